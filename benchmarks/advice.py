@@ -21,7 +21,6 @@ from teachstat.core.diagnosis.policy import is_one_way
 from teachstat.core.diagnosis.remedies import run
 from teachstat.core.inference.oneway import f_ratio
 from teachstat.core.inference.welch import welch_f
-from teachstat.core.model.design import as_groups
 
 Draw = Callable[[np.random.Generator], ts.Model]
 Test = Callable[[ts.Model], float]
@@ -117,7 +116,7 @@ def _anova(m: ts.Model) -> float:
 
 def _welch(m: ts.Model) -> float:
     """Of the factor g, whatever else the design holds."""
-    return float(welch_f(m.centered, as_groups(m.design.named["g"]))[1])
+    return float(welch_f(m.centered, m.design.named["g"].groups)[1])
 
 
 def _ranks(m: ts.Model) -> float:

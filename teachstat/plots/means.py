@@ -107,7 +107,7 @@ def _dots(source: Marginal, width: float) -> tuple[Ints, Floats]:
 
 def _stretch(ax: Axes, scale: Scale, bottom: float, top: float) -> None:
     """After a logarithm of very skewed data, space the axis so, or the intervals would vanish."""
-    if not (logarithm := scale.logarithm()):
+    if not (logarithm := scale.logarithm):
         return
     shift = logarithm[1]
     low, high = bottom + shift, top + shift

@@ -6,8 +6,6 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-import pandas as pd
-
 from teachstat.core.diagnosis.attempts import NotRun
 from teachstat.core.diagnosis.diagnosis import Diagnosis, diagnose
 from teachstat.core.diagnosis.remedies import term_names
@@ -64,16 +62,13 @@ class Report(Diagnosis):
         if len(ran) < 2:
             return []
         names = [r.method + " (recommended)" * (r is self.recommended) for r in ran]
-        table = pd.DataFrame(
-            {"compares": [r.compares for r in ran]}, pd.Index(names, name="method")
-        )
+        table = [("method", names), ("compares", [r.compares for r in ran])]
         if len(terms := term_names(self.model, ran)) == 1:
-            table["result"] = [remedy.test.headline for remedy in ran]
+            table.append(("result", [r.test.headline for r in ran]))
         else:
-            cells = [
-                [p_number(r.pvalues[t]) if t in r.pvalues else "–" for t in terms] for r in ran
+            table += [
+                (t, [p_number(r.pvalues[t]) if t in r.pvalues else "–" for r in ran]) for t in terms
             ]
-            table = pd.concat([table, pd.DataFrame(cells, table.index, terms)], axis=1)
         blocks: list[Content] = ["Each method's p-value for each term:"] * (len(terms) > 1)
         blocks += [Table(table), *[self.agreement] * bool(self.agreement), *skipped]
         outcome = ": they do not all agree" * bool(self.depends_on_remedy)

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
@@ -22,12 +21,10 @@ from teachstat.core.display.wording import number, plural, quoted
 from teachstat.core.errors import DataError, alternative_of, probability
 from teachstat.core.model import Model, Sample, as_model
 from teachstat.core.model.design import Design
+from teachstat.core.once import remembered
 from teachstat.core.results import HypothesisTest
 
 _DIRECTIONS = {"greater": "positive", "less": "negative", "two-sided": "serial"}
-
-# The null distribution does not depend on the response, so a transformed model shares it.
-_nulls: WeakKeyDictionary[Design, dict[bool, DurbinWatsonNull]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -140,11 +137,13 @@ class DurbinWatsonTest(HypothesisTest):
 
 
 def _null(model: Model, within_groups: bool) -> DurbinWatsonNull:
-    known = _nulls.setdefault(model.design, {})
-    if within_groups not in known:
-        rows = rows_in_order(model, within_groups)
-        known[within_groups] = DurbinWatsonNull.of_design(model.design, rows)
-    return known[within_groups]
+    return _null_in_order(model.design, rows_in_order(model, within_groups).astype(int).tobytes())
+
+
+@remembered
+def _null_in_order(design: Design, rows: bytes) -> DurbinWatsonNull:
+    """It does not depend on the response, so a transformed model shares it."""
+    return DurbinWatsonNull.of_design(design, np.frombuffer(rows, int))
 
 
 def durbin_watson(

@@ -2,16 +2,18 @@
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from teachstat.core.arrays import Floats, Ints, read_only
+from teachstat.core.arrays import Floats, Ints, quantiles, read_only
 from teachstat.core.display import Content, Document, Math, Table, tex
 from teachstat.core.display.wording import number, plural, quoted
 from teachstat.core.errors import DataError, probability
 from teachstat.core.model import Model, Sample, as_model
+from teachstat.core.once import Deferred
 from teachstat.core.results import Result
 
 CAUTION = (
@@ -40,7 +42,7 @@ class Outliers(Result):
     model : Model
     """
 
-    table: pd.DataFrame
+    table: Deferred[pd.DataFrame] = Deferred()
     positions: Ints
     critical: float
     fences: tuple[float, float]
@@ -48,7 +50,7 @@ class Outliers(Result):
     model: Model
 
     def __len__(self) -> int:
-        return len(self.table)
+        return len(self.positions)
 
     @property
     def rows(self) -> list[Hashable]:
@@ -178,9 +180,9 @@ def outliers(m: Sample, *, alpha: float = 0.001) -> Outliers:
     model, alpha = as_model(m), probability("alpha", alpha)
     t, r, notes = externally_studentized(model), model.studentized, list(model.residual_notes)
     critical = -float(stdtrit(model.design.df_residual - 1, alpha / 2))
-    low, high = (float(quartile) for quartile in np.nanquantile(r, [0.25, 0.75]))
+    low, high = quantiles(r[~np.isnan(r)], 0.25, 0.75)
     fences = (low - 3 * (high - low), high + 3 * (high - low))
-    noise = 4 * np.median(model.response.rounding) + 1e-13 * np.abs(model.residuals).max()
+    noise = 4 * quantiles(model.response.rounding, 0.5)[0] + 1e-13 * np.abs(model.residuals).max()
     if (high - low) * np.sqrt(model.mse) <= noise:
         fences = (-np.inf, np.inf)
         notes.append("The middle half of the residuals are equal, so the 3 IQR rule is not used.")
@@ -201,13 +203,12 @@ def outliers(m: Sample, *, alpha: float = 0.001) -> Outliers:
         "iqr_rule": iqr_rule,
     }
     index = model.data.index[flagged]
-    table = pd.DataFrame(
-        {name: values[flagged] for name, values in columns.items()},
+    labels = [model.groups.labels[code] for code in model.groups.codes[flagged]]
+    table = partial(
+        pd.DataFrame,
+        ({"group": labels} if model.by else {}) | {name: x[flagged] for name, x in columns.items()},
         index.rename("row") if index.names == [None] else index,
     )
-    if model.by:
-        labels = [model.groups.labels[code] for code in model.groups.codes[flagged]]
-        table.insert(0, "group", labels)
     return Outliers(
         title=f"Outliers in {model.name}",
         notes=tuple(notes),

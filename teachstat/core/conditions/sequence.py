@@ -7,7 +7,6 @@ import numpy as np
 from teachstat.core.arrays import EPSILON, Floats, Ints
 from teachstat.core.display.wording import quoted
 from teachstat.core.model import Model
-from teachstat.core.model.design import as_groups
 
 
 @dataclass(frozen=True, eq=False)
@@ -173,7 +172,7 @@ def runs_from_fitting(model: Model, rows: Ints) -> float:
     Two residuals of a group of n have correlation −1/(n − 1), which raises the chance that they
     differ in sign by arcsin(1/(n − 1))/π.
     """
-    fitted = [as_groups(block) for block in model.design.blocks]
+    fitted = [block.groups for block in model.design.blocks]
     fitted += [model.groups] * (
         len(model.groups) > 1 and (model.design.is_cell_means or bool(fitted))
     )

@@ -8,7 +8,7 @@ from teachstat.core.arrays import EPSILON, Floats
 from teachstat.core.display.wording import quoted
 from teachstat.core.errors import DataError
 from teachstat.core.model import Model
-from teachstat.core.model.design import as_groups, is_constant
+from teachstat.core.model.design import is_constant
 from teachstat.core.model.groups import Groups
 from teachstat.core.model.response import Response
 
@@ -30,7 +30,7 @@ def by_groups(model: Model, test: str) -> Model:
         return model.with_response(_residuals(model)) if model.covariates else model
     residuals, sets = _residuals(model), model.design.units[-1:] or model.design.blocks
     keep, e = np.ones(model.n, dtype=bool), residuals.values
-    if model.units and is_constant(model.groups.codes, units := as_groups(sets[0])):
+    if model.units and is_constant(model.groups.codes, units := sets[0].groups):
         keep[units.first_rows], e = False, _independent_within(e, units)
         note = "A unit of m rows gives m − 1 independent contrasts, and those are compared."
         residuals = replace(residuals, values=e, centered=e, notes=(*model.response.notes, note))

@@ -9,7 +9,7 @@ from teachstat.core.diagnosis.case import Case, changes
 from teachstat.core.diagnosis.counts import likely_exposure
 from teachstat.core.diagnosis.independence import has_repeated_times
 from teachstat.core.diagnosis.kinship import Kinship, lone_units
-from teachstat.core.diagnosis.refits import literal
+from teachstat.core.diagnosis.refits import Refit, literal
 from teachstat.core.diagnosis.remedies import run
 from teachstat.core.diagnosis.verdicts import (
     PROBLEM,
@@ -96,7 +96,7 @@ class Cautions(Case):
             ask = f"Does each label of {quoted(kin.column)} mean the same subject, plot or batch "
             ask += "wherever it appears?"
         words = f"{seen} {ask} If so, {cure}"
-        other = attempt("", lambda: self.analysed.changed(units=kin.units))
+        other = attempt("", lambda: Refit(self.analysed).changed(units=kin.units).model)
         tried = None if isinstance(other, NotRun) else run("anova", refit, scale, other)
         if tried and isinstance(tried.test, NotRun):
             return f"{seen} {tried.test.reason}"

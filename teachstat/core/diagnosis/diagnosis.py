@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 
 import pandas as pd
 
@@ -10,7 +11,7 @@ from teachstat.core.diagnosis.attempts import NotRun, Outcome, attempt
 from teachstat.core.diagnosis.cautions import Cautions
 from teachstat.core.diagnosis.caveats import Caveats
 from teachstat.core.diagnosis.findings import Findings, investigate
-from teachstat.core.diagnosis.independence import Ordering, serial, with_kinship
+from teachstat.core.diagnosis.independence import Ordering, serial, too_few_runs, with_kinship
 from teachstat.core.diagnosis.recommendation import Recommendation
 from teachstat.core.diagnosis.refits import Refit
 from teachstat.core.diagnosis.remedies import (
@@ -24,6 +25,7 @@ from teachstat.core.diagnosis.remedies import (
 from teachstat.core.diagnosis.verdicts import PROBLEM, Verdict, assess, form
 from teachstat.core.errors import one_of, probability
 from teachstat.core.model import Model, Sample, as_model
+from teachstat.core.once import Deferred
 from teachstat.core.results import Result
 from teachstat.core.transforms.base import Transform
 from teachstat.core.transforms.likelihood import FITTED_NOTE
@@ -70,7 +72,7 @@ class Diagnosis(Result):
     normality: Outcome
     equal_variance: Outcome
     independence: Outcome
-    runs: Outcome
+    runs: Deferred[Outcome] = Deferred()
     grubbs: Outcome
     linearity: Outcome | None
     outliers: Outliers | NotRun
@@ -81,7 +83,7 @@ class Diagnosis(Result):
     caveats: tuple[str, ...]
     transform: Transform | None
     analyses: tuple[Remedy, ...]
-    remedies: pd.DataFrame
+    remedies: Deferred[pd.DataFrame] = Deferred()
     depends_on_remedy: bool | None
     agreement: str
 
@@ -129,7 +131,7 @@ def diagnose(m: Sample, alpha: float = 0.05, compare: str | None = None) -> Diag
     real = Refit(model, found.refit.codes).model  # codes at the foot of a table pass for a trend
     ordering = Ordering.of(real, found.kin)
     rescaled = real.transformed(found.scale.transform) if found.scale else None
-    order, runs = serial(real, ordering, alpha, is_sound, rescaled)
+    order = serial(real, ordering, alpha, is_sound, rescaled)
     verdicts = {"independence": with_kinship(order, found.kin)}
     verdicts |= ({"slopes": found.slopes} if found.slopes else {}) | shape
 
@@ -169,7 +171,7 @@ def diagnose(m: Sample, alpha: float = 0.05, compare: str | None = None) -> Diag
         normality=shape["normality"].test,
         equal_variance=shape["equal_variance"].test,
         independence=order.test,
-        runs=runs,
+        runs=partial(too_few_runs, real, ordering),
         grubbs=shape["outliers"].test,
         linearity=shape["linearity"].test if "linearity" in shape else None,
         outliers=attempt("Outliers", lambda: outliers(model)),
@@ -180,7 +182,7 @@ def diagnose(m: Sample, alpha: float = 0.05, compare: str | None = None) -> Diag
         caveats=caveats,
         transform=scale.transform if scale else None,
         analyses=tuple(tried),
-        remedies=remedy_table(model, tried),
+        remedies=partial(remedy_table, model, tried),
         depends_on_remedy=depends,
         agreement=words,
     )

@@ -18,7 +18,7 @@ from teachstat.core.inference.glm import GLM
 from teachstat.core.inference.gls import GLS
 from teachstat.core.inference.means.intervals import means
 from teachstat.core.inference.means.marginal import marginal
-from teachstat.core.inference.pairwise import pairwise
+from teachstat.core.inference.pairwise.by_means import one_interval
 from teachstat.core.model import Model
 from teachstat.core.model.columns import Factor
 
@@ -64,6 +64,7 @@ class Estimator:
             return f"{number(middle, 3)}{unit} (with no {self._level} interval)"
         if not (width := high - low) > 1e-12 * abs(middle):
             return f"exactly {number(middle)}{unit}"
+        middle, low, high = (x * (abs(x) > 1e-12 * width) for x in (middle, low, high))
         digits = int(np.clip(math.log10(max(abs(middle) / width, 1e-9)) + 2.5, 3, 15))
         a, b, c = (number(value, digits) for value in (middle, low, high))
         return f"{a}{unit} ({self._level} interval {b} to {c})"
@@ -125,22 +126,25 @@ class Estimator:
             how = f"{self._measure.capitalize()}s are given with {self._level} intervals."
             return Estimate(words.replace("The", at, 1), numbers, (code,), how)
 
-        a, b = (labels[i] for i in np.argsort(-fitted.centres, kind="stable")[[0, -1]])
+        self.model.require_groups("A comparison of pairs")
+        top, bottom = np.argsort(-fitted.centres, kind="stable")[[0, -1]]
+        a, b = labels[top], labels[bottom]
         method = "tukey" if self.is_pooled else "games-howell"
         options |= {} if self.alpha == 0.05 else {"alpha": self.alpha}
-        source: Any = self.fit or self.model
-        pair = pairwise(source, method, **options).pair(a, b)
-        numbers = pair.difference, pair.low, pair.high
+        interval = one_interval(fitted, top, bottom, self.alpha, self.is_pooled)
+        middle, low, high = interval.tolist()
         lines = [f"pair = {self._call('pairwise', literal(method), **options)}"]
         lines[0] += f".pair({literal(a)}, {literal(b)})"
         first, second = self._group(a, factor), self._group(b, factor)
-        if self._is_transformed:
-            ratio, low, high = np.array([pair.ratio, pair.ratio_low, pair.ratio_high], float)
-            numbers = float(ratio), float(low), float(high)
-            size = f"for {first} is {self._with_interval(*numbers, ' times')} that for {second}"
+        scale = self.model.response.scale
+        if scale and (ratios := scale.ratios(interval)) is not None:
+            middle, (low, high) = float(ratios[0]), sorted(ratios[1:].tolist())
+            times = self._with_interval(middle, low, high, " times")
+            size = f"for {first} is {times} that for {second}"
             lines.append("print(pair.ratio, pair.ratio_low, pair.ratio_high)")
         else:
-            size = f"is {self._with_interval(*numbers, ' higher')} for {first} than for {second}"
+            higher = self._with_interval(middle, low, high, " higher")
+            size = f"is {higher} for {first} than for {second}"
             lines.append("print(pair.difference, pair.low, pair.high)")
         words = f"{at} {self._measure} of {self.name} {size}."
         kind = "Ratios" if self._is_transformed else "Differences"
@@ -150,7 +154,7 @@ class Estimator:
             words += f" That is the widest of the {pairs} gaps, and the interval allows for that."
             by = "Tukey's" if self.is_pooled else "the Games-Howell"
             how = f"{kind} are given with simultaneous {self._level} intervals, by {by} method."
-        return Estimate(words, numbers, tuple(lines), how)
+        return Estimate(words, (middle, low, high), tuple(lines), how)
 
     def extreme_places(
         self, factor: Hashable, others: Sequence[Factor]

@@ -10,11 +10,11 @@ from teachstat.core.diagnosis.attempts import attempt
 from teachstat.core.diagnosis.kinship import Kinship, kinship
 from teachstat.core.diagnosis.policy import Plan, choose, suitable_scale
 from teachstat.core.diagnosis.refits import Refit
+from teachstat.core.diagnosis.remedies import outcome
 from teachstat.core.diagnosis.scales import Scale
 from teachstat.core.diagnosis.slopes import parallel_slopes
 from teachstat.core.diagnosis.strays import FarValue, far_values
 from teachstat.core.diagnosis.verdicts import PROBLEM, Verdict
-from teachstat.core.inference.anova import anova
 from teachstat.core.model import Model
 
 
@@ -44,7 +44,7 @@ class Findings:
 
 def is_testable(refit: Refit) -> bool:
     """Whether the model can be made, and its terms tested."""
-    return bool(attempt("", lambda: anova(refit.model)))
+    return bool(attempt("", lambda: refit.model) and outcome(refit.model, "anova"))
 
 
 def investigate(model: Model, alpha: float, wants_means: bool) -> Findings:

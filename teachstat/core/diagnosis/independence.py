@@ -27,7 +27,7 @@ from teachstat.core.diagnosis.verdicts import (
 )
 from teachstat.core.display.wording import evidence, p_text, quoted
 from teachstat.core.model import Model
-from teachstat.core.model.design import as_groups, cells_of
+from teachstat.core.model.design import cells_of
 from teachstat.core.model.groups import Groups
 
 MILD_RHO = 0.1  # changes a standard error by about 10%
@@ -61,7 +61,7 @@ class Ordering:
         if kin and kin.is_alike and kin.is_sure and kin.column != model.order:
             units, name = kin.groups, str(kin.column)
         elif model.units:
-            units, name = as_groups(model.design.units[-1]), str(model.design.units[-1].name)
+            units, name = model.design.units[-1].groups, str(model.design.units[-1].name)
         if units is None or model.order is None:
             within_groups = groups_share_times(model)
             return cls(within_groups, rows_in_order(model, within_groups))
@@ -140,10 +140,18 @@ def serial_correlation(model: Model, alpha: float) -> float:
     return test.rho * (abs(test.expected - test.statistic) / 2 >= MILD_RHO)
 
 
+def too_few_runs(model: Model, ordering: Ordering) -> Outcome:
+    """The one-sided runs test, in the same order as Durbin and Watson's."""
+    if reason := _obstacle(model):
+        return NotRun(title="Runs test", reason=reason)
+    ordered, within = ordering.applied(model), ordering.within_groups
+    return attempt("Runs test", lambda: runs(ordered, alternative="less", within_groups=within))
+
+
 def serial(
     model: Model, ordering: Ordering, alpha: float, is_sound: bool, rescaled: Model | None
-) -> tuple[Verdict, Outcome]:
-    """The verdict on neighbours, from Durbin and Watson's test; and the runs test.
+) -> Verdict:
+    """The verdict on neighbours, from Durbin and Watson's test.
 
     Durbin-Watson leads because its p-value allows for the correlation that fitting puts into the
     residuals. It assumes that the other conditions hold. Unless `is_sound` says so, it needs a
@@ -151,12 +159,10 @@ def serial(
     about positive correlation, where the effect of fitting makes it cautious.
     """
     if reason := _obstacle(model):
-        skipped = NotRun(title="Durbin-Watson test", reason=reason)
-        return Verdict.untested(*_NAMES, skipped), NotRun(title="Runs test", reason=reason)
-    test, ordered, within = ordering.test(model), ordering.applied(model), ordering.within_groups
-    signs = attempt("Runs test", lambda: runs(ordered, alternative="less", within_groups=within))
+        return Verdict.untested(*_NAMES, NotRun(title="Durbin-Watson test", reason=reason))
+    test, within = ordering.test(model), ordering.within_groups
     if isinstance(test, NotRun):
-        return Verdict.untested(*_NAMES, test), signs
+        return Verdict.untested(*_NAMES, test)
 
     rho, excess = ordering.correlation(model.residuals), (test.expected - test.statistic) / 2
     claim = "of correlation between neighbours"
@@ -184,7 +190,7 @@ def serial(
         if status != NO_EVIDENCE or not agrees:
             after = ordering.correlation(rescaled.residuals)
             words.append(f"After the transformation it is {after:.2f} ({p_text(again.pvalue)}).")
-    elif signs and not is_sound and excess > 0:
+    elif not is_sound and excess > 0 and (signs := too_few_runs(model, ordering)):
         # Half of α, to match one side of the two-sided test.
         agrees = (signs.pvalue < alpha / 2) == (test.pvalue < alpha)
         words.append(
@@ -198,7 +204,7 @@ def serial(
         fault = "high and low residuals alternate"
         fault = "neighbouring rows are more alike than chance allows" if excess > 0 else fault
         fault += f" (r = {rho:.2f})" * (abs(rho) >= MILD_RHO)
-    return Verdict(*_NAMES, test, status if agrees else UNCLEAR, " ".join(words), fault), signs
+    return Verdict(*_NAMES, test, status if agrees else UNCLEAR, " ".join(words), fault)
 
 
 def with_kinship(verdict: Verdict, kin: Kinship | None) -> Verdict:

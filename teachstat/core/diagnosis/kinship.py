@@ -1,6 +1,7 @@
 """Columns outside the model that may mark rows which belong together, as a tank's fish do."""
 
 import re
+from collections import Counter
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -9,14 +10,16 @@ import numpy as np
 import pandas as pd
 from scipy.special import fdtrc
 
-from teachstat.core.arrays import Floats
+from teachstat.core.arrays import Floats, quantiles
 from teachstat.core.diagnosis.attempts import NotRun, attempt
+from teachstat.core.diagnosis.refits import Refit
 from teachstat.core.diagnosis.verdicts import outermost
 from teachstat.core.display.wording import label, listing, quoted
-from teachstat.core.model import Model, columns
+from teachstat.core.model import Model
 from teachstat.core.model.columns import Factor
-from teachstat.core.model.design import as_groups, cells_of, is_constant
+from teachstat.core.model.design import cells_of, is_constant
 from teachstat.core.model.groups import Groups
+from teachstat.core.once import remembered
 
 LEVEL = 0.025  # shared among all the columns, so a table of unrelated ones raises few alarms
 MOST_COLUMNS = 30
@@ -85,27 +88,23 @@ def _is_unit_name(name: Hashable) -> bool:
 
 def _labels(model: Model, name: Hashable) -> Factor | None:
     """The column as labels that repeat; None for a measurement, a row number or a grading of y."""
-    column = model.data[name]
-    if isinstance(column, pd.DataFrame):
-        return None
-    found = attempt("", lambda: columns.factor(column))
+    found = attempt("", lambda: model.rows.factor(name))
     if isinstance(found, NotRun) or (blank := found.codes < 0).mean() > 0.1:
         return None
-    codes = np.where(blank, len(found.levels) + np.cumsum(blank), found.codes)
-    codes = np.unique(codes, return_inverse=True)[1]
-    labels = Factor(name, tuple(range(codes.max() + 1)), codes)
-    groups = as_groups(labels)
+    codes = np.where(blank, len(found.levels) + blank.cumsum(), found.codes)
+    labels = Factor(name, tuple(range(codes.max() + 1)), codes).subset(slice(None))
+    groups, codes = labels.groups, labels.codes
     if len(groups) < 2 or (groups.sizes == 1).sum() > model.n / 2:
         return None
     if is_constant(model.centered, groups):  # the response itself, on some scale
         return None
     if _is_unit_name(name):
         return labels
-    if pd.api.types.is_numeric_dtype(column) and not pd.api.types.is_bool_dtype(column):
+    kind = model.rows.source[name].dtype
+    if pd.api.types.is_numeric_dtype(kind) and not pd.api.types.is_bool_dtype(kind):
         # Measurements are tied by chance, so some values come once and others often.
-        sizes = np.bincount(codes[~blank])
-        is_even = np.quantile(sizes, 0.9) <= 2 * np.quantile(sizes, 0.1) and np.median(sizes) > 1
-        if not (is_even or (_is_nested(model, groups) and np.median(sizes) > 1)):
+        low, middle, high = quantiles(np.bincount(codes[~blank]), 0.1, 0.5, 0.9)
+        if not (middle > 1 and (high <= 2 * low or _is_nested(model, groups))):
             return None
     ranked = codes[np.argsort(model.centered, kind="stable")]
     is_grading = np.count_nonzero(np.diff(ranked)) < len(groups) <= 6
@@ -116,15 +115,18 @@ def _is_nested(model: Model, groups: Groups) -> bool:
     return any(is_constant(factor.codes, groups) for factor in model.design.factors)
 
 
+@remembered
 def _spare_columns(model: Model) -> dict[Hashable, Factor]:
     used = {*model.by, *model.blocks, *model.covariates, *model.units}
     measured = (model.response.scale or model).name
-    spare = [name for name in model.data.columns if name not in used and str(name) != measured]
+    times = Counter(model.rows.source.columns.tolist())
+    spare = [n for n in times if times[n] == 1 and n not in used and str(n) != measured]
     spare.sort(key=lambda name: not _is_unit_name(name))
     found = ((name, _labels(model, name)) for name in spare[:MOST_COLUMNS])
     return {name: labels for name, labels in found if labels}
 
 
+@remembered
 def _errors(model: Model) -> Floats:
     """Residuals that neither a wild row nor a group with a wide spread can dominate."""
     e = model.residuals
@@ -165,25 +167,31 @@ def _trials(model: Model, spare: dict[Hashable, Factor]) -> Iterator[_Trial]:
     seen = set()
     for names in ways:
         groups = cells_of(model.n, [*design.units[-1:], *map(known.__getitem__, names)])
-        if (key := pd.factorize(groups.codes)[0].tobytes()) in seen:
+        if (key := groups.spread(groups.first_rows).tobytes()) in seen:
             continue
         seen.add(key)
         if found := _alike(model, groups):
             yield _Trial(names, [*units, names if len(names) > 1 else names[0]], groups, *found)
-    if not units or isinstance(top := attempt("", lambda: outermost(model)), NotRun):
+    if not units:
         return
-    largest = as_groups(design.units[0])
+    largest = design.units[0].groups
     for name, labels in spare.items():
-        if is_constant(labels.codes, largest):
+        if len(labels.levels) < len(largest) and is_constant(labels.codes, largest):
+            if isinstance(top := attempt("", lambda: outermost(model)), NotRun):
+                return
             around = Groups(labels.levels, labels.codes[largest.first_rows])
             if found := _alike(top, around):
-                yield _Trial((name,), [name, *_without(name, units)], as_groups(labels), *found)
+                yield _Trial((name,), [name, *_without(name, units)], labels.groups, *found)
 
 
 def _without(name: Hashable, units: list[Any]) -> list[Any]:
     """The units, once `name` stands before them and need not be repeated in a combination."""
     left = [[n for n in unit if n != name] if isinstance(unit, tuple) else [unit] for unit in units]
     return [tuple(names) if len(names) > 1 else names[0] for names in left]
+
+
+def _as_argument(units: list[Any]) -> Any:
+    return units[0] if len(units) == 1 and not isinstance(units[0], tuple) else units
 
 
 def _clearest(trials: list[_Trial]) -> _Trial | None:
@@ -208,7 +216,7 @@ def kinship(model: Model) -> Kinship | None:
         return None
     units = trial.units
     for _ in range(2 * bool(first)):
-        deeper = attempt("", lambda: model.changed(units=units))  # noqa: B023 - called at once
+        deeper = attempt("", lambda: Refit(model).changed(units=_as_argument(units)).model)  # noqa: B023 - called at once
         if isinstance(deeper, NotRun):
             break
         if not (further := _clearest(list(_trials(deeper, _spare_columns(deeper))))):
@@ -222,7 +230,7 @@ def kinship(model: Model) -> Kinship | None:
         is_sure = len(plain[name].groups) > MOST_TREATMENTS
     return Kinship(
         trial.names,
-        units[0] if len(units) == 1 and not isinstance(units[0], tuple) else units,
+        _as_argument(units),
         trial.groups,
         min(1.0, trial.pvalue * len(trials)),
         trial.correlation,
@@ -237,7 +245,7 @@ def lone_units(model: Model) -> str:
     if not model.by or model.units:
         return ""
     for name, labels in _spare_columns(model).items():
-        groups = as_groups(labels)
+        groups = labels.groups
         is_same = len(groups) == len(model.groups) and is_constant(model.groups.codes, groups)
         if is_same and _is_unit_name(name):
             return label(name)

@@ -43,7 +43,11 @@ class Refit:
     def model(self) -> Model:
         if not (self.codes or self.arguments):
             return self.given
-        return self.given.changed(~np.isin(self.given.y, self.codes), **self.arguments)
+        # The search for units and the analysis with them ask for the same model.
+        if (key := ("refit", self.codes, repr(self.arguments))) not in self.given.memo:
+            rows = ~np.isin(self.given.y, self.codes) if self.codes else None
+            self.given.memo[key] = self.given.changed(rows, **self.arguments)
+        return self.given.memo[key]
 
     def changed(self, **arguments: Any) -> "Refit":
         """With more of `Model`'s arguments changed."""

@@ -1,13 +1,13 @@
 """The model's question put to several methods, to see whether the answer depends on the method."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
 from teachstat.core.conditions.sequence import groups_share_times
-from teachstat.core.diagnosis.attempts import Excerpt, Outcome, attempt
+from teachstat.core.diagnosis.attempts import Excerpt, NotRun, Outcome, attempt
 from teachstat.core.diagnosis.counts import looks_like_counts
 from teachstat.core.diagnosis.policy import is_binary, is_complete_blocks, welch_obstacle
 from teachstat.core.diagnosis.refits import Refit
@@ -22,6 +22,7 @@ from teachstat.core.inference.kruskal import kruskal
 from teachstat.core.inference.pairwise import pairwise
 from teachstat.core.inference.welch import welch
 from teachstat.core.model import Model
+from teachstat.core.once import remembered
 from teachstat.core.results import HypothesisTest
 
 LARGEST_GLM = 5_000_000  # rows × parameters: a larger fit would keep the report waiting
@@ -86,6 +87,10 @@ class SerialTest(Excerpt):
     @property
     def table(self) -> pd.DataFrame:
         return self.source.table
+
+    @property
+    def pvalues(self) -> pd.Series:
+        return self.table["pvalue"]
 
 
 def _gls(model: Model) -> HypothesisTest:
@@ -176,6 +181,12 @@ def name_of(key: str, refit: Refit, scale: Scale | None) -> str:
     return METHODS[key].name + (f" {joint} {scale.name}" if scale else "") + refit.words
 
 
+@remembered
+def outcome(model: Model, key: str) -> Outcome | GLM:
+    """The result of one of the `METHODS`."""
+    return attempt(METHODS[key].name, lambda: METHODS[key].run(model))
+
+
 def run(key: str, refit: Refit, scale: Scale | None = None, model: Model | None = None) -> Remedy:
     """Run one of the `METHODS` on the refit and scale, or on a `model` that stands in for them."""
     method, name = METHODS[key], name_of(key, refit, scale)
@@ -184,15 +195,16 @@ def run(key: str, refit: Refit, scale: Scale | None = None, model: Model | None 
     if scale:
         compares = "transformed means"
     code = call(key, source(refit, scale), chosen)
-    result = attempt(name, lambda: method.run(chosen))
+    result = outcome(chosen, key)
+    result = replace(result, title=name) if isinstance(result, NotRun) else result
     fit = result if isinstance(result, GLM) else None
     test = attempt(name, result.test) if isinstance(result, GLM) else result
     terms, pvalues = chosen.design.treatments, {}
     if test and len(terms) == 1:
         pvalues = {terms[0].name: test.pvalue}
     elif test and key not in ("welch", "kruskal"):  # those two compare the cells as one factor
-        table = fit.terms if fit else test.table  # type: ignore[union-attr]
-        each = zip(chosen.design.terms, table["pvalue"], strict=False)
+        found = fit.terms["pvalue"] if fit else test.pvalues  # type: ignore[union-attr]
+        each = zip(chosen.design.terms, found, strict=False)
         pvalues = {term.name: float(p) for term, p in each if not term.is_block}
     question = str(chosen.by[0]) if len(chosen.by) == 1 and chosen.slopes == "common" else None
     return Remedy(name, compares, code, test, pvalues, fit, question)
@@ -255,9 +267,9 @@ def agreement(
         )
     if doubt:
         return False, f"These methods agree at α = {alpha:g}, but that is no comfort. {doubt}"
-    outcome = "the methods agree on every term"
+    verdict = "the methods agree on every term"
     if len(terms) == 1:
         is_found = min(pvalues[terms[0]].values()) < alpha
         claim = "that the groups differ" if model.by else "of a slope"
-        outcome = f"{'every' if is_found else 'no'} method finds evidence {claim}"
-    return False, f"The conclusion does not depend on the method: at α = {alpha:g}, {outcome}."
+        verdict = f"{'every' if is_found else 'no'} method finds evidence {claim}"
+    return False, f"The conclusion does not depend on the method: at α = {alpha:g}, {verdict}."

@@ -12,7 +12,7 @@ from teachstat.core.diagnosis.attempts import NotRun, attempt
 from teachstat.core.model import Model
 from teachstat.core.transforms.angular import Angular, SquareRoot
 from teachstat.core.transforms.base import Transform
-from teachstat.core.transforms.boxcox import BoxCoxFit, boxcox
+from teachstat.core.transforms.boxcox import BoxCoxFit, boxcox, gains
 from teachstat.core.transforms.power import Log, shifted
 from teachstat.core.transforms.stabilizers import Power
 
@@ -48,7 +48,7 @@ class Scale:
 
 def gives_ratios(model: Model) -> bool:
     """Whether the response is a plain logarithm, so that its differences stand for ratios."""
-    logarithm = model.response.scale and model.response.scale.logarithm()
+    logarithm = model.response.scale and model.response.scale.logarithm
     return bool(logarithm and logarithm[1] == 0)
 
 
@@ -89,14 +89,13 @@ def _power(model: Model, least: float) -> Scale | None:
         return None
     if y.min() == 0:
         shift = 1.0 if is_whole(model) else float(f"{y[y > 0].min() / 2:.1g}")
-    fit = boxcox(model, shift)
     # With zeros only the root and the log are usual, and any other would hang on the shift.
     powers = [0, 0.5] if shift else list(_POWERS)
-    *logliks, untransformed = fit.loglik(np.array([*powers, 1]))
-    if max(logliks) - untransformed < least:
+    if not (gain := gains(model, shift, powers)).max() >= least:
         return None
+    fit = boxcox(model, shift)
     low, high = fit.interval
-    lmbda = next((p for p in powers if low <= p <= high), powers[int(np.argmax(logliks))])
+    lmbda = next((p for p in powers if low <= p <= high), powers[int(gain.argmax())])
     transform, name, code = _named(model.name, lmbda, shift)
     return Scale(transform, name, code, _grounds(fit, lmbda), model.transformed(transform))
 

@@ -1,21 +1,21 @@
 """Values that do not belong with the rest: several outliers at once, and missing-value codes."""
 
+import math
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy.special import stdtr
 
-from teachstat.core.arrays import Floats
+from teachstat.core.arrays import quantiles
 from teachstat.core.display.wording import label, listing, number, quoted
 from teachstat.core.model import Model
+from teachstat.core.once import remembered
 
 MOST_STRAYS = 10
 _WATCHED = 2_000
 _Step = tuple[tuple[int, ...], float]
-_PEELED: WeakKeyDictionary[Model, list[_Step]] = WeakKeyDictionary()  # the report asks often
 _CODE = re.compile(r"-1|-?9+(\.9+)?|-?9{2,}[0-8]|-?8{2,}|-?7{2,}")
 
 
@@ -72,13 +72,16 @@ def strays(model: Model, alpha: float) -> Strays:
     Outliers inflate the variance and so hide each other. The last of them has nothing left to hide
     behind. The first step is Grubbs' test at `alpha`; the later ones share a further tenth of it.
     """
-    if model not in _PEELED:
-        _PEELED[model] = list(_peel(model))
-    steps = _PEELED[model]
+    steps = _steps(model)
     for count in range(len(steps), 0, -1):
         if (pvalue := steps[count - 1][1]) < (alpha / 10 / len(steps) if count > 1 else alpha):
             return Strays(model, tuple(rows for rows, _ in steps[:count]), pvalue)
     return Strays(model)
+
+
+@remembered
+def _steps(model: Model) -> list[_Step]:
+    return list(_peel(model))
 
 
 def _peel(model: Model) -> Iterator[_Step]:
@@ -95,24 +98,22 @@ def _peel(model: Model) -> Iterator[_Step]:
     rows = np.argpartition(-(e**2) / np.maximum(free, 1e-9), min(_WATCHED, model.n) - 1)[:_WATCHED]
     rows.sort()
     e, free = e[rows], free[rows]
-    directions: list[Floats] = []
-    for step in range(int(np.clip(df // 3, 1, MOST_STRAYS))):
+    directions = np.zeros((min(max(df // 3, 1), MOST_STRAYS), len(rows)))
+    for step in range(len(directions)):
         is_free = free > 1e-9
-        falls = np.where(is_free, e**2 / np.where(is_free, free, 1), 0)
+        falls = e**2 / np.where(is_free, free, np.inf)
         at = int(falls.round(9).argmax())
         # Giving the row a parameter of its own is the same as leaving it out.
         mark = np.zeros(model.n)
         mark[rows[at]] = 1
-        direction = design.residuals(mark)[rows]
-        for earlier in directions:
-            direction -= earlier[at] * earlier
-        directions.append(direction := direction / np.sqrt(free[at]))
+        direction = design.residuals(mark)[rows] - directions[:, at] @ directions
+        directions[step] = direction = direction / math.sqrt(free[at])
         e, free = e - e[at] / direction[at] * direction, free - direction**2
         rest = float(e @ e) if len(rows) == model.n else rest - falls[at]
         if rest < 1e-20 * df and step:  # the others are tied, as small counts often are
             return
         tied = rows[is_free & (free <= 1e-9)].tolist() or [int(rows[at])]
-        t = np.sqrt(falls[at] * (df - step - 1) / max(rest, 1e-100))
+        t = math.sqrt(falls[at] * (df - step - 1) / max(rest, 1e-100))
         yield tuple(tied), float(2 * judged * stdtr(df - step - 1, -t))
         judged -= len(tied)
 
@@ -126,6 +127,7 @@ class FarValue:
     is_code: bool
 
 
+@remembered
 def far_values(model: Model) -> list[FarValue]:
     """Values that may stand for "missing": further from the rest than the rest are wide.
 
@@ -134,11 +136,13 @@ def far_values(model: Model) -> list[FarValue]:
     values, counts = np.unique(model.y, return_counts=True)
     if len(values) < 5:
         return []
-    low, high = np.quantile(values, [0.25, 0.75])
+    low, high = quantiles(values, 0.25, 0.75)
     usual = values[np.abs(values - (low + high) / 2) <= 2 * (high - low)]
     beyond = np.maximum(usual[0] - values, values - usual[-1])
     is_far = beyond >= np.ptp(usual)
     is_far[0] |= values[0] < 0 <= values[1] and counts[0] > 1 and values[0] <= -9
+    if not is_far.any():
+        return []
     # A whole group may lie far from the others, and a control may be fixed at one value.
     is_usual = (model.y >= usual[0]) & (model.y <= usual[-1])
     is_mixed = model.groups.spread(model.groups.sums(1.0 * is_usual) > 0)

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import chdtrc, stdtrit
 
+from teachstat.core.arrays import quantiles
 from teachstat.core.conditions.curvature import Curvature, curvature
 from teachstat.core.conditions.equal_variance import VarianceTest, bartlett_m, equal_variance
 from teachstat.core.conditions.grubbs import Grubbs, grubbs
@@ -94,7 +95,7 @@ def shape_words(model: Model) -> str:
     if distinct <= 7 and model.n >= 3 * distinct:
         return f"the response takes only {distinct} different values"
     # A few wild values make the skewness erratic, so the bulk must lean the same way.
-    low, middle, high = np.quantile(model.residuals, [0.05, 0.5, 0.95])
+    low, middle, high = quantiles(model.residuals, 0.05, 0.5, 0.95)
     leans = np.sign(skewness) * (high + low - 2 * middle) > 0.1 * (high - low)
     if abs(skewness) >= MILD_SKEWNESS and (leans or kurtosis < MILD_KURTOSIS):
         return f"{noun} are skewed to the {'right' if skewness > 0 else 'left'}"

@@ -1,7 +1,10 @@
-"""A DataFrame as a block, written the same way under every version of pandas."""
+"""A table as a block, written the same way under every version of pandas."""
 
 import math
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
+from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,7 +19,7 @@ class Table(Block):
 
     Parameters
     ----------
-    frame : DataFrame
+    frame : DataFrame, or pairs of a heading and its column
     index : bool
         Whether to show the index as the first columns.
     digits : int
@@ -25,7 +28,7 @@ class Table(Block):
         A longer table shows its first and last rows only.
     """
 
-    frame: pd.DataFrame
+    frame: pd.DataFrame | Sequence[tuple[Hashable, Sequence[Any]]]
     index: bool = True
     digits: int = 4
     most: int = 40
@@ -44,23 +47,24 @@ class Table(Block):
 
     def _columns(self) -> list[tuple[list[str], bool]]:
         """Each column's cells, header first, and whether it holds words."""
-        frame, half = self.frame, self.most // 2
-        cut = len(frame) > self.most
-        if cut:
-            frame = pd.concat([frame.iloc[:half], frame.iloc[-half:]])
-        columns = []
-        if self.index:
-            for level, name in enumerate(frame.index.names):
-                cells = [label(value) for value in frame.index.get_level_values(level)]
-                columns.append((["" if name is None else str(name), *cells], True))
-        for name, values in frame.items():
-            cells = [self._cell(value, name) for value in values.array]
-            words = any(isinstance(value, str) for value in values.array)
+        given, columns = self.frame, []
+        if isinstance(given, pd.DataFrame):
+            for level, name in enumerate(given.index.names if self.index else ()):
+                labels, _ = self._shown(given.index.get_level_values(level), label)
+                columns.append((["" if name is None else str(name), *labels], True))
+            given = [(name, values.array) for name, values in given.items()]
+        for name, values in given:
+            cells, words = self._shown(values, partial(self._cell, column=name))
             columns.append(([label(name), *cells], words))
-        if cut:
-            for cells, _ in columns:
-                cells.insert(half + 1, "…")
         return columns
+
+    def _shown(self, values: Sequence[Any], write: Callable[[Any], str]) -> tuple[list[str], bool]:
+        """A column's cells, without its middle if it is long, and whether it holds words."""
+        half, is_long = self.most // 2, len(values) > self.most
+        kept = [*values[:half], *values[-half:]] if is_long else list(values)
+        cells = list(map(write, kept))
+        cells[half:half] = ["…"] * is_long
+        return cells, any(isinstance(value, str) for value in kept)
 
     def text(self) -> str:
         padded = []

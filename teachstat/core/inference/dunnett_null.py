@@ -12,7 +12,7 @@ import numpy as np
 from scipy.special import fdtrc, ndtr, ndtri, stdtr, stdtrit
 
 from teachstat.core.arrays import Floats
-from teachstat.core.inference.studentized_range import RANGES, studentized_tail
+from teachstat.core.inference.studentized_range import RANGES, curve_through, studentized_tail
 
 Tail = Callable[[Floats, Floats], Floats]
 
@@ -45,8 +45,6 @@ def dunnett_tail(variances: Floats, covariance: Floats | float) -> Tail:
 
 
 def _given_control(loadings: Floats) -> Tail:
-    from scipy.interpolate import make_interp_spline
-
     distinct, counts = np.unique(loadings.round(10), return_counts=True)
     step = min(0.1, math.sqrt(1 - distinct.max() ** 2) / 2)
     z, d = np.arange(step / 2, 42, step), RANGES[:, None] / math.sqrt(2)
@@ -57,8 +55,8 @@ def _given_control(loadings: Floats) -> Tail:
         with np.errstate(divide="ignore"):
             log_inside += count * np.log1p(-np.minimum(outside, 1))
     normal = 2 * step * np.exp(-(z**2) / 2) / math.sqrt(2 * math.pi)
-    spline = make_interp_spline(RANGES, np.log(-np.expm1(log_inside) @ normal), k=5)
-    return lambda d, df: studentized_tail(math.sqrt(2) * d, df, spline, len(loadings) + 1)
+    curve = curve_through(np.log(-np.expm1(log_inside) @ normal))
+    return lambda d, df: studentized_tail(math.sqrt(2) * d, df, curve, len(loadings) + 1)
 
 
 def _over_directions(correlation: Floats) -> Tail:

@@ -58,11 +58,17 @@ class Kruskal(HypothesisTest):
     asymptotic_pvalue: float
     uncorrected: float
     correction: float
-    mean_ranks: pd.Series
     ranks: Floats
-    table: pd.DataFrame
     _ranking: Ranking
     _deals: Deals | None
+
+    @property
+    def table(self) -> pd.DataFrame:
+        return self._ranking.table
+
+    @property
+    def mean_ranks(self) -> pd.Series:
+        return self.table["mean_rank"]
 
     def _body(self) -> Sequence[Content]:
         return [Table(self.table, digits=6), *super()._body()]
@@ -170,9 +176,7 @@ def kruskal(
         asymptotic_pvalue=asymptotic,
         uncorrected=h * ranking.correction,
         correction=ranking.correction,
-        mean_ranks=ranking.table["mean_rank"],
         ranks=ranks,
-        table=ranking.table,
         _ranking=ranking,
         _deals=deals,
     )

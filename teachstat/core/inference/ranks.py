@@ -1,6 +1,7 @@
 """Ranks, their ties, and the table of rank sums that every rank test starts from."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,7 @@ from teachstat.core.display.wording import plural, quoted
 from teachstat.core.errors import DataError
 from teachstat.core.inference.comparing import require_plain_groups
 from teachstat.core.model import Model
+from teachstat.core.once import Deferred
 
 
 def midranks(values: np.ndarray) -> Floats:
@@ -34,7 +36,7 @@ def midranks(values: np.ndarray) -> Floats:
     return ranks
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class Ranking:
     """A model's ranks.
 
@@ -52,7 +54,7 @@ class Ranking:
 
     ranks: Floats
     ties: Floats
-    table: pd.DataFrame
+    table: Deferred[pd.DataFrame] = Deferred()
     notes: tuple[str, ...]
 
     @classmethod
@@ -74,14 +76,16 @@ class Ranking:
             )
         sums = model.groups.sums(ranks)
         sd = np.sqrt(ranks.var(ddof=1) * sizes * (n - sizes) / n)
-        table = model.per_group(
+        table = partial(
+            model.per_group,
             n=sizes,
             rank_sum=sums,
             expected=sizes * (n + 1) / 2,
             sd=sd,
             mean_rank=sums / sizes,
         )
-        return cls(read_only(ranks), read_only(counts[counts > 1].astype(float)), table, notes)
+        ties = counts[counts > 1].astype(float)
+        return cls(ranks=read_only(ranks), ties=read_only(ties), table=table, notes=notes)
 
     @property
     def n(self) -> int:

@@ -10,7 +10,7 @@ from teachstat.core.display.wording import listing, plural, quoted
 from teachstat.core.errors import DataError
 from teachstat.core.model import Model
 from teachstat.core.model.columns import Factor
-from teachstat.core.model.design import as_groups, is_constant
+from teachstat.core.model.design import is_constant
 from teachstat.core.model.groups import Groups
 
 
@@ -23,7 +23,7 @@ def subjects_of(model: Model, test: str, otherwise: str) -> Factor:
             f"blocks='subject' or units='subject'. For independent groups, use {otherwise}."
         )
     levels = [*design.blocks, *design.units]
-    mixed = [level for level in levels if not is_constant(model.groups.codes, as_groups(level))]
+    mixed = [level for level in levels if not is_constant(model.groups.codes, level.groups)]
     if not mixed:
         whole = ", on m.unit_means()" * bool(design.units)
         raise DataError(
@@ -32,7 +32,7 @@ def subjects_of(model: Model, test: str, otherwise: str) -> Factor:
         )
     smallest = max(mixed, key=lambda level: len(level.levels))
     for block in design.blocks:
-        if not is_constant(block.codes, as_groups(smallest)):
+        if not is_constant(block.codes, smallest.groups):
             raise DataError(
                 f"{test} can allow for {quoted(smallest.name)}, but not for the blocks of "
                 f"{quoted(block.name)} as well, which cut across it. Use ts.anova."
@@ -87,6 +87,6 @@ class Repeated:
         return cls(
             values[is_whole[found // t]].reshape(-1, t),
             [subjects.levels[i] for i in np.flatnonzero(is_whole)],
-            as_groups(subjects).first_rows[is_whole],
+            subjects.groups.first_rows[is_whole],
             notes,
         )

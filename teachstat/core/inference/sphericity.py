@@ -3,7 +3,7 @@
 import math
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
-from functools import reduce
+from functools import partial, reduce
 from itertools import combinations
 
 import numpy as np
@@ -17,7 +17,8 @@ from teachstat.core.errors import DataError, one_of
 from teachstat.core.inference.repeated import Repeated, subjects_of
 from teachstat.core.model import Model, Sample, as_model
 from teachstat.core.model.columns import Factor
-from teachstat.core.model.design import Design, as_groups, cells_of, is_constant
+from teachstat.core.model.design import Design, cells_of, is_constant
+from teachstat.core.once import Deferred
 from teachstat.core.results import HypothesisTest
 
 _TEST = "Mauchly's test"
@@ -44,8 +45,8 @@ class Sphericity(HypothesisTest):
     term: str
     greenhouse_geisser: float
     huynh_feldt: float
-    table: pd.DataFrame
-    terms: pd.DataFrame
+    table: Deferred[pd.DataFrame] = Deferred()
+    terms: Deferred[pd.DataFrame] = Deferred()
     _variances: Floats
     _df_subjects: int
 
@@ -146,7 +147,7 @@ def sphericity(m: Sample, term: Hashable | None = None) -> Sphericity:
     """
     model = as_model(m)
     subjects = subjects_of(model, _TEST, "ts.equal_variance")
-    inside = [f for f in model.design.factors if not is_constant(f.codes, as_groups(subjects))]
+    inside = [f for f in model.design.factors if not is_constant(f.codes, subjects.groups)]
     conditions = cells_of(model.n, inside)
     if not len(conditions) == math.prod(len(f.levels) for f in inside) <= _MOST_CONDITIONS:
         raise DataError(
@@ -175,7 +176,12 @@ def sphericity(m: Sample, term: Hashable | None = None) -> Sphericity:
                 pvalues = [fdtrc(k * df, k * df_error, f) for k in (1, *found[name][2:])]
                 tests[effect] = (df, df_error, f, *pvalues)
 
-    terms = pd.DataFrame(found, ["W", "pvalue", "greenhouse_geisser", "huynh_feldt"]).T
+    terms = partial(
+        pd.DataFrame,
+        list(found.values()),
+        list(found),
+        ["W", "pvalue", "greenhouse_geisser", "huynh_feldt"],
+    )
     worst = min(found, key=lambda name: (len(spectra[name]) == 1, found[name][1], found[name][2]))
     name = worst if term is None else one_of("term", term, found)
     (w, pvalue, gg, hf), p = found[name], len(spectra[name])
@@ -202,7 +208,7 @@ def sphericity(m: Sample, term: Hashable | None = None) -> Sphericity:
         term=name,
         greenhouse_geisser=gg,
         huynh_feldt=hf,
-        table=pd.DataFrame(list(tests.values()), list(tests), columns),
+        table=partial(pd.DataFrame, list(tests.values()), list(tests), columns),
         terms=terms,
         _variances=spectra[name],
         _df_subjects=nu,
@@ -213,7 +219,7 @@ def _between(model: Model, subjects: Factor, inside: list[Factor], layout: Repea
     """The design of the subjects themselves."""
     design = model.design
     for name, values in design.covariates.items():
-        if not is_constant(values, as_groups(subjects)):
+        if not is_constant(values, subjects.groups):
             raise DataError(
                 f"{_TEST} takes covariates that describe a whole subject, but {quoted(name)} "
                 f"varies within {quoted(subjects.name)}. Put it in by, leave it out, or use ts.gls."

@@ -5,11 +5,13 @@ from 1, which loses the far tail. Here the tail itself is integrated, on fixed g
 """
 
 import math
+from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 from numpy.polynomial import Chebyshev
+from numpy.polynomial.polynomial import polyval
 from scipy.special import gammaln, ndtr, stdtrit
 
 from teachstat.core.arrays import ArrayLike, Floats
@@ -32,17 +34,31 @@ def _normal_parts() -> tuple[Floats, Floats, Floats]:
     return np.exp(-(z**2) / 2) / math.sqrt(2 * math.pi), below, within
 
 
+def curve_through(values: Floats) -> Callable[[Floats], Floats]:
+    """A smooth function with these values on `RANGES`: a polynomial through the 8 nearest.
+
+    scipy's splines would do, but importing them adds a third to the wait for a first report.
+    """
+    near = np.clip(np.arange(len(RANGES)) - 3, 0, len(RANGES) - 8)[:, None] + np.arange(8)
+    powers = (RANGES[near] - RANGES[:, None])[..., None] ** np.arange(8)
+    coefficients = np.linalg.solve(powers, values[near][..., None])[..., 0].T
+
+    def curve(w: Floats) -> Floats:
+        at = RANGES.searchsorted(w, side="right") - 1
+        return polyval(w - RANGES[at], coefficients.take(at, axis=1), tensor=False)
+
+    return curve
+
+
 @lru_cache(maxsize=256)
 def _log_range_tail(k: int) -> Any:
-    """A spline in w for the log of P(range > w).
+    """A curve in w for the log of P(range > w).
 
     That probability is ``k ∫ φ(z) [Φ(z)^(k − 1) − (Φ(z) − Φ(z − w))^(k − 1)] dz``.
     """
-    from scipy.interpolate import make_interp_spline
-
     density, below, within = _normal_parts()
     tail = k * _Z_STEP * (density * below ** (k - 1) * -np.expm1((k - 1) * within)).sum(axis=1)
-    return make_interp_spline(RANGES, np.log(tail), k=5)
+    return curve_through(np.log(tail))
 
 
 def _tail(q: Floats, df: Floats, log_range_tail: Any, k: int) -> Floats:
@@ -115,8 +131,8 @@ def range_critical(alpha: float, k: int, df: ArrayLike = math.inf) -> Floats:
     def gap(log_q: Floats) -> Floats:
         return np.log(np.maximum(range_tail(np.exp(log_q), k, freedom), 1e-300) / alpha)
 
-    # False position, in the Illinois form. Every report needs this root, and scipy's finder for
-    # arrays spends longer on its own bookkeeping than on the integrals.
+    # False position, in Anderson and Björck's form. Every report needs this root, and scipy's
+    # finder for arrays spends longer on its own bookkeeping than on the integrals.
     bracket = np.log([low, 1.01 * high])
     (a, b), (gap_a, gap_b) = bracket, gap(bracket)
     for _ in range(200):
@@ -125,6 +141,8 @@ def range_critical(alpha: float, k: int, df: ArrayLike = math.inf) -> Floats:
         c = b - gap_b * (b - a) / np.where(gap_a == gap_b, np.inf, gap_b - gap_a)
         gap_c = gap(c)
         has_crossed = gap_c * gap_b < 0
-        a, gap_a = np.where(has_crossed, b, a), np.where(has_crossed, gap_b, gap_a / 2)
+        shrink = 1 - gap_c / np.where(gap_b == 0, 1, gap_b)
+        a = np.where(has_crossed, b, a)
+        gap_a = np.where(has_crossed, gap_b, gap_a * np.where(shrink > 0.01, shrink, 0.5))
         b, gap_b = c, gap_c
     return np.exp(b)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -15,6 +16,7 @@ from teachstat.core.errors import DataError
 from teachstat.core.inference.comparing import require_plain_groups
 from teachstat.core.model import Sample, as_model
 from teachstat.core.model.groups import Groups
+from teachstat.core.once import Deferred
 from teachstat.core.results import HypothesisTest
 
 
@@ -62,7 +64,7 @@ class Welch(HypothesisTest):
     """
 
     df: tuple[float, float]
-    table: pd.DataFrame
+    table: Deferred[pd.DataFrame] = Deferred()
     t: float | None = None
     difference: float | None = None
     interval: tuple[float, float] | None = None
@@ -205,8 +207,12 @@ def welch(m: Sample) -> Welch:
         pvalue=float(fdtrc(len(groups) - 1, df, f)),
         symbol="F",
         claim="that the means differ",
-        table=model.per_group(
-            n=n, mean=model.response.origin + means, variance=variances, weight=weight
+        table=partial(
+            model.per_group,
+            n=n,
+            mean=model.response.origin + means,
+            variance=variances,
+            weight=weight,
         ),
         t=t,
         difference=difference,

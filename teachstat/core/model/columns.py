@@ -5,6 +5,8 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import compress
 from numbers import Real
 from typing import Any
 
@@ -16,6 +18,7 @@ from teachstat.core.display.wording import listing, plural, quoted
 from teachstat.core.errors import DataError, did_you_mean
 from teachstat.core.model import dates
 from teachstat.core.model.durations import in_seconds
+from teachstat.core.model.groups import Groups
 
 _NO_TIME = {"", "NA", "N/A", "n/a", "NaN", ".", "-"}
 
@@ -43,7 +46,7 @@ def find_column(frame: pd.DataFrame, name: object) -> Hashable:
     """The column that `name` means: itself, or the only one alike but for case and padding."""
     if not isinstance(name, Hashable):
         raise DataError(f"Give the name of a column, such as 'count', not a {type(name).__name__}.")
-    columns = list(frame.columns)
+    columns = frame.columns.tolist()
     matches = [c for c in columns if c == name] or [c for c in columns if _loose(c) == _loose(name)]
     if len(matches) == 1:
         return matches[0]
@@ -229,10 +232,16 @@ class Factor:
     levels: tuple[Any, ...]
     codes: Ints
 
-    def subset(self, rows: np.ndarray) -> "Factor":
+    def subset(self, rows: np.ndarray | slice) -> "Factor":
         """The factor on some complete rows, without the levels that no longer occur."""
-        used, codes = np.unique(self.codes[rows], return_inverse=True)
-        return Factor(self.name, tuple(self.levels[i] for i in used), codes)
+        codes = self.codes[rows]
+        is_used = np.bincount(codes, minlength=len(self.levels)) > 0
+        return Factor(self.name, tuple(compress(self.levels, is_used)), is_used.cumsum()[codes] - 1)
+
+    @cached_property
+    def groups(self) -> Groups:
+        """The rows grouped by this factor alone, which must have no missing or unused level."""
+        return Groups(self.levels, self.codes)
 
     def lookalikes(self) -> list[list[str]]:
         """Sets of labels that differ only in case, spacing or end punctuation."""

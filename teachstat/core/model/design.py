@@ -15,9 +15,9 @@ from teachstat.core.errors import DataError
 from teachstat.core.model.columns import Factor
 from teachstat.core.model.groups import Groups
 from teachstat.core.model.projection import Projection
-from teachstat.core.model.terms import Term, as_groups, cells_of, is_constant, why_inseparable
+from teachstat.core.model.terms import Term, cells_of, is_constant, why_inseparable
 
-__all__ = ["MOST_COLUMNS", "Design", "Term", "as_groups", "cells_of", "is_constant"]
+__all__ = ["MOST_COLUMNS", "Design", "Term", "cells_of", "is_constant"]
 
 MOST_COLUMNS = 2_000  # of a matrix that is held whole
 MOST_ENTRIES = 50_000_000
@@ -77,7 +77,7 @@ class Design:
             for name in self.covariates
         ]
         self._crossed = crossed
-        self.memo: dict[str, Any] = {}  # what other modules work out once for a design
+        self.memo: dict[Hashable, Any] = {}  # what has been `remembered` for this design
         self.terms = (
             *(Term((block.name,), len(block.levels) - 1, is_block=True) for block in blocks),
             *sorted([*crossed, *slopes], key=lambda term: len(term.columns)),
@@ -131,7 +131,7 @@ class Design:
 
     def unit_means(self, values: Floats, fixed: set[Hashable]) -> Floats:
         """Each innermost unit's mean, less the effects of the columns not `fixed` in it."""
-        units = as_groups(self.units[-1])
+        units = self.units[-1].groups
         x = self.columns([term for term in self.terms if not fixed.issuperset(term.columns)]).T
         effects = np.linalg.lstsq(units.deviations(x).T, units.deviations(values), rcond=1e-9)[0]
         return units.means(values - effects @ x)
@@ -156,7 +156,7 @@ class Design:
         others = [t for t in self.terms if t != term and (ss_type == 3 or not t.contains(term))]
         if term.is_block:
             outer = self.named[term.columns[0]]
-            inside = [(b.name,) for b in self.blocks if is_constant(outer.codes, as_groups(b))]
+            inside = [(b.name,) for b in self.blocks if is_constant(outer.codes, b.groups)]
             others = [
                 t
                 for t in others
@@ -169,9 +169,11 @@ class Design:
 
         With `within`, each of those units has a mean of its own as well.
         """
+        if not within and hasattr(self, "fixed") and tuple(terms) == self.terms:
+            return self.fixed
         plain = [term for term in terms if not term.is_covariate]
         if within:
-            absorbed, cells = as_groups(within), cells_of(self.n, [within, *self.named.values()])
+            absorbed, cells = within.groups, cells_of(self.n, [within, *self.named.values()])
         else:
             absorbed, cells = self._largest_grouping(plain), self.cells
         fixed = {name for name, f in self.named.items() if is_constant(f.codes, absorbed)}

@@ -6,6 +6,7 @@ Every method works along the last axis, so a stack of samples is handled in one 
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -36,9 +37,9 @@ class Groups:
         self.labels = tuple(labels)
         self.codes = read_only(codes)
         self.sizes = read_only(np.bincount(codes, minlength=len(labels)))
-        self.starts = read_only(np.cumsum(self.sizes) - self.sizes)
-        in_order = bool(np.all(codes[1:] >= codes[:-1]))
-        self._sorter = None if in_order else np.argsort(codes, kind="stable")
+        self.starts = read_only(self.sizes.cumsum() - self.sizes)
+        in_order = (codes[1:] >= codes[:-1]).all()
+        self._sorter = None if in_order else codes.argsort(kind="stable")
 
     @classmethod
     def of_sizes(cls, sizes: Sequence[int] | Ints) -> "Groups":
@@ -83,7 +84,9 @@ class Groups:
 
     def medians(self, values: np.ndarray) -> Floats:
         """Each group's median."""
-        ordered = np.concatenate([np.sort(part) for part in self.split(values)], axis=-1)
+        ordered = self.gather(values).copy()
+        for start, end in pairwise([*self.starts.tolist(), len(self.codes)]):
+            ordered[..., start:end].sort()
         low, high = self.starts + (self.sizes - 1) // 2, self.starts + self.sizes // 2
         return (ordered[..., low] + ordered[..., high]) / 2
 

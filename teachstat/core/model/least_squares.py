@@ -71,8 +71,8 @@ class LeastSquares:
         return (*self.notes, within)
 
     @cached_property
-    def memo(self) -> dict[str, Any]:
-        """What other modules have worked out once for this response."""
+    def memo(self) -> dict[Hashable, Any]:
+        """What has been `remembered` for this response."""
         return {}
 
     @cached_property

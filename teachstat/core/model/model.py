@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
@@ -14,12 +14,14 @@ from teachstat.core.display import Displayable, Document, Paragraph, Table
 from teachstat.core.display.wording import label, listing, plural, quoted
 from teachstat.core.errors import DataError, one_of
 from teachstat.core.model import columns
-from teachstat.core.model.design import Design, as_groups, is_constant
+from teachstat.core.model.design import Design, is_constant
 from teachstat.core.model.least_squares import LeastSquares
 from teachstat.core.model.response import Response
+from teachstat.core.model.rows import Rows
 from teachstat.core.model.scale import Tabulated
 from teachstat.core.model.stacking import as_column, stack
 from teachstat.core.model.units import find_units, layout_notes, nest
+from teachstat.core.once import remembered
 
 Names = TypeAliasType("Names", Hashable | Sequence[Hashable] | None)
 
@@ -98,7 +100,8 @@ class Model(LeastSquares, Displayable):
         units: Names = (),
         slopes: str = "common",
     ) -> None:
-        frame = columns.as_frame(data)
+        rows = data if isinstance(data, Rows) else Rows.of(data)
+        frame = rows.source
         y = columns.find_column(frame, y)
         self.by = _find_all(frame, by)
         self.covariates = _find_all(frame, covariates)
@@ -122,13 +125,13 @@ class Model(LeastSquares, Displayable):
                 "a factor, a block or a covariate, but only one of them."
             )
 
-        numeric = {name: columns.numbers(frame[name]) for name in (y, *self.covariates)}
-        factors = [columns.factor(frame[name]) for name in labelled]
+        numeric = {name: rows.numbers(name)[0] for name in (y, *self.covariates)}
+        factors = [rows.factor(name) for name in labelled]
         missing = {name: np.isnan(values) for name, values in numeric.items()}
         missing |= {factor.name: factor.codes < 0 for factor in factors}
         keys = None
         if self.order is not None:
-            keys = columns.sort_keys(frame[self.order])
+            keys = columns.sort_keys(rows.frame[self.order])
             missing[self.order] = np.isnan(keys)
         keep = ~np.any(list(missing.values()), axis=0)
         gaps = listing((quoted(name) for name, rows in missing.items() if rows.any()), "or")
@@ -137,10 +140,11 @@ class Model(LeastSquares, Displayable):
             raise DataError(f"There are no rows to analyse: {reason}. Check the data.")
 
         self.n = int(keep.sum())
-        self.dropped = len(frame) - self.n
-        self.dropped_rows = tuple(dict.fromkeys(frame.index[~keep][:1000].tolist()))
+        self.dropped = rows.n - self.n
+        lost = rows.frame.index[~keep][:1000].tolist() if self.dropped else []
+        self.dropped_rows = tuple(dict.fromkeys(lost))
         self.kept = read_only(keep)
-        self.data = frame.loc[keep]
+        self.rows = rows.take(np.flatnonzero(keep)) if rows is data else rows.copy(keep)
         self.response = Response.of(str(y), numeric.pop(y)[keep])
         self._column = y
         named = {factor.name: factor.subset(keep) for factor in factors}
@@ -158,10 +162,10 @@ class Model(LeastSquares, Displayable):
         self.order_keys = None if keys is None else read_only(keys[keep])
         self._data_notes = columns.file_notes(frame)
         self._data_notes += [
-            note for name in (y, *self.covariates) for note in columns.number_notes(frame[name])
+            note for name in (y, *self.covariates) for note in rows.numbers(name)[1]
         ]
         self._dropped_note = (
-            f"Dropped {self.dropped} of {len(frame)} rows for a missing value in {gaps}."
+            f"Dropped {self.dropped} of {rows.n} rows for a missing value in {gaps}."
         )
         self._data_notes += [self._dropped_note] * bool(self.dropped)
         self._data_notes += [note for factor in self.design.factors for note in factor.doubts()]
@@ -172,6 +176,11 @@ class Model(LeastSquares, Displayable):
             for labels in named[name].lookalikes()
         ]
         self._data_notes += [*unit_notes, *layout_notes(self.design, self.units)]
+
+    @property
+    def data(self) -> pd.DataFrame:
+        """The rows in use, with all their columns."""
+        return self.rows.frame
 
     @classmethod
     def from_groups(
@@ -218,11 +227,12 @@ class Model(LeastSquares, Displayable):
         chosen = np.arange(self.n) if rows is None else np.arange(self.n)[np.asarray(rows)]
         names = ("by", "covariates", "interaction", "order", "blocks", "units", "slopes")
         settings = {name: getattr(self, name) for name in names} | arguments
-        other = Model(self.data.iloc[chosen], self._column, **settings)
+        other = Model(self.rows.take(chosen), self._column, **settings)
         if self.dropped:
             other._data_notes.insert(0, self._dropped_note)
         return other.with_response(self.response.subset(chosen[other.kept]))
 
+    @remembered
     def unit_means(self) -> "Model":
         """A model with a row for each innermost unit: its mean, by the terms that it holds fixed.
 
@@ -236,20 +246,18 @@ class Model(LeastSquares, Displayable):
         """
         if not self.units:
             raise DataError("This model has no units. Name them, as in units='subject'.")
-        design, units = self.design, as_groups(self.design.units[-1])
+        design, units = self.design, self.design.units[-1].groups
         values = {name: f.codes for name, f in design.named.items()} | design.covariates
         fixed = {name for name, column in values.items() if is_constant(column, units)}
         means = self.response.origin + design.unit_means(self.centered, fixed)
-        frame = self.data.iloc[units.first_rows].copy()
-        frame[self._column] = means
-        frame.index = pd.Index(map(label, units.labels), name=design.units[-1].name)
+        index = partial(_labelled, design.units[-1])
         by, covariates, blocks = (
             [name for name in names if name in fixed]
             for names in (self.by, self.covariates, self.blocks)
         )
         is_timed = self.order_keys is not None and is_constant(self.order_keys, units)
         model = Model(
-            frame,
+            self.rows.take(units.first_rows).rewritten(self._column, means, index),
             self._column,
             by,
             covariates=covariates,
@@ -365,6 +373,10 @@ def as_model(m: Sample) -> Model:
     name = getattr(m, "name", None)
     sample = as_column(m, "y" if name is None else name)
     return Model(sample.to_frame(), sample.name)
+
+
+def _labelled(units: columns.Factor) -> pd.Index:
+    return pd.Index(map(label, units.levels), name=units.name)
 
 
 def _find_all(frame: pd.DataFrame, names: Names) -> tuple[Hashable, ...]:

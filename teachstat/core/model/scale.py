@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Protocol
 
 import numpy as np
@@ -115,6 +116,7 @@ class Scale:
         y[lost] = np.where(abs(edge) < 1e-6 * size, 0.0, edge)
         return y
 
+    @cached_property
     def logarithm(self) -> tuple[float, float] | None:
         """If the values are a multiple of log(y + shift), that multiple and the shift."""
         y = np.linspace(self.ends[0], self.ends[1], 4)
@@ -130,13 +132,13 @@ class Scale:
 
     def ratios(self, differences: ArrayLike) -> Floats | None:
         """After a logarithm, the ratios that these differences stand for; otherwise None."""
-        if (logarithm := self.logarithm()) is None:
+        if (logarithm := self.logarithm) is None:
             return None
         with np.errstate(over="ignore"):
             return np.exp(np.asarray(differences, dtype=float) / logarithm[0])
 
     def ratio_words(self) -> str:
         """What `ratios` are ratios of."""
-        _, shift = self.logarithm() or (1, 0)
+        _, shift = self.logarithm or (1, 0)
         plus = f" {'+' if shift > 0 else '−'} {number(abs(shift))}" if shift else ""
         return f"geometric means of {quoted(self.name)}{plus}"

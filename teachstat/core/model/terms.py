@@ -7,6 +7,7 @@ from itertools import combinations, product
 
 import numpy as np
 
+from teachstat.core.arrays import Ints
 from teachstat.core.display.wording import listing, quoted
 from teachstat.core.model.columns import Factor
 from teachstat.core.model.groups import Groups
@@ -39,14 +40,9 @@ class Term:
         return set(other.columns) < set(self.columns)
 
 
-def as_groups(factor: Factor) -> Groups:
-    """The rows grouped by one factor alone."""
-    return Groups(factor.levels, factor.codes)
-
-
 def is_constant(values: np.ndarray, groups: Groups) -> bool:
     """Whether every row has the same value as the others in its group."""
-    return bool(np.all(values == groups.spread(values[groups.first_rows])))
+    return bool((values == groups.spread(values[groups.first_rows])).all())
 
 
 def cells_of(n: int, factors: Sequence[Factor]) -> Groups:
@@ -54,13 +50,21 @@ def cells_of(n: int, factors: Sequence[Factor]) -> Groups:
     if not factors:
         return Groups(["all"], np.zeros(n, dtype=np.intp))
     if len(factors) == 1:
-        return as_groups(factors[0])
+        return factors[0].groups
     codes = factors[0].codes
     for factor in factors[1:]:
-        joint = codes * len(factor.levels) + factor.codes
-        _, rows, codes = np.unique(joint, return_index=True, return_inverse=True)
+        codes = _renumbered(codes * len(factor.levels) + factor.codes)
+    rows = np.empty(codes.max() + 1, dtype=int)
+    rows[codes] = np.arange(n)
     labels = ([f.levels[code] for code in f.codes[rows].tolist()] for f in factors)
     return Groups(list(zip(*labels, strict=True)), codes)
+
+
+def _renumbered(codes: Ints) -> Ints:
+    """The same order, with no number left out. Counting is quicker than sorting, if it fits."""
+    if codes.max() > 8 * len(codes):
+        return np.unique(codes, return_inverse=True)[1]
+    return (np.bincount(codes) > 0).cumsum()[codes] - 1
 
 
 def why_inseparable(factors: Sequence[Factor], groups: Groups, interaction: bool) -> str:
@@ -71,7 +75,7 @@ def why_inseparable(factors: Sequence[Factor], groups: Groups, interaction: bool
         f"{quoted(outer.name)}, take it out of the factors and pass units={quoted(inner.name)}."
         for pair in combinations(factors, 2)
         for outer, inner in [sorted(pair, key=lambda factor: len(factor.levels))]
-        if len(outer.levels) < len(inner.levels) and is_constant(outer.codes, as_groups(inner))
+        if len(outer.levels) < len(inner.levels) and is_constant(outer.codes, inner.groups)
     )
     if not interaction:
         return (

@@ -7,7 +7,7 @@ import pandas as pd
 from teachstat.core.display.wording import label, listing, quoted
 from teachstat.core.errors import DataError
 from teachstat.core.model.columns import Factor, find_column
-from teachstat.core.model.design import Design, as_groups, cells_of, is_constant
+from teachstat.core.model.design import Design, cells_of, is_constant
 
 
 def find_units(frame: pd.DataFrame, units: object) -> list[tuple[Hashable, ...]]:
@@ -94,7 +94,7 @@ def layout_notes(design: Design, units: Sequence[Hashable]) -> Iterator[str]:
             )
     if not units or not design.factors or isinstance(units[0], tuple):
         return
-    outer, inner = as_groups(design.units[0]), as_groups(design.units[-1])
+    outer, inner = design.units[0].groups, design.units[-1].groups
     if any(is_constant(factor.codes, inner) for factor in design.factors):
         return
     name, by = units[0], design.factors[0].name

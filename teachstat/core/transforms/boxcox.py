@@ -14,6 +14,7 @@ from teachstat.core.display import Content, Document, Math, Table, tex
 from teachstat.core.display.wording import listing, number, quoted
 from teachstat.core.errors import DataError, finite
 from teachstat.core.model import Model, Sample, as_model
+from teachstat.core.model.design import Design
 from teachstat.core.model.response import Response
 from teachstat.core.results import Result
 from teachstat.core.transforms.likelihood import FITTED_NOTE, design_loglik, design_score, powers
@@ -77,14 +78,8 @@ class BoxCoxFit(Result):
         arguments = self.original.design, self._reach
         if given.ndim == 0:
             return float(formula(self._varying_logs, float(given), *arguments))
-        # A few rows at a time stay in the processor's cache.
-        flat, rows = given.ravel().astype(float), max(1, 2**14 // len(self._logs))
-        values = np.empty(flat.shape)
-        for start in range(0, len(flat), rows):
-            values[start : start + rows] = formula(
-                self._varying_logs, flat[start : start + rows], *arguments
-            )
-        return values.reshape(given.shape)
+        flat = given.ravel().astype(float)
+        return _at_each(formula, self._varying_logs, flat, *arguments).reshape(given.shape)
 
     def loglik(self, lmbda: ArrayLike) -> Any:
         """The profile log-likelihood of the untransformed data, for one λ or an array of them."""
@@ -236,21 +231,7 @@ def boxcox(m: Sample, shift: float = 0) -> BoxCoxFit:
     (-0.82, -1.0)
     """
     model, shift = as_model(m), finite("shift", shift)
-    least = int(model.centered.argmin())
-    smallest = float(model.y[least]) + shift
-    if smallest <= 0:
-        require_positive(model.y, shift, model.name, "Box-Cox")
-    model.require_variation()
-
-    # Logs of ratios keep their digits when the values are large and close together.
-    with np.errstate(over="ignore"):
-        logs = np.log1p((model.centered - model.centered[least]) / smallest)
-    if not math.isfinite(middle := float(logs.mean())):
-        raise DataError(
-            f"The smallest value of {quoted(model.name)}, {number(smallest)}, is as good as 0 "
-            "beside the largest. Check it, or pass a shift."
-        )
-    logs -= middle
+    logs, geometric_mean = _centred_logs(model, shift)
     varying_logs, notes = _without_constant_ends(model, logs)
     reach = max(-float(varying_logs.min()), float(varying_logs.max()))
 
@@ -275,12 +256,48 @@ def boxcox(m: Sample, shift: float = 0) -> BoxCoxFit:
         notes=(*model.notes, *notes),
         lmbda=lmbda,
         shift=shift,
-        geometric_mean=smallest * math.exp(middle),
+        geometric_mean=geometric_mean,
         original=model,
         _logs=logs,
         _varying_logs=varying_logs,
         _reach=reach,
     )
+
+
+def gains(model: Model, shift: float, lmbdas: Sequence[float]) -> Floats:
+    """How much higher the log-likelihood is at each of these λ than with no transformation."""
+    logs, _ = _without_constant_ends(model, _centred_logs(model, shift)[0])
+    logliks = _at_each(design_loglik, logs, np.array([*lmbdas, 1.0]), model.design, abs(logs).max())
+    return logliks[:-1] - logliks[-1]
+
+
+def _at_each(
+    formula: Callable[..., Any], logs: Floats, lmbdas: Floats, design: Design, reach: float
+) -> Floats:
+    """A few λ at a time, so that their powers stay in the processor's cache."""
+    values, rows = np.empty(len(lmbdas)), max(1, 2**14 // len(logs))
+    for start in range(0, len(lmbdas), rows):
+        values[start : start + rows] = formula(logs, lmbdas[start : start + rows], design, reach)
+    return values
+
+
+def _centred_logs(model: Model, shift: float) -> tuple[Floats, float]:
+    """The logs of y + shift over its geometric mean, and that mean."""
+    least = int(model.centered.argmin())
+    smallest = float(model.y[least]) + shift
+    if smallest <= 0:
+        require_positive(model.y, shift, model.name, "Box-Cox")
+    model.require_variation()
+
+    # Logs of ratios keep their digits when the values are large and close together.
+    with np.errstate(over="ignore"):
+        logs = np.log1p((model.centered - model.centered[least]) / smallest)
+    if not math.isfinite(middle := float(logs.mean())):
+        raise DataError(
+            f"The smallest value of {quoted(model.name)}, {number(smallest)}, is as good as 0 "
+            "beside the largest. Check it, or pass a shift."
+        )
+    return logs - middle, smallest * math.exp(middle)
 
 
 def _without_constant_ends(model: Model, logs: Floats) -> tuple[Floats, list[str]]:

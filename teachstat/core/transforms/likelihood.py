@@ -81,7 +81,7 @@ def design_loglik(logs: Floats, lmbda: Any, design: Design, reach: float) -> Any
     if not design.units:
         return boxcox_loglik(logs, lmbda, design.residuals, reach)
     z, log_factor = powers(logs, lmbda, reach)
-    each = [mixed_loglik(design, row) for row in np.atleast_2d(z)]
+    each = mixed_loglik(design, z.reshape(-1, len(logs)))
     return np.reshape(each, np.shape(lmbda)) - len(logs) * log_factor
 
 
@@ -90,5 +90,5 @@ def design_score(logs: Floats, lmbda: Any, design: Design, reach: float) -> Any:
     if not design.units:
         return boxcox_score(logs, lmbda, design.residuals, reach)
     step = 1e-4 / reach
-    above, below = (design_loglik(logs, lmbda + h, design, reach) for h in (step, -step))
+    above, below = design_loglik(logs, np.add.outer([step, -step], lmbda), design, reach)
     return (above - below) / (2 * step)

@@ -1,6 +1,7 @@
 """The analysis of variance, with sums of squares of types I, II and III."""
 
 import math
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -84,13 +85,15 @@ def anova(m: Sample, ss_type: int = 3) -> Anova:
     df = np.array([term.df for term in design.terms])
     ss = np.array([_fall(*residual_pair(model, term, ss_type)) for term in design.terms])
     f = ss / df / mse
-    table = pd.DataFrame(
+    pvalues = fdtrc(df, df_error, f).tolist()
+    table = partial(
+        pd.DataFrame,
         {
             "df": [*df, df_error],
             "ss": [*ss, mse * df_error],
             "ms": [*(ss / df), mse],
             "F": [*f, np.nan],
-            "pvalue": [*fdtrc(df, df_error, f), np.nan],
+            "pvalue": [*pvalues, np.nan],
         },
         index=row_names(design.terms),
     )
@@ -106,6 +109,7 @@ def anova(m: Sample, ss_type: int = 3) -> Anova:
         symbol="F",
         claim=_overall_claim(model),
         table=table,
+        pvalues=tuple(pvalues),
         ss_type=ss_type,
         r_squared=explained / (explained + mse * df_error),
         model=model,
@@ -138,6 +142,8 @@ def _caveats(model: Model, ss_type: int) -> list[str]:
             f"The factors are tested at the mean, {listing(means)}. R and SAS test them at 0 "
             "unless the covariate is centred."
         )
+    if len(design.terms) <= 1:
+        return notes
     # Blocks that each hold a fair share of every group leave the sums of squares as they are.
     layouts = [list(design.factors)] + [
         [block, *(design.named[name] for name in term.factors)]
@@ -150,7 +156,7 @@ def _caveats(model: Model, ss_type: int) -> list[str]:
         and len(cells) == math.prod(len(factor.levels) for factor in factors)
         for factors in layouts
     )
-    if len(design.terms) <= 1 or (is_balanced and not model.covariates):
+    if is_balanced and not model.covariates:
         return notes
     if ss_type == 1:
         return [

@@ -12,6 +12,7 @@ from teachstat.core.display.wording import evidence, listing, number, p_text, qu
 from teachstat.core.errors import DataError, probability
 from teachstat.core.model import Model
 from teachstat.core.model.design import Term
+from teachstat.core.once import Deferred
 from teachstat.core.results import HypothesisTest
 
 TYPES = {1: "I", 2: "II", 3: "III"}
@@ -32,13 +33,16 @@ class Anova(HypothesisTest):
     ----------
     table : DataFrame
         A row for each term and then ``Residuals``; columns ``df ss ms F pvalue``.
+    pvalues : tuple of float
+        Each term's, in the order of the table.
     ss_type : int
     r_squared : float
         The share of the variation around the grand mean that the model explains.
     model : Model
     """
 
-    table: pd.DataFrame
+    table: Deferred[pd.DataFrame] = Deferred()
+    pvalues: tuple[float, ...]
     ss_type: int
     r_squared: float
     model: Model
@@ -87,7 +91,7 @@ class Anova(HypothesisTest):
         """What each term's p-value says."""
         return [
             f"There is {evidence(pvalue, claim_of(term), alpha)}."
-            for term, pvalue in zip(self.model.design.terms, self.table["pvalue"], strict=False)
+            for term, pvalue in zip(self.model.design.terms, self.pvalues, strict=True)
         ]
 
     def _body(self) -> Sequence[Content]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -15,6 +16,7 @@ from teachstat.core.inference.linear.fit import hypothesis
 from teachstat.core.inference.linear.fitting import MixedFit, mixed_fit
 from teachstat.core.model import Model
 from teachstat.core.model.design import Term
+from teachstat.core.once import Deferred
 
 _SEVERAL = "several strata"
 
@@ -35,8 +37,8 @@ class StratifiedAnova(Anova):
         ``"strata"`` for balanced data, and ``"REML"`` otherwise.
     """
 
-    components: pd.Series
-    strata: pd.DataFrame
+    components: Deferred[pd.Series] = Deferred()
+    strata: Deferred[pd.DataFrame] = Deferred()
     method: str
 
     def _errors(self) -> tuple[pd.Series, float]:
@@ -169,15 +171,15 @@ def stratified(model: Model, ss_type: int, title: str, claim: str, notes: list[s
     """The analysis of a model with units."""
     design, fit = model.design, mixed_fit(model)
     strata, blocks = fit.strata, [term for term in design.terms if term.is_block]
-    errors = pd.DataFrame({"df": strata.df, "ss": fit.ss, "ms": fit.ss / strata.df}, strata.names)
+    errors = {"df": strata.df, "ss": fit.ss, "ms": fit.ss / strata.df}
     rows = []
     for term in design.terms:
         others = design.adjusted_for(term, ss_type)
         is_last = ss_type != 1 and 1 < len(others) + 1 == len(design.terms)
         rows.append(_row(fit, [term], others, is_last))
-    residual = {"df": strata.df[-1], "ss": fit.ss[-1], "ms": errors["ms"].iloc[-1]}
+    residual = {"df": strata.df[-1], "ss": fit.ss[-1], "ms": errors["ms"][-1]}
     columns = ["df", "ss", "ms", "F", "pvalue", "df_error", "ms_error", "error"]
-    table = pd.DataFrame([*rows, residual], row_names(design.terms), columns)
+    table = partial(pd.DataFrame, [*rows, residual], row_names(design.terms), columns)
 
     if len(design.treatments) > 1:
         overall = _row(fit, design.treatments, blocks, marginal=True)
@@ -202,10 +204,11 @@ def stratified(model: Model, ss_type: int, title: str, claim: str, notes: list[s
         symbol="F",
         claim=claim,
         table=table,
+        pvalues=tuple(row["pvalue"] for row in rows),
         ss_type=ss_type,
         r_squared=max(1 - float(fit.ss.sum()) / total, 0.0),
         model=model,
-        components=pd.Series(fit.components, strata.names, name="variance"),
-        strata=errors,
+        components=partial(pd.Series, fit.components, strata.names, name="variance"),
+        strata=partial(pd.DataFrame, errors, strata.names),
         method="strata" if strata.is_balanced else "REML",
     )

@@ -17,7 +17,7 @@ from teachstat.core.inference.glm.links import LINKS
 from teachstat.core.inference.glm.observed import Trials, exposed, observe
 from teachstat.core.inference.glm.result import GLM
 from teachstat.core.model import Sample, as_model
-from teachstat.core.model.design import Design, as_groups
+from teachstat.core.model.design import Design
 
 _R_NAMES = {
     "gaussian": "normal",
@@ -201,4 +201,4 @@ def _references(
             f"reference must be 'first', 'last' or a dict from factor to level, not "
             f"{quoted(reference)}."
         )
-    return {name: as_groups(design.named[name]).position(level) for name, level in levels.items()}
+    return {name: design.named[name].groups.position(level) for name, level in levels.items()}

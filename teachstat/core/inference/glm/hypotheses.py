@@ -15,7 +15,7 @@ from teachstat.core.inference.glm.clumping import fit_with_k
 from teachstat.core.inference.glm.estimates import Estimates
 from teachstat.core.inference.glm.fitting import Solution
 from teachstat.core.inference.glm.ratio import LikelihoodRatio, compare
-from teachstat.core.model.design import Design, Term, as_groups
+from teachstat.core.model.design import Design, Term
 
 
 def _refit(fit: Estimates, matrix: Floats) -> Solution:
@@ -89,7 +89,7 @@ def _difference(fit: Estimates, a: object, b: object, name: Hashable | None) -> 
         name = names[0] if names else None
     if name is not None:
         factor = find_factor(design, name)
-        groups, rows = as_groups(factor), fit._coding.levels_of(factor)
+        groups, rows = factor.groups, fit._coding.levels_of(factor)
     if (i := groups.position(a)) == (j := groups.position(b)):
         raise DataError(f"A contrast needs two different groups, but both are {quoted(a)}.")
     lost = [term.columns for term in design.confounded if term.columns == (name,)]

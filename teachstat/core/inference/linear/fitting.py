@@ -14,6 +14,7 @@ from teachstat.core.inference.linear.likelihood import NestedLikelihood
 from teachstat.core.inference.linear.strata import Strata, pooled
 from teachstat.core.model import Model
 from teachstat.core.model.design import Design
+from teachstat.core.once import remembered
 
 MOST_REML_EFFECTS = 500
 
@@ -44,14 +45,9 @@ def linear_fit(model: Model) -> LinearFit:
     return LinearFit(coding=coding, beta=beta, covariance=covariance, wobbles=[wobble])
 
 
+@remembered
 def mixed_fit(model: Model) -> MixedFit:
-    """The fit of a model with units, worked out once."""
-    if "mixed" not in model.memo:
-        model.memo["mixed"] = _mixed_fit(model)
-    return model.memo["mixed"]
-
-
-def _mixed_fit(model: Model) -> MixedFit:
+    """The fit of a model with units."""
     model.design.require_estimable()
     strata, middle = Strata.of(model.design), model.centered.mean()
     model.require_variation()
@@ -107,11 +103,11 @@ def _likelihood(strata: Strata, values: Floats, restricted: bool) -> NestedLikel
     return NestedLikelihood(strata, values, restricted)
 
 
-def mixed_loglik(design: Design, values: Floats) -> float:
-    """The greatest normal log-likelihood of these values under a design with units."""
-    strata, values = Strata.of(design), values - values.mean()
+def mixed_loglik(design: Design, samples: Floats) -> Floats:
+    """The greatest normal log-likelihood of each row of `samples` under a design with units."""
+    strata = Strata.of(design)
     if strata.is_balanced:
-        variances = pooled(strata.sums_of_squares(values), strata.sizes)
-        return float(-strata.sizes @ (np.log(2 * math.pi * variances) + 1) / 2)
-    likelihood = _likelihood(strata, values, restricted=False)
-    return float(-likelihood.deviance(likelihood.best()).real / 2)
+        variances = np.array([pooled(ss, strata.sizes) for ss in strata.sums_of_squares(samples)])
+        return -(np.log(2 * math.pi * variances) + 1) @ strata.sizes / 2
+    each = (_likelihood(strata, row - row.mean(), restricted=False) for row in samples)
+    return np.array([-likelihood.deviance(likelihood.best()).real / 2 for likelihood in each])

@@ -12,8 +12,9 @@ from teachstat.core.arrays import Floats
 from teachstat.core.display.wording import listing, quoted
 from teachstat.core.errors import DataError
 from teachstat.core.inference.coding import Coding
-from teachstat.core.model.design import Design, as_groups, is_constant
+from teachstat.core.model.design import Design, is_constant
 from teachstat.core.model.groups import Groups
+from teachstat.core.once import remembered
 
 _NONE = 1e-11  # a smaller share of a unit vector's squared length is rounding
 
@@ -39,16 +40,19 @@ class Strata:
     def __init__(self, design: Design) -> None:
         self.coding = Coding(design, by_row=True)
         self.names = [str(level.name) for level in design.units] + ["Residuals"]
-        self.units = [as_groups(level) for level in design.units]
-        basis, r = np.linalg.qr(self.coding.matrix)
+        self.units = [level.groups for level in design.units]
+        # An empty cell leaves some columns redundant. The likelihood still needs the others' span.
+        left, lengths, right = np.linalg.svd(self.coding.matrix, full_matrices=False)
+        rank = design.fixed.rank
+        basis, to_beta = left[:, :rank], right[:rank].T / lengths[:rank]
         # Turn the basis so that each column varies within units, or does not at all.
         inside = self.units[-1].deviations(basis.T)
         self.within, turn = np.linalg.eigh(inside @ inside.T)
         self.within[self.within < _NONE] = 0
-        self.basis, self.to_beta = basis @ turn, np.linalg.solve(r, turn)
+        self.basis, self.to_beta = basis @ turn, to_beta @ turn
 
         deviations = (units.deviations(self.basis.T) for units in self.units)
-        below = [np.eye(len(r)), *(inside @ inside.T for inside in deviations)]
+        below = [np.eye(rank), *(inside @ inside.T for inside in deviations)]
         self.shares = [*(outer - inner for outer, inner in pairwise(below)), below[-1]]
         self._inverses, ranks = [], []
         for products in below:
@@ -65,21 +69,24 @@ class Strata:
             if df <= 0:
                 raise DataError(_unreplicated(design, name, units))
 
-    @classmethod
-    def of(cls, design: Design) -> "Strata":
-        """The design's strata, worked out once."""
-        if "strata" not in design.memo:
-            design.memo["strata"] = cls(design)
-        return design.memo["strata"]
+    @staticmethod
+    @remembered
+    def of(design: Design) -> "Strata":
+        """The design's strata."""
+        return Strata(design)
 
     def sums_of_squares(self, values: Floats) -> Floats:
-        """Each stratum's error: how far the residuals fall when its units get a mean each."""
-        values = values - values.mean()
-        left = [values - self.basis @ (values @ self.basis)]
+        """Each stratum's error: how far the residuals fall when its units get a mean each.
+
+        A stack of responses gives a row for each.
+        """
+        values = values - values.mean(axis=-1, keepdims=True)
+        left = [values - values @ self.basis @ self.basis.T]
         for units, inverse in zip(self.units, self._inverses[1:], strict=True):
             inside = units.deviations(values)
-            left.append(inside - units.deviations(self.basis @ (inverse @ (inside @ self.basis))))
-        return np.array([np.sum((a - b) ** 2) for a, b in pairwise([*left, 0.0])])
+            left.append(inside - units.deviations(inside @ self.basis @ inverse @ self.basis.T))
+        falls = np.array([a - b for a, b in pairwise([*left, 0.0])])
+        return np.vecdot(falls, falls).T
 
     def components(self, mean_squares: Floats) -> Floats:
         """The variances of a balanced design: each stratum's excess over the next, per row."""
@@ -92,9 +99,11 @@ def pooled(ss: Floats, df: Floats) -> Floats:
 
     Pooling a stratum with the next until that holds maximises the likelihood.
     """
+    if ((mean_squares := ss / df)[1:] <= mean_squares[:-1]).all():
+        return mean_squares
     from scipy.optimize import isotonic_regression
 
-    return isotonic_regression(ss / df, weights=df, increasing=False).x
+    return isotonic_regression(mean_squares, weights=df, increasing=False).x
 
 
 def _unreplicated(design: Design, name: str, units: Groups) -> str:

@@ -45,7 +45,7 @@ class Means(Result):
         ]
         if scale := self.model.response.scale:
             kind = "estimates of the median"
-            if (logarithm := scale.logarithm()) and not logarithm[1]:
+            if (logarithm := scale.logarithm) and not logarithm[1]:
                 kind = "geometric means, which estimate the median"
             words.append(
                 f"The back-transformed values are in the units of {quoted(scale.name)}. They are "

@@ -17,7 +17,7 @@ from teachstat.core.inference.linear.fit import Fitted, satterthwaite_df
 from teachstat.core.inference.linear.fitting import linear_fit, mixed_fit
 from teachstat.core.model import Model, Names, Sample, as_model
 from teachstat.core.model.columns import Factor
-from teachstat.core.model.design import MOST_COLUMNS, Design, as_groups, cells_of
+from teachstat.core.model.design import MOST_COLUMNS, Design, cells_of
 from teachstat.core.model.groups import Groups
 
 Source = TypeAliasType("Source", Sample | Fitted)
@@ -194,7 +194,7 @@ def _settings(design: Design, at: At) -> tuple[dict[Hashable, int], dict[Hashabl
                 f"{listing(map(quoted, known), 'or') or 'nothing'} fixed."
             )
         if name in design.named:
-            levels[name] = as_groups(design.named[name]).position(value)
+            levels[name] = design.named[name].groups.position(value)
         else:
             values[name] = finite(f"The value of {quoted(name)} in at", value)
     return levels, values

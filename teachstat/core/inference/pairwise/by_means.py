@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy.special import stdtr, stdtrit
 
-from teachstat.core.arrays import Floats
+from teachstat.core.arrays import Floats, Ints
 from teachstat.core.display import Math, tex
 from teachstat.core.display.wording import listing, quoted
 from teachstat.core.errors import DataError
@@ -180,8 +180,8 @@ def dunnett(means: Marginal, alpha: float, control: object) -> Comparisons:
     )
 
 
-def games_howell(model: Model, alpha: float) -> Comparisons:
-    """Tukey's rule with each pair's own variances and Welch's degrees of freedom."""
+def _own_errors(model: Model, i: Ints, j: Ints) -> tuple[Floats, Floats, tuple[str, ...]]:
+    """The standard errors of differences when nothing is pooled, their df, and notes."""
     notes = require_plain_groups(model, "The Games-Howell method", least=2)
     groups, variances = model.groups, model.variances
     constant = [quoted(groups.labels[i]) for i in np.flatnonzero(variances == 0)]
@@ -192,9 +192,24 @@ def games_howell(model: Model, alpha: float) -> Comparisons:
         )
     if constant:
         notes += (f"The group {constant[0]} has no variation, so its mean is taken as exact.",)
+    n, v = groups.sizes, variances / groups.sizes
+    return np.sqrt(v[i] + v[j]), satterthwaite(v[i], n[i], v[j], n[j]), notes
+
+
+def one_interval(means: Marginal, a: int, b: int, alpha: float, is_pooled: bool) -> Floats:
+    """One row of Tukey's table, or else of Games and Howell's: ``difference low high``."""
+    i, j = np.array([[a], [b]])
+    se, df = means.pairs(i, j) if is_pooled else _own_errors(means.model, i, j)[:2]
+    margin = range_critical(alpha, len(means.groups), df) * se / math.sqrt(2)
+    return means.centres[a] - means.centres[b] + np.array([0, -1, 1]) * margin
+
+
+def games_howell(model: Model, alpha: float) -> Comparisons:
+    """Tukey's rule with each pair's own variances and Welch's degrees of freedom."""
+    groups, variances = model.groups, model.variances
     t, n, means = len(groups), groups.sizes, groups.means(model.centered)
-    (i, j), v = np.triu_indices(t, 1), variances / n
-    se, df = np.sqrt(v[i] + v[j]), satterthwaite(v[i], n[i], v[j], n[j])
+    i, j = np.triu_indices(t, 1)
+    se, df, notes = _own_errors(model, i, j)
     statistic = math.sqrt(2) * abs(means[i] - means[j]) / se
     return Comparisons(
         groups=groups,
