@@ -21,6 +21,7 @@ TOPICS = [
     "comparisons",
     "units",
     "checking",
+    "release",
     "reading",
     "assignments",
     "cluster",

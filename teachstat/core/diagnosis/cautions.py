@@ -8,9 +8,10 @@ from teachstat.core.diagnosis.attempts import NotRun, attempt
 from teachstat.core.diagnosis.case import Case, changes
 from teachstat.core.diagnosis.counts import likely_exposure
 from teachstat.core.diagnosis.independence import has_repeated_times
-from teachstat.core.diagnosis.kinship import Kinship, lone_units
+from teachstat.core.diagnosis.kinship import Kinship
 from teachstat.core.diagnosis.refits import Refit, literal
 from teachstat.core.diagnosis.remedies import run
+from teachstat.core.diagnosis.spare import lone_units
 from teachstat.core.diagnosis.verdicts import (
     PROBLEM,
     sentence,
@@ -92,7 +93,7 @@ class Cautions(Case):
                 + f", and gives {moved}" * bool(moved)
                 + f". To check that model, {cure}."
             )
-        if kin.is_alike and not kin.is_sure:
+        if kin.is_alike and not kin.is_sure and len(kin.names) == 1:
             ask = f"Does each label of {quoted(kin.column)} mean the same subject, plot or batch "
             ask += "wherever it appears?"
         words = f"{seen} {ask} If so, {cure}"

@@ -113,7 +113,7 @@ class Caveats(Case):
         test = attempt("", lambda: sphericity(model))
         if isinstance(test, NotRun) or not (test.pvalue < self.alpha or test.huynh_feldt < 0.75):
             return
-        corrected = (f"{p_text(p)} for {quoted(t)}" for t, p in test.table["gg_pvalue"].items())
+        corrected = (f"{p_text(p)} for {quoted(t)}" for t, p in test.corrected.items())
         yield (
             f"Some pairs of a subject's measurements are more alike than others (ε = "
             f"{test.greenhouse_geisser:.2f}), so the tests within subjects reject too often. Quote "

@@ -75,7 +75,7 @@ class Diagnosis(Result):
     runs: Deferred[Outcome] = Deferred()
     grubbs: Outcome
     linearity: Outcome | None
-    outliers: Outliers | NotRun
+    outliers: Deferred[Outliers | NotRun] = Deferred()
     verdicts: dict[str, Verdict]
     ordering: Ordering
     advice: tuple[str, ...]
@@ -174,7 +174,7 @@ def diagnose(m: Sample, alpha: float = 0.05, compare: str | None = None) -> Diag
         runs=partial(too_few_runs, real, ordering),
         grubbs=shape["outliers"].test,
         linearity=shape["linearity"].test if "linearity" in shape else None,
-        outliers=attempt("Outliers", lambda: outliers(model)),
+        outliers=partial(attempt, "Outliers", partial(outliers, model)),
         verdicts=verdicts | answered,
         ordering=ordering if real is model else Ordering.of(model),
         advice=(*advice, *caveats),

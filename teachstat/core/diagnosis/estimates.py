@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from scipy.special import bdtr
 
-from teachstat.core.arrays import Floats
+from teachstat.core.arrays import Floats, quantiles
 from teachstat.core.diagnosis.refits import literal
 from teachstat.core.diagnosis.scales import gives_ratios
 from teachstat.core.display.wording import listing, number, quoted
@@ -195,7 +195,7 @@ class Estimator:
         for values in map(np.sort, groups.split(self.model.y)):
             n = len(values)
             k = int(np.count_nonzero(bdtr(np.arange(n), n, 0.5) <= self.alpha / 2))
-            rows.append([np.median(values), *(values[[k - 1, n - k]] if k else [np.nan] * 2)])
+            rows.append([*quantiles(values, 0.5), *(values[[k - 1, n - k]] if k else [np.nan] * 2)])
         measure = f"median of {self.model.name}"
         words, numbers = self._extremes(measure, groups.labels, np.array(rows), None)
         m = self.variable

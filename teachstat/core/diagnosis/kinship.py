@@ -1,20 +1,25 @@
 """Columns outside the model that may mark rows which belong together, as a tank's fish do."""
 
-import re
-from collections import Counter
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from scipy.special import fdtrc
 
-from teachstat.core.arrays import Floats, quantiles
+from teachstat.core.arrays import Floats
 from teachstat.core.diagnosis.attempts import NotRun, attempt
 from teachstat.core.diagnosis.refits import Refit
+from teachstat.core.diagnosis.spare import (
+    is_block_name,
+    is_nested,
+    is_unit_name,
+    may_be_a_treatment,
+    spare_columns,
+)
 from teachstat.core.diagnosis.verdicts import outermost
-from teachstat.core.display.wording import label, listing, quoted
+from teachstat.core.display.wording import listing, quoted
 from teachstat.core.model import Model
 from teachstat.core.model.columns import Factor
 from teachstat.core.model.design import cells_of, is_constant
@@ -22,13 +27,6 @@ from teachstat.core.model.groups import Groups
 from teachstat.core.once import remembered
 
 LEVEL = 0.025  # shared among all the columns, so a table of unrelated ones raises few alarms
-MOST_COLUMNS = 30
-MOST_TREATMENTS = 6  # a column of more names than this is taken for subjects
-_UNIT_WORDS = re.compile(
-    "(id|unit|subj|subject|participant|patient|person|child|student|worker|rater|judge|donor|pair|"
-    "twin|family|animal|mouse|rat|fish|bird|cow|pig|chick|dam|litter|cage|pen|tank|plant|tree|pot|"
-    "plot|field|farm|block|batch|lot|plate|dish|flask|wafer|school|class|clinic|cluster)s?"
-)
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,51 +79,6 @@ class _Trial:
     correlation: float
 
 
-def _is_unit_name(name: Hashable) -> bool:
-    words = re.findall(r"[A-Z]?[a-z]+|[A-Z]+", str(name))
-    return any(_UNIT_WORDS.fullmatch(word.lower()) for word in words)
-
-
-def _labels(model: Model, name: Hashable) -> Factor | None:
-    """The column as labels that repeat; None for a measurement, a row number or a grading of y."""
-    found = attempt("", lambda: model.rows.factor(name))
-    if isinstance(found, NotRun) or (blank := found.codes < 0).mean() > 0.1:
-        return None
-    codes = np.where(blank, len(found.levels) + blank.cumsum(), found.codes)
-    labels = Factor(name, tuple(range(codes.max() + 1)), codes).subset(slice(None))
-    groups, codes = labels.groups, labels.codes
-    if len(groups) < 2 or (groups.sizes == 1).sum() > model.n / 2:
-        return None
-    if is_constant(model.centered, groups):  # the response itself, on some scale
-        return None
-    if _is_unit_name(name):
-        return labels
-    kind = model.rows.source[name].dtype
-    if pd.api.types.is_numeric_dtype(kind) and not pd.api.types.is_bool_dtype(kind):
-        # Measurements are tied by chance, so some values come once and others often.
-        low, middle, high = quantiles(np.bincount(codes[~blank]), 0.1, 0.5, 0.9)
-        if not (middle > 1 and (high <= 2 * low or _is_nested(model, groups))):
-            return None
-    ranked = codes[np.argsort(model.centered, kind="stable")]
-    is_grading = np.count_nonzero(np.diff(ranked)) < len(groups) <= 6
-    return None if is_grading and not _is_nested(model, groups) else labels
-
-
-def _is_nested(model: Model, groups: Groups) -> bool:
-    return any(is_constant(factor.codes, groups) for factor in model.design.factors)
-
-
-@remembered
-def _spare_columns(model: Model) -> dict[Hashable, Factor]:
-    used = {*model.by, *model.blocks, *model.covariates, *model.units}
-    measured = (model.response.scale or model).name
-    times = Counter(model.rows.source.columns.tolist())
-    spare = [n for n in times if times[n] == 1 and n not in used and str(n) != measured]
-    spare.sort(key=lambda name: not _is_unit_name(name))
-    found = ((name, _labels(model, name)) for name in spare[:MOST_COLUMNS])
-    return {name: labels for name, labels in found if labels}
-
-
 @remembered
 def _errors(model: Model) -> Floats:
     """Residuals that neither a wild row nor a group with a wide spread can dominate."""
@@ -138,10 +91,10 @@ def _errors(model: Model) -> Floats:
 
 def _alike(model: Model, groups: Groups) -> tuple[float, float] | None:
     """The F test of a mean for each of these sets of rows, and the correlation within a set."""
-    design, within = model.design, Factor("", groups.labels, groups.codes)
-    if not model.has_variation or len(groups) == model.n:
+    if len(groups) == model.n or not model.has_variation:
         return None
-    finer = attempt("", lambda: design.projection(design.terms, within=within))
+    design = model.design
+    finer = attempt("", lambda: design.projection(design.terms, within=groups))
     if isinstance(finer, NotRun):
         return None
     between, df = finer.rank - design.full.rank, model.n - finer.rank
@@ -176,12 +129,16 @@ def _trials(model: Model, spare: dict[Hashable, Factor]) -> Iterator[_Trial]:
         return
     largest = design.units[0].groups
     for name, labels in spare.items():
-        if len(labels.levels) < len(largest) and is_constant(labels.codes, largest):
-            if isinstance(top := attempt("", lambda: outermost(model)), NotRun):
-                return
-            around = Groups(labels.levels, labels.codes[largest.first_rows])
-            if found := _alike(top, around):
-                yield _Trial((name,), [name, *_without(name, units)], labels.groups, *found)
+        if len(labels.levels) == len(largest) or not is_constant(labels.codes, largest):
+            continue
+        inner = _without(name, units)
+        is_new = inner == units and not is_nested(model, labels.groups)
+        if is_new and may_be_a_treatment(model, name, starts_again=False):
+            continue  # such as the subjects' sex, which is no unit
+        if isinstance(top := attempt("", lambda: outermost(model)), NotRun):
+            return
+        if found := _alike(top, Groups(labels.levels, labels.codes[largest.first_rows])):
+            yield _Trial((name,), [name, *inner], labels.groups, *found)
 
 
 def _without(name: Hashable, units: list[Any]) -> list[Any]:
@@ -203,50 +160,39 @@ def kinship(model: Model) -> Kinship | None:
     """The clearest sign of rows that belong together, or else a layout that suggests them."""
     if not model.has_variation:
         return None
-    spare = _spare_columns(model)
+    spare = spare_columns(model)
     trials = list(_trials(model, spare))
     first = _clearest(trials)
     plain = {t.names[0]: t for t in trials if len(t.names) == 1 and t.names[0] in spare}
-    nested = [] if model.units else [t for t in plain.values() if _is_nested(model, t.groups)]
-    named = [t for t in trials if t.names[-1] in spare and _is_unit_name(t.names[-1])]
+    nested = [] if model.units else [t for t in plain.values() if is_nested(model, t.groups)]
+    named = [t for t in trials if t.names[-1] in spare and is_unit_name(t.names[-1])]
     # Of units that are only possible, the largest nested ones matter most.
-    named = [t for t in named if t.names[:-1] == model.by] + [t for t in named if len(t.names) == 1]
+    again = [t for t in named if t.names[:-1] == model.by and not is_block_name(t.names[-1])]
+    named = again + [t for t in named if len(t.names) == 1]
     trial = first or min(nested, key=lambda t: len(t.groups), default=next(iter(named), None))
     if trial is None:
         return None
     units = trial.units
     for _ in range(2 * bool(first)):
-        deeper = attempt("", lambda: Refit(model).changed(units=_as_argument(units)).model)  # noqa: B023 - called at once
-        if isinstance(deeper, NotRun):
+        refit = Refit(model).changed(units=_as_argument(units))
+        if isinstance(deeper := attempt("", partial(getattr, refit, "model")), NotRun):
             break
-        if not (further := _clearest(list(_trials(deeper, _spare_columns(deeper))))):
+        left = {name: labels for name, labels in spare.items() if name not in deeper.units}
+        left = left if deeper.n == model.n else spare_columns(deeper)
+        if not (further := _clearest(list(_trials(deeper, left)))):
             break
         units = further.units
     name = trial.names[-1]
-    is_crossed = name in plain and not _is_nested(model, plain[name].groups)
-    could_be_a_factor = is_crossed and name in units and not _is_unit_name(name)
-    is_sure = trial in nested or bool(first and not could_be_a_factor)
-    if first and could_be_a_factor and not pd.api.types.is_numeric_dtype(model.data[name]):
-        is_sure = len(plain[name].groups) > MOST_TREATMENTS
+    is_crossed = name in plain and not is_nested(model, plain[name].groups)
+    is_doubtful = is_crossed and may_be_a_treatment(model, name, starts_again=name not in units)
+    is_sure = trial in nested or bool(first and not is_doubtful)
     return Kinship(
         trial.names,
         _as_argument(units),
         trial.groups,
         min(1.0, trial.pvalue * len(trials)),
         trial.correlation,
-        _is_nested(model, trial.groups),
+        is_nested(model, trial.groups),
         bool(first),
         is_sure,
     )
-
-
-def lone_units(model: Model) -> str:
-    """The name of a column of units that has one label for each group, if there is one."""
-    if not model.by or model.units:
-        return ""
-    for name, labels in _spare_columns(model).items():
-        groups = labels.groups
-        is_same = len(groups) == len(model.groups) and is_constant(model.groups.codes, groups)
-        if is_same and _is_unit_name(name):
-            return label(name)
-    return ""

@@ -16,6 +16,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import chdtrc, fdtrc, fdtri
 
+from teachstat.core.arrays import quantiles
 from teachstat.core.conditions.equal_variance import bartlett_m
 from teachstat.core.conditions.normality import normality
 from teachstat.core.diagnosis.attempts import NotRun, attempt
@@ -61,7 +62,7 @@ def is_complete_blocks(model: Model) -> bool:
 
 def is_binary(model: Model) -> bool:
     """Whether the response is 0 or 1."""
-    return bool(np.isin(model.y, (0, 1)).all())
+    return bool(((model.y == 0) | (model.y == 1)).all())
 
 
 def is_discrete(model: Model) -> bool:
@@ -173,7 +174,7 @@ def constant_groups(model: Model) -> str:
 
 def welch_obstacle(model: Model) -> str:
     """Why Welch's approximation would fail for these group sizes, if it would."""
-    t, size = len(model.groups), float(np.median(model.groups.sizes))
+    t, size = len(model.groups), quantiles(model.groups.sizes, 0.5)[0]
     if t > max(size**2 / 2, 2.5 * size) and size > 1:  # there its real size nears 2α
         return (
             f"With {t} groups of about {size:.0f}, Welch's test would reject too often: each "

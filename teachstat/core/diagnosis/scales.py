@@ -62,10 +62,11 @@ def best_scale(model: Model) -> Scale | None:
     y = model.y
     if model.response.scale:  # the user has chosen one already
         return None
-    if y.min() < 0 or model.design.df_residual < 3 or len(np.unique(y)) <= 2:
+    low, high = y.min(), y.max()
+    if low < 0 or model.design.df_residual < 3 or ((y == low) | (y == high)).all():
         return None
     least = max(LEAST_GAIN, LEAST_GAIN_PER_ROW * model.n)
-    if 0.8 < y.max() <= 1:  # squeezed from above, which no power can undo
+    if 0.8 < high <= 1:  # squeezed from above, which no power can undo
         found = attempt("", lambda: _angular(model, least))
     else:
         found = attempt("", lambda: _power(model, least))

@@ -95,8 +95,9 @@ def _peel(model: Model) -> Iterator[_Step]:
     e, judged = model.residuals / np.sqrt(model.mse), int(np.count_nonzero(free > 1e-9))
     rest = float(e @ e)
     # Among very many rows, setting a few aside barely moves the others.
-    rows = np.argpartition(-(e**2) / np.maximum(free, 1e-9), min(_WATCHED, model.n) - 1)[:_WATCHED]
-    rows.sort()
+    rows = np.arange(model.n)
+    if model.n > _WATCHED:
+        rows = np.sort(np.argpartition(-(e**2) / np.maximum(free, 1e-9), _WATCHED - 1)[:_WATCHED])
     e, free = e[rows], free[rows]
     directions = np.zeros((min(max(df // 3, 1), MOST_STRAYS), len(rows)))
     for step in range(len(directions)):
@@ -104,9 +105,7 @@ def _peel(model: Model) -> Iterator[_Step]:
         falls = e**2 / np.where(is_free, free, np.inf)
         at = int(falls.round(9).argmax())
         # Giving the row a parameter of its own is the same as leaving it out.
-        mark = np.zeros(model.n)
-        mark[rows[at]] = 1
-        direction = design.residuals(mark)[rows] - directions[:, at] @ directions
+        direction = design.full.residuals_of_row(rows[at])[rows] - directions[:, at] @ directions
         directions[step] = direction = direction / math.sqrt(free[at])
         e, free = e - e[at] / direction[at] * direction, free - direction**2
         rest = float(e @ e) if len(rows) == model.n else rest - falls[at]

@@ -19,6 +19,7 @@ from teachstat.core.diagnosis.attempts import NotRun, Outcome, attempt
 from teachstat.core.diagnosis.strays import far_values, strays
 from teachstat.core.display.wording import label, listing, number, p_text, plural, quoted
 from teachstat.core.model import Model
+from teachstat.core.model.design import is_constant
 
 NO_EVIDENCE, MINOR, UNCLEAR, PROBLEM = "no evidence", "minor", "unclear", "problem"
 NOT_TESTED = "not tested"
@@ -254,13 +255,20 @@ def outermost(model: Model) -> Model:
     return outermost(model.unit_means()) if model.units else model
 
 
+def _is_all_within(model: Model) -> bool:
+    """Whether there are terms, and each of their columns varies within the innermost units."""
+    design, units = model.design, model.design.units[-1].groups
+    columns = [*(factor.codes for factor in design.factors), *design.covariates.values()]
+    return bool(columns) and not any(is_constant(column, units) for column in columns)
+
+
 def _unit_means(model: Model, alpha: float) -> Verdict:
     """Normality and equal variances again, at each level of units where a term is tested."""
     found, level = [], model
     reason = (
         "Every term is tested within the units, so the units' own means need meet no condition."
     )
-    while level.units:
+    while level.units and not _is_all_within(level):
         name = quoted(level.design.units[-1].name)
         if isinstance(above := attempt("Unit means", level.unit_means), NotRun):
             break

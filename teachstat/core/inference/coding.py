@@ -1,6 +1,7 @@
 """A model's terms as the columns of a matrix, and its groups as combinations of those columns."""
 
 from collections.abc import Hashable, Mapping, Sequence
+from functools import cached_property
 from itertools import product
 
 import numpy as np
@@ -37,8 +38,6 @@ class Coding:
         Each observation's row of `matrix`.
     spans : dict
         Each term's columns.
-    to_units : array
-        Turns the coefficients into those of the covariates as given.
     """
 
     def __init__(
@@ -84,14 +83,18 @@ class Coding:
         owners = [owners[column] for column in self._kept]
         self.spans = {t: [i for i, owner in enumerate(owners) if owner is t] for t in design.terms}
 
-        self.to_units = np.eye(len(self.names))
+    @cached_property
+    def to_units(self) -> Floats:
+        """Turns the coefficients into those of the covariates as given."""
+        to_units = np.eye(len(self.names))
         plain = {t.columns: span for t, span in self.spans.items()} | {(): [0]}
         for term, span in self.spans.items():
             if term.is_covariate:
-                values = design.covariates[term.columns[-1]]
-                self.to_units[span, span] = 1 / np.ptp(values)
+                values = self.design.covariates[term.columns[-1]]
+                to_units[span, span] = 1 / np.ptp(values)
                 if len(plain.get(term.factors, ())) == len(span):
-                    self.to_units[plain[term.factors], span] = -values.mean() / np.ptp(values)
+                    to_units[plain[term.factors], span] = -values.mean() / np.ptp(values)
+        return to_units
 
     def _whole(self, settings: Mapping[Hashable, np.ndarray], count: int = 1) -> Floats:
         """Rows with every column, even the redundant ones."""

@@ -1,18 +1,22 @@
 """Friedman's test: rank the groups within each block, and compare their rank sums."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
+from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy.special import chdtrc
 
+from teachstat.core.arrays import Floats
 from teachstat.core.display import Content, Math, Table, tex
 from teachstat.core.display.wording import listing, number, p_text, quoted
 from teachstat.core.errors import DataError
 from teachstat.core.inference.ranks import midranks
 from teachstat.core.inference.repeated import Repeated, subjects_of
 from teachstat.core.model import Sample, as_model
+from teachstat.core.once import Deferred
 from teachstat.core.results import HypothesisTest
 
 
@@ -36,8 +40,8 @@ class Friedman(HypothesisTest):
     uncorrected: float
     correction: float
     concordance: float
-    ranks: pd.DataFrame
-    table: pd.DataFrame
+    ranks: Deferred[pd.DataFrame] = Deferred()
+    table: Deferred[pd.DataFrame] = Deferred()
 
     def _body(self) -> Sequence[Content]:
         agreement = f"The blocks' agreement, from 0 to 1, is Kendall's W = {self.concordance:.2f}."
@@ -126,8 +130,6 @@ def friedman(m: Sample) -> Friedman:
     uncorrected = 12 * float(np.sum((sums - expected) ** 2)) / (b * t * (t + 1))
     q = uncorrected / correction
     small = f"With {b} blocks of {t}, the χ² approximation is rough, and so is the p-value."
-    table = model.per_group(rank_sum=sums, expected=np.full(t, expected), mean_rank=sums / b)
-    blocks = pd.Index(layout.labels, name=subjects.name, tupleize_cols=False)
     return Friedman(
         title=f"{test} of {model.name} by {model.group_name}, within {subjects.name}",
         notes=(*model.notes, *layout.notes, *[small] * (b * t < 30)),
@@ -139,6 +141,11 @@ def friedman(m: Sample) -> Friedman:
         uncorrected=uncorrected,
         correction=correction,
         concordance=q / (b * (t - 1)),
-        ranks=pd.DataFrame(ranks, blocks, table.index),
-        table=table,
+        ranks=partial(_by_block, model, ranks, layout.labels, subjects.name),
+        table=partial(model.per_group, rank_sum=sums, expected=expected, mean_rank=sums / b),
     )
+
+
+def _by_block(model: Model, ranks: Floats, labels: list[Any], name: Hashable) -> pd.DataFrame:
+    blocks = pd.Index(labels, name=name, tupleize_cols=False)
+    return pd.DataFrame(ranks, blocks, model.per_group().index)

@@ -5,6 +5,7 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from functools import partial, reduce
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -38,11 +39,14 @@ class Sphericity(HypothesisTest):
     table : DataFrame
         The F test of each term within subjects: ``df df_error F pvalue``, and the corrected
         ``gg_pvalue hf_pvalue``.
+    corrected : dict
+        Each term's p-value after Greenhouse and Geisser's correction.
     terms : DataFrame
         For each term made of factors within subjects: ``W pvalue greenhouse_geisser huynh_feldt``.
     """
 
     term: str
+    corrected: dict[str, float]
     greenhouse_geisser: float
     huynh_feldt: float
     table: Deferred[pd.DataFrame] = Deferred()
@@ -156,7 +160,8 @@ def sphericity(m: Sample, term: Hashable | None = None) -> Sphericity:
         )
     layout = Repeated.of(model, subjects, conditions, _TEST)
     between = _between(model, subjects, inside, layout)
-    nu, tests, found, spectra = between.df_residual, {}, {}, {}
+    nu, found, spectra = between.df_residual, {}, {}
+    tests: dict[str, tuple[Any, ...]] = {}
     for size in range(1, len(inside) + 1 if model.interaction else 2):
         for chosen in combinations(inside, size):
             name = ":".join(str(factor.name) for factor in chosen)
@@ -206,6 +211,7 @@ def sphericity(m: Sample, term: Hashable | None = None) -> Sphericity:
         symbol="W",
         claim="against sphericity",
         term=name,
+        corrected={effect: float(row[4]) for effect, row in tests.items()},
         greenhouse_geisser=gg,
         huynh_feldt=hf,
         table=partial(pd.DataFrame, list(tests.values()), list(tests), columns),

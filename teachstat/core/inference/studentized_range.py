@@ -101,8 +101,9 @@ def studentized_tail(q: ArrayLike, df: ArrayLike, log_range_tail: Any, k: int) -
     """P(W/s > q) for a kind of range W of k means, from the log of its tail on `RANGES`."""
     values, freedom = np.broadcast_arrays(np.minimum(q, 1e150), np.asarray(df, dtype=float))
     shape, values, freedom = values.shape, values.ravel(), freedom.ravel()
-    tail = np.exp(log_range_tail(np.minimum(values, _WIDEST))) * (values < _WIDEST)
-    estimated = np.flatnonzero(freedom < 1e8)
+    tail, estimated = np.empty(len(values)), np.flatnonzero(freedom < 1e8)
+    if len(estimated) < len(values):
+        tail = np.exp(log_range_tail(np.minimum(values, _WIDEST))) * (values < _WIDEST)
     if len(estimated) > _MANY:
         tail[estimated] = _from_table(values[estimated], freedom[estimated], log_range_tail, k)
         estimated = estimated[:0]
@@ -123,26 +124,13 @@ def range_critical(alpha: float, k: int, df: ArrayLike = math.inf) -> Floats:
         ends = (1 / freedom.max(), 1.01 / freedom.min())
         curve = Chebyshev.interpolate(lambda x: np.log(range_critical(alpha, k, 1 / x)), 24, ends)
         return np.exp(curve(1 / freedom))
-    # It lies between the values for one pair and for Bonferroni's bound on all the pairs.
-    low, high = (-math.sqrt(2) * stdtrit(freedom, alpha / tails) for tails in (2, k * (k - 1)))
-    if k == 2:
-        return low
-
-    def gap(log_q: Floats) -> Floats:
-        return np.log(np.maximum(range_tail(np.exp(log_q), k, freedom), 1e-300) / alpha)
-
-    # False position, in Anderson and Björck's form. Every report needs this root, and scipy's
-    # finder for arrays spends longer on its own bookkeeping than on the integrals.
-    bracket = np.log([low, 1.01 * high])
-    (a, b), (gap_a, gap_b) = bracket, gap(bracket)
-    for _ in range(200):
-        if np.all(np.abs(gap_b) < 1e-11):
+    # Bonferroni's bound is exact for one pair, and too high for more.
+    q = -math.sqrt(2) * stdtrit(freedom, alpha / (k * (k - 1)))
+    # The log of the tail is concave in log q, so from there Newton's steps never overshoot.
+    for _ in range(200 * (k > 2)):
+        here, near = np.log(range_tail(np.multiply.outer([1, 1 - 1e-7], q), k, freedom) / alpha)
+        step = 1e-7 * here / (near - here)
+        q = q * np.exp(step)
+        if abs(step).max() < 1e-6:
             break
-        c = b - gap_b * (b - a) / np.where(gap_a == gap_b, np.inf, gap_b - gap_a)
-        gap_c = gap(c)
-        has_crossed = gap_c * gap_b < 0
-        shrink = 1 - gap_c / np.where(gap_b == 0, 1, gap_b)
-        a = np.where(has_crossed, b, a)
-        gap_a = np.where(has_crossed, gap_b, gap_a * np.where(shrink > 0.01, shrink, 0.5))
-        b, gap_b = c, gap_c
-    return np.exp(b)
+    return q

@@ -236,6 +236,8 @@ class Factor:
         """The factor on some complete rows, without the levels that no longer occur."""
         codes = self.codes[rows]
         is_used = np.bincount(codes, minlength=len(self.levels)) > 0
+        if len(codes) == len(self.codes) and is_used.all():
+            return self
         return Factor(self.name, tuple(compress(self.levels, is_used)), is_used.cumsum()[codes] - 1)
 
     @cached_property
@@ -279,7 +281,9 @@ def factor(column: pd.Series) -> Factor:
         order = list(range(len(levels)))
     else:
         try:
-            codes, found = pd.factorize(column)
+            is_plain = isinstance(column.dtype, np.dtype) and column.dtype.kind in "biuf"
+            is_text = isinstance(column.dtype, pd.StringDtype)  # bare arrays are much quicker
+            codes, found = pd.factorize(np.asarray(column.array) if is_plain or is_text else column)
         except TypeError:
             raise DataError(f"{quoted(column.name)} must hold one label in each row.") from None
         levels = found.tolist()

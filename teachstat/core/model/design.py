@@ -86,7 +86,7 @@ class Design:
         if blocks:
             self._allow_for_blocks()
         self.fixed = self.projection(self.terms)
-        self.full = self.projection(self.terms, within=units[-1]) if units else self.fixed
+        self.full = self.projection(self.terms, within=units[-1].groups) if units else self.fixed
 
     def _allow_for_blocks(self) -> None:
         """Give each term the degrees of freedom that the blocks leave it."""
@@ -108,6 +108,10 @@ class Design:
     def treatments(self) -> tuple[Term, ...]:
         """The terms that are not blocks."""
         return tuple(term for term in self.terms if not term.is_block)
+
+    @cached_property
+    def _mean(self) -> Projection:
+        return Projection(cells_of(self.n, []), self.cells)
 
     @cached_property
     def null(self) -> Projection:
@@ -164,19 +168,20 @@ class Design:
             ]
         return others
 
-    def projection(self, terms: Sequence[Term], within: Factor | None = None) -> Projection:
+    def projection(self, terms: Sequence[Term], within: Groups | None = None) -> Projection:
         """Least squares on an intercept and some of the terms, in sum-to-zero coding.
 
         With `within`, each of those units has a mean of its own as well.
         """
-        if not within and hasattr(self, "fixed") and tuple(terms) == self.terms:
-            return self.fixed
+        if not (terms or within):
+            return self._mean
         plain = [term for term in terms if not term.is_covariate]
-        if within:
-            absorbed, cells = within.groups, cells_of(self.n, [within, *self.named.values()])
-        else:
-            absorbed, cells = self._largest_grouping(plain), self.cells
+        absorbed, cells = within or self._largest_grouping(plain), self.cells
         fixed = {name for name, f in self.named.items() if is_constant(f.codes, absorbed)}
+        if within:
+            crossing = [f for name, f in self.named.items() if name not in fixed]
+            units = Factor("", within.labels, within.codes)
+            cells = cells_of(self.n, [units, *crossing]) if crossing else within
         rest = [term for term in plain if not fixed.issuperset(term.columns)]
         self.require_room(len(cells), rest)
         matrix = np.hstack([self._columns(t, cells.first_rows) for t in rest]) if rest else None

@@ -80,6 +80,18 @@ class Projection:
             rest -= (rest @ direction)[..., None] * direction
         return rest
 
+    def residuals_of_row(self, row: int) -> Floats:
+        """The residuals of a response that is 1 in this row and 0 elsewhere."""
+        codes, cells = self.absorbed.codes, self.cells.codes
+        rest = (codes == codes[row]) / -self.absorbed.sizes[codes[row]]
+        rest[row] += 1
+        if self.cell_basis.size:
+            own = self.cell_basis[cells[row]] / self._weights[cells[row]]
+            rest -= (self.cell_basis @ own / self._weights)[cells]
+        for direction in self.directions:
+            rest -= direction[row] * direction
+        return rest
+
     def rounding(self, values: Floats) -> float:
         """How far the arithmetic of the fit alone could move a residual of these values."""
         return float(EPSILON * np.ptp(values) * (32 + self.magnification))

@@ -50,6 +50,8 @@ class Response:
 
     def subset(self, rows: Ints) -> "Response":
         """The response at some of its rows."""
+        if np.array_equal(rows, np.arange(len(self.values))):
+            return self
         return replace(
             self,
             values=self.values[rows],

@@ -77,6 +77,42 @@ def test_a_left_out_treatment_is_named_but_not_taken_for_units():
     assert not found.recommended.model.units
 
 
+def test_a_treatment_that_interacts_is_not_taken_for_labels_that_start_again():
+    found = ts.check(Model(d.tooth_growth(), "len", "dose"))
+    assert "'supp'" in found.cautions[0]
+    assert "If it is a treatment" in found.cautions[0]
+    assert not found.recommended.model.units
+
+
+@pytest.mark.parametrize(
+    ("labels", "are_units"),
+    [
+        ("abcd", True),
+        (["no. 9", "no. 10", "no. 11", "no. 12"], True),
+        (["wheat", "rye", "oats", "barley"], False),
+        ([0.5, 1, 2, 4], False),
+    ],
+)
+def test_only_a_numbering_can_start_again(labels, are_units):
+    found = ts.check(tanks(2, lambda tank: np.array(list(labels))[tank % 4]))
+    assert statuses(found)["independence"] == "problem"
+    assert bool(found.recommended.model.units) == are_units
+
+
+def test_a_trait_of_the_subjects_is_not_a_larger_unit():
+    assert ts.check(Model(d.orthodont(), "distance", "age")).recommended.model.units == ("Subject",)
+
+
+def test_a_block_is_taken_to_hold_several_groups():
+    assert "pass units='block'" in ts.check(Model(d.npk(), "yield", "N")).cautions[0]
+
+
+def test_units_beside_an_empty_cell_give_a_report():
+    data = d.oats().query("not (variety == 'Victory' and block == 'I')")
+    model = Model(data, "yield", ["variety", "block"], units="nitrogen")
+    assert "empty cell" in ts.check(model).cautions[0]
+
+
 def test_measurements_and_gradings_of_the_response_are_not_units():
     y = (20 + 3 * perfect(60)).round(1)
     data = {"y": y, "g": np.arange(60) % 3, "age": (y + perfect(60, 1)).round(), "id": range(60)}
