@@ -31,9 +31,6 @@ def one_of(argument: str, value: object, options: Iterable[str]) -> str:
     def key(name: object) -> str:
         return str(name).strip().casefold().replace("_", "-").replace(" ", "-")
 
-    options = list(options)
-    if type(value) is str and value in options:
-        return value
     known = {key(option): option for option in options}
     if key(value) in known:
         return known[key(value)]
