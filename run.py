@@ -38,8 +38,7 @@ USER_JOBS = {
 }
 # The other jobs, as arguments to Python in the project's folder.
 DEVELOPER_JOBS = {
-    # loadscope keeps the cells of a notebook in one process.
-    "test": [["-m", "pytest", "--nbval", "-n", "auto", "--maxprocesses=4", "--dist=loadscope"]],
+    "test": [["-m", "pytest", "--nbval", "-n", "auto", "--maxprocesses=4"]],
     "lint": [["-m", "ruff", "check"], ["-m", "ruff", "format", "--check"], ["-m", "mypy"]],
     "refresh": [["notebooks/refresh.py"]],
     "pictures": [["-m", "docs.pictures"]],
@@ -105,6 +104,7 @@ def main(job: str = "--help", *options: str) -> int:
     if job in DEVELOPER_JOBS:
         prepare("dev")
         os.environ.setdefault("OMP_NUM_THREADS", "1")  # the tests run one process to a core
+        os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or each of them compiles the package
         status = max(abs(run([*step, *options], ROOT)) for step in DEVELOPER_JOBS[job])
         return max(status, lint_javascript()) if job == "lint" else status
     if job in ("-h", "--help"):

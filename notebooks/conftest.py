@@ -1,6 +1,7 @@
 """How nbval compares the lessons with their saved outputs, and goes on to their solutions."""
 
 import os
+import sys
 from collections import defaultdict
 
 import nbformat
@@ -15,6 +16,7 @@ def pytest_collectstart(collector):
     # The plain text of every output is compared exactly. Its HTML twin holds the same numbers,
     # beside pixels and markup that change with the versions of matplotlib and pandas.
     if hasattr(collector, "skip_compare"):
+        sys.modules["nbval.kernel"].pformat = str  # it lays out every picture for a debugging log
         collector.skip_compare += ("text/html",)
 
 

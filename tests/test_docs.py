@@ -3,11 +3,12 @@
 import os
 import re
 import subprocess
-import sys
 from pathlib import Path
 
 import nbformat
 import pytest
+
+from tests import warm
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -47,8 +48,7 @@ def in_a_process(tmp_path):
         script = "\n".join(["import teachstat as ts", *blocks])
         environment = os.environ | {"MPLBACKEND": "agg", "PYTHONUTF8": "1", "TQDM_DISABLE": "1"}
         done = subprocess.run(
-            [sys.executable, "-"],
-            input=script,
+            [*warm.python(), "-c", script],
             cwd=tmp_path,
             env=environment,
             capture_output=True,

@@ -19,7 +19,8 @@ def browser():
 
 @pytest.fixture(scope="package")
 def lab(browser, tmp_path_factory):
-    with driver.jupyterlab(browser, tmp_path_factory.mktemp("lab")) as running:
+    folder = tmp_path_factory.mktemp("lab")
+    with driver.jupyterlab(browser, folder, TEACHSTAT_REEL_SECONDS="0.5") as running:
         yield running
 
 

@@ -1,11 +1,11 @@
 """Start a real Jupyter server on this machine and drive it with Chromium."""
 
+import json
 import os
 import secrets
 import shutil
 import socket
 import subprocess
-import sys
 import tempfile
 import time
 import urllib.request
@@ -13,6 +13,8 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import nbformat
+
+from tests import warm
 
 PATIENCE = float(os.environ.get("TEACHSTAT_PATIENCE", 180))  # seconds
 CHROMIUM_FLAGS = [
@@ -74,6 +76,15 @@ def serving(command, url, **environment):
             file = home / "settings" / "@jupyterlab" / f"{name}.jupyterlab-settings"
             file.parent.mkdir(parents=True)
             file.write_text(settings)
+        # These come with the tests' own libraries, and a student does not have them.
+        unused = [
+            "@jupyter/nbgrader",
+            "@jupyter-notebook/lab-extension",
+            "@voila-dashboards/jupyterlab-preview",
+        ]
+        (home / "config" / "labconfig").mkdir(parents=True)
+        page = {"disabledExtensions": dict.fromkeys(unused, True)}
+        (home / "config" / "labconfig" / "page_config.json").write_text(json.dumps(page))
         environment = os.environ | {
             "JUPYTER_CONFIG_DIR": str(home / "config"),
             "JUPYTER_DATA_DIR": str(home / "data"),
@@ -90,7 +101,7 @@ def serving(command, url, **environment):
             while not _answers(url):
                 if server.poll() is not None or time.monotonic() > deadline:
                     raise RuntimeError(f"The server did not start:\n{(home / 'log').read_text()}")
-                time.sleep(0.3)
+                time.sleep(0.1)
             yield
         finally:
             server.terminate()
@@ -206,10 +217,10 @@ def wait_until_idle(page):
 
 
 @contextmanager
-def jupyterlab(browser, folder, density=1):
+def jupyterlab(browser, folder, density=1, **environment):
     """A `Lab` on `folder`, on a screen with `density` pixels to each CSS pixel."""
     port, token = free_port(), secrets.token_hex(16)
-    start = [sys.executable, "-m", "jupyterlab", *LAB_FLAGS, f"--port={port}"]
+    start = [*warm.python(), "-m", "jupyterlab", *LAB_FLAGS, f"--port={port}"]
     start.append(f"--ServerApp.root_dir={folder}")
-    with serving(start, f"http://127.0.0.1:{port}/api", JUPYTER_TOKEN=token):
+    with serving(start, f"http://127.0.0.1:{port}/api", JUPYTER_TOKEN=token, **environment):
         yield Lab(browser, folder, port, token, density)

@@ -18,6 +18,8 @@ _SMALLEST_TEXT = """node => Math.min(...[...node.querySelectorAll("text")].map(t
     parseFloat(getComputedStyle(text).fontSize)
     * Math.hypot(text.getScreenCTM().a, text.getScreenCTM().b)
 ))"""
+_AXE = """async within =>
+    (await axe.run(within ?? document, {resultTypes: ["violations"]})).violations"""
 
 
 class Player:
@@ -108,7 +110,9 @@ def serious_faults(page, within=".teachstat-player"):
     """What axe-core finds serious or critical."""
     from axe_playwright_python.sync_playwright import Axe
 
-    found = Axe().run(page, context=within).response["violations"]
+    if page.evaluate("window.axe === undefined"):
+        page.evaluate(Axe().axe_script)
+    found = page.evaluate(_AXE, within)
     return [
         (fault["id"], fault["nodes"][0]["html"][:200])
         for fault in found

@@ -1,13 +1,13 @@
 """The λ explorer in JupyterLab: with its kernel idle, busy and gone, saved, and untrusted."""
 
 import secrets
-import sys
 
 import nbformat
 import pytest
 
 pytest.importorskip("playwright")
 
+from tests import warm
 from tests.browser import driver
 from tests.browser.players import Player, expect, serious_faults
 
@@ -126,7 +126,7 @@ with session.LOCK:
 
 def test_the_first_lesson_plays_before_any_cell_is_run(browser, tmp_path):
     port, token = driver.free_port(), secrets.token_hex(16)
-    start = [sys.executable, "-m", "teachstat", "lab", str(tmp_path / "course"), f"--port={port}"]
+    start = [*warm.python(), "-m", "teachstat", "lab", str(tmp_path / "course"), f"--port={port}"]
     defaults = {"JUPYTERLAB_SETTINGS_DIR": str(tmp_path / "settings"), "JUPYTER_TOKEN": token}
     with (
         driver.serving([*start, *driver.LAB_FLAGS], f"http://127.0.0.1:{port}/api", **defaults),

@@ -12,6 +12,7 @@ import pytest
 
 pytest.importorskip("playwright")
 
+from tests import warm
 from tests.browser import driver
 from tests.browser.players import serious_faults
 
@@ -29,7 +30,7 @@ def app(browser, tmp_path_factory):
     pytest.importorskip("voila")
     folder, port = tmp_path_factory.mktemp("app"), driver.free_port()
     (folder / "opener.py").write_text(OPENER)
-    command = [sys.executable, "-m", "teachstat", "app", "--dark", f"--port={port}"]
+    command = [*warm.python(), "-m", "teachstat", "app", "--dark", f"--port={port}"]
     settings = {
         "BROWSER": f"'{Path(sys.executable).as_posix()}' '{folder.as_posix()}/opener.py' %s",
         "TEACHSTAT_REEL_SECONDS": "0",

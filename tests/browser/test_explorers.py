@@ -1,11 +1,13 @@
 """Each explorer as a page of its own: how it is painted, on a phone, in the dark, and for axe."""
 
 import io
+from functools import reduce
+from itertools import permutations
 
 import numpy as np
 import pytest
-from PIL import Image
-from scipy import ndimage
+from numpy.lib.stride_tricks import sliding_window_view
+from PIL import Image, ImageChops
 
 pytest.importorskip("playwright")
 
@@ -38,12 +40,16 @@ def painted(player):
 
 def unlike(one, other):
     """The share of the ink that has nothing like it within 2 CSS pixels in the other 2× picture."""
-    one, other = (np.asarray(im.crop((0, 0, *other.size)), np.int16) for im in (one, other))
-    strays = np.zeros(one.shape[:2], dtype=bool)
-    for a, b in ((one, other), (other, one)):
-        low, high = (f(b, (9, 9, 1)) for f in (ndimage.minimum_filter, ndimage.maximum_filter))
-        strays |= ((a < low - 70) | (a > high + 70)).any(axis=2)
-    return strays.sum() / (other.min(axis=2) < 200).sum()
+    one = one.crop((0, 0, *other.size))
+    # A pixel that is like its own counterpart needs no search.
+    gap = reduce(ImageChops.lighter, ImageChops.difference(one, other).split())
+    y, x = np.nonzero(np.asarray(gap) > 70)
+    strays = np.zeros(len(y), dtype=bool)
+    for a, b in permutations([np.asarray(one), np.asarray(other)]):
+        around = sliding_window_view(np.pad(b, [(4, 4), (4, 4), (0, 0)], "edge"), (9, 9), (0, 1))
+        near, own = around[y, x].reshape(-1, 3, 81), a[y, x].astype(int)
+        strays |= ((own + 70 < near.min(axis=2)) | (own - 70 > near.max(axis=2))).any(axis=1)
+    return strays.sum() / (np.asarray(reduce(ImageChops.darker, other.split())) < 200).sum()
 
 
 def truth(explorer):
