@@ -44,9 +44,13 @@ def serving():
     with tempfile.TemporaryDirectory() as folder, socket.socket(socket.AF_UNIX) as listener:
         listener.bind(f"{folder}/socket")
         listener.listen()
+        # jsonschema does without this checker of web addresses, which takes seconds to import.
+        Path(folder, "rfc3987_syntax.py").write_text("raise ImportError")
+        search = os.pathsep.join(filter(None, [folder, os.getenv("PYTHONPATH")]))
+        settings = {ADDRESS: f"{folder}/socket", "JUPYTER_PATH": folder, "PYTHONPATH": search}
         command = [sys.executable, __file__, "--serve", str(listener.fileno())]
         with (
-            patch.dict(os.environ, {ADDRESS: f"{folder}/socket", "JUPYTER_PATH": folder}),
+            patch.dict(os.environ, settings),
             subprocess.Popen(
                 command, stdin=subprocess.DEVNULL, pass_fds=[listener.fileno()]
             ) as server,

@@ -189,6 +189,8 @@ class Explorer(Declarations):
         with style.house_style():
             if self._figure is None:
                 self._figure = new_figure(self.size, self._density)
+            for ax in self._figure.axes:  # or `clear` would first give each of them new ticks
+                ax.remove()
             self._figure.clear()
             self._figure.set_layout_engine("constrained")
             return Stage(self._figure, self._script, draw(self._figure), self.controls)

@@ -34,8 +34,8 @@ def show(page, tmp_path, monkeypatch):
     return opened
 
 
-def painted(player):
-    return Image.open(io.BytesIO(player.picture.screenshot())).convert("RGB")
+def painted(player, **options):
+    return Image.open(io.BytesIO(player.picture.screenshot(**options))).convert("RGB")
 
 
 def unlike(one, other):
@@ -82,7 +82,7 @@ def test_it_is_painted_as_its_png_plays_fits_a_phone_and_passes_axe(show, page, 
     player.until("player.stage?.layout.stacked && player.stage.theme.dark")
     assert player.smallest_text() >= 11
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
-    assert np.median(painted(player)) < 40
+    assert np.median(painted(player, scale="css")) < 40
     assert not serious_faults(page, "html")
 
 

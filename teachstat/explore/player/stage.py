@@ -18,6 +18,14 @@ from teachstat.plots.canvas import DPI, encode
 from teachstat.plots.style import house_style
 
 
+def _reaches_above(ax: Axes) -> bool:
+    """Whether anything, such as a power of ten, could be in the way of the title."""
+    numbers, tick = ax.yaxis.get_major_formatter(), ax.xaxis.majorTicks[0]
+    numbers.set_locs(ax.yaxis.get_majorticklocs().tolist())
+    is_on_top = ax.xaxis.get_label_position() == "top" or tick.label2.get_visible()
+    return bool(numbers.get_offset() or is_on_top or ax.child_axes or ax.get_animated())
+
+
 class Stage:
     """Lays the figure out. Nothing is recorded or rendered until it is asked for."""
 
@@ -33,6 +41,9 @@ class Stage:
             artist.set_animated(True)
             artist.set_in_layout(isinstance(artist, Axes))
         script.moving.sort(key=Artist.get_zorder)
+        if not any(map(_reaches_above, figure.axes)):
+            for ax in figure.axes:  # matplotlib's search for a title's place is a fifth of its work
+                vars(ax)["_autotitlepos"] = False
         if figure.axes and (engine := figure.get_layout_engine()) is not None:
             engine.execute(figure)
         figure.set_layout_engine("none")  # saving the figure must not move its axes

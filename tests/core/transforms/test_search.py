@@ -41,7 +41,7 @@ def test_likelihood_and_gradient(name, distribution):
 
 @every_family
 @pytest.mark.parametrize("distribution", ["lognormal", "uniform", "bimodal", "cauchy"])
-def test_no_start_of_nelder_mead_finds_a_clearly_higher_likelihood(name, distribution):
+def test_no_start_of_nelder_mead_finds_a_clearly_higher_likelihood(name, distribution, sweeps):
     search = search_on(name, distribution)
     summit, bounds = search.fit_first(), list(zip(search.low[0], search.high[0], strict=True))
     assert textbook_loglik(search, summit.theta[0]) == pytest.approx(summit.height[0])
@@ -49,7 +49,7 @@ def test_no_start_of_nelder_mead_finds_a_clearly_higher_likelihood(name, distrib
     def cost(theta):
         return min(-search.evaluate(theta[None], np.array([0]))[0][0], 1e300)
 
-    shares = np.random.default_rng(11).random((3, len(bounds)))
+    shares = np.random.default_rng(11).random((3 if sweeps else 1, len(bounds)))
     for start in [summit.theta[0], *search.scattered(shares)]:
         found = optimize.minimize(cost, start, method="Nelder-Mead", bounds=bounds)
         assert -found.fun < summit.height[0] + 0.1

@@ -39,7 +39,7 @@ def test_m_and_r_are_those_of_the_transformed_counts(crabs, family):
 
 
 @pytest.mark.parametrize("family", FORMULAS)
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", [0, *(pytest.param(n, marks=pytest.mark.sweep) for n in (1, 2))])
 def test_a_much_finer_grid_finds_nothing_better(family, seed):
     model = simulated(seed)
     fit, landscape = ts.stabilize(model, family), Landscape(model)
