@@ -36,6 +36,7 @@ def python():
 @contextmanager
 def serving():
     """Let `python`, and Jupyter's python3 kernel, start warm in this process and its children."""
+    # Imported here, because every command waits for what this file imports at its top.
     import subprocess
     import tempfile
     from pathlib import Path
@@ -49,18 +50,13 @@ def serving():
         search = os.pathsep.join(filter(None, [folder, os.getenv("PYTHONPATH")]))
         settings = {ADDRESS: f"{folder}/socket", "JUPYTER_PATH": folder, "PYTHONPATH": search}
         command = [sys.executable, __file__, "--serve", str(listener.fileno())]
-        with (
-            patch.dict(os.environ, settings),
-            subprocess.Popen(
-                command, stdin=subprocess.DEVNULL, pass_fds=[listener.fileno()]
-            ) as server,
-        ):
+        handed = {"stdin": subprocess.DEVNULL, "pass_fds": [listener.fileno()]}
+        with patch.dict(os.environ, settings), subprocess.Popen(command, **handed) as server:
             kernel = Path(folder, "kernels", "python3", "kernel.json")
             kernel.parent.mkdir(parents=True)
             argv = [*python(), "-m", "ipykernel_launcher", "-f", "{connection_file}"]
-            kernel.write_text(
-                json.dumps({"argv": argv, "display_name": "Python 3", "language": "python"})
-            )
+            spec = {"argv": argv, "display_name": "Python 3", "language": "python"}
+            kernel.write_text(json.dumps(spec))
             listener.close()
             try:
                 yield

@@ -182,6 +182,11 @@ class Model(LeastSquares, Displayable):
         """The rows in use, with all their columns."""
         return self.rows.frame
 
+    @data.setter
+    def data(self, frame: pd.DataFrame) -> None:
+        self.rows = Rows.of(frame)
+        self.memo.clear()
+
     @classmethod
     def from_groups(
         cls,

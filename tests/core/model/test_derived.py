@@ -37,6 +37,14 @@ def test_unit_means_have_a_table_of_their_own():
     assert lots.changed(by=()).y == pytest.approx(lots.y)
 
 
+def test_a_column_can_be_added_to_a_models_table():
+    oxide = d.oxide()
+    model = Model(oxide[["Source", "Thickness"]], "Thickness", "Source")
+    assert not ts.check(model).recommended.model.units
+    model.data = model.data.assign(Lot=oxide["Lot"])
+    assert ts.check(model).recommended.model.units == ("Lot",)
+
+
 def test_a_report_can_be_pickled_before_its_tables_are_read():
     report = ts.check(Model(d.oxide(), "Thickness", "Source"))
     assert pickle.loads(pickle.dumps(report)).to_dict() == report.to_dict()
