@@ -101,7 +101,9 @@ def test_each_section_fits_a_phone_and_has_no_serious_fault(page, section, words
 
 def test_a_slider_among_the_explorers_moves_the_picture(page):
     page.get_by_role("button", name="Explorers").click()
-    page.locator("[data-control=lmbda] input[type=range]").press("ArrowLeft")
+    slider = page.locator("[data-control=lmbda] input[type=range]")
+    slider.wait_for()  # the kernel shows the section, and a hidden slider cannot take a key
+    slider.press("ArrowLeft")
     status = page.locator(".teachstat-player [role=status]", has_text="λ = 0.99")
     assert status.inner_text().startswith("λ = 0.99")
 
