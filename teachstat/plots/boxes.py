@@ -31,7 +31,7 @@ def boxed_groups(model: Model) -> tuple[Groups, str]:
     """The cells and their name; or, with one row in each cell, the first factor's levels."""
     if len(model.by) > 1 and model.groups.sizes.max() == 1:
         factor = model.design.factors[0]
-        return Groups(factor.levels, factor.codes), str(factor.name)
+        return factor.groups, str(factor.name)
     return model.groups, model.group_name
 
 

@@ -13,7 +13,7 @@ from teachstat.core.display.wording import label
 from teachstat.core.model import Model
 from teachstat.core.model.columns import Factor
 from teachstat.core.model.design import is_constant
-from teachstat.core.model.groups import Groups
+from teachstat.core.model.groups import Groups, renumbered
 from teachstat.core.once import remembered
 
 MOST_COLUMNS = 30
@@ -47,9 +47,9 @@ def _labels(model: Model, name: Hashable) -> Factor | None:
     found = attempt("", lambda: model.rows.factor(name))
     if isinstance(found, NotRun) or (blank := found.codes < 0).mean() > 0.1:
         return None
-    codes = np.where(blank, len(found.levels) + blank.cumsum(), found.codes)
-    labels = Factor(name, tuple(range(codes.max() + 1)), codes).subset(slice(None))
-    groups, codes = labels.groups, labels.codes
+    used, codes = renumbered(np.where(blank, len(found.levels) + blank.cumsum(), found.codes))
+    labels = Factor(name, tuple(range(len(used))), codes)
+    groups = labels.groups
     if len(groups) < 2 or (groups.sizes == 1).sum() > model.n / 2:
         return None
     if is_constant(model.centered, groups):  # the response itself, on some scale

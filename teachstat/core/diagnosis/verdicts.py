@@ -19,7 +19,6 @@ from teachstat.core.diagnosis.attempts import NotRun, Outcome, attempt
 from teachstat.core.diagnosis.strays import far_values, strays
 from teachstat.core.display.wording import label, listing, number, p_text, plural, quoted
 from teachstat.core.model import Model
-from teachstat.core.model.design import is_constant
 
 NO_EVIDENCE, MINOR, UNCLEAR, PROBLEM = "no evidence", "minor", "unclear", "problem"
 NOT_TESTED = "not tested"
@@ -257,9 +256,9 @@ def outermost(model: Model) -> Model:
 
 def _is_all_within(model: Model) -> bool:
     """Whether there are terms, and each of their columns varies within the innermost units."""
-    design, units = model.design, model.design.units[-1].groups
-    columns = [*(factor.codes for factor in design.factors), *design.covariates.values()]
-    return bool(columns) and not any(is_constant(column, units) for column in columns)
+    columns = {*model.by, *model.covariates}
+    fixed = model.design.fixed_within(model.design.units[-1].groups)
+    return bool(columns) and columns.isdisjoint(fixed)
 
 
 def _unit_means(model: Model, alpha: float) -> Verdict:

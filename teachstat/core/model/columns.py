@@ -6,7 +6,6 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import compress
 from numbers import Real
 from typing import Any
 
@@ -18,7 +17,7 @@ from teachstat.core.display.wording import listing, plural, quoted
 from teachstat.core.errors import DataError, did_you_mean
 from teachstat.core.model import dates
 from teachstat.core.model.durations import in_seconds
-from teachstat.core.model.groups import Groups
+from teachstat.core.model.groups import Groups, renumbered
 
 _NO_TIME = {"", "NA", "N/A", "n/a", "NaN", ".", "-"}
 
@@ -232,13 +231,12 @@ class Factor:
     levels: tuple[Any, ...]
     codes: Ints
 
-    def subset(self, rows: np.ndarray | slice) -> "Factor":
+    def subset(self, rows: np.ndarray) -> "Factor":
         """The factor on some complete rows, without the levels that no longer occur."""
-        codes = self.codes[rows]
-        is_used = np.bincount(codes, minlength=len(self.levels)) > 0
-        if len(codes) == len(self.codes) and is_used.all():
-            return self
-        return Factor(self.name, tuple(compress(self.levels, is_used)), is_used.cumsum()[codes] - 1)
+        used, codes = renumbered(self.codes[rows])
+        if len(used) == len(self.levels) and np.array_equal(codes, self.codes):
+            return self  # and so its groups are shared
+        return Factor(self.name, tuple(self.levels[i] for i in used), codes)
 
     @cached_property
     def groups(self) -> Groups:

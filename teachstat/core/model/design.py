@@ -133,6 +133,11 @@ class Design:
         """The residuals of a response, or of a stack of responses along the last axis."""
         return self.full.residuals(values)
 
+    def fixed_within(self, units: Groups) -> list[Hashable]:
+        """The blocks, factors and covariates that have one value in each of these units."""
+        columns = {name: f.codes for name, f in self.named.items()} | self.covariates
+        return [name for name, values in columns.items() if is_constant(values, units)]
+
     def unit_means(self, values: Floats, fixed: set[Hashable]) -> Floats:
         """Each innermost unit's mean, less the effects of the columns not `fixed` in it."""
         units = self.units[-1].groups

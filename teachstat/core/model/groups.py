@@ -6,7 +6,6 @@ Every method works along the last axis, so a stack of samples is handled in one 
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import cached_property
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -14,6 +13,14 @@ import numpy as np
 from teachstat.core.arrays import Floats, Ints, read_only
 from teachstat.core.display.wording import label, listing, quoted
 from teachstat.core.errors import DataError, did_you_mean
+
+
+def renumbered(codes: Ints) -> tuple[Ints, Ints]:
+    """The codes that occur, and each row's place among them. Counting is quicker than sorting."""
+    if codes.max() > 8 * len(codes):
+        return np.unique(codes, return_inverse=True)
+    is_used = np.bincount(codes) > 0
+    return is_used.nonzero()[0], is_used.cumsum()[codes] - 1
 
 
 class Groups:
@@ -84,9 +91,7 @@ class Groups:
 
     def medians(self, values: np.ndarray) -> Floats:
         """Each group's median."""
-        ordered = self.gather(values).copy()
-        for start, end in pairwise([*self.starts.tolist(), len(self.codes)]):
-            ordered[..., start:end].sort()
+        ordered = np.concatenate([np.sort(part) for part in self.split(values)], axis=-1)
         low, high = self.starts + (self.sizes - 1) // 2, self.starts + self.sizes // 2
         return (ordered[..., low] + ordered[..., high]) / 2
 

@@ -252,8 +252,7 @@ class Model(LeastSquares, Displayable):
         if not self.units:
             raise DataError("This model has no units. Name them, as in units='subject'.")
         design, units = self.design, self.design.units[-1].groups
-        values = {name: f.codes for name, f in design.named.items()} | design.covariates
-        fixed = {name for name, column in values.items() if is_constant(column, units)}
+        fixed = set(design.fixed_within(units))
         means = self.response.origin + design.unit_means(self.centered, fixed)
         index = partial(_labelled, design.units[-1])
         by, covariates, blocks = (

@@ -7,10 +7,9 @@ from itertools import combinations, product
 
 import numpy as np
 
-from teachstat.core.arrays import Ints
 from teachstat.core.display.wording import listing, quoted
 from teachstat.core.model.columns import Factor
-from teachstat.core.model.groups import Groups
+from teachstat.core.model.groups import Groups, renumbered
 
 
 @dataclass(frozen=True)
@@ -53,18 +52,11 @@ def cells_of(n: int, factors: Sequence[Factor]) -> Groups:
         return factors[0].groups
     codes = factors[0].codes
     for factor in factors[1:]:
-        codes = _renumbered(codes * len(factor.levels) + factor.codes)
+        _, codes = renumbered(codes * len(factor.levels) + factor.codes)
     rows = np.empty(codes.max() + 1, dtype=int)
     rows[codes] = np.arange(n)
     labels = ([f.levels[code] for code in f.codes[rows].tolist()] for f in factors)
     return Groups(list(zip(*labels, strict=True)), codes)
-
-
-def _renumbered(codes: Ints) -> Ints:
-    """The same order, with no number left out. Counting is quicker than sorting, if it fits."""
-    if codes.max() > 8 * len(codes):
-        return np.unique(codes, return_inverse=True)[1]
-    return (np.bincount(codes) > 0).cumsum()[codes] - 1
 
 
 def why_inseparable(factors: Sequence[Factor], groups: Groups, interaction: bool) -> str:

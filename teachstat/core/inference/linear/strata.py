@@ -12,7 +12,7 @@ from teachstat.core.arrays import Floats
 from teachstat.core.display.wording import listing, quoted
 from teachstat.core.errors import DataError
 from teachstat.core.inference.coding import Coding
-from teachstat.core.model.design import Design, is_constant
+from teachstat.core.model.design import Design
 from teachstat.core.model.groups import Groups
 from teachstat.core.once import remembered
 
@@ -107,8 +107,7 @@ def pooled(ss: Floats, df: Floats) -> Floats:
 
 
 def _unreplicated(design: Design, name: str, units: Groups) -> str:
-    columns = {key: f.codes for key, f in design.named.items()} | design.covariates
-    fixed = [quoted(key) for key, values in columns.items() if is_constant(values, units)]
+    fixed = map(quoted, design.fixed_within(units))
     return (
         f"There is only one unit of {quoted(name)} for each group of "
         f"{listing(fixed) or 'the terms'}, so a difference between groups cannot be told from a "
