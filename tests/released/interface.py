@@ -12,6 +12,7 @@ import teachstat as ts
 from teachstat import cli
 
 NAMESPACES = ["", "datasets", "explore", "plots", "questions", "roots", "simulate", "transforms"]
+NAMESPACES += ["extend", "lessons"]
 # What the manual's examples import by its path.
 PATHS = {
     "core.display": ["Math", "tex"],
@@ -93,8 +94,33 @@ def flags(parser=None):
             yield from ((f"{parser.prog} {flag} {c}".strip(), []) for c in action.choices or [""])
 
 
+def keys(path, value):
+    """The path of every key in nested dicts and lists."""
+    if isinstance(value, dict):
+        for key, item in value.items():
+            yield f"{path}[{key}]", []
+            yield from keys(f"{path}[{key}]", item)
+    elif isinstance(value, list) and value:
+        yield from keys(f"{path}[0]", value[0])
+
+
+def report():
+    """The attributes of the objects inside a report, and the keys of its JSON."""
+    found = ts.check(ts.Model(ts.datasets.crabs(), "count", by="site"))
+    parts = {
+        "recommended": found.recommended,
+        "analyses[0]": found.analyses[0],
+        "verdicts[normality]": found.verdicts["normality"],
+        "ordering": found.ordering,
+        "write_up()": found.write_up(),
+    }
+    for path, part in parts.items():
+        yield from ((f"check().{path}.{name}", []) for name in dir(part) if name[0] != "_")
+    yield from keys("check().to_dict()", found.to_dict())
+
+
 def interface():
-    return dict(sorted([*names(), *controls(), *flags()]))
+    return dict(sorted([*names(), *controls(), *flags(), *report()]))
 
 
 if __name__ == "__main__":
