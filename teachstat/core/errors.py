@@ -7,11 +7,31 @@ from numbers import Real
 
 import numpy as np
 
+from teachstat.core.display.messages import Message, Part
 from teachstat.core.display.wording import listing, quoted
 
 
 class DataError(ValueError):
-    """The input cannot be analysed as asked. The message names the cause and the cure."""
+    """The input cannot be analysed as asked. The message names the cause and how to fix it.
+
+    Attributes
+    ----------
+    message : str
+    fixes : tuple of Fix
+        The changes of argument that the message suggests, each with a `name` and a `value`.
+
+    Examples
+    --------
+    >>> from teachstat.core.fixes import Fix
+    >>> error = DataError("Some counts are 0. Use ", Fix("shift", 1), ".")
+    >>> str(error), error.fixes
+    ('Some counts are 0. Use shift=1.', (Fix(name='shift', value=1),))
+    """
+
+    def __init__(self, *parts: Part) -> None:
+        self.message = Message(*parts)
+        self.fixes = self.message.fixes
+        super().__init__(self.message)
 
     def _render_traceback_(self) -> list[str]:
         """In a notebook, show the message alone: the fault is in the input, not in these lines."""

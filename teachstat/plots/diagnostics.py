@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from teachstat.core.arrays import Floats
-from teachstat.core.conditions.quantiles import standardized
+from teachstat.core.assumptions.quantiles import standardized
 from teachstat.core.diagnosis.attempts import NotRun
 from teachstat.core.diagnosis.diagnosis import Diagnosis
 from teachstat.core.model import Model

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from teachstat.core.arrays import Floats
-from teachstat.core.conditions.quantiles import normal_density
+from teachstat.core.assumptions.quantiles import normal_density
 from teachstat.plots import style
 
 

@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from teachstat.core.arrays import Floats, Ints
-from teachstat.core.conditions.quantiles import normal_scores, order_band, standardized
+from teachstat.core.assumptions.quantiles import normal_scores, order_band, standardized
 from teachstat.plots import style
 from teachstat.plots.dots import Dots
 from teachstat.plots.thinning import thin_ranks

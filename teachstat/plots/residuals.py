@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from teachstat.core.arrays import Floats, Ints
-from teachstat.core.conditions.trend import binned_means
+from teachstat.core.assumptions.trend import binned_means
 from teachstat.core.model import Model, Sample, as_model
 from teachstat.plots import style
 from teachstat.plots.boxes import drawable

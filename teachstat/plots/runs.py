@@ -14,8 +14,8 @@ from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import Affine2D, IdentityTransform
 
 from teachstat.core.arrays import Ints
-from teachstat.core.conditions.runs_null import RunsNull
-from teachstat.core.conditions.sequence import Signs
+from teachstat.core.assumptions.runs_null import RunsNull
+from teachstat.core.assumptions.sequence import Signs
 from teachstat.plots import style
 from teachstat.plots.rectangles import Rectangles
 from teachstat.plots.sequence import OrderPanel

@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from teachstat.core.conditions.quantiles import standardized
+from teachstat.core.assumptions.quantiles import standardized
 from teachstat.core.model import Model
 from teachstat.plots import style
 from teachstat.plots.dots import Dots, jitter

@@ -11,7 +11,7 @@ import numpy as np
 from teachstat.assign.questions.problems import Problem
 from teachstat.assign.questions.studies import Study
 from teachstat.core.arrays import Floats
-from teachstat.core.conditions.quantiles import normal_scores
+from teachstat.core.assumptions.quantiles import normal_scores
 from teachstat.core.display.wording import label, number
 from teachstat.core.errors import DataError
 

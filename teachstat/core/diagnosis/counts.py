@@ -5,7 +5,7 @@ from collections.abc import Hashable
 
 import numpy as np
 
-from teachstat.core.conditions.moments import skewness_and_kurtosis
+from teachstat.core.assumptions.moments import skewness_and_kurtosis
 from teachstat.core.diagnosis.scales import is_whole
 from teachstat.core.model import Model
 

@@ -6,7 +6,8 @@ from functools import partial
 
 import pandas as pd
 
-from teachstat.core.conditions.outliers import Outliers, outliers
+from teachstat.core.assumptions.outliers import Outliers, outliers
+from teachstat.core.caching import Deferred
 from teachstat.core.diagnosis.attempts import NotRun, Outcome, attempt
 from teachstat.core.diagnosis.cautions import Cautions
 from teachstat.core.diagnosis.caveats import Caveats
@@ -25,7 +26,6 @@ from teachstat.core.diagnosis.remedies import (
 from teachstat.core.diagnosis.verdicts import PROBLEM, Verdict, assess, form
 from teachstat.core.errors import one_of, probability
 from teachstat.core.model import Model, Sample, as_model
-from teachstat.core.once import Deferred
 from teachstat.core.results import Result
 from teachstat.core.transforms.base import Transform
 from teachstat.core.transforms.likelihood import FITTED_NOTE

@@ -7,9 +7,9 @@ import numpy as np
 from scipy.special import gammaln
 
 from teachstat.core.arrays import Floats, Ints
-from teachstat.core.conditions.durbin_watson import DurbinWatsonTest, durbin_watson
-from teachstat.core.conditions.runs import runs
-from teachstat.core.conditions.sequence import (
+from teachstat.core.assumptions.durbin_watson import DurbinWatsonTest, durbin_watson
+from teachstat.core.assumptions.runs import runs
+from teachstat.core.assumptions.sequence import (
     groups_share_times,
     lag_correlation,
     order_words,

@@ -9,6 +9,7 @@ import numpy as np
 from scipy.special import fdtrc
 
 from teachstat.core.arrays import Floats
+from teachstat.core.caching import remembered
 from teachstat.core.diagnosis.attempts import NotRun, attempt
 from teachstat.core.diagnosis.refits import Refit
 from teachstat.core.diagnosis.spare import (
@@ -24,7 +25,6 @@ from teachstat.core.model import Model
 from teachstat.core.model.columns import Factor
 from teachstat.core.model.design import cells_of, is_constant
 from teachstat.core.model.groups import Groups
-from teachstat.core.once import remembered
 
 LEVEL = 0.025  # shared among all the columns, so a table of unrelated ones raises few alarms
 

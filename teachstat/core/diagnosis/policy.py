@@ -17,8 +17,8 @@ import pandas as pd
 from scipy.special import chdtrc, fdtrc, fdtri
 
 from teachstat.core.arrays import quantiles
-from teachstat.core.conditions.equal_variance import bartlett_m
-from teachstat.core.conditions.normality import normality
+from teachstat.core.assumptions.equal_variance import bartlett_m
+from teachstat.core.assumptions.normality import normality
 from teachstat.core.diagnosis.attempts import NotRun, attempt
 from teachstat.core.diagnosis.independence import serial_correlation
 from teachstat.core.diagnosis.scales import Scale, best_scale

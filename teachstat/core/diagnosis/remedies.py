@@ -6,7 +6,8 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from teachstat.core.conditions.sequence import groups_share_times
+from teachstat.core.assumptions.sequence import groups_share_times
+from teachstat.core.caching import remembered
 from teachstat.core.diagnosis.attempts import Excerpt, NotRun, Outcome, attempt
 from teachstat.core.diagnosis.counts import looks_like_counts
 from teachstat.core.diagnosis.policy import is_binary, is_complete_blocks, welch_obstacle
@@ -22,7 +23,6 @@ from teachstat.core.inference.kruskal import kruskal
 from teachstat.core.inference.pairwise import pairwise
 from teachstat.core.inference.welch import welch
 from teachstat.core.model import Model
-from teachstat.core.once import remembered
 from teachstat.core.results import HypothesisTest
 
 LARGEST_GLM = 5_000_000  # rows × parameters: a larger fit would keep the report waiting

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 
 from teachstat.core.arrays import quantiles
+from teachstat.core.caching import remembered
 from teachstat.core.diagnosis.attempts import NotRun, attempt
 from teachstat.core.display.wording import label
 from teachstat.core.model import Model
 from teachstat.core.model.columns import Factor
 from teachstat.core.model.design import is_constant
 from teachstat.core.model.groups import Groups, renumbered
-from teachstat.core.once import remembered
 
 MOST_COLUMNS = 30
 MOST_TREATMENTS = 6  # a column of more names than this is taken for subjects

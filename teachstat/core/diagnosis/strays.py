@@ -9,9 +9,9 @@ import numpy as np
 from scipy.special import stdtr
 
 from teachstat.core.arrays import quantiles
+from teachstat.core.caching import remembered
 from teachstat.core.display.wording import label, listing, number, quoted
 from teachstat.core.model import Model
-from teachstat.core.once import remembered
 
 MOST_STRAYS = 10
 _WATCHED = 2_000

@@ -10,11 +10,11 @@ import numpy as np
 from scipy.special import chdtrc, stdtrit
 
 from teachstat.core.arrays import quantiles
-from teachstat.core.conditions.curvature import Curvature, curvature
-from teachstat.core.conditions.equal_variance import VarianceTest, bartlett_m, equal_variance
-from teachstat.core.conditions.grubbs import Grubbs, grubbs
-from teachstat.core.conditions.moments import skewness_and_kurtosis
-from teachstat.core.conditions.normality import normality
+from teachstat.core.assumptions.curvature import Curvature, curvature
+from teachstat.core.assumptions.equal_variance import VarianceTest, bartlett_m, equal_variance
+from teachstat.core.assumptions.grubbs import Grubbs, grubbs
+from teachstat.core.assumptions.moments import skewness_and_kurtosis
+from teachstat.core.assumptions.normality import normality
 from teachstat.core.diagnosis.attempts import NotRun, Outcome, attempt
 from teachstat.core.diagnosis.strays import far_values, strays
 from teachstat.core.display.wording import label, listing, number, p_text, plural, quoted

@@ -14,6 +14,7 @@ from teachstat.core.display.blocks import (
 )
 from teachstat.core.display.document import Displayable, Document
 from teachstat.core.display.latex import as_plain, split_formulas, tex
+from teachstat.core.display.messages import InlineCode, Message
 from teachstat.core.display.table import Table
 
 __all__ = [
@@ -24,7 +25,9 @@ __all__ = [
     "Displayable",
     "Document",
     "Heading",
+    "InlineCode",
     "Math",
+    "Message",
     "Paragraph",
     "Picture",
     "Table",

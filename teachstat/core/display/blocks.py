@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 from teachstat.core.display.latex import as_plain, split_formulas, to_text
 from teachstat.core.display.mathml import mathml
+from teachstat.core.display.messages import parts_of, render
 
 WIDTH = 88
 
@@ -26,17 +27,28 @@ def escape(text: object) -> str:
 def prose(words: str, typeset: bool = False) -> str:
     """Words as HTML, with each formula between ``$``` and ```$`` typeset, and the rest escaped.
 
-    `typeset` says whether the page has MathJax.
+    `typeset` says whether the page has MathJax. The fixes and code in a `Message` are set as code.
     """
+    pieces = []
+    for part in parts_of(words):
+        if isinstance(part, str):
+            pieces.append(_text_with_formulas(part, typeset))
+        else:
+            pieces.append(f"<code>{escape(render(part))}</code>")
+    return "".join(pieces)
+
+
+def _text_with_formulas(words: str, typeset: bool) -> str:
     return "".join(
         (rf"\({html.escape(part)}\)" if typeset else mathml(part)) if is_formula else escape(part)
-        for part, is_formula in split_formulas(str(words))
+        for part, is_formula in split_formulas(words)
     )
 
 
 def _wrap(text: str, first: str = "", later: str = "") -> str:
+    plain = as_plain(render(text))
     return textwrap.fill(
-        as_plain(text), WIDTH, initial_indent=first, subsequent_indent=later, break_on_hyphens=False
+        plain, WIDTH, initial_indent=first, subsequent_indent=later, break_on_hyphens=False
     )
 
 
@@ -63,7 +75,7 @@ class Paragraph(Block):
     lead: str = ""
 
     def text(self) -> str:
-        return _wrap(f"{self.lead} {self.words}".strip())
+        return _wrap(f"{self.lead} {render(self.words)}".strip())
 
     def html(self, typeset: bool = True) -> str:
         lead = f"<b>{escape(self.lead)}</b> " if self.lead else ""

@@ -5,6 +5,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
+WEAK_EVIDENCE = 0.1
+
 
 def number(value: float, digits: int = 4) -> str:
     """A number to `digits` significant figures. Digits before the point are never rounded away.
@@ -48,9 +50,17 @@ def evidence(pvalue: float, claim: str, alpha: float = 0.05) -> str:
 
     >>> evidence(0.19, "of unequal variances")
     'no evidence of unequal variances (p = 0.19)'
+    >>> evidence(0.056, "of unequal variances")
+    'only weak evidence of unequal variances (p = 0.056)'
     """
-    strength = "no " if not pvalue < alpha else "strong " if pvalue < 0.001 else ""
-    return f"{strength}evidence {claim} ({p_text(pvalue)})"
+    return f"{strength_of_evidence(pvalue, alpha)} {claim} ({p_text(pvalue)})"
+
+
+def strength_of_evidence(pvalue: float, alpha: float = 0.05) -> str:
+    """Evidence that is not significant at `alpha` is called weak if p is below 0.1."""
+    if pvalue < alpha:
+        return "strong evidence" if pvalue < 0.001 else "evidence"
+    return "only weak evidence" if pvalue < WEAK_EVIDENCE else "no evidence"
 
 
 def label(value: object) -> str:

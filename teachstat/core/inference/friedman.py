@@ -10,13 +10,13 @@ import pandas as pd
 from scipy.special import chdtrc
 
 from teachstat.core.arrays import Floats
+from teachstat.core.caching import Deferred
 from teachstat.core.display import Content, Math, Table, tex
 from teachstat.core.display.wording import listing, number, p_text, quoted
 from teachstat.core.errors import DataError
 from teachstat.core.inference.ranks import midranks
 from teachstat.core.inference.repeated import Repeated, subjects_of
 from teachstat.core.model import Model, Sample, as_model
-from teachstat.core.once import Deferred
 from teachstat.core.results import HypothesisTest
 
 

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from teachstat.core.arrays import Floats, read_only
+from teachstat.core.caching import Deferred
 from teachstat.core.display import Content, Math, tex
 from teachstat.core.display.wording import plural, quoted
 from teachstat.core.errors import DataError
 from teachstat.core.inference.comparing import require_plain_groups
 from teachstat.core.model import Model
-from teachstat.core.once import Deferred
 
 
 def midranks(values: np.ndarray) -> Floats:

@@ -12,6 +12,7 @@ import pandas as pd
 from scipy.special import chdtrc, fdtrc
 
 from teachstat.core.arrays import Floats
+from teachstat.core.caching import Deferred
 from teachstat.core.display import Content, Math, Table, tex
 from teachstat.core.display.wording import listing, number, p_text, quoted
 from teachstat.core.errors import DataError, one_of
@@ -19,7 +20,6 @@ from teachstat.core.inference.repeated import Repeated, subjects_of
 from teachstat.core.model import Model, Sample, as_model
 from teachstat.core.model.columns import Factor
 from teachstat.core.model.design import Design, cells_of, is_constant
-from teachstat.core.once import Deferred
 from teachstat.core.results import HypothesisTest
 
 _TEST = "Mauchly's test"

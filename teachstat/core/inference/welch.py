@@ -10,13 +10,13 @@ import pandas as pd
 from scipy.special import fdtrc, stdtrit
 
 from teachstat.core.arrays import Floats
+from teachstat.core.caching import Deferred
 from teachstat.core.display import Content, Math, Table, tex
 from teachstat.core.display.wording import listing, number, quoted
 from teachstat.core.errors import DataError
 from teachstat.core.inference.comparing import require_plain_groups
 from teachstat.core.model import Sample, as_model
 from teachstat.core.model.groups import Groups
-from teachstat.core.once import Deferred
 from teachstat.core.results import HypothesisTest
 
 

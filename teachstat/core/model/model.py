@@ -10,6 +10,7 @@ import pandas as pd
 from typing_extensions import TypeAliasType
 
 from teachstat.core.arrays import EPSILON, ArrayLike, Floats, read_only
+from teachstat.core.caching import remembered
 from teachstat.core.display import Displayable, Document, Paragraph, Table
 from teachstat.core.display.wording import label, listing, plural, quoted
 from teachstat.core.errors import DataError, one_of
@@ -21,7 +22,6 @@ from teachstat.core.model.rows import Rows
 from teachstat.core.model.scale import Tabulated
 from teachstat.core.model.stacking import as_column, stack
 from teachstat.core.model.units import find_units, layout_notes, nest
-from teachstat.core.once import remembered
 
 Names = TypeAliasType("Names", Hashable | Sequence[Hashable] | None)
 

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from teachstat.core.arrays import Floats, Ints
+from teachstat.core.caching import Deferred
 from teachstat.core.model import columns
 from teachstat.core.model.columns import Factor
-from teachstat.core.once import Deferred
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.special import chdtri
 
 from teachstat.core.arrays import ArrayLike, Floats
-from teachstat.core.conditions import quantiles
+from teachstat.core.assumptions import quantiles
 
 # For the likelihood: five weights, whose SD is taken as known.
 WEIGHTS = np.array([7.0, 9.0, 10.5, 11.0, 12.5])

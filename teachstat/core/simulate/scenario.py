@@ -8,8 +8,8 @@ from functools import cached_property
 import numpy as np
 
 from teachstat.core.arrays import Floats
-from teachstat.core.conditions.correlated import checked_correlation, correlated
-from teachstat.core.conditions.quantiles import normal_density
+from teachstat.core.assumptions.correlated import checked_correlation, correlated
+from teachstat.core.assumptions.quantiles import normal_density
 from teachstat.core.display.wording import number, plural
 from teachstat.core.errors import DataError, finite, whole
 from teachstat.core.model.groups import Groups

@@ -266,7 +266,7 @@ class Workbench:
             raise DataError(f"There are no tabs yet. {self.error}")
         self._tabs.tab.selected_index = self.tabs.index(one_of("title", title, self.tabs))
         if (view := self._view()) is None:
-            raise DataError(self._tabs.error)
+            raise DataError(self._tabs.error or "")
         return view.report if isinstance(view, ReportView) else view
 
     def _view(self) -> Any:

@@ -4,7 +4,7 @@ import math
 
 from matplotlib.figure import Figure
 
-from teachstat.core.conditions.normality import normality
+from teachstat.core.assumptions.normality import normality
 from teachstat.core.diagnosis.attempts import NotRun, attempt
 from teachstat.core.diagnosis.verdicts import variance_test
 from teachstat.core.display import Paragraph

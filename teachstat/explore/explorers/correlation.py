@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from teachstat.core.arrays import Floats
-from teachstat.core.conditions.correlated import (
+from teachstat.core.assumptions.correlated import (
     checked_correlation,
     correlated,
     lowest_rho,
@@ -15,7 +15,7 @@ from teachstat.core.conditions.correlated import (
     true_size,
     variance_of_mean,
 )
-from teachstat.core.conditions.sequence import groups_share_times, lag_correlation, rows_in_order
+from teachstat.core.assumptions.sequence import groups_share_times, lag_correlation, rows_in_order
 from teachstat.core.display.wording import number, plural, quoted
 from teachstat.core.errors import DataError, whole
 from teachstat.core.model import Sample, as_model

@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from teachstat.core.arrays import Floats
-from teachstat.core.conditions.quantiles import normal_scores
+from teachstat.core.assumptions.quantiles import normal_scores
 from teachstat.core.errors import one_of, whole
 from teachstat.core.model import Model, Sample, as_model
 from teachstat.core.simulate.lineup import Lineup

@@ -9,9 +9,9 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from teachstat.core.arrays import Floats, Ints
-from teachstat.core.conditions.normality import normality
-from teachstat.core.conditions.quantiles import normal_scores, plotting_positions, standardized
-from teachstat.core.conditions.shapiro import shapiro_wilk
+from teachstat.core.assumptions.normality import normality
+from teachstat.core.assumptions.quantiles import normal_scores, plotting_positions, standardized
+from teachstat.core.assumptions.shapiro import shapiro_wilk
 from teachstat.core.display import Paragraph
 from teachstat.core.display.wording import evidence, number, p_number
 from teachstat.core.errors import DataError, one_of, whole

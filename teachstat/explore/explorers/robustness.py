@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from teachstat.core.arrays import Floats
-from teachstat.core.conditions.moments import skewness_and_kurtosis
+from teachstat.core.assumptions.moments import skewness_and_kurtosis
 from teachstat.core.display import Paragraph
 from teachstat.core.display.wording import listing, quoted
 from teachstat.core.errors import whole

@@ -11,13 +11,13 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from teachstat.core.arrays import Ints
-from teachstat.core.conditions.correlated import checked_correlation, correlated
-from teachstat.core.conditions.durbin_watson import DurbinWatsonTest, durbin_watson
-from teachstat.core.conditions.quantiles import standardized
-from teachstat.core.conditions.runs import RunsTest
-from teachstat.core.conditions.runs import runs as runs_test
-from teachstat.core.conditions.runs_null import RunsNull
-from teachstat.core.conditions.sequence import (
+from teachstat.core.assumptions.correlated import checked_correlation, correlated
+from teachstat.core.assumptions.durbin_watson import DurbinWatsonTest, durbin_watson
+from teachstat.core.assumptions.quantiles import standardized
+from teachstat.core.assumptions.runs import RunsTest
+from teachstat.core.assumptions.runs import runs as runs_test
+from teachstat.core.assumptions.runs_null import RunsNull
+from teachstat.core.assumptions.sequence import (
     Series,
     Signs,
     groups_share_times,

@@ -13,9 +13,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
 
 from teachstat.core.arrays import Floats
-from teachstat.core.conditions.moments import skewness_and_kurtosis
-from teachstat.core.conditions.quantiles import standardized
-from teachstat.core.conditions.shapiro import shapiro_wilk
+from teachstat.core.assumptions.moments import skewness_and_kurtosis
+from teachstat.core.assumptions.quantiles import standardized
+from teachstat.core.assumptions.shapiro import shapiro_wilk
 from teachstat.core.display import Paragraph
 from teachstat.core.display.wording import evidence, number
 from teachstat.core.errors import DataError

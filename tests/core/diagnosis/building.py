@@ -3,7 +3,7 @@
 import numpy as np
 
 import teachstat as ts
-from teachstat.core.conditions.quantiles import normal_scores
+from teachstat.core.assumptions.quantiles import normal_scores
 
 groups = ts.Model.from_groups
 

@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 import teachstat as ts
-from teachstat.core.conditions.quantiles import normal_scores
+from teachstat.core.assumptions.quantiles import normal_scores
 from teachstat.core.diagnosis.findings import investigate
 from teachstat.core.diagnosis.policy import pooled_size
 from teachstat.core.diagnosis.remedies import run

@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 import teachstat as ts
-from teachstat.core.conditions.correlated import true_size
+from teachstat.core.assumptions.correlated import true_size
 from teachstat.core.simulate.scenario import Scenario
 from teachstat.core.simulate.studies.error_rates import _chunk
 

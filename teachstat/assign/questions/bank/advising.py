@@ -12,10 +12,10 @@ from teachstat.assign.questions.bank.conditions import CLEARLY_FAILS, CLEARLY_PA
 from teachstat.assign.questions.bank.scenarios import pick
 from teachstat.assign.questions.registry import require, require_clear
 from teachstat.assign.questions.studies import Study
-from teachstat.core.conditions.equal_variance import equal_variance
-from teachstat.core.conditions.moments import skewness_and_kurtosis
-from teachstat.core.conditions.normality import normality
-from teachstat.core.conditions.outliers import externally_studentized
+from teachstat.core.assumptions.equal_variance import equal_variance
+from teachstat.core.assumptions.moments import skewness_and_kurtosis
+from teachstat.core.assumptions.normality import normality
+from teachstat.core.assumptions.outliers import externally_studentized
 from teachstat.core.display.wording import evidence, number, p_text
 from teachstat.core.inference.anova import anova
 from teachstat.core.inference.kruskal import kruskal

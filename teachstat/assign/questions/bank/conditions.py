@@ -9,9 +9,9 @@ from teachstat.assign.questions.bank.scenarios import persist, pick
 from teachstat.assign.questions.problems import Choice, Number
 from teachstat.assign.questions.registry import kind, require, require_clear
 from teachstat.assign.questions.studies import Study
-from teachstat.core.conditions.durbin_watson import durbin_watson
-from teachstat.core.conditions.equal_variance import equal_variance
-from teachstat.core.conditions.normality import normality
+from teachstat.core.assumptions.durbin_watson import durbin_watson
+from teachstat.core.assumptions.equal_variance import equal_variance
+from teachstat.core.assumptions.normality import normality
 from teachstat.core.display import Bullets, Document
 from teachstat.core.inference.anova import anova
 from teachstat.core.model import Model

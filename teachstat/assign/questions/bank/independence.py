@@ -8,9 +8,9 @@ from teachstat.assign.questions.bank.scenarios import pick
 from teachstat.assign.questions.problems import Number
 from teachstat.assign.questions.registry import kind, require, require_clear
 from teachstat.assign.questions.studies import Study
-from teachstat.core.conditions.correlated import variance_of_mean
-from teachstat.core.conditions.durbin_watson import durbin_watson
-from teachstat.core.conditions.runs import runs
+from teachstat.core.assumptions.correlated import variance_of_mean
+from teachstat.core.assumptions.durbin_watson import durbin_watson
+from teachstat.core.assumptions.runs import runs
 
 _RESPONSE = "You used the response instead of the residuals, so the groups' means got mixed in."
 _AS_LISTED = "You took the rows as they are listed. Put them in the order of 'run' first."

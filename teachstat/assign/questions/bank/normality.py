@@ -10,10 +10,10 @@ from teachstat.assign.questions.problems import Choice, Number
 from teachstat.assign.questions.registry import kind, require, require_clear
 from teachstat.assign.questions.studies import Study
 from teachstat.core.arrays import Floats
-from teachstat.core.conditions.moments import skewness_and_kurtosis
-from teachstat.core.conditions.normality import normality
-from teachstat.core.conditions.outliers import externally_studentized, outliers
-from teachstat.core.conditions.quantiles import standardized
+from teachstat.core.assumptions.moments import skewness_and_kurtosis
+from teachstat.core.assumptions.normality import normality
+from teachstat.core.assumptions.outliers import externally_studentized, outliers
+from teachstat.core.assumptions.quantiles import standardized
 
 _QQ_SIZE = (3, 40)
 _LOOKS = {

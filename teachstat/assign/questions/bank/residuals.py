@@ -12,7 +12,7 @@ from teachstat.assign.questions.problems import Choice
 from teachstat.assign.questions.registry import kind, require
 from teachstat.assign.questions.studies import Study
 from teachstat.core.arrays import Floats
-from teachstat.core.conditions.durbin_watson import durbin_watson
+from teachstat.core.assumptions.durbin_watson import durbin_watson
 
 _PATTERNS = {
     "nothing": (

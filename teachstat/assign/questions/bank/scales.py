@@ -14,7 +14,7 @@ from teachstat.assign.questions.drawings import Plot
 from teachstat.assign.questions.problems import Choice
 from teachstat.assign.questions.registry import kind, require
 from teachstat.assign.questions.studies import Study
-from teachstat.core.conditions.moments import skewness_and_kurtosis
+from teachstat.core.assumptions.moments import skewness_and_kurtosis
 from teachstat.core.transforms.boxcox import BoxCoxFit, boxcox
 
 _POWERS = {"reciprocal": -1, "log": 0, "square root": 0.5, "none": 1}

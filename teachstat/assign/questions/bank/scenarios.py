@@ -12,7 +12,7 @@ from numpy.random import Generator
 from teachstat.assign.questions.registry import Redraw, require
 from teachstat.assign.questions.studies import Study
 from teachstat.core.arrays import Floats
-from teachstat.core.conditions.correlated import correlated
+from teachstat.core.assumptions.correlated import correlated
 
 _T = TypeVar("_T")
 SIMULATED = "The data are simulated."

@@ -12,9 +12,9 @@ from teachstat.assign.questions.bank.scenarios import pick
 from teachstat.assign.questions.problems import Choice, Number
 from teachstat.assign.questions.registry import kind, require, require_clear
 from teachstat.assign.questions.studies import Study
-from teachstat.core.conditions.equal_variance import equal_variance
-from teachstat.core.conditions.mean_variance import mean_variance
-from teachstat.core.conditions.quantiles import normal_scores
+from teachstat.core.assumptions.equal_variance import equal_variance
+from teachstat.core.assumptions.mean_variance import mean_variance
+from teachstat.core.assumptions.quantiles import normal_scores
 from teachstat.core.display import Table
 from teachstat.core.inference.anova import anova
 

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from teachstat.core.arrays import Floats
+from teachstat.core.caching import Deferred
 from teachstat.core.display import Bullets, Content, Document, Math, Table, tex
 from teachstat.core.display.wording import evidence, listing, number, p_text, quoted
 from teachstat.core.errors import DataError, probability
 from teachstat.core.model import Model
 from teachstat.core.model.design import Term
-from teachstat.core.once import Deferred
 from teachstat.core.results import HypothesisTest
 
 TYPES = {1: "I", 2: "II", 3: "III"}

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import fdtrc
 
+from teachstat.core.caching import Deferred
 from teachstat.core.display import Bullets, Content, Math, Table, tex
 from teachstat.core.display.wording import listing, number, p_text, plural, quoted
 from teachstat.core.errors import DataError
@@ -16,7 +17,6 @@ from teachstat.core.inference.linear.fit import hypothesis
 from teachstat.core.inference.linear.fitting import MixedFit, mixed_fit
 from teachstat.core.model import Model
 from teachstat.core.model.design import Term
-from teachstat.core.once import Deferred
 
 _SEVERAL = "several strata"
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from teachstat.core.arrays import Floats
+from teachstat.core.caching import remembered
 from teachstat.core.display.wording import quoted
 from teachstat.core.errors import DataError
 from teachstat.core.inference.coding import Coding
@@ -14,7 +15,6 @@ from teachstat.core.inference.linear.likelihood import NestedLikelihood
 from teachstat.core.inference.linear.strata import Strata, pooled
 from teachstat.core.model import Model
 from teachstat.core.model.design import Design
-from teachstat.core.once import remembered
 
 MOST_REML_EFFECTS = 500
 

@@ -9,12 +9,12 @@ from itertools import pairwise
 import numpy as np
 
 from teachstat.core.arrays import Floats
+from teachstat.core.caching import remembered
 from teachstat.core.display.wording import listing, quoted
 from teachstat.core.errors import DataError
 from teachstat.core.inference.coding import Coding
 from teachstat.core.model.design import Design
 from teachstat.core.model.groups import Groups
-from teachstat.core.once import remembered
 
 _NONE = 1e-11  # a smaller share of a unit vector's squared length is rounding
 

@@ -9,7 +9,7 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from teachstat.core.arrays import Floats
-from teachstat.core.conditions.correlated import decorrelated
+from teachstat.core.assumptions.correlated import decorrelated
 from teachstat.core.errors import probability
 from teachstat.core.simulate.chunks import rate_error, run_study
 from teachstat.core.simulate.scenario import PerGroup, Scenario

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from teachstat.core.arrays import Bools, Floats
-from teachstat.core.conditions import moments
+from teachstat.core.assumptions import moments
 from teachstat.core.display.wording import quoted
 from teachstat.core.errors import DataError, one_of, probability, whole
 from teachstat.core.simulate.chunks import listed, rate_error, run_study

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from teachstat.core.conditions.moments import skewness_and_kurtosis
+from teachstat.core.assumptions.moments import skewness_and_kurtosis
 from teachstat.core.display import Bullets, Content, Document, Math, Table, tex
 from teachstat.core.display.wording import listing
 from teachstat.core.errors import DataError, finite

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from teachstat.core.conditions.moments import skewness_and_kurtosis
+from teachstat.core.assumptions.moments import skewness_and_kurtosis
 from teachstat.core.display import Content, Document, Math, Table, tex
 from teachstat.core.display.wording import number, quoted
 from teachstat.core.model import Model

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import chdtrc
 
-from teachstat.core.conditions.bartlett import bartlett_correction
+from teachstat.core.assumptions.bartlett import bartlett_correction
 from teachstat.core.counts.common_k import common_k
 from teachstat.core.counts.tally import not_counts
 from teachstat.core.display import Content, Document, Math, Table, tex

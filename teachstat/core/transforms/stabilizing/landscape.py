@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from teachstat.core.arrays import ArrayLike, Floats
-from teachstat.core.conditions.bartlett import bartlett_m
+from teachstat.core.assumptions.bartlett import bartlett_m
 from teachstat.core.counts.precise import log_ratio
 from teachstat.core.display.wording import listing, quoted
 from teachstat.core.errors import DataError

@@ -8,10 +8,10 @@ import pandas as pd
 from scipy.special import ndtr
 
 from teachstat.core.arrays import Floats
-from teachstat.core.conditions import edf
-from teachstat.core.conditions.moment_tests import MOMENT_TESTS
-from teachstat.core.conditions.quantiles import standardized
-from teachstat.core.conditions.shapiro import LARGEST_CALIBRATED, shapiro_weights, shapiro_wilk
+from teachstat.core.assumptions import edf
+from teachstat.core.assumptions.moment_tests import MOMENT_TESTS
+from teachstat.core.assumptions.quantiles import standardized
+from teachstat.core.assumptions.shapiro import LARGEST_CALIBRATED, shapiro_weights, shapiro_wilk
 from teachstat.core.display import Content, Math, Table, tex
 from teachstat.core.display.wording import number, p_text, plural, quoted
 from teachstat.core.errors import DataError, one_of

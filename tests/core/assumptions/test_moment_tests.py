@@ -3,8 +3,8 @@ import pytest
 from scipy import stats
 
 import teachstat as ts
-from teachstat.core.conditions import moments
-from teachstat.core.conditions.moment_tests import MOMENT_TESTS
+from teachstat.core.assumptions import moments
+from teachstat.core.assumptions.moment_tests import MOMENT_TESTS
 
 
 @pytest.mark.parametrize(

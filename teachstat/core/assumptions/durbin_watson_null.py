@@ -12,7 +12,7 @@ import numpy as np
 from scipy.special import betainc, betaincinv
 
 from teachstat.core.arrays import Floats, Ints
-from teachstat.core.conditions.quadratic_forms import sign_chances
+from teachstat.core.assumptions.quadratic_forms import sign_chances
 from teachstat.core.model.design import Design
 
 LARGEST_EXACT = 1000

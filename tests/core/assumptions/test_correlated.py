@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 import teachstat as ts
-from teachstat.core.conditions.correlated import correlated, decorrelated, true_coverage, true_size
+from teachstat.core.assumptions.correlated import correlated, decorrelated, true_coverage, true_size
 
 CASES = [("ar1", rho) for rho in (-0.999, -0.5, 0, 0.5, 0.99, 0.997, 1 - 1e-12)]
 CASES += [("equicorrelated", rho) for rho in (-0.04, 0, 0.5)]

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import teachstat as ts
-from teachstat.core.conditions.runs_null import RunsNull
+from teachstat.core.assumptions.runs_null import RunsNull
 
 
 def site(number):

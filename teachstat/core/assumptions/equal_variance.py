@@ -8,8 +8,8 @@ import pandas as pd
 from scipy.special import chdtrc
 
 from teachstat.core.arrays import Floats, read_only
-from teachstat.core.conditions.bartlett import bartlett_correction, bartlett_m
-from teachstat.core.conditions.spreads import by_fitted, by_groups
+from teachstat.core.assumptions.bartlett import bartlett_correction, bartlett_m
+from teachstat.core.assumptions.spreads import by_fitted, by_groups
 from teachstat.core.display import Content, Math, Table, tex
 from teachstat.core.display.wording import listing, number, p_text, quoted
 from teachstat.core.errors import DataError, one_of

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from teachstat.core.conditions.quantiles import normal_scores, order_band
-from teachstat.core.conditions.shapiro import shapiro_wilk
+from teachstat.core.assumptions.quantiles import normal_scores, order_band
+from teachstat.core.assumptions.shapiro import shapiro_wilk
 
 
 @pytest.mark.parametrize("n", [3, 4, 5, 6, 7, 11, 12, 13, 50, 999, 5000])

@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from teachstat.core.conditions.durbin_watson_null import LARGEST_EXACT, DurbinWatsonNull
+from teachstat.core.assumptions.durbin_watson_null import LARGEST_EXACT, DurbinWatsonNull
 from teachstat.core.display import Bullets, Document, Math, tex
 from teachstat.core.errors import DataError, finite, probability, whole
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import stdtr, stdtrit
 
-from teachstat.core.conditions.outliers import externally_studentized, studentizing
+from teachstat.core.assumptions.outliers import externally_studentized, studentizing
 from teachstat.core.display import Content, Math, tex
 from teachstat.core.display.wording import number, p_text, plural, quoted
 from teachstat.core.errors import alternative_of, probability

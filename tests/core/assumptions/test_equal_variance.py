@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import teachstat as ts
-from teachstat.core.conditions.bartlett import bartlett_m
+from teachstat.core.assumptions.bartlett import bartlett_m
 
 METHODS = ["brown-forsythe", "levene", "bartlett"]
 SMALL = {"pair": [4.1, 5.3], "b": [6.2, 6.9, 9.9], "c": [3.3, 5.8, 4.4, 4.0, 7.7], "flat": [1] * 3}

@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 
 import teachstat as ts
-from teachstat.core.conditions import durbin_watson_null
-from teachstat.core.conditions.durbin_watson_null import DurbinWatsonNull
+from teachstat.core.assumptions import durbin_watson_null
+from teachstat.core.assumptions.durbin_watson_null import DurbinWatsonNull
 
 data = ts.datasets
 # Each model with d and p from lmtest::dwtest(formula, exact = TRUE, iterations = 100).

@@ -7,21 +7,21 @@ import numpy as np
 import pandas as pd
 
 from teachstat.core.arrays import Floats, read_only
-from teachstat.core.conditions.durbin_watson_bounds import Bounds, durbin_watson_bounds
-from teachstat.core.conditions.durbin_watson_null import LARGEST_EXACT, DurbinWatsonNull
-from teachstat.core.conditions.sequence import (
+from teachstat.core.assumptions.durbin_watson_bounds import Bounds, durbin_watson_bounds
+from teachstat.core.assumptions.durbin_watson_null import LARGEST_EXACT, DurbinWatsonNull
+from teachstat.core.assumptions.sequence import (
     lag_correlation,
     order_notes,
     order_words,
     rows_in_order,
     tail_pvalue,
 )
+from teachstat.core.caching import remembered
 from teachstat.core.display import Content, Math, Table, tex
 from teachstat.core.display.wording import number, plural, quoted
 from teachstat.core.errors import DataError, alternative_of, probability
 from teachstat.core.model import Model, Sample, as_model
 from teachstat.core.model.design import Design
-from teachstat.core.once import remembered
 from teachstat.core.results import HypothesisTest
 
 _DIRECTIONS = {"greater": "positive", "less": "negative", "two-sided": "serial"}

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.special import fdtri, stdtrit
 
 from teachstat.core.arrays import Floats
-from teachstat.core.conditions.quadratic_forms import sign_chances
+from teachstat.core.assumptions.quadratic_forms import sign_chances
 from teachstat.core.display import Document, Math, tex
 from teachstat.core.display.wording import number
 from teachstat.core.errors import DataError, finite, one_of, whole

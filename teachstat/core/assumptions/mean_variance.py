@@ -9,7 +9,7 @@ import pandas as pd
 from scipy.special import chdtrc, stdtrit
 
 from teachstat.core.arrays import EPSILON, ArrayLike, Floats
-from teachstat.core.conditions.bartlett import bartlett_m
+from teachstat.core.assumptions.bartlett import bartlett_m
 from teachstat.core.display import Content, Document, Math, Table, tex
 from teachstat.core.display.wording import listing, number, p_text, quoted
 from teachstat.core.errors import DataError

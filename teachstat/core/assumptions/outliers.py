@@ -9,11 +9,11 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from teachstat.core.arrays import Floats, Ints, quantiles, read_only
+from teachstat.core.caching import Deferred
 from teachstat.core.display import Content, Document, Math, Table, tex
 from teachstat.core.display.wording import number, plural, quoted
 from teachstat.core.errors import DataError, probability
 from teachstat.core.model import Model, Sample, as_model
-from teachstat.core.once import Deferred
 from teachstat.core.results import Result
 
 CAUTION = (

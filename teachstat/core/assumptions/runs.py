@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from teachstat.core.arrays import Ints, read_only
-from teachstat.core.conditions.runs_null import RunsNull
-from teachstat.core.conditions.sequence import (
+from teachstat.core.assumptions.runs_null import RunsNull
+from teachstat.core.assumptions.sequence import (
     Series,
     Signs,
     lag_correlation,

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from teachstat.core.conditions.quadratic_forms import sign_chances
+from teachstat.core.assumptions.quadratic_forms import sign_chances
 
 
 @pytest.mark.parametrize("df", [(1, 1), (1, 2), (2, 1), (1, 999), (999, 1), (5, 144), (400, 600)])

@@ -18,7 +18,7 @@ import pandas as pd
 from scipy.special import ndtr
 
 from teachstat.core.arrays import Floats
-from teachstat.core.conditions import moments
+from teachstat.core.assumptions import moments
 from teachstat.core.display import Content, Math, Table, tex
 from teachstat.core.display.wording import number, p_text, quoted
 from teachstat.core.errors import DataError
