@@ -80,6 +80,10 @@ class Message(str):
         return self.parts  # for copy and pickle: pandas copies the notes that a table carries
 
 
+class Omission(Message):
+    """A note that says which data were left out. The report lists these together."""
+
+
 def parts_of(text: object) -> tuple[Part, ...]:
     """The parts of a message. Anything else is a single part."""
     if isinstance(text, Message):
