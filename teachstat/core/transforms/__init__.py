@@ -1,7 +1,7 @@
-"""Families of transformations. Each can be called, and has `inverse` and `derivative`.
+"""Transformations of the response. Each can be called, and has `inverse` and `derivative`.
 
 The formulas are in ``power``, ``families``, ``hyperbolic``, ``stabilizers`` and ``angular``.
-The functions that choose among them are in ``boxcox``, ``normalizing`` and ``stabilizing``.
+The functions that estimate their parameters are in ``boxcox``, ``normalizing`` and ``stabilizing``.
 """
 
 import lazy_loader

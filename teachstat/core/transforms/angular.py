@@ -1,6 +1,6 @@
-"""Square roots for Poisson counts, and angles for binomial ones.
+"""Square root transformations for Poisson counts, and arcsine (angular) ones for binomial counts.
 
-Each makes the variance nearly the same, `target_variance`, whatever the mean.
+Each makes the variance approximately equal to its `target_variance`, whatever the mean.
 """
 
 from dataclasses import dataclass
@@ -8,32 +8,47 @@ from dataclasses import dataclass
 import numpy as np
 
 from teachstat.core.arrays import Floats
+from teachstat.core.display import Message
 from teachstat.core.errors import whole
+from teachstat.core.fixes import Fix
 from teachstat.core.transforms.base import Transform, require_within
 from teachstat.core.transforms.power import shifted
 
-_SLACK = 1e-12  # rounding may put the image of an end of the range just outside it
+_TOLERANCE = 1e-12  # rounding can put a transformed end point just outside the range
 
 
-def _within(z: Floats, low: float, high: float = np.inf) -> Floats:
+def _nan_outside(z: Floats, low: float, high: float = np.inf) -> Floats:
     """z where it is in the range of a transformation, and NaN elsewhere."""
-    inside = (z >= low * (1 - _SLACK)) & (z <= high * (1 + _SLACK))
+    inside = (z >= low * (1 - _TOLERANCE)) & (z <= high * (1 + _TOLERANCE))
     return np.where(inside, np.clip(z, low, high), np.nan)
 
 
 def _angle(successes: Floats, failures: Floats) -> Floats:
-    """arcsin √(successes/(successes + failures)), in a form that keeps its digits near π/2."""
+    """arcsin √(successes/(successes + failures)), in a form that is accurate near π/2."""
     return np.arctan2(np.sqrt(successes), np.sqrt(failures))
 
 
-def _log_angle_slope(successes: Floats, failures: Floats) -> Floats:
+def _log_angle_derivative(successes: Floats, failures: Floats) -> Floats:
     """The log of 1/(2 √(successes × failures))."""
     return -(np.log(4 * successes) + np.log(failures)) / 2
 
 
 @dataclass(frozen=True)
 class SquareRoot(Transform):
-    """``√(y + shift)``. For Poisson counts its variance tends to 1/4. Bartlett used ``shift=0.5``.
+    """The square root transformation, ``√(y + shift)``.
+
+    Use it when the variance is proportional to the mean, as for Poisson counts. Their variance
+    then approaches `target_variance` = 1/4 as the mean increases.
+
+    Parameters
+    ----------
+    shift : float
+        A constant that is added first. Bartlett used 0.5. No ``y + shift`` may be negative.
+
+    See Also
+    --------
+    AnscombeRoot, FreemanTukeyRoot : Versions that work better for small means.
+    teachstat.exact_variance : The exact variance after the transformation.
 
     Examples
     --------
@@ -45,13 +60,14 @@ class SquareRoot(Transform):
     target_variance = 1 / 4
 
     def check(self, y: Floats, name: str = "y") -> None:
-        require_within(y, name, "The square root", -self.shift, "Pass a larger shift.")
+        advice = Message("To add a larger constant first, use ", Fix("shift"), ".")
+        require_within(y, name, "The square root", -self.shift, advice)
 
     def _forward(self, y: Floats) -> Floats:
         return np.sqrt(y + self.shift)
 
     def _inverse(self, z: Floats) -> Floats:
-        return _within(z, 0) ** 2 - self.shift
+        return _nan_outside(z, 0) ** 2 - self.shift
 
     def _log_derivative(self, y: Floats) -> Floats:
         return -np.log(4 * (y + self.shift)) / 2
@@ -63,7 +79,20 @@ class SquareRoot(Transform):
 
 @dataclass(frozen=True)
 class AnscombeRoot(SquareRoot):
-    """``√(y + 3/8)``. The 3/8 cancels the term in 1/μ of a Poisson count's variance.
+    """Anscombe's square root transformation, ``√(y + 3/8)``.
+
+    Use it for Poisson counts. Their variance approaches `target_variance` = 1/4 faster than with
+    ``√y``, because the 3/8 cancels the term in 1/μ.
+
+    Parameters
+    ----------
+    shift : float
+        The constant that is added first.
+
+    See Also
+    --------
+    FreemanTukeyRoot : A version for means as small as 1.
+    teachstat.exact_variance : The exact variance after the transformation.
 
     References
     ----------
@@ -81,7 +110,15 @@ class AnscombeRoot(SquareRoot):
 
 @dataclass(frozen=True)
 class FreemanTukeyRoot(Transform):
-    """``√y + √(y + 1)``. For Poisson counts with a mean of 1 or more its variance is near 1.
+    """The Freeman-Tukey square root transformation, ``√y + √(y + 1)``.
+
+    Use it for Poisson counts with small means. If the mean is 1 or more, the variance is close to
+    `target_variance` = 1.
+
+    See Also
+    --------
+    SquareRoot, AnscombeRoot : Simpler transformations for Poisson counts.
+    teachstat.exact_variance : The exact variance after the transformation.
 
     References
     ----------
@@ -97,13 +134,13 @@ class FreemanTukeyRoot(Transform):
     target_variance = 1.0
 
     def check(self, y: Floats, name: str = "y") -> None:
-        require_within(y, name, "The Freeman-Tukey root", 0, "It is meant for counts.")
+        require_within(y, name, "The Freeman-Tukey square root", 0, "Use it only for counts.")
 
     def _forward(self, y: Floats) -> Floats:
         return np.sqrt(y) + np.sqrt(y + 1)
 
     def _inverse(self, z: Floats) -> Floats:
-        z = _within(z, 1)
+        z = _nan_outside(z, 1)
         return ((z - 1 / z) / 2) ** 2  # 1/z is √(y + 1) − √y
 
     def _log_derivative(self, y: Floats) -> Floats:
@@ -123,15 +160,31 @@ class BinomialTransform(Transform):
         object.__setattr__(self, "n", whole("n", self.n, least=1))
 
     def check(self, y: Floats, name: str = "y") -> None:
-        cure = "Pass the number of trials as n, and the counts of successes as the values."
-        require_within(y, name, f"The angular transformation with n={self.n}", 0, cure, self.n)
+        advice = "Give the number of trials as n, and the numbers of successes as the values."
+        require_within(y, name, f"The arcsine transformation with n={self.n}", 0, advice, self.n)
 
 
 @dataclass(frozen=True)
 class Angular(BinomialTransform):
-    """``arcsin √(y/n)``. For binomial counts its variance tends to 1/(4n).
+    """The arcsine (angular) transformation, ``arcsin √(y/n)``.
 
-    With the default ``n=1`` the values are proportions; with ``n=100``, percentages.
+    Use it for binomial counts or proportions. The variance of a transformed count approaches
+    `target_variance` = 1/(4n) as n increases.
+
+    Parameters
+    ----------
+    n : int
+        The number of trials. Use ``n=1`` for proportions, and ``n=100`` for percentages.
+
+    See Also
+    --------
+    AnscombeAngular, FreemanTukeyAngular : Versions that work better near 0 and n.
+    teachstat.exact_variance : The exact variance after the transformation.
+
+    Notes
+    -----
+    The result is in radians. All rows must have the same number of trials. If they do not, use
+    ``glm(m, "binomial", trials=...)``.
 
     Examples
     --------
@@ -149,10 +202,10 @@ class Angular(BinomialTransform):
         return _angle(y, self.n - y)
 
     def _inverse(self, z: Floats) -> Floats:
-        return self.n * np.sin(_within(z, 0, np.pi / 2)) ** 2
+        return self.n * np.sin(_nan_outside(z, 0, np.pi / 2)) ** 2
 
     def _log_derivative(self, y: Floats) -> Floats:
-        return _log_angle_slope(y, self.n - y)
+        return _log_angle_derivative(y, self.n - y)
 
     def describe(self, name: str = "y") -> str:
         return f"arcsin {SquareRoot().describe(name if self.n == 1 else f'{name}/{self.n}')}"
@@ -160,11 +213,29 @@ class Angular(BinomialTransform):
 
 @dataclass(frozen=True)
 class AnscombeAngular(BinomialTransform):
-    """``arcsin √((y + 3/8)/(n + 3/4))``. For binomial counts its variance is near 1/(4n + 2).
+    """Anscombe's arcsine transformation, ``arcsin √((y + 3/8)/(n + 3/4))``.
+
+    Use it for binomial counts. Their variance is then close to `target_variance` = 1/(4n + 2).
+
+    Parameters
+    ----------
+    n : int
+        The number of trials.
+
+    See Also
+    --------
+    Angular, FreemanTukeyAngular : Other transformations for binomial counts.
+    teachstat.exact_variance : The exact variance after the transformation.
+
+    Notes
+    -----
+    The result is in radians. All rows must have the same number of trials. If they do not, use
+    ``glm(m, "binomial", trials=...)``.
 
     References
     ----------
-    Anscombe (1948), Biometrika 35, 246–254.
+    Anscombe (1948), The transformation of Poisson, binomial and negative-binomial data,
+    Biometrika 35, 246–254.
 
     Examples
     --------
@@ -180,11 +251,11 @@ class AnscombeAngular(BinomialTransform):
         return _angle(y + 3 / 8, self.n - y + 3 / 8)
 
     def _inverse(self, z: Floats) -> Floats:
-        z = _within(z, *self([0, self.n]))
+        z = _nan_outside(z, *self([0, self.n]))
         return np.clip((self.n + 3 / 4) * np.sin(z) ** 2 - 3 / 8, 0, self.n)
 
     def _log_derivative(self, y: Floats) -> Floats:
-        return _log_angle_slope(y + 3 / 8, self.n - y + 3 / 8)
+        return _log_angle_derivative(y + 3 / 8, self.n - y + 3 / 8)
 
     def describe(self, name: str = "y") -> str:
         return f"arcsin √(({name} + 0.375)/{self.n + 3 / 4})"
@@ -192,14 +263,33 @@ class AnscombeAngular(BinomialTransform):
 
 @dataclass(frozen=True)
 class FreemanTukeyAngular(BinomialTransform):
-    """The averaged angular transformation, ``arcsin √(y/(n + 1)) + arcsin √((y + 1)/(n + 1))``.
+    """The Freeman-Tukey double arcsine, ``arcsin √(y/(n + 1)) + arcsin √((y + 1)/(n + 1))``.
 
-    As in the paper it is the sum, not halved. For binomial counts with np and nq at least 1, its
-    variance is near 1/(n + ½).
+    Use it for binomial counts with few expected successes or failures. If np and n(1 − p) are at
+    least 1, the variance is close to `target_variance` = 1/(n + ½).
+
+    Parameters
+    ----------
+    n : int
+        The number of trials.
+
+    See Also
+    --------
+    Angular, AnscombeAngular : Other transformations for binomial counts.
+    teachstat.exact_variance : The exact variance after the transformation.
+
+    Notes
+    -----
+    The result is in radians. All rows must have the same number of trials. If they do not, use
+    ``glm(m, "binomial", trials=...)``.
+
+    The paper calls this the averaged angular transformation, but it does not halve the sum, and
+    neither does this class.
 
     References
     ----------
-    Freeman and Tukey (1950), Annals of Mathematical Statistics 21, 607–611.
+    Freeman and Tukey (1950), Transformations related to the angular and the square root,
+    Annals of Mathematical Statistics 21, 607–611.
 
     Examples
     --------
@@ -216,12 +306,15 @@ class FreemanTukeyAngular(BinomialTransform):
 
     def _inverse(self, z: Floats) -> Floats:
         # For the two angles A and B: sin(B + A) sin(B − A) = sin²B − sin²A = 1/(n + 1).
-        z = _within(z, *self([0, self.n]))
+        z = _nan_outside(z, *self([0, self.n]))
         difference = np.arcsin(1 / ((self.n + 1) * np.sin(z)))
         return np.minimum((self.n + 1) * np.sin((z - difference) / 2) ** 2, self.n)
 
     def _log_derivative(self, y: Floats) -> Floats:
-        first, second = _log_angle_slope(y, self.n - y + 1), _log_angle_slope(y + 1, self.n - y)
+        first, second = (
+            _log_angle_derivative(y, self.n - y + 1),
+            _log_angle_derivative(y + 1, self.n - y),
+        )
         return np.logaddexp(first, second)
 
     def describe(self, name: str = "y") -> str:

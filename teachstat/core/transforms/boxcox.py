@@ -1,4 +1,4 @@
-"""The Box-Cox power that suits a model best."""
+"""The maximum likelihood estimate of the Box-Cox power λ for a model."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -13,29 +13,35 @@ from teachstat.core.arrays import EPSILON, ArrayLike, Floats
 from teachstat.core.display import Content, Document, Math, Table, tex
 from teachstat.core.display.wording import listing, number, quoted
 from teachstat.core.errors import DataError, finite
+from teachstat.core.fixes import Fix
 from teachstat.core.model import Model, Sample, as_model
 from teachstat.core.model.design import Design
 from teachstat.core.model.response import Response
 from teachstat.core.results import Result
-from teachstat.core.transforms.likelihood import FITTED_NOTE, design_loglik, design_score, powers
+from teachstat.core.transforms.likelihood import (
+    FITTED_NOTE,
+    boxcox_values,
+    design_loglik,
+    design_score,
+)
 from teachstat.core.transforms.power import BoxCox, require_positive, shifted
 
 CONVENTIONAL = {
     -2.0: "the reciprocal square",
     -1.0: "the reciprocal",
-    -0.5: "the reciprocal root",
+    -0.5: "the reciprocal square root",
     0.0: "the logarithm",
     1 / 3: "the cube root",
     0.5: "the square root",
     1.0: "no transformation",
     2.0: "the square",
 }
-CUTOFF = 3.841458820694124 / 2  # half the 95% point of χ²(1)
+CUTOFF = 3.841458820694124 / 2  # half the 95th percentile of χ²(1)
 
 
 @dataclass(frozen=True)
-class _Relative:
-    """The power of (y + shift)/g, which keeps its digits whatever the unit of y."""
+class _RelativeBoxCox:
+    """Box-Cox of (y + shift)/g. Dividing by the geometric mean g avoids overflow and rounding."""
 
     lmbda: float
     shift: float
@@ -55,12 +61,19 @@ class BoxCoxFit(Result):
     Attributes
     ----------
     lmbda : float
-        The maximum likelihood power.
+        The maximum likelihood estimate of the power λ.
+    interval : pair of float
+        The 95% profile likelihood confidence interval for λ.
+    rounded : float or None
+        A conventional power in the interval.
+    transform : BoxCox
+        The transformation with the estimated λ.
+    model, original : Model
+        The model after the transformation, and before it.
     shift : float
+        The constant that was added to the response.
     geometric_mean : float
-        Of ``y + shift``.
-    original : Model
-        The model before the transformation.
+        The geometric mean of ``y + shift``.
     """
 
     lmbda: float
@@ -68,100 +81,113 @@ class BoxCoxFit(Result):
     geometric_mean: float
     original: Model
     _logs: Floats
-    _varying_logs: Floats
-    _reach: float
+    _clipped_logs: Floats
+    _max_log: float
 
     def _evaluate(self, formula: Callable[..., Any], lmbda: ArrayLike) -> Any:
         given = np.asarray(lmbda)
         if given.dtype.kind not in "iuf" or not np.isfinite(given).all():
             raise DataError(f"λ must be a finite number or an array of them, not {quoted(lmbda)}.")
-        arguments = self.original.design, self._reach
+        arguments = self.original.design, self._max_log
         if given.ndim == 0:
-            return float(formula(self._varying_logs, float(given), *arguments))
+            return float(formula(self._clipped_logs, float(given), *arguments))
         flat = given.ravel().astype(float)
-        return _at_each(formula, self._varying_logs, flat, *arguments).reshape(given.shape)
-
-    def loglik(self, lmbda: ArrayLike) -> Any:
-        """The profile log-likelihood of the untransformed data, for one λ or an array of them."""
-        return self._evaluate(design_loglik, lmbda) - len(self._logs) * math.log(
-            self.geometric_mean
+        return _evaluate_in_blocks(formula, self._clipped_logs, flat, *arguments).reshape(
+            given.shape
         )
 
+    def loglik(self, lmbda: ArrayLike) -> Any:
+        """The profile log-likelihood of the untransformed data, for one λ or an array of them.
+
+        It includes the constant −(n/2)(log 2π + 1), which ``scipy.stats.boxcox_llf`` leaves out.
+        """
+        log_jacobian = -len(self._logs) * math.log(self.geometric_mean)  # for dividing y by g
+        return self._evaluate(design_loglik, lmbda) + log_jacobian
+
     def score(self, lmbda: ArrayLike) -> Any:
-        """The slope of `loglik`, for one λ or an array of them. It is 0 at the best λ."""
+        """The derivative of `loglik`, for one λ or an array of them. It is 0 at the estimate."""
         return self._evaluate(design_score, lmbda)
 
     @cached_property
     def interval(self) -> tuple[float, float]:
-        """The 95% likelihood interval: every λ whose log-likelihood is within 1.92 of the best."""
-        level = self.loglik(self.lmbda) - CUTOFF
-        guess = 1.5 / math.sqrt(self._logs @ self._logs)
+        """The 95% confidence interval: every λ with a log-likelihood within 1.92 of the maximum."""
+        threshold = self.loglik(self.lmbda) - CUTOFF
+        start = 1.5 / math.sqrt(self._logs @ self._logs)
 
-        def distance(side: int) -> float:
-            def excess(step: float) -> float:
-                return float(self.loglik(self.lmbda + side * step) - level)
+        def distance_to_limit(direction: int) -> float:
+            def excess(distance: float) -> float:
+                return float(self.loglik(self.lmbda + direction * distance) - threshold)
 
-            return _falling_root(excess, CUTOFF, guess, 1 / self._reach)
+            return _root_of_decreasing(excess, CUTOFF, start, 1 / self._max_log)
 
-        return self.lmbda - distance(-1), self.lmbda + distance(1)
+        return self.lmbda - distance_to_limit(-1), self.lmbda + distance_to_limit(1)
 
     @cached_property
     def rounded(self) -> float | None:
-        """A conventional power in the interval, or None: 1 if it is there, or else the nearest."""
-        inside = [power for power in CONVENTIONAL if self.interval[0] <= power <= self.interval[1]]
-        return min(inside, key=lambda power: (power != 1, abs(power - self.lmbda)), default=None)
+        """The one of −2, −1, −½, 0, ⅓, ½, 1 and 2 to use, or None if none is in the interval.
+
+        It is 1 if the interval contains 1, and otherwise the nearest to the estimate.
+        """
+        low, high = self.interval
+        if low <= 1 <= high:
+            return 1.0
+        inside = [power for power in CONVENTIONAL if low <= power <= high]
+        return min(inside, key=lambda power: abs(power - self.lmbda), default=None)
 
     @property
     def transform(self) -> BoxCox:
-        """The transformation with the best λ."""
+        """The transformation with the estimated λ."""
         return BoxCox(self.lmbda, self.shift)
 
     @cached_property
     def model(self) -> Model:
-        """The model after the best transformation, scaled as in `model_at`."""
+        """The model transformed with the estimated λ, and scaled as in `model_at`."""
         return self.model_at(self.lmbda, notes=(FITTED_NOTE,))
 
     def model_at(self, lmbda: float, notes: Sequence[str] = ()) -> Model:
-        """The model after the power λ, scaled to leave values near the geometric mean as they are.
+        """The model transformed with the power `lmbda`, with any `notes` added to it.
 
-        The scaling changes no test, and keeps sums of squares comparable from one λ to another.
+        The response is scaled so that the geometric mean maps to itself, with derivative 1. This
+        does not affect any test, and it makes sums of squares comparable between values of λ.
         """
         before, g = self.original.response, self.geometric_mean
-        z, log_factor = powers(self._logs, finite("λ", lmbda))
-        slope = np.exp(lmbda * self._logs - log_factor - self._logs)
-        rounding = slope * before.rounding + EPSILON * g * np.abs(z)
+        z, log_factor = boxcox_values(self._logs, finite("λ", lmbda))
+        derivative = np.exp(lmbda * self._logs - log_factor - self._logs)
+        rounding = derivative * before.rounding + EPSILON * g * np.abs(z)
         name = f"{BoxCox(lmbda, self.shift).describe(before.name)}, scaled"
         after = Response(name, g + g * z, g, g * z, rounding, (*before.notes, *notes))
-        return self.original.with_response(after.made_from(before, _Relative(lmbda, self.shift, g)))
+        return self.original.with_response(
+            after.made_from(before, _RelativeBoxCox(lmbda, self.shift, g))
+        )
 
-    def _advice(self) -> str:
+    def _recommendation(self) -> str:
         if self.rounded is None:
             nearest = min(CONVENTIONAL, key=lambda power: abs(power - self.lmbda))
             return (
-                f"No conventional power is in the interval. The nearest is λ = {nearest:.2g} "
-                f"({CONVENTIONAL[nearest]}): easier to explain, but it fits less well."
+                f"The CI contains no conventional power. The nearest is λ = {nearest:.2g} "
+                f"({CONVENTIONAL[nearest]}), which is easier to interpret but fits less well."
             )
         if self.rounded == 1:
-            return "The interval holds λ = 1, so there is no evidence that a power would help."
-        return f"The interval holds λ = {self.rounded:.2g}: use {CONVENTIONAL[self.rounded]}."
+            return "The CI contains λ = 1, so there is no evidence that a power would help."
+        return f"The CI contains λ = {self.rounded:.2g}, so use {CONVENTIONAL[self.rounded]}."
 
     def _body(self) -> Sequence[Content]:
         low, high = (number(end, 3) for end in self.interval)
-        return [f"λ = {number(self.lmbda, 3)}, 95% interval {low} to {high}", self._advice()]
+        return [f"λ = {number(self.lmbda, 3)}, 95% CI {low} to {high}", self._recommendation()]
 
-    def _likelihood(self) -> list[Content]:
+    def _likelihood_formula(self) -> list[Content]:
         if self.original.units:
             return [
-                "At λ = 0 this is g log y. Fit the model to z, with a variance for each level of "
-                "units. With V the covariance matrix that those give the rows, and e the "
-                "departures from the fitted means, the log-likelihood is",
+                "At λ = 0, z = g log y. Fit the mixed model to z, with a variance component for "
+                "each random effect. Let V be the covariance matrix of the observations, and e "
+                "their deviations from the fitted means. The log-likelihood is",
                 Math(
                     r"\ell(\lambda) = -\frac{1}{2} "
                     r"\left[n \log 2\pi + \log |V| + e^T V^{-1} e\right]"
                 ),
             ]
         return [
-            "At λ = 0 this is g log y. Fit the model to z. The smaller the RSS, the higher the "
+            "At λ = 0, z = g log y. Fit the model to z. The smaller the RSS, the higher the "
             "log-likelihood:",
             Math(
                 r"\ell(\lambda) = -\frac{n}{2} "
@@ -169,55 +195,92 @@ class BoxCoxFit(Result):
             ),
         ]
 
+    def _likelihood_table(self) -> pd.DataFrame:
+        """The log-likelihood at the estimate and at some conventional powers."""
+        n = self.original.n
+        lmbdas = np.array(sorted({-1.0, -0.5, 0.0, 0.5, 1.0, self.lmbda}))
+        loglik = self.loglik(lmbdas)
+        table = pd.DataFrame(
+            {"λ": lmbdas, "ℓ": loglik, "maximum ℓ − ℓ": self.loglik(self.lmbda) - loglik}
+        )
+        if not self.original.units:
+            with np.errstate(over="ignore"):
+                table.insert(1, "RSS", n * np.exp(-2 * loglik / n - math.log(2 * math.pi) - 1))
+        return table
+
+    def _definition_of_y(self) -> str:
+        """What y stands for in the formulas, as a noun phrase."""
+        response = shifted(self.original.name, self.shift)
+        if response == "y":
+            return "y"
+        if self.original.name == "y":
+            return f"({response}), called y below,"
+        return f"y = {response}"
+
     def explain(self) -> Document:
         """The worked solution: the likelihood, its value at several powers, and the interval."""
-        n, best = self.original.n, self.loglik(self.lmbda)
-        tried = np.array(sorted({-1.0, -0.5, 0.0, 0.5, 1.0, self.lmbda}))
-        loglik = self.loglik(tried)
-        with np.errstate(over="ignore"):
-            rss = n * np.exp(-2 * loglik / n - math.log(2 * math.pi) - 1)
-        table = pd.DataFrame({"λ": tried, "RSS": rss, "ℓ": loglik, "below the best": best - loglik})
-        if self.original.units:
-            table = table.drop(columns="RSS")
-        y = shifted(self.original.name, self.shift)
-        named = y if y == "y" else f"y = {y}" if y.split()[0] != "y" else f"({y}), called y below,"
+        maximum = self.loglik(self.lmbda)
         return self._worked(
-            [f"Which power of {named} comes closest to normal errors with one variance?"],
             [
-                "Divide each power by its slope at the geometric mean g, so that all powers are in "
-                "the units of y and their residual sums of squares (RSS) can be compared:",
-                Math(r"z = \frac{y^\lambda - 1}{\lambda g^{\lambda - 1}}"),
-                *self._likelihood(),
+                f"Which power of {self._definition_of_y()} best satisfies the assumptions of "
+                "normal errors and equal variances?"
             ],
             [
-                f"Here n = {n} and g = {number(self.geometric_mean)}.",
-                Table(table, index=False, digits=5),
-                "The 95% interval holds every λ whose ℓ is within half of 3.841, the 95% point of "
-                "χ²(1), of the best:",
-                Math(rf"\ell(\lambda) \ge {tex(best, 5)} - 1.92 = {tex(best - CUTOFF, 5)}"),
+                "Divide each power of y by its derivative at the geometric mean g. All powers are "
+                "then in the units of y, so their residual sums of squares (RSS) can be compared:",
+                Math(r"z = \frac{y^\lambda - 1}{\lambda g^{\lambda - 1}}"),
+                *self._likelihood_formula(),
+            ],
+            [
+                f"Here n = {self.original.n} and g = {number(self.geometric_mean)}.",
+                Table(self._likelihood_table(), index=False, digits=5),
+                "The 95% confidence interval (CI) contains every λ whose ℓ is within 1.92 of the "
+                "maximum. The cutoff 1.92 is half of 3.841, the 95th percentile of χ²(1):",
+                Math(rf"\ell(\lambda) \ge {tex(maximum, 5)} - 1.92 = {tex(maximum - CUTOFF, 5)}"),
             ],
             self._body(),
         )
 
 
 def boxcox(m: Sample, shift: float = 0) -> BoxCoxFit:
-    """Find the power of the response that best fits the model's conditions.
+    """Estimate the Box-Cox power λ that best satisfies the model's assumptions.
 
-    The power λ maximises ``ℓ(λ) = −(n/2) log RSS(λ) + constant``, where RSS(λ) is the residual
-    sum of squares of ``(y^λ − 1)/(λ g^(λ−1))`` and g is the geometric mean. The residuals are the
-    model's, so differences between groups are not mistaken for skewness. With units, ℓ is the
-    likelihood of the mixed model, with its variances at their best for each λ.
+    Use it when a positive response has skewed residuals, or an SD that changes with the mean.
+    Then analyse the model with the conventional power that the result recommends.
 
     Parameters
     ----------
-    m : Model or numbers
+    m : Model or array-like
+        A model, or one sample.
     shift : float
-        Added to the response first. Counts with zeros need ``shift=1``.
+        A constant that is added to the response first. Counts with zeros need ``shift=1``.
 
     Returns
     -------
     BoxCoxFit
-        With `lmbda`, `interval`, `rounded`, `loglik`, `score`, `transform` and `model`.
+        With `lmbda`, its 95% confidence `interval`, `rounded`, `transform`, `model`, `original`,
+        `shift` and `geometric_mean`, and the methods `loglik`, `score`, `model_at` and `explain`.
+
+    See Also
+    --------
+    normalize : Other families, for negative values, heavy tails or two modes.
+    stabilize : Choose a transformation for equal variances alone.
+    transforms.BoxCox : The transformation with a given λ.
+
+    Notes
+    -----
+    λ maximises ``ℓ(λ) = −(n/2) log RSS(λ) + constant``, where RSS(λ) is the residual sum of
+    squares of ``(y^λ − 1)/(λ g^(λ−1))`` and g is the geometric mean. λ has no fixed range. The
+    residuals are those of the model, with its groups, covariates and blocks, so differences
+    between groups are not mistaken for skewness. With `units`, ℓ is the log-likelihood of the
+    mixed model, maximised over its variance components for each λ.
+
+    If the lowest or the highest group has no variation (all zeros, for example), the result has a
+    note. If the likelihood then has no maximum, a `DataError` is raised.
+
+    With a separate mean for each group, the maximum is unique. With covariates or
+    ``interaction=False``, and only about two residual degrees of freedom, there can be a higher
+    maximum at an extreme λ. The result is the local maximum that is reached from λ = 0.
 
     References
     ----------
@@ -231,25 +294,31 @@ def boxcox(m: Sample, shift: float = 0) -> BoxCoxFit:
     (-0.82, -1.0)
     """
     model, shift = as_model(m), finite("shift", shift)
-    logs, geometric_mean = _centred_logs(model, shift)
-    varying_logs, notes = _without_constant_ends(model, logs)
-    reach = max(-float(varying_logs.min()), float(varying_logs.max()))
+    logs, geometric_mean = _centered_logs(model, shift)
+    clipped_logs, notes = _clip_constant_groups(model, logs)
+    max_log = max(-float(clipped_logs.min()), float(clipped_logs.max()))
 
     def score(lmbda: float) -> float:
-        return float(design_score(varying_logs, lmbda, model.design, reach))
+        return float(design_score(clipped_logs, lmbda, model.design, max_log))
 
-    # On roughly normal logs, ℓ curves by about −1.75 Σu². That gives the first step.
-    slope = score(0)
-    side, guess = math.copysign(1, slope), abs(slope) / (1.75 * float(logs @ logs))
-    lmbda = side * _falling_root(
-        lambda step: side * score(side * step), abs(slope), guess, 1 / reach
+    # Solve score(λ) = 0, moving from λ = 0 in the direction in which ℓ increases. The first step is
+    # Newton's: for roughly normal logs, the second derivative of ℓ is about −1.75 Σ logs².
+    score_at_zero = score(0)
+    direction = math.copysign(1, score_at_zero)
+    start = abs(score_at_zero) / (1.75 * float(logs @ logs))
+    lmbda = direction * _root_of_decreasing(
+        lambda distance: direction * score(direction * distance),
+        abs(score_at_zero),
+        start,
+        1 / max_log,
     )
     if not math.isfinite(lmbda):
+        change, group = ("decreases", "lowest") if direction < 0 else ("increases", "highest")
         raise DataError(
-            f"Box-Cox has no best λ for {quoted(model.name)}: the likelihood keeps rising as λ "
-            f"{'falls' if side < 0 else 'grows'}. This happens when the "
-            f"{'lowest' if side < 0 else 'highest'} group has no variation, as with all zeros, or "
-            "when there are very few rows. Leave that group out, or use ranks or a GLM."
+            f"Box-Cox cannot estimate λ for {quoted(model.name)}, because the likelihood keeps "
+            f"increasing as λ {change}. This happens when the {group} group has no variation (all "
+            "zeros, for example), or when there are very few observations. Leave that group out, "
+            "or use a rank test or a generalized linear model (GLM)."
         )
     return BoxCoxFit(
         title=f"Box-Cox transformation of {shifted(model.name, shift)}",
@@ -259,88 +328,108 @@ def boxcox(m: Sample, shift: float = 0) -> BoxCoxFit:
         geometric_mean=geometric_mean,
         original=model,
         _logs=logs,
-        _varying_logs=varying_logs,
-        _reach=reach,
+        _clipped_logs=clipped_logs,
+        _max_log=max_log,
     )
 
 
 def gains(model: Model, shift: float, lmbdas: Sequence[float]) -> Floats:
-    """How much higher the log-likelihood is at each of these λ than with no transformation."""
-    logs, _ = _without_constant_ends(model, _centred_logs(model, shift)[0])
-    logliks = _at_each(design_loglik, logs, np.array([*lmbdas, 1.0]), model.design, abs(logs).max())
+    """The log-likelihood at each of these λ, minus the log-likelihood with no transformation."""
+    logs, _ = _clip_constant_groups(model, _centered_logs(model, shift)[0])
+    logliks = _evaluate_in_blocks(
+        design_loglik, logs, np.array([*lmbdas, 1.0]), model.design, abs(logs).max()
+    )
     return logliks[:-1] - logliks[-1]
 
 
-def _at_each(
-    formula: Callable[..., Any], logs: Floats, lmbdas: Floats, design: Design, reach: float
+def _evaluate_in_blocks(
+    formula: Callable[..., Any], logs: Floats, lmbdas: Floats, design: Design, max_log: float
 ) -> Floats:
-    """A few λ at a time, so that their powers stay in the processor's cache."""
+    """Evaluate `formula` for a few λ at a time, so that the arrays fit in the processor's cache."""
     values, rows = np.empty(len(lmbdas)), max(1, 2**14 // len(logs))
     for start in range(0, len(lmbdas), rows):
-        values[start : start + rows] = formula(logs, lmbdas[start : start + rows], design, reach)
+        values[start : start + rows] = formula(logs, lmbdas[start : start + rows], design, max_log)
     return values
 
 
-def _centred_logs(model: Model, shift: float) -> tuple[Floats, float]:
-    """The logs of y + shift over its geometric mean, and that mean."""
-    least = int(model.centered.argmin())
-    smallest = float(model.y[least]) + shift
+def _centered_logs(model: Model, shift: float) -> tuple[Floats, float]:
+    """``log((y + shift)/g)``, and the geometric mean g of ``y + shift``."""
+    lowest_row = int(model.centered.argmin())
+    smallest = float(model.y[lowest_row]) + shift
     if smallest <= 0:
         require_positive(model.y, shift, model.name, "Box-Cox")
     model.require_variation()
 
-    # Logs of ratios keep their digits when the values are large and close together.
+    # Logs of ratios stay accurate when the values are large and close together.
     with np.errstate(over="ignore"):
-        logs = np.log1p((model.centered - model.centered[least]) / smallest)
-    if not math.isfinite(middle := float(logs.mean())):
+        logs = np.log1p((model.centered - model.centered[lowest_row]) / smallest)
+    mean_log = float(logs.mean())
+    if not math.isfinite(mean_log):
         raise DataError(
-            f"The smallest value of {quoted(model.name)}, {number(smallest)}, is as good as 0 "
-            "beside the largest. Check it, or pass a shift."
+            f"The smallest value of {quoted(model.name)}, {number(smallest)}, is too close to 0 "
+            "compared with the largest. Check that value, or use ",
+            Fix("shift"),
+            " to add a constant.",
         )
-    return logs - middle, smallest * math.exp(middle)
+    return logs - mean_log, smallest * math.exp(mean_log)
 
 
-def _without_constant_ends(model: Model, logs: Floats) -> tuple[Floats, list[str]]:
-    """The logs, with constant groups moved inside the range of the others; and a note.
+def _clip_constant_groups(model: Model, logs: Floats) -> tuple[Floats, list[str]]:
+    """Move groups with no variation inside the range of the other groups, and note any such group.
 
-    Such a group has no residuals wherever it lies. But at an end, a strong power of it would
-    dwarf the other groups until their residuals underflow.
+    A constant group has residuals of 0 wherever it lies, so this does not change the RSS. If it
+    were left outside that range, a large power of it would make the other residuals underflow.
     """
-    groups = model.groups
-    if not model.design.is_cell_means or (varies := model.variances > 0).all():
+    if not model.design.is_cell_means:
         return logs, []
-    inner = logs[groups.spread(varies)]
-    clipped = np.clip(logs, inner.min(), inner.max())
-    outside = (clipped != logs)[groups.first_rows] & (groups.sizes > 1)
-    names = listing(quoted(groups.labels[group]) for group in np.flatnonzero(outside))
+    groups, varies = model.groups, model.variances > 0
+    if varies.all():
+        return logs, []
+    others = logs[groups.spread(varies)]
+    clipped = np.clip(logs, others.min(), others.max())
+    moved = (clipped != logs)[groups.first_rows] & (groups.sizes > 1)
+    if not moved.any():
+        return clipped, []
+    names = listing(quoted(groups.labels[group]) for group in np.flatnonzero(moved))
     note = (
-        f"There is no variation in {names}, at one end of the data. No power can give it any, and "
-        "it drags λ away from what suits the other groups. Compare the λ without it."
+        f"There is no variation in {names}, at the low or high end of the data. No transformation "
+        "can change that, and such a group distorts the estimate of λ. Estimate λ again without "
+        "those observations, and compare the results."
     )
-    return clipped, [note] if names else []
+    return clipped, [note]
 
 
-def _falling_root(f: Callable[[float], float], at_zero: float, guess: float, unit: float) -> float:
-    """The x ≥ 0 where a falling f crosses 0, given f(0) ≥ 0; ∞ if it is still above 0 far away.
+def _root_of_decreasing(
+    f: Callable[[float], float], f_at_zero: float, start: float, scale: float
+) -> float:
+    """The root x ≥ 0 of a decreasing function with f(0) ≥ 0, or ∞ if none is found.
 
-    Secant steps, kept inside the bracket found so far. `unit` is a change in x that matters.
-    This takes half the evaluations of a bracket search followed by Brent's method.
+    `scale` is the typical size of x. This is the secant method, kept inside the bracket found so
+    far. It needs half as many evaluations as a bracket search followed by Brent's method.
     """
-    low, high, last, f_last, x = 0.0, math.inf, 0.0, at_zero, guess
+    low, high = 0.0, math.inf
+    previous, f_previous = 0.0, f_at_zero
+    x = start
     for _ in range(200):
-        if math.isnan(f_x := f(x)):
+        f_x = f(x)
+        if math.isnan(f_x):
             break
-        if f_x == 0 or high - low < 1e-12 * unit:
+        if f_x == 0 or high - low < 1e-12 * scale:
             return x
         low, high = (x, high) if f_x > 0 else (low, x)
-        step = f_x * (x - last) / (f_last - f_x) if f_last != f_x else math.inf
-        if abs(step) < 1e-7 * min(unit, 1 + x):
+        step = f_x * (x - previous) / (f_previous - f_x) if f_previous != f_x else math.inf
+        if abs(step) < 1e-7 * min(scale, 1 + x):
             return x + step
-        last, f_last = x, f_x
-        if high == math.inf:
-            x += step if 0 < step < 3 * x + unit else 3 * x + unit
-        else:
-            x = x + step if low < x + step < high else (low + high) / 2
-        if x > 1e6 * unit:
+        previous, f_previous = x, f_x
+        x = _safeguarded_step(x, step, low, high, scale)
+        if x > 1e6 * scale:
             break
     return math.inf
+
+
+def _safeguarded_step(x: float, step: float, low: float, high: float, scale: float) -> float:
+    """``x + step`` if that is safe. Otherwise a limited step forwards, or a bisection."""
+    if high == math.inf:  # the root is not bracketed yet
+        max_step = 3 * x + scale
+        return x + (step if 0 < step < max_step else max_step)
+    return x + step if low < x + step < high else (low + high) / 2

@@ -18,20 +18,29 @@ from teachstat.core.transforms.search.hyperbolic import HyperbolicSearch, quanti
 
 @dataclass(frozen=True)
 class Hyperbolic(Family):
-    """``α sinh(βx) sech^λ(βx) / β`` of x = y − center, with one (β, λ) for each side of 0.
+    """The hyperbolic power transformation, ``α sinh(βx) sech^λ(βx) / β``, of x = y − center.
 
-    On each side, λ = 1 gives tanh, which pulls a tail in; λ = 0 gives sinh, which pushes it out;
-    and λ below 0 pushes harder still, which can close the gap between two modes. 1/β is how far
-    from the centre the bending starts, and α is the slope at the centre.
+    Use it when the two tails need different corrections, or when the distribution is bimodal.
+    Each side of the centre has its own β and λ. Its family name is ``"hyperbolic"``.
 
     Parameters
     ----------
-    beta_minus, lmbda_minus, beta_plus, lmbda_plus : float
-        Below and above the centre. Each β is above 0, and each λ is at most 1.
+    beta_minus, beta_plus : float
+        β below and above the centre. Each must be above 0. The transformation is nearly linear
+        within about 1/β of the centre.
+    lmbda_minus, lmbda_plus : float
+        λ below and above the centre. Each must be at most 1. λ = 1 gives tanh, which shortens the
+        tail. λ = 0 gives sinh, which lengthens it. A negative λ lengthens it more, which can merge
+        two modes.
     alpha : float
-        A fit chooses it to give the residuals a mean square of 1.
+        The derivative at the centre. `normalize` chooses it so that the mean squared residual is 1.
     center : float
-        A fit puts it at the median.
+        `normalize` sets it to the median, which counts as one parameter in the AIC.
+
+    See Also
+    --------
+    SinhArcsinh : Another family that corrects both skewness and kurtosis.
+    teachstat.normalize : Estimate the parameters from a model.
 
     References
     ----------
@@ -62,15 +71,17 @@ class Hyperbolic(Family):
         super().__post_init__()
         self._require_positive("beta_minus", "beta_plus", "alpha")
         for name in ("lmbda_minus", "lmbda_plus"):
-            if (value := getattr(self, name)) > 1:
+            value = getattr(self, name)
+            if value > 1:
                 raise DataError(
-                    f"{name} must be at most 1, not {number(value, 8)}. Above 1 the curve turns "
-                    "back, and would put the values out of order."
+                    f"{name} must be at most 1, not {number(value, 8)}. Above 1 the "
+                    "transformation is not increasing, so it would change the order of the values."
                 )
 
     @classmethod
     def estimated(cls) -> int:
-        return super().estimated() + 1  # the median; α only stands in for the error variance
+        # The median counts as a parameter. α does not, because it replaces the error variance.
+        return super().estimated() + 1
 
     def adapted(self, y: Floats, residuals: Residuals) -> "Hyperbolic":
         """Centred at the median, with α = (mean squared residual at α = 1)^(−1/2)."""
@@ -86,24 +97,24 @@ class Hyperbolic(Family):
         table = pd.DataFrame(
             {
                 "side": ["below", "above"],
-                "quartile at": start.inner[0] * [-1, 1],
-                "7% or 93% point at": start.outer[0] * [-1, 1],
+                "quartile − median": start.inner[0] * [-1, 1],
+                "7th or 93rd percentile − median": start.outer[0] * [-1, 1],
                 "β": start.beta[0],
                 "λ": start.lmbda[0],
             }
         )
         return [
-            f"Subtract the median, {number(median)}, and find a first guess in three steps. (1) On "
-            "each side, choose β so that a tanh or a sinh sends the quartile, and the point twice "
-            "as far out, to normal quantiles. (2) Choose λ to do the same for the quartile and the "
-            "7% or 93% point:",
+            f"Subtract the median, {number(median)}, and find starting values in three steps. (1) "
+            "On each side of the median, choose β so that tanh or sinh maps two points to their "
+            "normal quantiles: the quartile, and the point twice as far from the median. (2) "
+            "Choose λ in the same way, from the quartile and the 7th or 93rd percentile:",
             Table(table, index=False),
-            f"(3) The 45% and 55% points give the slope α = {number(start.alpha[0])}. The search "
-            "then moves each β and λ, and at every step the best α has a closed form:",
+            f"(3) The 45th and 55th percentiles give α = {number(start.alpha[0])}. The likelihood "
+            "is then maximised over each β and λ. At every iteration, α has a closed form:",
             Math(r"\alpha = \sqrt{n / \mathrm{RSS}}, \text{ with RSS taken at } \alpha = 1"),
         ]
 
-    def _sides(self, x: Floats) -> tuple[Floats, Floats]:
+    def _side_parameters(self, x: Floats) -> tuple[Floats, Floats]:
         """β and λ for each x."""
         return (
             np.where(x < 0, self.beta_minus, self.beta_plus),
@@ -112,26 +123,27 @@ class Hyperbolic(Family):
 
     def _forward(self, y: Floats) -> Floats:
         x = y - self.center
-        beta, lmbda = self._sides(x)
-        # sinh · sech^λ = tanh · cosh^(1 − λ), which is not ∞ · 0 far out in a heavy tail.
+        beta, lmbda = self._side_parameters(x)
+        # sinh · sech^λ = tanh · cosh^(1 − λ), which avoids ∞ · 0 for extreme values.
         return self.alpha / beta * np.tanh(beta * x) * np.exp((1 - lmbda) * log_cosh(beta * x))
 
     def _log_derivative(self, y: Floats) -> Floats:
         x = y - self.center
-        beta, lmbda = self._sides(x)
-        logs = log_cosh(beta * x)
-        # 1 − λ tanh² = sech² + (1 − λ) tanh², which keeps its digits as λ reaches 1.
-        bend = np.logaddexp(-2 * logs, np.log((1 - lmbda) * np.tanh(beta * x) ** 2))
-        return np.log(self.alpha) + bend + (1 - lmbda) * logs
+        beta, lmbda = self._side_parameters(x)
+        log_cosh_v = log_cosh(beta * x)
+        # 1 − λ tanh² = sech² + (1 − λ) tanh², which stays accurate as λ approaches 1.
+        log_tanh_term = np.logaddexp(-2 * log_cosh_v, np.log((1 - lmbda) * np.tanh(beta * x) ** 2))
+        return np.log(self.alpha) + log_tanh_term + (1 - lmbda) * log_cosh_v
 
     def _inverse(self, z: Floats) -> Floats:
-        beta, lmbda = self._sides(z)
-        height = np.abs(z) * beta / self.alpha
-        # Solve tanh(v) cosh(v)^(1 − λ) = height by bisection on log v.
-        target, low, high = np.log(height), np.full(z.shape, -745.0), np.full(z.shape, 60.0)
+        beta, lmbda = self._side_parameters(z)
+        scaled_z = np.abs(z) * beta / self.alpha
+        # Solve tanh(v) cosh(v)^(1 − λ) = scaled_z by bisection on log v.
+        log_target, low, high = np.log(scaled_z), np.full(z.shape, -745.0), np.full(z.shape, 60.0)
         for _ in range(64):
-            v = np.exp(middle := (low + high) / 2)
-            short = np.log(np.tanh(v)) + (1 - lmbda) * log_cosh(v) < target
-            low, high = np.where(short, middle, low), np.where(short, high, middle)
-        v = np.where(lmbda == 1, np.arctanh(height), np.where(np.isinf(z), np.inf, np.exp(high)))
+            middle = (low + high) / 2
+            v = np.exp(middle)
+            is_too_small = np.log(np.tanh(v)) + (1 - lmbda) * log_cosh(v) < log_target
+            low, high = np.where(is_too_small, middle, low), np.where(is_too_small, high, middle)
+        v = np.where(lmbda == 1, np.arctanh(scaled_z), np.where(np.isinf(z), np.inf, np.exp(high)))
         return self.center + np.sign(z) * v / beta

@@ -1,4 +1,4 @@
-"""A family's parameters, and the range that each should cover for some data."""
+"""The declaration of a family's parameters, and how their ranges are scaled to the data."""
 
 import math
 from dataclasses import dataclass, field, fields
@@ -14,40 +14,43 @@ Unit = Literal["none", "location", "scale", "rate"]
 
 @dataclass(frozen=True)
 class Extent:
-    """Where each of a stack of samples lies. Every attribute has one value for each sample.
+    """The location and spread of several samples. Every attribute has one value for each sample.
 
     Attributes
     ----------
     median, lowest, highest : array
     spread : array
-        The standard deviation that the quartiles suggest, which outliers do not inflate.
-    finest : array
-        The sharpest bend that the data can support. Without such a limit a flexible family could
-        put a spike of density on one value, or on a run of ties, and its likelihood would be
-        infinite.
+        A robust estimate of the SD: IQR/1.349, or the mean absolute deviation if the IQR is 0.
+    min_scale : array
+        The smallest scale parameter that a fit may use. Without this limit a flexible family could
+        concentrate its density on one value, or on tied values, and make the likelihood infinite.
     """
 
     median: Floats
     lowest: Floats
     highest: Floats
     spread: Floats
-    finest: Floats
+    min_scale: Floats
 
     @classmethod
     def of(cls, y: Floats) -> "Extent":
-        """The extent of each row of `y`. No row may be constant."""
+        """Summarise each row of `y`. No row may be constant."""
         ordered, n = np.sort(y), y.shape[-1]
         median = (ordered[:, (n - 1) // 2] + ordered[:, n // 2]) / 2
         spread = (ordered[:, -1 - n // 4] - ordered[:, n // 4]) / 1.349
         spread = np.where(spread > 0, spread, np.abs(y - median[:, None]).mean(axis=-1))
-        finest = _finest(ordered)
+        min_scale = _min_scale(ordered)
+        # For a sample with ties, use its distinct values.
         for row in np.flatnonzero((np.diff(ordered) == 0).any(axis=-1)):
-            finest[row] = _finest(np.unique(ordered[row]))
-        return cls(median, ordered[:, 0], ordered[:, -1], spread, finest)
+            min_scale[row] = _min_scale(np.unique(ordered[row]))
+        return cls(median, ordered[:, 0], ordered[:, -1], spread, min_scale)
 
 
-def _finest(distinct: Floats) -> Floats:
-    """A quarter of the narrowest span of √n/2 gaps, and at least half the smallest gap."""
+def _min_scale(distinct: Floats) -> Floats:
+    """A quarter of the narrowest span of √d/2 consecutive gaps between d sorted, distinct values.
+
+    The result is at least half the smallest gap.
+    """
     k = max(1, math.isqrt(distinct.shape[-1]) // 2)
     span = (distinct[..., k:] - distinct[..., :-k]).min(axis=-1)
     return np.maximum(span / 4, np.diff(distinct).min(axis=-1) / 2)
@@ -65,11 +68,11 @@ class Parameter:
 
     @property
     def is_logarithmic(self) -> bool:
-        """Whether it is searched, and slid, in equal ratios."""
+        """Whether the search and the slider use a logarithmic scale for this parameter."""
         return self.unit in ("scale", "rate") and self.low > 0
 
     def in_units(self, value: Any, median: Any, spread: Any) -> Any:
-        """A value that suits standardised data, in the units of data with this extent."""
+        """Convert a value for standardised data to the units of data with this median and SD."""
         if self.unit == "location":
             return median + spread * value
         return value * spread ** {"none": 0, "scale": 1, "rate": -1}[self.unit]
@@ -78,19 +81,30 @@ class Parameter:
 def parameter(
     default: float, low: float, high: float, *, symbol: str = "", unit: Unit = "none"
 ) -> Any:
-    """Declare a field of a `Family` that maximum likelihood should fit.
+    """Declare a field of a `Family` as a parameter to be estimated by maximum likelihood.
 
     Parameters
     ----------
     default : float
-        Its value when none is given, and where the search and the slider start.
+        The value when none is given. The search and the slider also start here.
     low, high : float
         The range of the search and of the slider.
     symbol : str
-        Its letter in the formula, such as ``"λ"``. The default is the field's name.
+        The parameter's symbol in the formula, such as ``"λ"``. The default is the field's name.
     unit : {"none", "location", "scale", "rate"}
-        How it depends on the unit of y: not at all, as y does, as a difference of y does, or as
-        the reciprocal of one. The three numbers are then for data with median 0 and spread 1.
+        How the parameter depends on the units of y. ``"none"`` is for a pure number such as a
+        power, ``"location"`` for a value of y, ``"scale"`` for a difference between values of y,
+        and ``"rate"`` for the reciprocal of a scale. For the last three, give `low` and `high`
+        for data with median 0 and SD 1. The search converts them, and its start, to the data's
+        units.
+
+    Returns
+    -------
+    dataclasses.Field
+
+    See Also
+    --------
+    Family : A complete example of a new family.
 
     Examples
     --------

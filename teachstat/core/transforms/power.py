@@ -1,13 +1,14 @@
-"""The logarithm and the Box-Cox powers."""
+"""The logarithm and the Box-Cox transformation."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from teachstat.core.arrays import Floats
-from teachstat.core.display.wording import number, quoted
+from teachstat.core.display.wording import number
 from teachstat.core.errors import DataError
-from teachstat.core.transforms.base import Transform
+from teachstat.core.fixes import Fix
+from teachstat.core.transforms.base import Transform, values_are
 from teachstat.core.transforms.precise import (
     log_ratios,
     logs_of_power,
@@ -18,34 +19,38 @@ from teachstat.core.transforms.precise import (
 
 def require_positive(y: Floats, shift: float, name: str, method: str) -> None:
     """Raise DataError unless every ``y + shift`` is above 0."""
-    wrong = y + shift <= 0
-    if not wrong.any():
+    invalid = y[y + shift <= 0]
+    if invalid.size == 0:
         return
-    lowest = float(y[wrong].min())
-    count = int(wrong.sum())
-    found = f"{count} of {y.size} values in {quoted(name)} {'is' if count == 1 else 'are'}"
+    lowest = float(invalid.min())
+    problem = f"{method} needs positive values, but {values_are(invalid.size, y.size, name)}"
     if lowest == 0 and shift == 0:
-        raise DataError(f"{method} needs positive values, but {found} 0. For counts, pass shift=1.")
-    after = f" after adding shift={number(shift)}" if shift else ""
+        raise DataError(f"{problem} 0. For counts, use ", Fix("shift", 1), ".")
+    problem += " 0 or negative"
+    if shift:
+        problem += f" after a shift of {number(shift)}"
     raise DataError(
-        f"{method} needs positive values, but {found} 0 or negative{after}. "
-        f"The smallest is {number(lowest)}: pass a shift above {number(-lowest)}."
+        f"{problem}. The smallest value is {number(lowest)}, so use ",
+        Fix("shift"),
+        f" with a number above {number(-lowest)}.",
     )
 
 
 def shifted(name: str, shift: float) -> str:
-    """``count + 1``, or the bare name for no shift."""
+    """A label such as ``count + 1``, or only the name if the shift is 0."""
     return f"{name} {'+' if shift > 0 else '−'} {number(abs(shift))}" if shift else name
 
 
-def power_rises(y: Floats, anchor: float, log_unit: float, lmbda: float, shift: float) -> Floats:
-    """`Transform._rises` for ``(y + shift)^λ/λ``."""
-    log_factor = lmbda * _log(np.array(anchor), shift) - log_unit
+def power_differences(
+    y: Floats, anchor: float, log_scale: float, lmbda: float, shift: float
+) -> Floats:
+    """`Transform._differences` for ``(y + shift)^λ/λ``."""
+    log_factor = lmbda * _log(np.array(anchor), shift) - log_scale
     return scaled_power(log_ratios(y, anchor, shift), lmbda, float(log_factor))
 
 
 def _log(y: Floats, shift: float) -> Floats:
-    """``log(y + shift)``. Adding 1 first would wipe out the digits of a tiny y."""
+    """``log(y + shift)``. For a shift of 1, log1p keeps the precision of a tiny y."""
     return np.log1p(y) if shift == 1 else np.log(y + shift)
 
 
@@ -58,7 +63,19 @@ def _exp(logs: Floats, shift: float) -> Floats:
 class Log(Transform):
     """The natural logarithm, ``log(y + shift)``.
 
-    It equalises the variances when each group's standard deviation is proportional to its mean.
+    Use it when each group's SD is proportional to its mean. It then makes the variances equal,
+    and it reduces right skewness.
+
+    Parameters
+    ----------
+    shift : float
+        A constant that is added first. Every ``y + shift`` must be positive, so counts with zeros
+        need ``shift=1``.
+
+    See Also
+    --------
+    SquareRoot : A weaker transformation, for a variance that is proportional to the mean.
+    teachstat.boxcox : Estimate the best power, of which the logarithm is the case λ = 0.
 
     Examples
     --------
@@ -86,7 +103,22 @@ class Log(Transform):
 
 @dataclass(frozen=True)
 class BoxCox(Transform):
-    """``((y + shift)^λ − 1)/λ``, which is ``log(y + shift)`` at λ = 0.
+    """The Box-Cox transformation, ``((y + shift)^λ − 1)/λ``, or ``log(y + shift)`` at λ = 0.
+
+    Use it for a positive response that is skewed, or whose SD changes with the mean. Its family
+    name in `normalize` is ``"box-cox"``.
+
+    Parameters
+    ----------
+    lmbda : float
+        The power λ. Values below 1 reduce right skewness, and 1 leaves the shape unchanged.
+    shift : float
+        A constant that is added first. Every ``y + shift`` must be positive.
+
+    See Also
+    --------
+    teachstat.boxcox : Estimate λ from a model.
+    YeoJohnson : An extension to zero and negative values.
 
     References
     ----------
@@ -113,8 +145,8 @@ class BoxCox(Transform):
     def _log_derivative(self, y: Floats) -> Floats:
         return (self.lmbda - 1) * _log(y, self.shift)
 
-    def _rises(self, y: Floats, anchor: float, log_unit: float) -> Floats:
-        return power_rises(y, anchor, log_unit, self.lmbda, self.shift)
+    def _differences(self, y: Floats, anchor: float, log_scale: float) -> Floats:
+        return power_differences(y, anchor, log_scale, self.lmbda, self.shift)
 
     def describe(self, name: str = "y") -> str:
         if self.lmbda == 0:

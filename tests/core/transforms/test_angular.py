@@ -4,6 +4,7 @@ from scipy import stats
 
 import teachstat as ts
 from teachstat.core import transforms as t
+from teachstat.core.fixes import Fix
 
 
 def asin_root(x):
@@ -36,20 +37,20 @@ def test_formula_inverse_and_derivative(transform):
 
 @pytest.mark.parametrize("family", [t.Angular, t.AnscombeAngular, t.FreemanTukeyAngular])
 @pytest.mark.parametrize("n", [1, 2, 7, 10**6])
-def test_the_ends_come_back_and_nothing_lies_beyond(family, n):
+def test_the_inverse_returns_the_end_points_and_is_nan_beyond_them(family, n):
     transform = family(n)
     assert transform.inverse(transform([0, n])) == pytest.approx([0, n], abs=1e-9)
     assert np.isnan(transform.inverse(transform(n) + 0.01))
 
 
-def test_an_anova_on_the_roots_is_rs(sprays):
+def test_anova_of_freeman_tukey_roots_agrees_with_r(sprays):
     # R: summary(aov(sqrt(count) + sqrt(count + 1) ~ spray, InsectSprays))
     after = sprays.transformed(t.FreemanTukeyRoot())
     assert ts.anova(after).table["F"].iloc[0] == pytest.approx(45.9445310385)
     assert after.name == "√count + √(count + 1)"
 
 
-def test_roots_of_values_near_1e12_keep_their_digits():
+def test_roots_of_values_near_1e12_are_accurate():
     groups = {"a": np.array([0, 1, 3, 4]), "b": np.array([2, 5, 9, 7])}
     model = ts.Model.from_groups({name: 1e12 + y for name, y in groups.items()})
     for transform in (t.SquareRoot(), t.FreemanTukeyRoot(), t.FreemanTukeyAngular(3 * 10**12)):
@@ -62,7 +63,8 @@ def test_values_out_of_range_are_named(sprays):
         sprays.transformed(t.Angular())
     with pytest.raises(ts.DataError, match=r"0 or more.*such as -2"):
         t.FreemanTukeyRoot()([1, -2])
-    with pytest.raises(ts.DataError, match="larger shift"):
+    with pytest.raises(ts.DataError, match="-1 or more") as caught:
         t.SquareRoot(1)(-2)
+    assert caught.value.fixes == (Fix("shift"),)
     with pytest.raises(ts.DataError, match="n must be a whole number"):
         t.FreemanTukeyAngular(2.5)

@@ -5,7 +5,9 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import teachstat as ts
+from teachstat.core.fixes import Fix
 from teachstat.core.inference.oneway import f_ratio
+from teachstat.core.transforms.likelihood import FITTED_NOTE
 
 PRICES = {
     "east": [251000, 255500, 259000, 264000, 283000],
@@ -49,10 +51,10 @@ def test_one_sample_agrees_with_scipy(seed, n, sigma):
 
 
 @pytest.mark.parametrize("lmbda", [-300, -6, -1, -2e-5, -1e-9, 0, 1e-300, 3e-5, 0.4, 4.6, 5, 300])
-def test_score_is_the_slope_of_loglik_in_every_regime(crabs, lmbda):
+def test_score_is_the_derivative_of_loglik_for_small_and_large_powers(crabs, lmbda):
     fit = ts.boxcox(crabs, shift=1)
-    rise = fit.loglik(lmbda + 1e-5) - fit.loglik(lmbda - 1e-5)
-    assert fit.score(lmbda) == pytest.approx(rise / 2e-5, rel=1e-6)
+    difference = fit.loglik(lmbda + 1e-5) - fit.loglik(lmbda - 1e-5)
+    assert fit.score(lmbda) == pytest.approx(difference / 2e-5, rel=1e-6)
     assert fit.score([[lmbda, 1]]) == pytest.approx(np.array([[fit.score(lmbda), fit.score(1)]]))
 
 
@@ -62,7 +64,7 @@ def test_the_unit_of_measurement_does_not_matter(poisons, unit):
     assert fit.lmbda == pytest.approx(-0.8157361554, abs=1e-6)
 
 
-def test_large_prices_do_not_collapse():
+def test_large_values_with_a_large_negative_power_are_accurate():
     # In 60-digit arithmetic, λ = -8.143945 and F = 2.494418.
     fit = ts.boxcox(ts.Model.from_groups(PRICES))
     assert fit.lmbda == pytest.approx(-8.143945205)
@@ -77,7 +79,7 @@ def test_values_near_1e12_give_the_limiting_power():
 
 
 def test_the_fitted_model_warns_about_testing_normality(crabs):
-    assert "rejects far too rarely" in ts.boxcox(crabs, shift=1).model.notes[-1]
+    assert FITTED_NOTE in ts.boxcox(crabs, shift=1).model.notes
 
 
 def test_explain_shows_the_sum_of_squares_of_the_handout(crabs):
@@ -87,13 +89,13 @@ def test_explain_shows_the_sum_of_squares_of_the_handout(crabs):
 @pytest.mark.parametrize(
     ("groups", "words"),
     [
-        ({"a": [0, 1, 2], "b": [0, 4, 5]}, "2 of 6 values in 'y' are 0. For counts, pass shift=1"),
-        ({"a": [-3, 1, 2]}, "shift above 3"),
+        ({"a": [0, 1, 2], "b": [0, 4, 5]}, "2 of 6 values in 'y' are 0"),
+        ({"a": [-3, 1, 2]}, "above 3"),
         ({"a": [2, 2, 2], "b": [3, 3, 3]}, "no variation"),
         ({"a": [1] * 9, "b": [50, 60, 70]}, "lowest group has no variation"),
     ],
 )
-def test_bad_data_is_named(groups, words):
+def test_bad_data_raise_an_error_that_names_the_cause(groups, words):
     with pytest.raises(ts.DataError, match=words):
         ts.boxcox(ts.Model.from_groups(groups))
 
@@ -110,6 +112,24 @@ def test_a_far_maximum_beside_a_constant_group_is_found(side):
     assert "no variation in 'a'" in fit.notes[0]
 
 
-def test_a_value_as_good_as_zero_is_named():
-    with pytest.raises(ts.DataError, match=r"1e-300.*pass a shift"):
+def test_a_value_too_close_to_zero_is_named():
+    with pytest.raises(ts.DataError, match="1e-300") as caught:
         ts.boxcox([1e-300, 1, 3, 1e130])
+    assert caught.value.fixes == (Fix("shift"),)
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        ts.boxcox,
+        ts.transforms.Log(),
+        ts.transforms.BoxCox(0.5),
+        lambda y: ts.normalize(y, "box-cox"),
+        lambda y: ts.compare_transforms(y, ["box-cox"]),
+    ],
+)
+@pytest.mark.parametrize(("lowest", "fix"), [(0, Fix("shift", 1)), (-3, Fix("shift"))])
+def test_values_that_are_not_positive_suggest_a_shift(call, lowest, fix):
+    with pytest.raises(ts.DataError) as caught:
+        call([lowest, 1, 2, 4, 9])
+    assert caught.value.fixes == (fix,)

@@ -30,7 +30,7 @@ def points(name):
 
 @every_family
 @given(data=st.data())
-def test_it_rises(name, data):
+def test_the_transformation_is_increasing(name, data):
     assert np.all(np.diff(data.draw(members(name))(points(name))) > 0)
 
 

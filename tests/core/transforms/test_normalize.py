@@ -5,6 +5,8 @@ import pytest
 from scipy import optimize, special, stats
 
 import teachstat as ts
+from teachstat.core.display.messages import fix_style
+from teachstat.core.fixes import Fix
 from teachstat.core.transforms.family import families
 from teachstat.core.transforms.likelihood import FITTED_NOTE
 
@@ -32,7 +34,7 @@ def test_box_cox_is_boxcox(crabs):
     assert fit.loglik == pytest.approx(ts.normalize(crabs, "yeo-johnson").loglik)
 
 
-def test_manly_and_signed_power_are_box_cox_in_disguise(trees):
+def test_manly_of_logs_and_signed_power_of_positive_values_equal_box_cox(trees):
     power = ts.boxcox(trees).lmbda
     logs = trees.with_response(np.log(trees.y))
     assert ts.normalize(logs, "manly").params["lmbda"] == pytest.approx(power, abs=1e-6)
@@ -74,7 +76,7 @@ def test_groups_are_not_mistaken_for_two_modes():
     ],
     ids=lambda t: t.name,
 )
-def test_the_truth_is_recovered_from_perfect_quantiles(truth):
+def test_true_parameters_are_recovered_from_exact_quantiles(truth):
     y = truth.inverse(special.ndtri((np.arange(3001) + 0.5) / 3001))
     assert ts.normalize(y, type(truth)).params == pytest.approx(truth.params, rel=0.06)
 
@@ -91,8 +93,8 @@ def test_alpha_has_its_closed_form_and_the_centre_is_the_median():
 
     best = list(fit.params.values())[:4]
     bounds = [(0.01, 1), (-9, 1)] * 2
-    rival = optimize.minimize(cost, [0.1, 0, 0.1, 0], method="Nelder-Mead", bounds=bounds)
-    assert cost(best) < rival.fun + 1e-6
+    nelder_mead = optimize.minimize(cost, [0.1, 0, 0.1, 0], method="Nelder-Mead", bounds=bounds)
+    assert cost(best) < nelder_mead.fun + 1e-6
 
 
 def test_an_estimate_on_the_boundary_is_exactly_one_and_is_noted():
@@ -103,7 +105,8 @@ def test_an_estimate_on_the_boundary_is_exactly_one_and_is_noted():
     loglik = stats.norm.logpdf(z, z.mean(), z.std()).sum() + inside.log_derivative(y).sum()
     assert loglik < fit.loglik
     assert (fit.params["lmbda_minus"], fit.at_bound) == (1, ("lmbda_minus",))
-    assert "λ₋ is on its boundary" in fit.notes[0]
+    assert fit.notes[0].startswith("λ₋")
+    assert not fit.spiked
 
 
 @pytest.mark.parametrize("name", ["manly", "glog", "gpower", "sinh-arcsinh", "hyperbolic"])
@@ -153,9 +156,10 @@ def test_bad_input_is_explained(data, family, words):
         ts.normalize(data, family)
 
 
-def test_shift_is_not_ignored_in_silence():
-    with pytest.raises(ts.DataError, match="'box-cox' only"):
+def test_a_shift_for_another_family_is_an_error():
+    with pytest.raises(ts.DataError, match="box-cox") as caught:
         ts.normalize(SKEWED, "glog", shift=1)
+    assert caught.value.fixes == (Fix("shift", 0),)
 
 
 def test_the_comparison_ranks_explains_and_gives_reasons(crabs):
@@ -167,16 +171,18 @@ def test_the_comparison_ranks_explains_and_gives_reasons(crabs):
     assert table.loc["raw", "loglik"] == pytest.approx(stats.norm.logpdf(e, scale=e.std()).sum())
     assert list(table.index[-2:]) == ["box-cox", "signed-power"]
     assert "shift=1" in table.loc["box-cox", "note"]
-    # The flexible families lead only by piling density on the zeros.
+    # The flexible families have the lowest AIC only because they fit the zeros very closely.
     assert comparison.best.family == "yeo-johnson"
     assert comparison.params == comparison.fits["yeo-johnson"].params
-    assert "Leaving aside" in comparison.explain().text()
+    assert comparison.fits[table.index[0]].spiked
     assert ts.compare_transforms(crabs, ts.transforms.BoxCox, shift=1).best.family == "box-cox"
 
 
-def test_a_comparison_in_which_nothing_applies_says_why(crabs):
-    with pytest.raises(ts.DataError, match="shift=1"):
-        ts.compare_transforms(crabs, ["box-cox"])
+def test_the_comparison_keeps_the_fix_of_a_family_that_was_not_fitted(crabs):
+    comparison = ts.compare_transforms(crabs, ["box-cox", "manly"])
+    with fix_style(lambda fix: f"--{fix.name}:{fix.value}"):
+        assert "--shift:1" in comparison.document().text()
+        assert "--shift:1" in comparison.explain().text()
 
 
 @every_family
@@ -191,7 +197,7 @@ def test_one_enormous_outlier_leaves_a_model_that_matches_the_parameters(name):
 
 @pytest.mark.parametrize("sign", [1, -1])
 @pytest.mark.parametrize(("name", "scale"), [("manly", np.positive), ("yeo-johnson", np.log1p)])
-def test_a_rare_large_value_does_not_hold_back_the_power(name, scale, sign):
+def test_a_rare_large_value_does_not_bound_the_power(name, scale, sign):
     # Far out, the values x > 0 all go to −1/λ, so ℓ = n log|λ| + λ Σx + a constant.
     y = np.append(np.zeros(1998), [4, 6])
     fit, best = ts.normalize(sign * y, name), -len(y) / scale(y).sum()

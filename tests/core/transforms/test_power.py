@@ -31,7 +31,7 @@ def test_log_is_boxcox_at_zero():
 
 @dataclass(frozen=True)
 class WithoutClosedForm(ts.transforms.BoxCox):
-    _rises = Transform._rises
+    _differences = Transform._differences
 
 
 @pytest.mark.parametrize("family", [ts.transforms.BoxCox, WithoutClosedForm])
@@ -67,7 +67,7 @@ def variance_ratios(groups, formula):
         (ts.transforms.GPower(-3, scale=1e-9), lambda y: y**-3),  # u + √(u² + 1) is 2u
     ],
 )
-def test_groups_far_apart_each_keep_their_digits(transform, formula):
+def test_variances_of_distant_groups_are_accurate(transform, formula):
     groups = {"a": [1, 2, 4], "b": [1e6, 1.1e6, 1.3e6], "c": [2e6, 2.5e6, 2.6e6]}
     variances = ts.Model.from_groups(groups).transformed(transform).variances
     assert variances / variances[-1] == pytest.approx(variance_ratios(groups, formula), rel=1e-9)

@@ -18,14 +18,16 @@ def m_and_r(samples):
     return stats.bartlett(*samples).statistic, np.corrcoef(means, variances)[0, 1]
 
 
-def of(*groups):
+def model_of(*groups):
     return ts.Model.from_groups(dict(zip("abcdefghijkl", groups, strict=False)))
 
 
 def simulated(seed):
     rng = np.random.default_rng(seed)
     k, means = 10 ** rng.uniform(-0.3, 1.3), 10 ** rng.uniform(0, 2, rng.integers(4, 10))
-    return of(*(rng.negative_binomial(k, k / (k + mean), rng.integers(8, 30)) for mean in means))
+    return model_of(
+        *(rng.negative_binomial(k, k / (k + mean), rng.integers(8, 30)) for mean in means)
+    )
 
 
 @pytest.mark.parametrize("family", FORMULAS)
@@ -45,7 +47,7 @@ def test_a_much_finer_grid_finds_nothing_better(family, seed):
     fit, landscape = ts.stabilize(model, family), Landscape(model)
     axes = landscape.axes(family)
     lines = (a.value(np.linspace(a.low, a.high, 222 if len(axes) == 2 else 5000)) for a in axes)
-    m, r = landscape.measure(family, *np.meshgrid(*lines))
+    m, r = landscape.evaluate(family, *np.meshgrid(*lines))
     allowed = np.abs(r) < 0.1
     assert fit.feasible >= allowed.any()
     assert np.all(m[allowed | (not fit.feasible)] >= fit.M - 1e-6)
@@ -86,21 +88,21 @@ def test_the_table_of_rules(sprays):
 def test_rules_that_do_not_apply_are_left_out_or_taken_to_their_limit(crabs, poisons):
     assert not any("Anscombe" in rule for rule in ts.stabilize(crabs, "log").table.index)
     assert ts.stabilize(poisons, "log").table.index.tolist() == ["none", "log(x + 1)", "search"]
-    regular = ts.stabilize(of([4, 5, 4], [20, 22, 19], [9, 10, 11]), "log")
+    regular = ts.stabilize(model_of([4, 5, 4], [20, 22, 19], [9, 10, 11]), "log")
     assert regular.table["transformation"].tolist()[2:4] == ["x^0.5", "(x + 0.375)^0.5"]
 
 
 def test_two_groups_get_equal_variances_from_a_modest_power():
-    fit = ts.stabilize(of([0, 1, 3, 2], [5, 19, 9, 30]))
+    fit = ts.stabilize(model_of([0, 1, 3, 2], [5, 19, 9, 30]))
     assert fit.model.variances[0] == pytest.approx(fit.model.variances[1], rel=1e-4)
     assert -1 < fit.params["b"] < 1
     assert "With 2 groups" in fit.notes[0]
 
 
-def test_groups_with_no_spread_are_named_and_left_out():
+def test_groups_with_no_variation_are_named_and_left_out():
     groups = [0, 1, 3, 2], [5, 19, 9, 30], [4, 5, 9, 2]
-    fit = ts.stabilize(of(*groups, [0, 0, 0], [7]), "beall")
-    assert fit.params == ts.stabilize(of(*groups), "beall").params
+    fit = ts.stabilize(model_of(*groups, [0, 0, 0], [7]), "beall")
+    assert fit.params == ts.stabilize(model_of(*groups), "beall").params
     assert (fit.df, fit.model.n) == (2, 16)
     assert "'d' and 'e'" in fit.notes[1]
     assert "inf" not in repr(fit.explain())
@@ -113,7 +115,7 @@ def test_the_unit_does_not_matter(sprays, family, scale):
     assert pytest.approx(ts.stabilize(sprays, family).M, rel=1e-5) == fit.M
 
 
-def test_counts_near_1e12_keep_their_digits(sprays):
+def test_counts_near_1e12_are_accurate(sprays):
     fit = ts.stabilize(sprays.with_response(sprays.y + 1e12), "log")
     assert pytest.approx(25.95983, rel=1e-6) == fit.M  # R: bartlett.test(count ~ spray)
 
@@ -122,10 +124,10 @@ def test_counts_near_1e12_keep_their_digits(sprays):
     ("arguments", "message"),
     [
         (([1, 2, 3],), "at least 2 groups"),
-        ((of([0, 0], [1, 2]),), "constant value for 'a'"),
-        ((of([-1, 2], [1, 2]),), "such as -1"),
-        ((of([1, 2], [1, 5]), "bell"), "Did you mean 'beall'"),
-        ((of([1, 2], [1, 5]), "log", 0), "max_r"),
+        ((model_of([0, 0], [1, 2]),), "constant value for 'a'"),
+        ((model_of([-1, 2], [1, 2]),), "such as -1"),
+        ((model_of([1, 2], [1, 5]), "bell"), "Did you mean 'beall'"),
+        ((model_of([1, 2], [1, 5]), "log", 0), "max_r"),
     ],
 )
 def test_bad_input_is_named(arguments, message):

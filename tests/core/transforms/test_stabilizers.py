@@ -33,7 +33,7 @@ def test_zero_is_allowed_and_nothing_maps_below_it(transform, crabs):
 
 @pytest.mark.parametrize("transform", [case[0] for case in CASES] + [Power(1, 1e-9)])
 def test_tests_stay_exact_on_huge_values(transform, sprays):
-    # Over so short a stretch every smooth transformation is a straight line.
+    # Over such a short range, every smooth transformation is almost linear.
     after = sprays.with_response(sprays.y + 1e12).transformed(transform)
     assert ts.anova(after).statistic == pytest.approx(34.70228, rel=1e-6)  # R: InsectSprays
 

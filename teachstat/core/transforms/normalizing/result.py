@@ -1,4 +1,4 @@
-"""A fitted family of transformations, and its working."""
+"""The result of `normalize`, and its worked solution."""
 
 import math
 from collections.abc import Sequence
@@ -17,13 +17,13 @@ from teachstat.core.transforms.family import Family
 from teachstat.core.transforms.search.base import normal_loglik
 
 
-def untransformed_loglik(model: Model) -> float:
-    """The normal log-likelihood of the model as it stands."""
+def model_loglik(model: Model) -> float:
+    """The normal log-likelihood of the model's response, with no further transformation."""
     return float(normal_loglik(model.residuals @ model.residuals, model.n))
 
 
-def aic_of(model: Model, loglik: float, estimated: int) -> float:
-    """−2ℓ + 2k, where k counts the model's coefficients, its variance and `estimated` more."""
+def model_aic(model: Model, loglik: float, estimated: int) -> float:
+    """−2ℓ + 2k, where k counts the coefficients, the error variance and `estimated` others."""
     return -2 * loglik + 2 * (model.design.full.rank + 1 + estimated)
 
 
@@ -34,23 +34,27 @@ class TransformFit(Result):
     Attributes
     ----------
     family : str
+        The name of the family.
     params : dict
         The parameters of `transform`, by name.
     transform : Transform
+        The fitted transformation.
     loglik, aic : float
-        Of the untransformed data, so they can be compared between families.
+        The log-likelihood and AIC of the untransformed data. They can be compared between families.
     estimated : int
-        How many of the transformation's parameters were taken from the data.
+        The number of the transformation's parameters that were estimated from the data.
     at_bound : tuple of str
-        The parameters that ended on a bound of the search. The notes say what that means.
+        The parameters whose estimates are on a bound of the search. A note explains each one.
     spiked : bool
-        Whether the likelihood was held back from growing without limit, which flatters `aic`.
+        Whether an estimate is on a bound beyond which the likelihood increases without limit. If
+        so, `aic` is misleadingly low.
     model : Model
-        The model after the transformation, scaled to keep the median and to have a geometric mean
-        slope of 1. The scaling changes no test.
+        The transformed model. Its response is scaled so that the median is unchanged (for Box-Cox,
+        the geometric mean) and the derivatives have a geometric mean of 1. This affects no test.
     original : Model
+        The model before the transformation.
     skewness, kurtosis : float
-        Of the residuals of `model`. A normal distribution has 0 and 3.
+        Those of the residuals of `model`. A normal distribution has 0 and 3.
     """
 
     family: str
@@ -66,7 +70,7 @@ class TransformFit(Result):
 
     @property
     def aic(self) -> float:
-        return aic_of(self.original, self.loglik, self.estimated)
+        return model_aic(self.original, self.loglik, self.estimated)
 
     @property
     def skewness(self) -> float:
@@ -80,9 +84,9 @@ class TransformFit(Result):
         symbols = {"alpha": "α"} | self._family.symbols()
         return ", ".join(f"{symbols.get(k, k)} = {number(v)}" for k, v in self.params.items())
 
-    def _outcome(self) -> Sequence[Content]:
-        raw = untransformed_loglik(self.original)
-        raw_aic = aic_of(self.original, raw, 0)
+    def _before_and_after(self) -> Sequence[Content]:
+        raw = model_loglik(self.original)
+        raw_aic = model_aic(self.original, raw, 0)
         table = pd.DataFrame(
             [
                 (raw, raw_aic, *skewness_and_kurtosis(self.original.residuals)),
@@ -94,7 +98,7 @@ class TransformFit(Result):
         verdict = (
             f"The transformation lowers the AIC by {raw_aic - self.aic:.1f}."
             if self.aic < raw_aic
-            else "The transformation does not lower the AIC, so the data are as well left alone."
+            else "The transformation does not lower the AIC, so use the untransformed data."
         )
         return [
             Table(table.astype(float).round(2), digits=6),
@@ -102,25 +106,29 @@ class TransformFit(Result):
         ]
 
     def _body(self) -> Sequence[Content]:
-        return [self._estimates(), *self._outcome()]
+        return [self._estimates(), *self._before_and_after()]
 
     def explain(self) -> Document:
-        """The worked solution: the family, its likelihood, and both terms with these data."""
+        """The worked solution: the family, the log-likelihood and the AIC for these data."""
         n, y = self.original.n, self.original.y
         with np.errstate(all="ignore"):
             log_jacobian = float(self.transform.log_derivative(y).sum())
         fit_term, k = self.loglik - log_jacobian, self.original.design.full.rank + 1
         with np.errstate(over="ignore"):
             rss = n * np.exp(-2 * fit_term / n - math.log(2 * math.pi) - 1)
+        inputs = f"n = {n}"
+        if 0 < rss < math.inf:
+            inputs += f" and RSS = {number(rss)}"
         return self._worked(
             [
-                f"Which member of the {self.family} family brings "
-                f"{quoted(self.original.name)} closest to normal errors with one variance?"
+                f"Which {self.family} transformation of {quoted(self.original.name)} best "
+                "satisfies the assumptions of normal errors and equal variances?"
             ],
             [
                 Math(f"z = {self._family.formula}"),
-                "Fit the model to z, and let RSS be its residual sum of squares. Shrinking z would "
-                "lower RSS for nothing, so the log-likelihood of y also adds up the log slopes:",
+                "Fit the model to z, and let RSS be its residual sum of squares. Rescaling z would "
+                "change RSS without improving the fit. The log-likelihood ℓ of y corrects for this "
+                "with the Jacobian term, which is the sum of the log derivatives:",
                 Math(
                     r"\ell = -\frac{n}{2} \left[\log\left(2\pi \frac{\mathrm{RSS}}{n}\right) + 1"
                     r"\right] + \sum_i \log \frac{dz_i}{dy_i}, \quad \mathrm{AIC} = -2\ell + 2k"
@@ -128,17 +136,16 @@ class TransformFit(Result):
             ],
             [
                 *self._family.start_explained(y),
-                f"The highest ℓ is at {self._estimates()}. There n = {n}"
-                + (f" and RSS = {number(rss)}:" if 0 < rss < math.inf else ":"),
+                f"The maximum likelihood fit has {self._estimates()}. With {inputs}:",
                 Math(
                     rf"\ell = {tex(fit_term, 6)} + ({tex(log_jacobian, 6)}) = {tex(self.loglik, 6)}"
                 ),
-                f"The model has {k} parameters with its variance, and the transformation adds "
-                f"{self.estimated}:",
+                f"The model has {k} parameters, including the error variance, and the "
+                f"transformation adds {self.estimated}:",
                 Math(
                     rf"\mathrm{{AIC}} = -2 ({tex(self.loglik, 6)}) + 2 \cdot {k + self.estimated} "
                     rf"= {tex(self.aic, 6)}"
                 ),
             ],
-            self._outcome(),
+            self._before_and_after(),
         )

@@ -1,7 +1,8 @@
-"""How a family's most likely parameters are found, for one sample or thousands at once.
+"""Maximum likelihood estimation of a family's parameters, for one sample or thousands at once.
 
-`base` has the likelihood and the choice of starts, and `climb` the optimiser. `powers`, `bends`
-and `hyperbolic` give each built-in family its own coordinates and gradient.
+`base` has the likelihood and the choice of starting values, and `optimizer` maximises it.
+`one_parameter`, `location_scale` and `hyperbolic` give each built-in family its own
+parametrisation and analytic gradient.
 """
 
 from teachstat.core.transforms.search.base import loglik_of, scaled_values

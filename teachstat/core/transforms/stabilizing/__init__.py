@@ -1,4 +1,4 @@
-"""Lin's search for the transformation that evens out the groups' variances."""
+"""Lin's search for the transformation that makes the groups' variances most nearly equal."""
 
 from teachstat.core.transforms.stabilizing.fitting import Stabilized, stabilize
 

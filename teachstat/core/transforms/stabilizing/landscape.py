@@ -1,8 +1,9 @@
-"""Bartlett's M and the mean-variance correlation r, over a whole family of transformations."""
+"""Bartlett's M and the mean-variance correlation r, as functions of a family's parameters."""
 
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -18,24 +19,26 @@ from teachstat.core.transforms.base import Transform, require_within
 from teachstat.core.transforms.power import Log
 from teachstat.core.transforms.stabilizers import Anscombe, Beall, Power
 
-# A rise is t(to) − t(start) up to a positive factor, given also step = to − start. Taken directly,
-# the difference would lose every digit for large values or a strongly negative power.
-Rise = Callable[[Floats, Floats, Floats, Floats, Floats], Floats]
+# Computes t(end) − t(start), up to a positive factor, from (start, end, end − start, c, b). Direct
+# subtraction would lose all precision for large values or for a large negative power.
+Difference = Callable[[Floats, Floats, Floats, Floats, Floats], Floats]
 
 
-def _power_rise(start: Floats, to: Floats, step: Floats, c: Floats, b: Floats) -> Floats:
-    low, high = np.minimum(start, to) + c, np.maximum(start, to) + c
-    logs, size = log_ratio(high, low, np.abs(step)), np.maximum(np.abs(b), 1e-100)
-    return np.copysign(np.where(b > 0, high, low) ** b * np.expm1(-size * logs) / size, step)
+def _power_difference(start: Floats, end: Floats, step: Floats, c: Floats, b: Floats) -> Floats:
+    low, high = np.minimum(start, end) + c, np.maximum(start, end) + c
+    logs = log_ratio(high, low, np.abs(step))
+    abs_b = np.maximum(np.abs(b), 1e-100)
+    larger_power = np.where(b > 0, high, low) ** b
+    return np.copysign(larger_power * np.expm1(-abs_b * logs) / abs_b, step)
 
 
-def _arcsinh_rise(start: Floats, to: Floats, step: Floats, c: Floats, b: Floats) -> Floats:
-    across = np.sqrt((to + c) * (start + c + b)) + np.sqrt((start + c) * (to + c + b))
-    return np.arcsinh(step / np.maximum(across, 1e-300))
+def _arcsinh_difference(start: Floats, end: Floats, step: Floats, c: Floats, b: Floats) -> Floats:
+    denominator = np.sqrt((end + c) * (start + c + b)) + np.sqrt((start + c) * (end + c + b))
+    return np.arcsinh(step / np.maximum(denominator, 1e-300))
 
 
 class Axis(NamedTuple):
-    """The range searched for one parameter. Coordinates are log₁₀ of it if `is_log`."""
+    """The search range of one parameter. If `is_log`, a coordinate is log₁₀ of the parameter."""
 
     name: str
     low: float
@@ -52,8 +55,8 @@ class Axis(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Family:
-    """A family to search: its formula in words and LaTeX, and how to make a member."""
+class StabilizingFamily:
+    """A family that `stabilize` can search: its formula as text and LaTeX, and its constructor."""
 
     formula: str
     latex: str
@@ -61,59 +64,69 @@ class Family:
 
 
 FAMILIES = {
-    "power": Family("(x + c)^b", "(x + c)^b", Power),
-    "log": Family("log(x + c)", r"\log(x + c)", lambda c: Log(c)),
-    "beall": Family("arcsinh √(cx)", r"\operatorname{arcsinh} \sqrt{cx}", Beall),
-    "anscombe": Family(
+    "power": StabilizingFamily("(x + c)^b", "(x + c)^b", Power),
+    "log": StabilizingFamily("log(x + c)", r"\log(x + c)", lambda c: Log(c)),
+    "beall": StabilizingFamily("arcsinh √(cx)", r"\operatorname{arcsinh} \sqrt{cx}", Beall),
+    "anscombe": StabilizingFamily(
         "arcsinh √((x + c)/b)", r"\operatorname{arcsinh} \sqrt{(x + c)/b}", Anscombe
     ),
 }
 
 
 class Landscape:
-    """A model's groups, ready to be measured under thousands of transformations.
+    """Computes Bartlett's M and the correlation r for a model under thousands of transformations.
 
-    Groups with no variation are left out: no transformation can give them any.
+    Groups with no variation are left out, because their variance is 0 under every transformation.
 
     Attributes
     ----------
     labels : list
-        The groups in use.
+        The labels of the groups that are used.
     df : array
-        Their degrees of freedom.
+        The degrees of freedom of those groups.
     notes : list of str
+        A note that names any groups that were left out.
     """
 
     def __init__(self, model: Model) -> None:
-        model.require_groups("Stabilising the variance")
-        require_within(model.y, model.name, "Stabilising the variance", 0, "Add a constant first.")
+        method = "Variance stabilisation"
+        model.require_groups(method)
+        require_within(model.y, model.name, method, 0, "Add a constant to the response first.")
         groups, varies = model.groups, model.variances > 0
-        flat = listing(quoted(g) for g, ok in zip(groups.labels, varies, strict=True) if not ok)
+        constant = listing(quoted(groups.labels[group]) for group in np.flatnonzero(~varies))
         if varies.sum() < 2:
             raise DataError(
-                f"Stabilising the variance needs at least 2 groups whose values vary, but in "
-                f"{quoted(model.group_name)} there is a single or constant value for {flat}. "
-                "Collect more, or merge groups."
+                f"{method} needs at least 2 groups whose values vary, but "
+                f"{quoted(model.group_name)} has a single or constant value for {constant}. "
+                "Collect more observations, or merge groups."
             )
-        self.labels = [name for name, ok in zip(groups.labels, varies, strict=True) if ok]
-        self.notes = [
-            f"M and r leave out {flat} of {quoted(model.group_name)}: no transformation gives a "
-            "spread to a single or constant value. Such a group still breaks equal variances."
-        ] * bool(flat)
+        self.labels = [groups.labels[group] for group in np.flatnonzero(varies)]
         self.df = groups.sizes[varies] - 1.0
+        self.notes = []
+        if not varies.all():
+            self.notes.append(
+                f"M and r leave out {constant} of {quoted(model.group_name)}. A group with a "
+                "single or constant value has no variation under any transformation, so it may "
+                "still violate the assumption of equal variances."
+            )
 
-        # Counts repeat, so each group keeps its distinct values and their frequencies.
-        parts = zip(groups.split(model.y), varies, strict=True)
-        tallies = [np.unique(part, return_counts=True) for part, ok in parts if ok]
-        self._cells = Groups.of_sizes([len(values) for values, _ in tallies])
-        x, self._frequencies = (np.concatenate(arrays) for arrays in zip(*tallies, strict=True))
-        middles = np.array([values[len(values) // 2] for values, _ in tallies])
+        # Counts repeat, so store each group as its distinct values and their frequencies.
+        samples = compress(groups.split(model.y), varies)
+        distinct, frequencies = zip(
+            *(np.unique(y, return_counts=True) for y in samples), strict=True
+        )
+        self._groups = Groups.of_sizes([len(values) for values in distinct])
+        self._frequencies = np.concatenate(frequencies)
+        x = np.concatenate(distinct)
         self._largest, self._smallest = float(x.max()), min(1.0, float(x[x > 0].min()))
-        self._unit = float(np.median(x[x > 0]))
-        # From its group's middle value to each value, and then from one middle to all of them.
-        start = np.append(self._cells.spread(middles), np.full(len(middles), middles.max()))
-        to = np.append(x, middles)
-        self._moves = start / self._unit, to / self._unit, (to - start) / self._unit
+        self._scale = float(np.median(x[x > 0]))
+
+        # The pairs whose transformed difference is needed: each value with its group's middle
+        # value, and then each middle value with the largest of the middle values.
+        middles = np.array([values[len(values) // 2] for values in distinct])
+        start = np.append(self._groups.spread(middles), np.full(len(middles), middles.max()))
+        end = np.append(x, middles)
+        self._pairs = start / self._scale, end / self._scale, (end - start) / self._scale
 
     @property
     def size(self) -> int:
@@ -121,7 +134,7 @@ class Landscape:
         return len(self._frequencies)
 
     def axes(self, family: str) -> tuple[Axis, ...]:
-        """Where to search. A constant of 10⁻⁶ stands for 0, and 100 times the top value for ∞."""
+        """The search ranges. A constant runs from 10⁻⁶ or less to 100 times the largest value."""
         low = math.floor(math.log10(self._smallest)) - 6
         high = math.ceil(math.log10(self._largest)) + 2
         return {
@@ -132,18 +145,19 @@ class Landscape:
         }[family]
 
     def moments(self, family: str, c: ArrayLike, b: ArrayLike = 0) -> tuple[Floats, Floats]:
-        """The groups' means and variances on the last axis, up to a change of origin and unit."""
+        """The groups' transformed means and variances (last axis), up to a shift and a scale."""
         c, b = (np.asarray(value, dtype=float)[..., None] for value in (c, b))
-        rise: Rise = _power_rise
+        if family == "beall":  # Anscombe's formula, with no shift and b = 1/c
+            c, b = np.zeros_like(c), 1 / c
+        difference: Difference = _power_difference
         if family in ("beall", "anscombe"):
-            c, b = (0 * c, 1 / c) if family == "beall" else (c, b)
-            rise, b = _arcsinh_rise, b / self._unit
+            difference, b = _arcsinh_difference, b / self._scale
         with np.errstate(all="ignore"):
-            rises = rise(*self._moves, c / self._unit, b)
-            within, middles = rises[..., : self.size], rises[..., self.size :]
-            means = self._cells.sums(self._frequencies * within) / (self.df + 1)
-            squares = self._frequencies * (within - self._cells.spread(means)) ** 2
-            return middles + means, self._cells.sums(squares) / self.df
+            differences = difference(*self._pairs, c / self._scale, b)
+            within, middles = differences[..., : self.size], differences[..., self.size :]
+            means = self._groups.sums(self._frequencies * within) / (self.df + 1)
+            squares = self._frequencies * (within - self._groups.spread(means)) ** 2
+            return middles + means, self._groups.sums(squares) / self.df
 
     def scores(self, means: Floats, variances: Floats) -> tuple[Floats, Floats]:
         """M and r from `moments`. r is 0 where the means, or the variances, are all equal."""
@@ -151,27 +165,28 @@ class Landscape:
             pooled = (variances @ self.df / self.df.sum())[..., None]
             u, v = means / np.sqrt(pooled), variances / pooled
             m = bartlett_m(v, self.df)
+            # Pearson's correlation of the standardised means u and variances v.
             u, v = (w - w.mean(axis=-1, keepdims=True) for w in (u, v))
             uu, vv = (u * u).sum(axis=-1), (v * v).sum(axis=-1)
             r = np.where(np.minimum(uu, vv) < 1e-20, 0.0, (u * v).sum(axis=-1) / np.sqrt(uu * vv))
         return np.where(np.isnan(m), np.inf, m), np.clip(r, -1, 1)
 
-    def measure(self, family: str, c: ArrayLike, b: ArrayLike = 0) -> tuple[Floats, Floats]:
+    def evaluate(self, family: str, c: ArrayLike, b: ArrayLike = 0) -> tuple[Floats, Floats]:
         """M and r for each pair of c and b, which broadcast against each other."""
         c, b = np.broadcast_arrays(c, b)
         rows = max(1, 2**14 // self.size)
         if c.size <= rows:
             return self.scores(*self.moments(family, c, b))
         chunks = [
-            self.measure(family, c.flat[first : first + rows], b.flat[first : first + rows])
+            self.evaluate(family, c.flat[first : first + rows], b.flat[first : first + rows])
             for first in range(0, c.size, rows)
         ]
         m, r = (np.concatenate(parts).reshape(c.shape) for parts in zip(*chunks, strict=True))
         return m, r
 
     def survey(self, family: str) -> tuple[Floats, Floats]:
-        """M and r on an even grid over the family's `axes`, fine enough to draw."""
+        """M and r on a regular grid over the family's `axes`, for a contour plot."""
         axes = self.axes(family)
         count = round(np.clip((4e6 / self.size) ** (1 / len(axes)), 20, 200))
         lines = (axis.value(np.linspace(axis.low, axis.high, count)) for axis in axes)
-        return self.measure(family, *np.meshgrid(*lines, indexing="ij"))
+        return self.evaluate(family, *np.meshgrid(*lines, indexing="ij"))
