@@ -1,4 +1,4 @@
-"""Monte Carlo studies, each seeded and run over many samples at once."""
+"""Monte Carlo studies. Each takes a seed, and simulates many samples at once."""
 
 import lazy_loader
 

@@ -1,4 +1,4 @@
-"""What every study shares: seeded chunks of samples, any executor, and Monte Carlo error."""
+"""Run a simulation study in seeded chunks, serially or in parallel."""
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
@@ -27,12 +27,15 @@ def run_study(
     progress: bool = True,
     streams: Sequence[int] | None = None,
 ) -> list[list[_Outcome]]:
-    """Call each ``job(size, rng)`` on chunks that add up to `samples`; a list of outcomes per job.
+    """Call each ``job(size, rng)`` on chunks whose sizes add up to `samples`.
 
-    A chunk's random numbers depend only on `seed`, its job's stream and its own position, so the
-    result is the same for any number of workers. Jobs with one stream number see the same random
-    numbers; by default each has its own. For a process pool a job must be picklable: use
-    ``functools.partial`` of a module-level function.
+    The result has one list for each job, with that job's outcome for each chunk. `chunk` is the
+    largest size of a chunk.
+
+    A chunk's random numbers depend only on `seed`, the job's number in `streams`, and the chunk's
+    position, so the result is the same for any number of workers. Jobs with the same stream number
+    get the same random numbers. By default each job has its own stream. For a process pool, a job
+    must be picklable: use ``functools.partial`` of a module-level function.
     """
     samples = whole("samples", samples, least=1)
     entropy = np.random.SeedSequence(None if seed is None else whole("seed", seed)).entropy
@@ -48,11 +51,11 @@ def run_study(
     return [done[start : start + len(sizes)] for start in range(0, len(done), len(sizes))]
 
 
-def listed(values: Any) -> list[Any]:
+def as_list(values: Any) -> list[Any]:
     """An argument that may be one value or several, as a list."""
     return list(values) if np.iterable(values) and not isinstance(values, str) else [values]
 
 
-def rate_error(rate: Any, samples: Any) -> Any:
+def proportion_se(rate: Any, samples: Any) -> Any:
     """The Monte Carlo standard error of a proportion: √(p (1 − p) / samples)."""
     return np.sqrt(rate * (1 - rate) / samples)

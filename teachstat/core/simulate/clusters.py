@@ -1,24 +1,24 @@
-"""Subsamples within units: what they do to a test that counts each one as a replicate.
+"""Pseudoreplication: the effect of treating subsamples as independent replicates.
 
-With u units in each of t groups and m subsamples from each unit, two subsamples of one unit have
-the correlation ρ. A group's mean then has 1 + (m − 1)ρ times the variance that um independent
-values would give it.
+Each of t groups has u experimental units, and each unit has m subsamples. Two subsamples of the
+same unit have the intraclass correlation ρ. The variance of a group's mean is then 1 + (m − 1)ρ
+times its variance for um independent observations. This factor is the design effect.
 """
 
 from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
-from scipy.special import betaincinv, fdtrc, fdtri
 
 from teachstat.core.arrays import ArrayLike, Floats
+from teachstat.core.distributions import beta_ppf, f_ppf, f_sf
 from teachstat.core.inference.oneway import f_ratio
 from teachstat.core.model.groups import Groups
 
 
 @dataclass(frozen=True)
 class Clusters:
-    """A balanced experiment in which the groups' true means are equal, and each value has SD 1."""
+    """A balanced design with subsamples. The true means are equal, and each value has SD 1."""
 
     units: int  # in each group
     subsamples: int  # from each unit
@@ -28,26 +28,30 @@ class Clusters:
         return 1 + (self.subsamples - 1) * np.asarray(rho, dtype=float)
 
     def standard_error(self, rho: float) -> float:
-        """That of a group's mean."""
+        """The standard error of a group's mean."""
         return float(np.sqrt(self.design_effect(rho) / (self.units * self.subsamples)))
 
     def naive_size(self, rho: ArrayLike, alpha: float = 0.05) -> Floats:
-        """How often an F test that takes every subsample for a replicate rejects.
+        """The Type I error rate of an F test that treats every subsample as a replicate.
 
-        Its error term pools the sum of squares between units, whose scale is the design effect,
-        with that within units, whose scale is 1 − ρ. Given the first one's share of the two
-        chi-squares, which has a beta distribution, the statistic is a multiple of an F ratio.
+        That test's error term pools two sums of squares. The one between units is a χ² variable
+        times the design effect, and the one within units is a χ² variable times 1 − ρ. The first
+        χ² variable's fraction of their total has a beta distribution. Given that fraction, the
+        statistic is a multiple of an F variable, so the rate is an average over the fraction.
         """
-        between = self.groups * (self.units - 1)
-        within = self.groups * self.units * (self.subsamples - 1)
-        df = self.groups - 1, between + within
+        df_between = self.groups * (self.units - 1)
+        df_within = self.groups * self.units * (self.subsamples - 1)
+        df = self.groups - 1, df_between + df_within
         rho = np.asarray(rho, dtype=float)[..., None]
-        share, weights = _beta_nodes(between / 2, within / 2)
-        scale = share + (1 - share) * (1 - rho) / self.design_effect(rho)
-        return fdtrc(*df, fdtri(*df, 1 - alpha) * scale) @ weights
+        fraction, weights = _beta_quadrature(df_between / 2, df_within / 2)
+        scale = fraction + (1 - fraction) * (1 - rho) / self.design_effect(rho)
+        return f_sf(f_ppf(1 - alpha, *df) * scale, *df) @ weights
 
     def sample(self, rho: float, seed: int) -> Floats:
-        """Values by group, unit and subsample. With one seed, a larger design extends a smaller."""
+        """Simulate an array of values, indexed by group, unit and subsample.
+
+        For the same seed, a larger design contains the values of a smaller one.
+        """
         draws = np.array(
             [
                 np.random.default_rng([seed, group, unit]).normal(size=1 + self.subsamples)
@@ -58,18 +62,18 @@ class Clusters:
         return np.sqrt(rho) * draws[..., :1] + np.sqrt(1 - rho) * draws[..., 1:]
 
     def pvalues(self, values: Floats) -> tuple[float, float]:
-        """Those of the F tests on all the subsamples, and on the units' means."""
-        naive, right = (
-            f_ratio(some.ravel(), Groups.of_sizes([some[0].size] * self.groups))[1]
-            for some in (values, values.mean(axis=-1))
+        """The p-values of the F tests on all the subsamples, and on the units' means."""
+        naive, correct = (
+            f_ratio(data.ravel(), Groups.of_sizes([data[0].size] * self.groups))[1]
+            for data in (values, values.mean(axis=-1))
         )
-        return float(naive), float(right)
+        return float(naive), float(correct)
 
 
-@cache
-def _beta_nodes(a: float, b: float) -> tuple[Floats, Floats]:
-    """Points and weights for an average over Beta(a, b), which is the point 1 if b is 0."""
+@cache  # the explorer needs the same points at each step of its ρ slider
+def _beta_quadrature(a: float, b: float) -> tuple[Floats, Floats]:
+    """Points and weights for an expectation over Beta(a, b). If b is 0, the only point is 1."""
     if b == 0:
         return np.ones(1), np.ones(1)
     nodes, weights = np.polynomial.legendre.leggauss(32)
-    return betaincinv(a, b, (nodes + 1) / 2), weights / 2
+    return beta_ppf((nodes + 1) / 2, a, b), weights / 2

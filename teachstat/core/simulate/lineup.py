@@ -1,4 +1,4 @@
-"""A model's residuals, hidden among residuals simulated under its conditions."""
+"""The lineup protocol: a model's residuals, hidden among residuals simulated from the model."""
 
 import zlib
 from dataclasses import dataclass
@@ -15,9 +15,9 @@ from teachstat.core.model import Model
 class Lineup:
     """Sets of residuals, one of them real, each scaled to a root mean square of 1.
 
-    If the errors are independent and normal with one variance, the real residuals, so scaled,
-    have exactly the distribution of the residuals of pure normal noise on the same design. Then
-    nobody can pick them out with a probability above 1/`size`.
+    If the errors are independent and normal with equal variances, the scaled real residuals have
+    exactly the same distribution as the simulated ones. The probability that a viewer identifies
+    the real residuals is then 1/`size`.
 
     References
     ----------
@@ -32,27 +32,28 @@ class Lineup:
 
     @classmethod
     def of(cls, model: Model, *seeds: int, size: int = 20) -> "Lineup":
-        """The lineup for these seeds. Other data are hidden elsewhere, even with the same seeds."""
+        """Make a lineup. The position of the real residuals depends on the seeds and the data."""
         model.require_variation()
-        if (df := model.design.df_residual) < 2:
+        df = model.design.df_residual
+        if df < 2:
             raise DataError(
-                f"The model leaves {plural(df, 'degree')} of freedom for the error, so all "
-                "simulated residuals would look like the real ones. More rows are needed."
+                f"The model has {plural(df, 'degree')} of freedom for error, so all simulated "
+                "residuals would look like the real ones. Collect more observations."
             )
         entropy = (*seeds, zlib.crc32(f"{model.n} {model.mse:.5e}".encode()))
         return cls(model, size, int(np.random.default_rng(entropy).integers(size)), entropy)
 
     @property
     def pvalue(self) -> float:
-        """The chance of picking the real residuals at the first try, if the conditions hold."""
+        """The probability of choosing the real residuals first, if the assumptions hold."""
         return 1 / self.size
 
-    def residuals(self, place: int) -> Floats:
-        """The residuals at one place. They are made on demand, as a large model's fill memory."""
+    def residuals(self, position: int) -> Floats:
+        """The residuals at one position. They are computed on demand, to save memory."""
         design = self.model.design
-        if place == self.position:
+        if position == self.position:
             residuals = self.model.residuals
         else:
-            noise = np.random.default_rng((*self._entropy, 1 + place)).standard_normal(design.n)
+            noise = np.random.default_rng((*self._entropy, 1 + position)).standard_normal(design.n)
             residuals = design.residuals(noise)
         return residuals / np.sqrt(residuals @ residuals / design.n)

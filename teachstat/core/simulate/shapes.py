@@ -1,4 +1,4 @@
-"""Samples with the shapes that a QQ plot can tell apart."""
+"""Distributions with different shapes, for learning to read a normal QQ plot."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ from teachstat.core.arrays import Floats
 
 @dataclass(frozen=True)
 class Shape:
-    """A population to draw from, and the mark that it leaves on a normal QQ plot."""
+    """A distribution to sample from. `signature` describes its pattern on a normal QQ plot."""
 
     name: str
     draw: Callable[[np.random.Generator, int], Floats]
@@ -25,7 +25,7 @@ SHAPES = {
     "normal": Shape(
         "normal",
         lambda rng, n: rng.normal(size=n),
-        "the points wander round the line, most of all at the ends",
+        "the points lie close to the line, with more scatter at the ends",
     ),
     "skewed": Shape(
         "skewed to the right",
@@ -40,26 +40,26 @@ SHAPES = {
     "heavy": Shape(
         "heavy-tailed",
         lambda rng, n: rng.standard_t(3, size=n),
-        "the ends are steep: the left falls below the line and the right climbs above it",
+        "the points are below the line at the left end and above it at the right end",
     ),
     "light": Shape(
         "light-tailed",
         lambda rng, n: rng.uniform(size=n),
-        "the points make an S, flat at both ends",
+        "the points form an S shape that is flat at both ends",
     ),
     "bimodal": Shape(
-        "two-humped",
+        "bimodal",
         lambda rng, n: rng.normal(size=n) + rng.choice([-2.5, 2.5], size=n),
-        "two flat stretches are joined by a steep step",
+        "the points form two flat sections joined by a steep section",
     ),
     "rounded": Shape(
         "rounded normal",
         lambda rng, n: rng.normal(scale=1.2, size=n).round(),
-        "tied values make a staircase",
+        "tied values form horizontal steps",
     ),
     "outlier": Shape(
         "normal with an outlier",
         _with_outlier,
-        "one point stands far from a line of the others",
+        "one point is far from the line that the other points follow",
     ),
 }

@@ -1,19 +1,20 @@
-"""A one-way ANOVA taken apart, beside the F ratios that shuffling the group labels gives."""
+"""The sums of squares of a one-way ANOVA, and the permutation distribution of its F ratio."""
 
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import betaln, fdtrc, fdtri, xlogy
+from scipy.special import betaln, xlogy
 
 from teachstat.core.arrays import Floats
+from teachstat.core.distributions import f_ppf, f_sf
 from teachstat.core.model.groups import Groups
 
-_MOST_VALUES = 1_000_000  # in all the shuffles together
+_MAX_VALUES = 1_000_000  # in all the shuffles together
 
 
 @dataclass(frozen=True)
 class Partition:
-    """Total variation = variation between the groups' means + variation within the groups."""
+    """The partition of the total sum of squares into between-group and within-group parts."""
 
     between: float
     within: float
@@ -36,19 +37,19 @@ class Partition:
 
     @property
     def pvalue(self) -> float:
-        return float(fdtrc(*self.df, self.f))
+        return float(f_sf(self.f, *self.df))
 
 
 def f_density(f: Floats, df: tuple[int, int]) -> Floats:
     """The density of F when the true means are equal, for f above 0."""
     a, b = df[0] / 2, df[1] / 2
-    share = a * f / (a * f + b)
-    return np.exp(xlogy(a, share) + xlogy(b, 1 - share) - betaln(a, b)) / f
+    beta_variable = a * f / (a * f + b)
+    return np.exp(xlogy(a, beta_variable) + xlogy(b, 1 - beta_variable) - betaln(a, b)) / f
 
 
 def f_critical(df: tuple[int, int], alpha: float) -> float:
-    """The F that is exceeded with probability `alpha` when the true means are equal."""
-    return float(fdtri(*df, 1 - alpha))
+    """The critical value of F at the significance level `alpha`."""
+    return float(f_ppf(1 - alpha, *df))
 
 
 def moved_apart(values: Floats, groups: Groups, factor: float) -> Floats:
@@ -57,24 +58,24 @@ def moved_apart(values: Floats, groups: Groups, factor: float) -> Floats:
 
 
 class Shuffles:
-    """Seeded ways to deal the same rows out to the groups again: 1,000, or fewer for many rows."""
+    """Seeded random permutations of the rows among the groups: 1,000, or fewer for large data."""
 
     def __init__(self, groups: Groups, seed: int = 0) -> None:
         n = len(groups.codes)
-        self.count = int(np.clip(_MOST_VALUES // n // 10 * 10, 10, 1000))
+        self.count = int(np.clip(_MAX_VALUES // n // 10 * 10, 10, 1000))
         self._groups = Groups.of_sizes(groups.sizes)
         rows = np.tile(np.arange(n), (self.count, 1))
-        self._orders = np.random.default_rng(seed).permuted(rows, axis=1)
+        self._permutations = np.random.default_rng(seed).permuted(rows, axis=1)
 
     def f_ratios(self, values: Floats, count: int) -> Floats:
-        """F after each of the first `count` shuffles. No shuffle changes the total variation."""
+        """F for each of the first `count` permutations. All have the same total sum of squares."""
         centered, groups = values - values.mean(), self._groups
-        between = groups.means(centered[self._orders[:count]]) ** 2 @ groups.sizes
+        between = groups.means(centered[self._permutations[:count]]) ** 2 @ groups.sizes
         within = np.maximum(centered @ centered - between, 0)
         with np.errstate(divide="ignore", invalid="ignore"):
             return between / (len(groups) - 1) / (within / (len(values) - len(groups)))
 
     @staticmethod
     def reaching(ratios: Floats, f: float) -> int:
-        """How many of the ratios are at least `f`. One that differs only by rounding counts."""
+        """The number of `ratios` that are at least `f`, allowing for rounding error."""
         return int(np.sum(ratios >= f * (1 - 1e-9) - 1e-12))

@@ -15,14 +15,14 @@ def agrees(rows, expected):
     return np.all(abs(rows["coverage"] - expected) < 3.5 * rows["coverage_se"])
 
 
-def test_the_usual_interval_is_scipys():
+def test_the_t_interval_agrees_with_scipy():
     y = ts.datasets.cherry_trees()["height"].to_numpy(float)
     centre, half = mean_interval(y, 0.9)
     expected = stats.ttest_1samp(y, 0).confidence_interval(0.9)
     assert (centre - half, centre + half) == pytest.approx(tuple(expected))
 
 
-def test_every_interval_has_its_level_when_the_conditions_hold():
+def test_every_interval_has_its_level_when_the_assumptions_hold():
     table = coverage((5, 12), level=0.9)
     assert agrees(table, 0.9)
     mean_s = stats.chi.mean(11) / 11**0.5
@@ -31,7 +31,7 @@ def test_every_interval_has_its_level_when_the_conditions_hold():
 
 
 @pytest.mark.parametrize("structure", ["ar1", "equicorrelated"])
-def test_correlation_costs_the_exact_amount_unless_it_is_allowed_for(structure):
+def test_correlation_lowers_coverage_to_its_exact_value_unless_adjusted_for(structure):
     table = coverage(25, rho=0.5, structure=structure)
     assert agrees(table.loc["separate"], true_coverage(25, 0.5, structure))
     assert agrees(table.loc["adjusted"], 0.95)
@@ -43,7 +43,7 @@ def test_pooling_unequal_variances_fails_even_with_equal_sizes():
     assert agrees(table.loc["separate"], 0.95)
 
 
-def test_skew_costs_less_in_a_larger_sample():
+def test_skew_lowers_coverage_less_in_a_larger_sample():
     small, large = (coverage(n, skew=4)["coverage"].iloc[0] for n in (10, 100))
     assert small < 0.9 < large < 0.95
 

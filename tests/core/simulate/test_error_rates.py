@@ -9,7 +9,7 @@ from scipy import stats
 import teachstat as ts
 from teachstat.core.assumptions.correlated import true_size
 from teachstat.core.simulate.scenario import Scenario
-from teachstat.core.simulate.studies.error_rates import _chunk
+from teachstat.core.simulate.studies.error_rates import _simulate_chunk
 
 error_rates = ts.simulate.error_rates
 
@@ -19,7 +19,7 @@ def agrees(row, expected):
 
 
 @pytest.mark.parametrize("alpha", [0.05, 0.2])
-def test_every_test_has_its_nominal_size_when_the_conditions_hold(alpha):
+def test_every_test_has_its_nominal_size_when_the_assumptions_hold(alpha):
     table = error_rates((20, 25, 30), alpha=alpha)
     assert table.index.tolist() == ["F", "Welch", "Kruskal-Wallis", "transformed F"]
     assert (table["measures"] == "size").all()
@@ -41,7 +41,7 @@ def test_correlation_moves_the_size_to_its_exact_value(structure, rho):
     assert agrees(row, true_size(10, 3, rho, structure))
 
 
-def test_unequal_variances_mislead_f_in_both_directions_and_not_welch():
+def test_unequal_variances_change_the_type_i_error_rate_of_f_but_not_welch():
     liberal = error_rates((30, 10), variance_ratio=5)["rate"]
     cautious = error_rates((10, 30), variance_ratio=5)["rate"]
     assert cautious["F"] < 0.015 < 0.14 < liberal["F"]
@@ -66,7 +66,7 @@ def test_the_errors_have_the_moments_asked_for(skew):
 
 def test_each_pvalue_is_that_of_the_test_on_its_own():
     scenario = Scenario.of((6, 7, 9), means=(1, 2, 4), sds=(1, 2, 4), skew=4, rho=0.3)
-    pvalues = _chunk(scenario, None, 5, np.random.default_rng(0))
+    pvalues = _simulate_chunk(scenario, None, 5, np.random.default_rng(0))
     data = scenario.draw(5, np.random.default_rng(0)) + scenario.groups.spread(scenario.means)
     for y, found in zip(data, pvalues.T, strict=True):
         parts = scenario.groups.split(y)

@@ -6,7 +6,7 @@ import teachstat as ts
 from teachstat.core.simulate.lineup import Lineup
 
 
-def test_decoys_are_residuals_of_the_same_design_and_size(trees):
+def test_simulated_residuals_have_the_same_design_and_size(trees):
     lineup = Lineup.of(trees, 0)
     sets = np.array([lineup.residuals(place) for place in range(20)])
     design = np.column_stack([np.ones(31), trees.data[["girth", "height"]]])
@@ -16,7 +16,7 @@ def test_decoys_are_residuals_of_the_same_design_and_size(trees):
     assert len(np.unique(sets[:, 0])) == 20
 
 
-def test_a_viewer_is_right_one_time_in_twenty_when_the_conditions_hold(trees):
+def test_a_viewer_is_right_one_time_in_twenty_when_the_assumptions_hold(trees):
     rng, places, ranks = np.random.default_rng(0), [], []
     for _ in range(300):
         lineup = Lineup.of(trees.with_response(trees.fitted + rng.normal(0, 9, 31)), 0)

@@ -56,8 +56,8 @@ def test_the_summaries_are_those_of_the_samples():
         )
 
 
-def test_workers_and_company_change_nothing(monkeypatch):
-    monkeypatch.setattr(normality_study, "_CHUNK", 1000)
+def test_results_do_not_depend_on_workers_or_on_the_other_distributions(monkeypatch):
+    monkeypatch.setattr(normality_study, "_VALUES_PER_CHUNK", 1000)
     alone = study("gamma", "gpower", samples=35, seed=4)
     with ThreadPoolExecutor(3) as pool:
         shared = study(["cauchy", "gamma"], ["raw", "gpower"], samples=35, seed=4, executor=pool)

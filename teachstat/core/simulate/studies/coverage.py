@@ -1,4 +1,4 @@
-"""How often a confidence interval for a group's mean really covers it."""
+"""Simulate the coverage of confidence intervals for a group's mean."""
 
 from collections.abc import Sequence
 from concurrent.futures import Executor
@@ -6,12 +6,12 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
-from scipy.special import stdtrit
 
 from teachstat.core.arrays import Floats
 from teachstat.core.assumptions.correlated import decorrelated
+from teachstat.core.distributions import t_ppf
 from teachstat.core.errors import probability
-from teachstat.core.simulate.chunks import rate_error, run_study
+from teachstat.core.simulate.chunks import proportion_se, run_study
 from teachstat.core.simulate.scenario import PerGroup, Scenario
 
 INTERVALS = ("pooled", "separate", "adjusted")
@@ -22,22 +22,24 @@ def mean_interval(
 ) -> tuple[Floats, Floats]:
     """The centre and half-width of the t interval for a mean, along the last axis.
 
-    With ρ = 0 it is ȳ ± t s/√n. Otherwise the known correlation is first undone, which turns the
-    mean into the slope of a regression with independent errors (generalized least squares).
+    With ρ = 0 it is ȳ ± t s/√n. Otherwise it uses generalized least squares: y and a column of
+    ones are transformed to have independent errors, and the mean is the slope of their regression.
     """
     n = y.shape[-1]
     w, x = decorrelated(y, rho, structure), decorrelated(np.ones(n), rho, structure)
     estimate = w @ x / (x @ x)
     variance = np.sum((w - estimate[..., None] * x) ** 2, axis=-1) / (n - 1)
-    return estimate, stdtrit(n - 1, (1 + level) / 2) * np.sqrt(variance / (x @ x))
+    return estimate, t_ppf((1 + level) / 2, n - 1) * np.sqrt(variance / (x @ x))
 
 
-def _chunk(scenario: Scenario, level: float, samples: int, rng: np.random.Generator) -> Floats:
-    """The number of hits and the total width, by interval and group. Every true mean is 0."""
+def _simulate_chunk(
+    scenario: Scenario, level: float, samples: int, rng: np.random.Generator
+) -> Floats:
+    """How many intervals contain the true mean (0), and their total width, by type and group."""
     groups, y = scenario.groups, scenario.draw(samples, rng)
     df = y.shape[-1] - len(groups)
     mse = np.sum(groups.deviations(y) ** 2, axis=-1) / df
-    pooled = stdtrit(df, (1 + level) / 2) * np.sqrt(mse)
+    pooled = t_ppf((1 + level) / 2, df) * np.sqrt(mse)
     intervals = [
         [
             (part.mean(axis=-1), pooled / np.sqrt(part.shape[-1])),
@@ -46,8 +48,8 @@ def _chunk(scenario: Scenario, level: float, samples: int, rng: np.random.Genera
         ]
         for part in groups.split(y)
     ]
-    centres, halves = np.transpose(intervals, (2, 1, 0, 3))
-    return np.array([(np.abs(centres) <= halves).sum(axis=-1), 2 * halves.sum(axis=-1)])
+    centers, half_widths = np.transpose(intervals, (2, 1, 0, 3))
+    return np.array([(np.abs(centers) <= half_widths).sum(axis=-1), 2 * half_widths.sum(axis=-1)])
 
 
 def coverage(
@@ -64,26 +66,48 @@ def coverage(
     executor: Executor | None = None,
     progress: bool = True,
 ) -> pd.DataFrame:
-    """Simulate experiments, and count how often the interval for each group's mean covers it.
+    """Estimate by simulation how often the confidence interval for a group's mean contains it.
+
+    Use it to see how unequal variances, skewness or correlated errors change the true coverage.
 
     Parameters
     ----------
     sizes : int or sequence of int
         The size of one sample, or of each group.
-    variance_ratio, skew, rho, structure, sds, samples, seed, executor, progress
-        As for `error_rates`.
+    variance_ratio : float
+        The last group's variance divided by the first group's.
+    skew : float
+        The skewness of the errors. Unless it is 0, they are standardised lognormal.
+    rho : float
+        The correlation of the errors within a group. With `skew`, that of their logarithms.
+    structure : {"ar1", "equicorrelated"}
+        Whether `rho` is the correlation of consecutive errors, or of every pair in a group.
+    sds : float or sequence of float, optional
+        The SD of each group, in place of `variance_ratio`.
     level : float
-        The coverage that the intervals claim.
+        The nominal confidence level.
+    samples : int
+        The number of experiments to simulate.
+    seed : int or None
+        The seed of the random numbers. None gives a different result on each call.
+    executor : concurrent.futures.Executor, optional
+        Runs the simulation in parallel. The result is the same with any executor, or with none.
+    progress : bool
+        Whether to show the progress of a long simulation.
 
     Returns
     -------
     DataFrame
-        A row for each ``interval`` and ``group`` (1, 2, …), with the columns ``n``, ``coverage``,
-        its Monte Carlo standard error ``coverage_se``, and the mean ``width``. The intervals are
+        One row for each ``interval`` and ``group`` (1, 2, …). The columns are ``n``, ``coverage``,
+        its Monte Carlo standard error ``coverage_se``, and the mean ``width``. The intervals are:
 
         - ``pooled``: ȳ ± t √(MSE/n), as after an ANOVA;
-        - ``separate``: ȳ ± t s/√n, with the group's own s;
-        - ``adjusted``: the same, by generalized least squares with the true ρ.
+        - ``separate``: ȳ ± t s/√n, with the group's own SD s;
+        - ``adjusted``: the same by generalized least squares, using the true ρ.
+
+    See Also
+    --------
+    error_rates : The Type I error rate and power of tests, for data simulated in the same way.
 
     References
     ----------
@@ -99,20 +123,20 @@ def coverage(
         sizes, variance_ratio=variance_ratio, skew=skew, rho=rho, structure=structure, sds=sds
     )
     (chunks,) = run_study(
-        [partial(_chunk, scenario, probability("level", level))],
+        [partial(_simulate_chunk, scenario, probability("level", level))],
         samples,
         chunk=scenario.chunk,
         seed=seed,
         executor=executor,
         progress=progress,
     )
-    share, width = np.sum(chunks, axis=0).reshape(2, -1) / samples
+    covered, width = np.sum(chunks, axis=0).reshape(2, -1) / samples
     groups = scenario.groups
     return pd.DataFrame(
         {
             "n": np.tile(groups.sizes, len(INTERVALS)),
-            "coverage": share,
-            "coverage_se": rate_error(share, samples),
+            "coverage": covered,
+            "coverage_se": proportion_se(covered, samples),
             "width": width,
         },
         pd.MultiIndex.from_product([INTERVALS, groups.labels], names=["interval", "group"]),

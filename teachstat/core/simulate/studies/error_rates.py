@@ -1,4 +1,4 @@
-"""How often each test rejects when the conditions are broken: its real size and power."""
+"""Simulate the Type I error rate and the power of tests when the assumptions are violated."""
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
@@ -10,10 +10,11 @@ import pandas as pd
 from teachstat.core.arrays import ArrayLike, Floats
 from teachstat.core.display.wording import number, quoted
 from teachstat.core.errors import DataError, probability
+from teachstat.core.fixes import Fix
 from teachstat.core.inference.kruskal import kruskal_h
 from teachstat.core.inference.oneway import f_ratio
 from teachstat.core.inference.welch import welch_f
-from teachstat.core.simulate.chunks import rate_error, run_study
+from teachstat.core.simulate.chunks import proportion_se, run_study
 from teachstat.core.simulate.scenario import PerGroup, Scenario
 
 TESTS = ("F", "Welch", "Kruskal-Wallis", "transformed F")
@@ -29,24 +30,32 @@ def _transformed(y: Floats, transform: Function) -> Floats:
         values = np.full(y.shape, np.nan)
     if values.shape != y.shape:
         raise DataError("transform must return one value for each value, as np.sqrt does.")
-    if (wrong := ~np.isfinite(values)).any():
+    undefined = y[~np.isfinite(values)]
+    if undefined.size:
         raise DataError(
-            f"The transformation is undefined for simulated values such as {number(y[wrong][0])}. "
-            "Move the data with means=, as in means=10, or leave transform out."
+            f"The transformation is undefined for simulated values such as {number(undefined[0])}. "
+            "Leave transform out, or move the data: for example, use ",
+            Fix("means", 10),
+            ".",
         )
     return values
 
 
-def _chunk(
+def _simulate_chunk(
     scenario: Scenario, transform: Function | None, samples: int, rng: np.random.Generator
 ) -> Floats:
     groups, noise = scenario.groups, scenario.draw(samples, rng)
     y = noise + groups.spread(scenario.means - scenario.means[0])
     if transform is None:
-        after = scenario.logs(noise)
+        transformed = scenario.log_transformed(noise)
     else:
-        after = _transformed(y + scenario.means[0], transform)
-    tests = f_ratio(y, groups), welch_f(y, groups), kruskal_h(y, groups), f_ratio(after, groups)
+        transformed = _transformed(y + scenario.means[0], transform)
+    tests = (
+        f_ratio(y, groups),
+        welch_f(y, groups),
+        kruskal_h(y, groups),
+        f_ratio(transformed, groups),
+    )
     return np.array([pvalues for _, pvalues in tests])
 
 
@@ -58,9 +67,9 @@ def simulated_pvalues(
     executor: Executor | None = None,
     progress: bool = False,
 ) -> Floats:
-    """A row for each of `TESTS`, and a column for each experiment."""
+    """The p-values, with one row for each of `TESTS` and one column for each experiment."""
     (chunks,) = run_study(
-        [partial(_chunk, scenario, transform)],
+        [partial(_simulate_chunk, scenario, transform)],
         samples,
         chunk=scenario.chunk,
         seed=seed,
@@ -71,9 +80,9 @@ def simulated_pvalues(
 
 
 def rejection_rates(pvalues: Floats, alpha: float) -> tuple[Floats, Floats]:
-    """Each test's share of p-values below `alpha`, and its Monte Carlo error."""
+    """Each test's proportion of p-values below `alpha`, and its Monte Carlo standard error."""
     rates = (pvalues < alpha).mean(axis=1)
-    return rates, rate_error(rates, pvalues.shape[1])
+    return rates, proportion_se(rates, pvalues.shape[1])
 
 
 def error_rates(
@@ -93,51 +102,67 @@ def error_rates(
     executor: Executor | None = None,
     progress: bool = True,
 ) -> pd.DataFrame:
-    """Simulate one-way experiments, and count how often each of four tests rejects.
+    """Estimate by simulation the Type I error rate or the power of four one-way tests.
 
-    The data are ``y_ij = μ_i + σ_i e_ij``. With the defaults every condition holds and the means
-    are equal, so each test should reject in a share `alpha` of the experiments.
+    Use it to see how robust each test is to unequal variances, skewness and correlated errors.
+    With the defaults, all assumptions hold and the means are equal, so each rate should be close
+    to `alpha`.
 
     Parameters
     ----------
     sizes : sequence of int
         The size of each group.
     variance_ratio : float
-        The last group's variance over the first's. The variances go in equal ratios from one to
-        the other, and average 1.
+        The last group's variance divided by the first group's. The variances form a geometric
+        sequence with mean 1.
     skew : float
-        The skewness of the errors, which are lognormal unless it is 0.
+        The skewness of the errors, from −100 to 100. Unless it is 0, they are standardised
+        lognormal.
     effect : float
-        The last group's mean minus the first's, in units of the root mean variance. The other
-        means are evenly spaced between.
+        The last group's mean minus the first group's, divided by the root mean square of the SDs.
+        The other means are equally spaced between them.
     rho : float
-        The correlation within a group. With `skew`, it is that of the errors' logarithms.
+        The correlation of the errors within a group. With `skew`, that of their logarithms. The
+        groups are independent of each other.
     structure : {"ar1", "equicorrelated"}
+        Whether `rho` is the correlation of consecutive errors, or of every pair in a group.
     means, sds : float or sequence of float, optional
-        Each μ_i and σ_i, in place of `effect` and `variance_ratio`.
+        The mean and the SD of each group, in place of `effect` and `variance_ratio`.
     transform : Transform or function, optional
-        For the row ``transformed F``. By default, the log of the distance from the lowest possible
-        value (the highest, for a negative skew), which does nothing when there is no skew.
+        The transformation for the row ``transformed F``. It is applied directly to y, so set
+        `means` to keep y in its domain. The default is the log of the distance from the lowest
+        possible value (the highest, for a negative skew), which has no effect if `skew` is 0.
     alpha : float
+        The significance level of the tests.
     samples : int
-        The number of experiments.
+        The number of experiments to simulate.
     seed : int or None
-        The same seed and `sizes` reuse the same random numbers, which sharpens comparisons.
+        The seed of the random numbers. None gives a different result on each call. Calls with the
+        same seed and `sizes` use the same random numbers, which makes comparisons more precise.
     executor : concurrent.futures.Executor, optional
-        The result is the same with any executor, or none.
+        Runs the simulation in parallel. The result is the same with any executor, or with none.
     progress : bool
+        Whether to show the progress of a long simulation.
 
     Returns
     -------
     DataFrame
-        Rows ``F``, ``Welch``, ``Kruskal-Wallis`` (with its χ² p-value) and ``transformed F``.
-        Columns ``rate``, its Monte Carlo standard error ``rate_se``, and ``measures``: ``"size"``
-        if the means are equal, and otherwise ``"power"``.
+        The rows are ``F``, ``Welch``, ``Kruskal-Wallis`` (with its χ² p-value) and
+        ``transformed F``. The columns are the rejection ``rate``, its Monte Carlo standard error
+        ``rate_se``, and ``measures``. That is ``"size"`` (the Type I error rate) if the means are
+        equal, and ``"power"`` otherwise.
+
+    See Also
+    --------
+    coverage : The coverage of confidence intervals, for data simulated in the same way.
+    teachstat.explore.robustness : The same simulation, with sliders.
 
     Notes
     -----
+    The data are ``y_ij = μ_i + σ_i e_ij``, where the errors e have mean 0 and variance 1.
+
     Equal means are the null hypothesis of the first two tests only. Skewed groups with equal means
-    and unequal variances do differ in their ranks and in the means of their logarithms.
+    and unequal variances do differ in their mean ranks and in the means of their logarithms.
 
     References
     ----------
@@ -145,7 +170,7 @@ def error_rates(
 
     Examples
     --------
-    When the smallest group is the most variable, F rejects a true null far too often:
+    When the smallest group has the largest variance, the F test makes too many Type I errors:
 
     >>> rates = error_rates((20, 10, 5), variance_ratio=9)["rate"]
     >>> bool(rates["F"] > 0.15), bool(rates["Welch"] < 0.07)

@@ -10,7 +10,7 @@ Sampler = Callable[[np.random.Generator, tuple[int, int]], Floats]
 
 
 def _bimodal(rng: np.random.Generator, shape: tuple[int, int]) -> Floats:
-    """One fifth from N(0, 2²) and four fifths from N(8, 3²)."""
+    """A mixture of N(0, 2²) with probability 0.2 and N(8, 3²) with probability 0.8."""
     z = rng.standard_normal(shape)
     return np.where(rng.random(shape) < 0.2, 2 * z, 8 + 3 * z)
 
@@ -26,5 +26,5 @@ DISTRIBUTIONS: dict[str, Sampler] = {
     "uniform": lambda rng, shape: rng.random(shape),
     "bimodal": _bimodal,
     "cauchy": lambda rng, shape: rng.standard_cauchy(shape),
-    "normal": lambda rng, shape: rng.standard_normal(shape),  # not in the paper: a yardstick
+    "normal": lambda rng, shape: rng.standard_normal(shape),  # a control; not in the paper
 }

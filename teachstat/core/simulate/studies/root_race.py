@@ -14,7 +14,7 @@ from teachstat.core.errors import DataError, finite, one_of, whole
 from teachstat.core.model.groups import Groups
 from teachstat.core.roots.methods import METHODS, solve
 from teachstat.core.roots.search import Search, Status, checked_pair, checked_tolerance
-from teachstat.core.simulate.chunks import listed, run_study
+from teachstat.core.simulate.chunks import as_list, run_study
 from teachstat.core.transforms.likelihood import boxcox_score
 
 
@@ -32,36 +32,54 @@ def root_race(
     executor: Executor | None = None,
     progress: bool = True,
 ) -> pd.DataFrame:
-    """Race the root finders to the Box-Cox λ of many simulated samples.
+    """Compare how many function evaluations each root finder needs to find the Box-Cox λ.
 
-    Each sample has one or more exponential groups. Every method solves dℓ/dλ = 0 for the same
-    samples, with the groups in the likelihood.
+    Use it to compare the speed and the reliability of the methods in `teachstat.roots`. Each
+    simulated sample has one or more groups of exponential values.
 
     Parameters
     ----------
     sizes : int or list of int
-        The size of each group.
+        The size of each group. A single size applies to all groups.
     scales : float or list of float
-        The mean of each group. One size or one scale serves for all groups.
+        The mean of each group. A single mean applies to all groups.
     samples : int
+        The number of samples to simulate.
     bracket : pair of float
-        Where every search starts.
+        The two starting values of λ.
     seed : int or None
-    tol, search, safeguard
-        As for the functions in `teachstat.roots`.
-    methods : list of str
+        The seed of the random numbers. None gives a different result on each call.
+    tol : float
+        A method stops when ``|dℓ/dλ| < tol``.
+    methods : str or list of str
         Any of ``bisection``, ``quarter-step``, ``secant``, ``newton`` and ``brent``.
+    search : {"growing", "printed"}
+        How the bracketing methods look for a change of sign, as in `roots.bisection`.
+    safeguard : bool
+        Whether the secant method and Newton's method may use bisection, as in `roots.secant`.
     executor : concurrent.futures.Executor, optional
-        The result is the same for any number of workers.
+        Runs the simulation in parallel. The result is the same with any executor, or with none.
     progress : bool
+        Whether to show the progress of a long simulation.
 
     Returns
     -------
     DataFrame
-        A row for each method. ``evaluations`` is the mean count after the bracket is found (for
-        the secant method and Newton's, after the two starting points), ``evaluations_se`` its
-        Monte Carlo standard error and ``most`` its maximum. ``total`` is the mean of all calls.
-        These four leave out the samples on which the method failed, which ``failed`` counts.
+        One row for each method. ``evaluations`` is the mean number of evaluations after the
+        bracket is found (for the secant method and Newton's method, after the two starting
+        values). ``evaluations_se`` is its Monte Carlo standard error, and ``most`` is its maximum.
+        ``total`` is the mean number of all evaluations. These four columns leave out the samples
+        on which the method failed, and ``failed`` is the number of those samples.
+
+    See Also
+    --------
+    teachstat.roots.bisection, teachstat.roots.secant : Solve one equation, and see each step.
+    teachstat.boxcox : Estimate λ for your own data.
+
+    Notes
+    -----
+    Every method solves dℓ/dλ = 0 for the same samples, with a separate mean for each group. The
+    code is the same as in `teachstat.roots`, applied to all samples at once.
 
     References
     ----------
@@ -75,19 +93,19 @@ def root_race(
     [20.0, 15.0]
     """
     groups, means = _populations(sizes, scales)
-    names = list(dict.fromkeys(one_of("method", name, METHODS) for name in listed(methods)))
+    names = list(dict.fromkeys(one_of("method", name, METHODS) for name in as_list(methods)))
     if not names:
         raise DataError("methods is empty. Name at least one, such as 'bisection'.")
     options = checked_pair(bracket), checked_tolerance(tol), search, safeguard
-    job = partial(_race_chunk, groups, means, names, options)
+    job = partial(_simulate_chunk, groups, means, names, options)
     chunk = min(1000, max(1, 2**20 // len(groups.codes)))
     (chunks,) = run_study(
         [job], samples, chunk=chunk, seed=seed, executor=executor, progress=progress
     )
 
     rows = []
-    for after, total, converged in np.concatenate(chunks, axis=-1):
-        counts = pd.Series(after[converged == 1])
+    for after_bracket, total, converged in np.concatenate(chunks, axis=-1):
+        counts = pd.Series(after_bracket[converged == 1])
         mean_total = pd.Series(total[converged == 1]).mean()
         rows.append((counts.mean(), counts.sem(), counts.max(), mean_total, (converged == 0).sum()))
     columns = ["evaluations", "evaluations_se", "most", "total", "failed"]
@@ -96,8 +114,8 @@ def root_race(
 
 def _populations(sizes: Any, scales: Any) -> tuple[Groups, Floats]:
     """The groups, and the scale of each."""
-    counts = [whole("Each size", size, least=2) for size in listed(sizes)]
-    means = [finite("Each scale", scale) for scale in listed(scales)]
+    counts = [whole("Each size", size, least=2) for size in as_list(sizes)]
+    means = [finite("Each scale", scale) for scale in as_list(scales)]
     k = max(len(counts), len(means))
     if not (counts and means and {len(counts), len(means)} <= {1, k}):
         raise DataError(
@@ -109,7 +127,7 @@ def _populations(sizes: Any, scales: Any) -> tuple[Groups, Floats]:
     return Groups.of_sizes(np.resize(counts, k)), np.resize(means, k)
 
 
-def _race_chunk(
+def _simulate_chunk(
     groups: Groups,
     scales: Floats,
     methods: Sequence[str],
@@ -117,29 +135,29 @@ def _race_chunk(
     size: int,
     rng: np.random.Generator,
 ) -> Ints:
-    """For each method: the evaluations after the bracket, all of them, and whether it converged."""
+    """For each method and sample: evaluations after bracketing, all evaluations, and success."""
     (a, b), tol, rule, safeguard = options
     logs = np.log(rng.standard_exponential((size, len(groups.codes))))
     logs += groups.spread(np.log(scales))
     logs -= logs.mean(axis=-1, keepdims=True)
-    reach = np.abs(logs).max(axis=-1)
-    block = max(1, 2**14 // logs.shape[-1])  # so few rows stay in the processor's cache
-    shared: dict[float, Floats] = {}
+    max_log = np.abs(logs).max(axis=-1)
+    block = max(1, 2**14 // logs.shape[-1])  # few enough rows to fit in the processor's cache
+    cached_scores: dict[float, Floats] = {}
 
-    def slopes(lmbda: Floats, which: Ints) -> Floats:
+    def compute_scores(lmbda: Floats, samples: Ints) -> Floats:
         parts = []
-        for start in range(0, len(which), block):
-            rows, powers = which[start : start + block], lmbda[start : start + block]
-            parts.append(boxcox_score(logs[rows], powers, groups.deviations, reach[rows]))
+        for start in range(0, len(samples), block):
+            rows, lmbdas = samples[start : start + block], lmbda[start : start + block]
+            parts.append(boxcox_score(logs[rows], lmbdas, groups.deviations, max_log[rows]))
         return np.concatenate(parts)
 
-    def score(lmbda: Floats, which: Ints) -> Floats:
-        """The slopes, worked out once at a point that every sample and method tries."""
-        if len(which) < size or (lmbda != lmbda[0]).any():
-            return slopes(lmbda, which)
-        if lmbda[0] not in shared:
-            shared[lmbda[0]] = slopes(lmbda, which)
-        return shared[lmbda[0]]
+    def score(lmbda: Floats, samples: Ints) -> Floats:
+        """dℓ/dλ. A λ that all samples try is cached, because the other methods try it too."""
+        if len(samples) < size or (lmbda != lmbda[0]).any():
+            return compute_scores(lmbda, samples)
+        if lmbda[0] not in cached_scores:
+            cached_scores[lmbda[0]] = compute_scores(lmbda, samples)
+        return cached_scores[lmbda[0]]
 
     searches = [solve(Search(score, a, b, tol, size=size), m, rule, safeguard) for m in methods]
     return np.array(
