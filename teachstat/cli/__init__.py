@@ -1,4 +1,7 @@
-"""The ``teachstat`` command. Each subcommand is a module with ``add_commands``."""
+"""The ``teachstat`` command. Each subcommand is a module with ``add_commands``.
+
+These modules import the statistics inside their functions, so that ``--help`` answers at once.
+"""
 
 import argparse
 import os
@@ -14,9 +17,10 @@ COMMANDS = [course, site, app, check, assignment]
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command line and return its exit status: 2 for bad input."""
     parser = argparse.ArgumentParser(
-        prog="teachstat", description="Learn whether an ANOVA's conditions hold."
+        prog="teachstat", description="Check whether the assumptions of an ANOVA hold."
     )
     parser.add_argument("--version", action="version", version=f"teachstat {__version__}")
+    parser.set_defaults(fix_style=str)  # a command with flags for fixes sets its own style
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for module in COMMANDS:
         module.add_commands(commands)
@@ -25,18 +29,29 @@ def main(arguments: Sequence[str] | None = None) -> int:
         parser.error(f"unrecognized arguments: {' '.join(extra)}")
     options.extra = extra
 
+    from teachstat.core.display.messages import fix_style, render
     from teachstat.core.errors import DataError
 
     for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):  # redirected on Windows, the code page has no λ
+        # Redirected output on Windows uses a code page that cannot encode λ.
+        if hasattr(stream, "reconfigure"):
             stream.reconfigure(encoding="utf-8", errors="replace")
     try:
         return options.run(options) or 0
-    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+    except BrokenPipeError:  # the next program in the pipe, such as `head`, stopped reading
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
-    except (DataError, OSError) as error:
-        print("teachstat:", " ".join(str(error).split()), file=sys.stderr)
+    except DataError as error:
+        with fix_style(options.fix_style):
+            _print_error(render(error.message))
+        return 2
+    except OSError as error:
+        _print_error(str(error))
         return 2
     except KeyboardInterrupt:
         return 130
+
+
+def _print_error(message: str) -> None:
+    """Print a message on one line of standard error."""
+    print("teachstat:", " ".join(message.split()), file=sys.stderr)

@@ -12,13 +12,13 @@ from teachstat.cli.servers import require_extra, run_server
 _NAME = "teachstat-app"
 _CELL = """\
 import teachstat as ts
-from teachstat.explore.app.gallery import gallery
+from teachstat.explore.app.home_page import home_page
 
-page = gallery(lambda: ts.practice())
+page = home_page(lambda: ts.practice())
 page.widget"""
 
-# Voilà's own page, without the fonts and scripts that it asks of other hosts. Its bundle already
-# holds the icons and MathJax.
+# Voilà's own page, without the fonts and scripts that it loads from other hosts. Its bundle already
+# contains the icons and MathJax.
 _TEMPLATE = """\
 {%- extends "voila/templates/lab/index.html.j2" -%}
 {%- block notebook_css -%}
@@ -32,8 +32,10 @@ _TEMPLATE = """\
 {%- endblock notebook_css -%}
 {%- block html_head_js_mermaidjs -%}{%- endblock html_head_js_mermaidjs -%}
 """
-# Whatever a later Voilà or an extension may ask for, the browser fetches it from here only.
-_POLICY = "default-src 'self' ws://127.0.0.1:* data: blob: 'unsafe-inline' 'unsafe-eval'"
+# This policy stops the browser from fetching from other hosts, even for a later version of Voilà.
+_CONTENT_SECURITY_POLICY = (
+    "default-src 'self' ws://127.0.0.1:* data: blob: 'unsafe-inline' 'unsafe-eval'"
+)
 _LARGEST_MESSAGE = 2**28  # bytes: an upload is one message, and may be as large as `read` allows
 
 
@@ -43,7 +45,7 @@ def add_commands(commands: Any) -> None:
         "app", help="open the workbench, the explorers and practice in a browser, with no code"
     )
     app.add_argument(
-        "--port", type=int, default=8866, help="default: %(default)s, or the next free"
+        "--port", type=int, default=8866, help="default: %(default)s, or the next free port"
     )
     app.add_argument("--no-browser", action="store_true", help="only print the address")
     app.add_argument("--dark", action="store_true", help="use the dark theme")
@@ -60,10 +62,10 @@ def _run(options: argparse.Namespace) -> int:
 
     folder = Path(jupyter_runtime_dir()) / _NAME
     notebook = _write_files(folder)
-    others = os.environ.get("JUPYTER_PATH")
-    os.environ["JUPYTER_PATH"] = os.pathsep.join(filter(None, [str(folder), others]))
+    existing_path = os.environ.get("JUPYTER_PATH")
+    os.environ["JUPYTER_PATH"] = os.pathsep.join(filter(None, [str(folder), existing_path]))
     settings = {
-        "headers": {"Content-Security-Policy": _POLICY},
+        "headers": {"Content-Security-Policy": _CONTENT_SECURITY_POLICY},
         "websocket_max_message_size": _LARGEST_MESSAGE,
     }
     flags = [
@@ -72,15 +74,16 @@ def _run(options: argparse.Namespace) -> int:
         f"--template={_NAME}",
         f"--theme={'dark' if options.dark else 'light'}",
         f"--Voila.tornado_settings={settings!r}",
-        *["--no-browser"] * options.no_browser,
     ]
-    print("Starting the teachstat app. Its address holds a token, which keeps others out.")
+    if options.no_browser:
+        flags.append("--no-browser")
+    print("Starting the teachstat app. Its address contains a token, so only you can use it.")
     print("Press Ctrl+C here to stop it.")
     return run_server("teachstat.cli.app_server", [str(notebook), *flags])
 
 
 def _write_files(folder: Path) -> Path:
-    """Write the page's template, a kernel that is this very Python, and the one-cell notebook."""
+    """Write the page's template, a kernel spec for this Python, and the one-cell notebook."""
     import nbformat
 
     from teachstat.data.saving import save

@@ -1,4 +1,4 @@
-"""Voilà as ``teachstat app`` runs it: for this computer only, and for whoever has the token."""
+"""Voilà as ``teachstat app`` runs it: reachable from this computer only, and with a token."""
 
 import html
 import threading
@@ -11,14 +11,15 @@ from voila.app import Voila
 
 
 class PrivateVoila(Voila):
-    """Voilà itself answers any Host header, and opens the browser without the token."""
+    """Voilà that requires a token and a local Host header. By default it requires neither."""
 
     def init_settings(self) -> dict[str, Any]:
         self.auto_token = True
         return super().init_settings() | {"allow_remote_access": False}
 
     def launch_browser(self) -> None:
-        # As in JupyterLab, a private file leads on to the page: anyone can list a command's words.
+        # Other users can see the browser's command line, so the token must not be in it. As in
+        # JupyterLab, the browser opens a private file that redirects to the page.
         self._folder = TemporaryDirectory(prefix="teachstat-")
         address = html.escape(f"{self.connection_url}?token={self.identity_provider.token}")
         page = Path(self._folder.name) / "open.html"

@@ -6,15 +6,17 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from teachstat.cli.flags import roster_flag
+
 if TYPE_CHECKING:
     from teachstat.assign.lms.roster import Roster
 
 _COLUMNS = {
-    "id": "the heading, or position, of students' ids",
-    "name": "of their names; give it twice for given and family names",
-    "email": "of their email addresses",
-    "login": "of their usernames",
-    "grade": "of this assignment, in a Canvas export or a Moodle worksheet",
+    "id": "the heading or position of the column of student ids",
+    "name": "the column of names; give the flag twice for given and family names",
+    "email": "the column of email addresses",
+    "login": "the column of usernames",
+    "grade": "the column for this assignment, in a Canvas export or a Moodle worksheet",
 }
 
 
@@ -25,8 +27,16 @@ def _path(text: str) -> Path:
 def add_commands(commands: Any) -> None:
     """Add ``assignment``, with ``new``, ``kinds``, ``build``, ``grade`` and ``quiz``."""
     parser = commands.add_parser("assignment", help="set and grade personal assignments")
+    parser.set_defaults(fix_style=roster_flag)
     steps = parser.add_subparsers(title="steps", metavar="STEP", required=True)
+    _add_new(steps)
+    steps.add_parser("kinds", help="list the kinds of question").set_defaults(run=_kinds)
+    _add_build(steps)
+    _add_grade(steps)
+    _add_quiz(steps)
 
+
+def _add_new(steps: Any) -> None:
     new = steps.add_parser("new", help="write a spec, with a fresh secret seed")
     new.add_argument("spec", type=_path, metavar="SPEC", help="the file to write, such as hw1.toml")
     new.add_argument(
@@ -34,12 +44,13 @@ def add_commands(commands: Any) -> None:
         dest="ready",
         default="starter",
         metavar="NAME",
-        help="a ready assignment: conditions, transformations, ranks-and-counts or designs",
+        help="a ready-made assignment: conditions, transformations, ranks-and-counts or designs",
     )
+    _add_overwrite(new)
     new.set_defaults(run=_new)
 
-    steps.add_parser("kinds", help="list the kinds of question").set_defaults(run=_kinds)
 
+def _add_build(steps: Any) -> None:
     build = steps.add_parser("build", help="write each student's notebook, and the key")
     build.add_argument("spec", type=_path, metavar="SPEC")
     _add_roster(build, "a table with id and name, or a Canvas or Moodle export")
@@ -55,8 +66,11 @@ def add_commands(commands: Any) -> None:
         help="write one shared variant to DIR/source, for an nbgrader course in DIR",
     )
     build.add_argument("--out", type=_path, metavar="DIR", help="default: SPEC without .toml")
+    _add_overwrite(build)
     build.set_defaults(run=_build)
 
+
+def _add_grade(steps: Any) -> None:
     grade = steps.add_parser("grade", help="grade submissions, without running them")
     grade.add_argument("folder", type=_path, metavar="DIR", help="the folder that build wrote")
     grade.add_argument(
@@ -66,13 +80,15 @@ def add_commands(commands: Any) -> None:
     layouts = ["csv", "canvas", "moodle", "moodle-worksheet"]
     grade.add_argument("--format", choices=layouts, default="csv")
     several = {"type": _path, "action": "append", "default": []}
-    grade.add_argument("--marks", metavar="FILE", help="what the marking page saved", **several)
+    grade.add_argument(
+        "--marks", metavar="FILE", help="a file saved by the marking page", **several
+    )
     grade.add_argument("--late", metavar="PATH", help="submissions that came late", **several)
     grade.add_argument(
         "--late-penalty",
         default="0",
         metavar="N",
-        help="in points, or as in 10%% of all the points",
+        help="in points, or a percentage of the total, such as 10%%",
     )
     grade.add_argument(
         "--attempt",
@@ -83,37 +99,42 @@ def add_commands(commands: Any) -> None:
     grade.add_argument(
         "--no-solutions", action="store_true", help="leave the solutions out of the feedback"
     )
-    _add_roster(grade, "a fresh export, for who is excused or has left, or to be filled in")
+    _add_roster(grade, "a current export: it shows who is excused or has left, or is filled in")
+    _add_overwrite(grade)
     grade.set_defaults(run=_grade)
 
-    quiz = steps.add_parser("quiz", help="write pools of variants, for an LMS to draw and mark")
+
+def _add_quiz(steps: Any) -> None:
+    quiz = steps.add_parser("quiz", help="write pools of variants, for a Moodle or Canvas quiz")
     quiz.add_argument("spec", type=_path, metavar="SPEC")
     quiz.add_argument(
         "--format", choices=["moodle", "qti"], required=True, help="Moodle XML, or QTI for Canvas"
     )
     quiz.add_argument("--variants", type=int, default=30, metavar="N", help="default: 30")
     quiz.add_argument("--out", type=_path, metavar="FILE", help="default: SPEC as .xml or .zip")
+    _add_overwrite(quiz)
     quiz.set_defaults(run=_quiz)
 
-    for step in (new, build, grade, quiz):
-        step.add_argument("--overwrite", action="store_true", help="replace existing files")
+
+def _add_overwrite(step: argparse.ArgumentParser) -> None:
+    step.add_argument("--overwrite", action="store_true", help="replace existing files")
 
 
 def _add_roster(step: argparse.ArgumentParser, purpose: str) -> None:
     group = step.add_argument_group("the roster")
     group.add_argument("--roster", type=_path, help=purpose)
-    group.add_argument("--sheet", help="its sheet, if it is a workbook")
-    group.add_argument("--encoding", help="its encoding, such as cp1252")
-    for role, words in _COLUMNS.items():
-        group.add_argument(f"--{role}-column", action="append", metavar="COLUMN", help=words)
+    group.add_argument("--sheet", help="the sheet, if the roster is a workbook")
+    group.add_argument("--encoding", help="the text encoding, such as cp1252")
+    for role, description in _COLUMNS.items():
+        group.add_argument(f"--{role}-column", action="append", metavar="COLUMN", help=description)
 
 
 def _roster(options: argparse.Namespace, title: str) -> "Roster":
     from teachstat.assign.lms.roster import read_roster
 
     named = {role: vars(options)[f"{role}_column"] or [] for role in _COLUMNS}
-    how = {"sheet": options.sheet, "encoding": options.encoding}
-    roster = read_roster(options.roster, title, named, **how)
+    reading = {"sheet": options.sheet, "encoding": options.encoding}
+    roster = read_roster(options.roster, title, named, **reading)
     print(roster.account())
     return roster
 
@@ -125,7 +146,7 @@ def _new(options: argparse.Namespace) -> None:
     path = save(
         options.spec, new_spec(options.ready), overwrite=options.overwrite, how="add --overwrite"
     )
-    print(f"Wrote {path}. It holds the secret seed, so keep it from students. Next:")
+    print(f"Wrote {path}. It contains the secret seed, so keep it from students. Next:")
     print(f"  teachstat assignment build {path} --roster roster.csv")
 
 
@@ -135,7 +156,8 @@ def _kinds(options: argparse.Namespace) -> None:
     for topic, table in kinds().groupby("topic", sort=False):
         print(topic)
         for name, row in table.iterrows():
-            print(f"  {name + ' *' * row['own_data']:<24}{row['asks']}")
+            marked_name = f"{name} *" if row["own_data"] else name
+            print(f"  {marked_name:<24}{row['asks']}")
     print("\n* can use subsamples of your own data")
 
 
@@ -149,7 +171,7 @@ def _build(options: argparse.Namespace) -> None:
     if options.nbgrader:
         name = re.sub(r"[^\w-]", "_", options.spec.stem)
         path = build_for_nbgrader(spec, folder, name, options.overwrite)
-        unused = ", so the roster is not used" * bool(options.roster)
+        unused = ", so the roster is not used" if options.roster else ""
         print(f"Wrote {path}. Everyone gets this variant{unused}. Next, in {folder}:")
         print(f"  nbgrader generate_assignment {name}")
         _print_notes(*spec.notes)
@@ -159,7 +181,8 @@ def _build(options: argparse.Namespace) -> None:
     roster = _roster(options, spec.title)
     built = build(spec, roster.students, folder, options.overwrite, options.single)
     print(f"Wrote {plural(len(built.written), 'notebook')} to hand out in {folder / 'students'}")
-    if kept := len(roster.students) - len(built.written):
+    kept = len(roster.students) - len(built.written)
+    if kept:
         print(f"Left the {kept} already there untouched.")
     if built.single:
         print(f"Or post this one for everyone: {built.single}")
@@ -179,14 +202,15 @@ def _grade(options: argparse.Namespace) -> int:
     from teachstat.core.errors import DataError
 
     if not options.roster and any(vars(options)[f"{role}_column"] for role in _COLUMNS):
-        raise DataError("A column belongs to a roster. Add --roster FILE.")
-    key, suffix = read_key(options.folder), f"-{options.format}".removesuffix("-csv")
+        raise DataError("The --…-column flags name columns of a roster. Add --roster FILE.")
+    key = read_key(options.folder)
+    default_name = "grades.csv" if options.format == "csv" else f"grades-{options.format}.csv"
     roster = _roster(options, key.title) if options.roster else None
     outcome = grade(
         options.folder,
         key,
         options.submissions,
-        options.out or options.folder / f"grades{suffix}.csv",
+        options.out or options.folder / default_name,
         late=options.late,
         policy=Policy.of(options.attempt, options.late_penalty, key.possible),
         roster=roster,
@@ -200,7 +224,7 @@ def _grade(options: argparse.Namespace) -> int:
         print(f"{what + ':':<12}{path}")
     _print_notes(*(roster.notes if roster else ()), *outcome.notes)
     _print_warnings(*outcome.warnings)
-    return int(not outcome.graded.has_any_file)
+    return 0 if outcome.graded.has_any_file else 1
 
 
 def _quiz(options: argparse.Namespace) -> None:
@@ -218,29 +242,37 @@ def _quiz(options: argparse.Namespace) -> None:
     if out.resolve() == options.spec.resolve():
         raise DataError(f"{out} is the spec itself. Call the file {out.with_suffix(suffix)}.")
     pools = draw_pools(spec, whole("--variants", options.variants, least=1))
-    content = (moodle_xml if is_moodle else canvas_qti)(spec, pools)
+    content = moodle_xml(spec, pools) if is_moodle else canvas_qti(spec, pools)
     save(out, content, overwrite=options.overwrite, how="add --overwrite")
     size = f"{plural(options.variants, 'variant')} of {plural(len(pools), 'question')}"
-    print(f"Wrote {size} to {out}. It holds the answers, so keep it from students. Next:")
+    print(f"Wrote {size} to {out}. It contains the answers, so keep it from students. Next:")
     if is_moodle:
         print("  Import it into the question bank as Moodle XML. In a quiz, add one random")
         print("  question from each of these categories, and give it these points:")
         print("  " + ", ".join(f"{pool.item.id}: {pool.item.points:g}" for pool in pools))
     else:
         print("  In Canvas, choose Settings, Import Course Content, and QTI .zip file.")
-    misnamed = f"The LMS expects the file's name to end in {suffix}. Rename it."
-    _print_notes(*spec.notes, *[misnamed] * (out.suffix.lower() != suffix))
+    _print_notes(*spec.notes)
+    if out.suffix.lower() != suffix:
+        _print_notes(f"The LMS expects the file's name to end in {suffix}. Rename it.")
     if not is_moodle and any(pool.item.partial_credit for pool in pools):
         _print_notes("Canvas gives all of a question's points or none, so no partial credit.")
 
 
 def _print_notes(*notes: str) -> None:
     for note in notes:
-        print("Note:", note)
+        print("Note:", _with_flags(note))
 
 
 def _print_warnings(*warnings: str) -> None:
-    """Last, set apart and on stderr, where they are seen even if the rest goes to a file."""
+    """Print warnings to standard error, so that they are seen even if the output is redirected."""
     sys.stdout.flush()
     for warning in warnings:
-        print("\nWARNING:", warning, file=sys.stderr)
+        print("\nWARNING:", _with_flags(warning), file=sys.stderr)
+
+
+def _with_flags(message: str) -> str:
+    from teachstat.core.display.messages import fix_style, render
+
+    with fix_style(roster_flag):
+        return render(message)

@@ -30,7 +30,7 @@ def add_commands(commands: Any) -> None:
 
 
 def _copy(options: argparse.Namespace) -> Path:
-    """Copy the course, say what was done, and return the lesson to open."""
+    """Copy the course, print what was done, and return the lesson to open."""
     from teachstat.core.display.wording import listing
     from teachstat.lessons.copying import copy_course
     from teachstat.lessons.editions import FIRST_LESSON
@@ -38,17 +38,18 @@ def _copy(options: argparse.Namespace) -> Path:
     folder = Path(options.folder).expanduser().resolve()
     copy = copy_course(folder, options.newer)
     print(f"Copied {len(copy.written)} of {len(copy.newest)} lessons to {folder}")
-    if beside := [path.name for path in copy.written if path.name not in copy.newest]:
-        print(f"Newer editions are beside your own copies, which are untouched: {listing(beside)}.")
+    beside = [path.name for path in copy.written if path.name not in copy.newest]
+    if beside:
+        print(f"Newer editions are beside your own copies, which are unchanged: {listing(beside)}.")
     elif len(copy.written) < len(copy.newest):
-        print("The others were there, and are untouched. For a fresh copy of one, move it away.")
+        print(
+            "The others already exist and are unchanged. For a fresh copy, move yours away first."
+        )
     if copy.outdated:
         print(f"There is a newer edition of {listing([path.name for path in copy.outdated])}.")
         print("To put each beside your own copy, run this command again with --newer.")
     if not copy.is_trusted:
-        print(
-            "Jupyter's list of trusted notebooks cannot be written. Run a cell to get its slider."
-        )
+        print("The notebooks could not be marked as trusted. Run a cell to see its sliders.")
     return copy.newest[FIRST_LESSON]
 
 
@@ -62,6 +63,7 @@ def _lab(options: argparse.Namespace) -> int:
     flags = [
         f"--ServerApp.root_dir={first.parent}",
         f"--LabApp.default_url=/lab/tree/{first.name}",
-        *([f"--port={options.port}"] if options.port else []),
     ]
+    if options.port:
+        flags.append(f"--port={options.port}")
     return run_server("jupyterlab", [*flags, *options.extra])

@@ -19,12 +19,12 @@ def require_extra(module: str, extra: str) -> None:
 
 
 def run_server(module: str, arguments: Sequence[str]) -> int:
-    """Hand the terminal over to ``python -m module`` until it stops."""
+    """Run ``python -m module`` in this terminal until it stops, and return its exit status."""
     command = [sys.executable, "-m", module, *arguments]
     if module == "jupyterlab" and hasattr(os, "geteuid") and os.geteuid() == 0:
         command.append("--allow-root")  # in a container, root is the only user
     sys.stdout.flush()
     if os.name == "posix":
         os.execv(sys.executable, command)
-    signal.signal(signal.SIGINT, lambda *_: None)  # Ctrl+C is the server's to handle
+    signal.signal(signal.SIGINT, lambda *_: None)  # the server handles Ctrl+C itself
     return subprocess.call(command)

@@ -13,7 +13,7 @@ def add_commands(commands: Any) -> None:
     add = site.add_argument
     add("folder", metavar="DIR", help="a new or empty folder, or one that this command made")
     add("notebooks", metavar="NOTEBOOK", nargs="*", help="your own notebooks, or folders of them")
-    add("--title", help="in place of the course's title")
+    add("--title", help="the title of the site (default: that of the course)")
     add("--only", action="store_true", help="only your notebooks: no lessons, gallery or practice")
     add(
         "--execute",
@@ -21,15 +21,15 @@ def add_commands(commands: Any) -> None:
         help="run your notebooks first; by default, only those that have no saved outputs",
     )
     add("--repository", metavar="URL", help="the git URL from which students install teachstat")
-    add("--overwrite", action="store_true", help="replace pages that you have edited since")
+    add("--overwrite", action="store_true", help="replace pages even if you have edited them")
     site.set_defaults(run=_site)
 
 
 def _site(options: argparse.Namespace) -> None:
     require_extra("nbconvert", "site")
-    from teachstat.site.build import Plan, build
+    from teachstat.site.build import SiteOptions, build
 
-    plan = Plan(
+    site_options = SiteOptions(
         notebooks=[Path(name).expanduser() for name in options.notebooks],
         title=options.title,
         repository=options.repository,
@@ -37,5 +37,10 @@ def _site(options: argparse.Namespace) -> None:
         execute=options.execute,
     )
     folder = Path(options.folder).expanduser().resolve()
-    build(folder, plan, overwrite=options.overwrite, say=lambda words: print(words, flush=True))
+    build(
+        folder,
+        site_options,
+        overwrite=options.overwrite,
+        progress=lambda step: print(step, flush=True),
+    )
     print(f"Open {folder / 'index.html'}, or put the whole folder on any web server.")

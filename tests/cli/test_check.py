@@ -3,11 +3,15 @@
 import io
 import json
 import re
+import shlex
 
 import pytest
 
 import teachstat as ts
 from teachstat.cli import main
+from teachstat.cli.flags import check_flag
+from teachstat.core.display.messages import fix_style
+from teachstat.core.fixes import Fix
 
 
 @pytest.fixture(autouse=True)
@@ -34,14 +38,15 @@ def test_it_prints_the_report_with_the_files_row_numbers(run):
     poisons = ts.Model(data, "time", by=["poison", "treatment"])
     status, out, error = run("poisons.csv --y TIME --by poison treatment")
     assert (status, error) == (0, "")
-    report = repr(ts.check(poisons)).replace("pass compare='means'", "add --compare means")
+    with fix_style(check_flag):
+        report = repr(ts.check(poisons))
     assert out.startswith(report + "\n\nThe code in the report is Python")
 
 
 def test_text_and_json_cite_the_same_row(run, folder):
     values = [*range(10), 500, *range(10)]
     (folder / "a.csv").write_text("Trial\n\ny\n" + "\n".join(map(str, values)))
-    assert "Row 14 (500)" in " ".join(run("a.csv --y y")[1].split())
+    assert re.search(r"\b14\b.*\b500\b", run("a.csv --y y")[1])
     assert json.loads(run("a.csv --y y --json")[1])["outliers"]["rows"][0]["row"] == 14
 
 
@@ -70,7 +75,7 @@ def test_wide_data_from_standard_input(run, monkeypatch):
     assert "Left out row 5" in found["notes"][0]
 
 
-def test_the_page_is_self_contained_and_replaces_nothing_unasked(run, folder):
+def test_the_page_is_self_contained_and_replaces_a_file_only_with_overwrite(run, folder):
     page = folder / "report.html"
     page.write_text("mine")
     status, _, error = run("poisons.csv --y time --html report.html")
@@ -92,20 +97,20 @@ def test_the_page_is_self_contained_and_replaces_nothing_unasked(run, folder):
         ("", "poisons.csv --y time --alpha 5", "--alpha must be between"),
         ("", "poisons.csv --y time --alpha x", "--alpha"),
         ("", "poisons.csv --y time --wide", "leave out --y"),
-        ("", "poisons.csv --y time --sheet a", "Leave out --sheet a."),
-        ("", "poisons.csv --y time --header 0", "--header 1 for the first row, or --header none"),
-        ("", "poisons.csv --y time --encoding x", "Try --encoding cp1252"),
-        ("", "poisons.csv --y time --html poisons.csv --overwrite", "is the file of data"),
-        ("g;y\na;1,234\n", "a.csv --y y", 'Add --decimal "." for 1234, or --decimal "," for'),
+        ("", "poisons.csv --y time --sheet a", "--sheet"),
+        ("", "poisons.csv --y time --header 0", "--header none"),
+        ("", "poisons.csv --y time --encoding x", "--encoding cp1252"),
+        ("", "poisons.csv --y time --html poisons.csv --overwrite", "is the data file"),
+        ("g;y\na;1,234\n", "a.csv --y y", '--decimal ","'),
         ("g,y\na,1\na,12a\nb,3\n", "a.csv --y y", "'12a' in row 3 of the file"),
         ("g,y\nA,1\n,2\nB,3\n,5\n", "a.csv --y y --by g", "Repeat the label in every row"),
-        ("0,10\n1,2\n3,5\n", "a.csv --wide 0 10", "add --header 1"),
-        ("g,a,b\nx,1,2\ny,3,5\n", "a.csv --wide", "add --rows g. If each row is one subject"),
-        ("a,b\n1,2\n3,5\n\na,b\n2,2\n4,5\n", "a.csv --wide", "as in --cells A1:B3."),
+        ("0,10\n1,2\n3,5\n", "a.csv --wide 0 10", "--header 1"),
+        ("g,a,b\nx,1,2\ny,3,5\n", "a.csv --wide", "--rows g"),
+        ("a,b\n1,2\n3,5\n\na,b\n2,2\n4,5\n", "a.csv --wide", "--cells A1:B3"),
         ("", "poisons.csv --rows poison --blocks treatment", "leave out --blocks"),
-        ("", "poisons.csv --wide --units poison treatment", "the one column of subjects"),
+        ("", "poisons.csv --wide --units poison treatment", "only one column"),
         ("1,2,3,4\n", "a.csv --wide", "put its values in a column"),
-        ("a,b,y\n1,1,1\n1,2,5\n2,1,2\n2,2,3\n", "a.csv --y y --by a b", "add --no-interaction"),
+        ("a,b,y\n1,1,1\n1,2,5\n2,1,2\n2,2,3\n", "a.csv --y y --by a b", "--no-interaction"),
     ],
 )  # fmt: skip
 def test_bad_input_gives_one_line_and_status_2(run, folder, content, arguments, message):
@@ -115,7 +120,7 @@ def test_bad_input_gives_one_line_and_status_2(run, folder, content, arguments, 
     assert message in error
 
 
-def test_the_flags_that_settle_a_file(run, folder):
+def test_the_flags_for_reading_a_file(run, folder):
     (folder / "a.csv").write_bytes("č|1,234\nč|2,500\nč|4,125\n".encode("cp1250"))
     flags = "--sep | --decimal , --encoding cp1250 --header none --y column2 --by column1 --json"
     status, out, _ = run(f"a.csv {flags}")
@@ -141,9 +146,44 @@ def test_the_flags_of_a_design(run, flags, design):
     assert found == ts.check(model, compare="means").to_dict()
 
 
-def test_the_reports_cures_are_flags(run):
+def test_the_text_and_the_page_suggest_flags(run, folder):
     ts.datasets.oxide().to_csv("oxide.csv", index=False)
-    assert "add --units Lot" in " ".join(run("oxide.csv --y Thickness --by Source")[1].split())
+    text = " ".join(run("oxide.csv --y Thickness --by Source")[1].split())
+    run("oxide.csv --y Thickness --by Source --html report.html")
+    assert "--units Lot" in text
+    assert "--units Lot" in (folder / "report.html").read_text(encoding="utf-8")
+
+
+def test_a_label_that_looks_like_a_suggestion_is_left_alone(run, folder):
+    (folder / "a.csv").write_text("g,y\n" + "or by=x,1\nor by=x,2\nb,4\nb,7\n")
+    assert "or by=x" in " ".join(run("a.csv --y y --by g")[1].split())
+
+
+@pytest.mark.parametrize(
+    ("fix", "flag"),
+    [
+        (Fix("order"), "--order COLUMN"),
+        (Fix("by", ("a", "b c")), '--by a "b c"'),
+        (Fix("units", [("diet", "tank"), "fish"]), "--units diet:tank fish"),
+        (Fix("interaction", False), "--no-interaction"),
+        (Fix("interaction", True), "the command without --no-interaction"),
+        (Fix("blocks", None), "the command without --blocks"),
+        (Fix("header", False), "--header none"),
+        (Fix("header", 1), "--header 1"),
+        (Fix("sep", "\t"), "--sep tab"),
+        (Fix("missing", -999.0), "--missing -999"),
+        (Fix("shift", 1), None),
+    ],
+)
+def test_a_fix_is_written_as_a_flag(fix, flag):
+    assert check_flag(fix) == flag
+
+
+@pytest.mark.parametrize("name", ["time (min)", "$5 to $10", 'the "best" day', "-x", "it's"])
+def test_a_suggested_flag_works_when_it_is_typed(run, name):
+    ts.datasets.poisons().assign(**{name: range(48)}).to_csv("a.csv", index=False)
+    typed = shlex.split(check_flag(Fix("order", name)))
+    assert json.loads(run("a.csv --y time --json", *typed)[1])["model"]["order"] == name
 
 
 @pytest.mark.parametrize(

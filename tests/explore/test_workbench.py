@@ -1,4 +1,4 @@
-"""The workbench, worked through its controls."""
+"""The workbench, driven through its controls."""
 
 import base64
 import datetime as dt
@@ -15,8 +15,10 @@ from scipy import stats
 
 import teachstat as ts
 from teachstat.core.display import Picture
-from teachstat.explore.app.gallery import gallery
-from teachstat.explore.app.guessing import Roles, guess
+from teachstat.core.fixes import Fix
+from teachstat.explore.app.column_roles import Roles, guess_roles
+from teachstat.explore.app.home_page import home_page
+from teachstat.explore.app.settings import workbench_setting
 
 A, B = [1.5, 2.5, 2.0, 3.5, 2.25], [4.0, 9.5, 6.25, 1.0, 12.0]
 TABLE = pd.DataFrame({"site": ["Köln"] * 5 + ["NA"] * 5, "weight": A + B})
@@ -64,7 +66,7 @@ def downloads(bench):
     return {name: base64.b64decode(data).decode() for name, data in links}
 
 
-def assert_the_code_repeats_it(bench, **names):
+def assert_code_repeats_analysis(bench, **names):
     exec(bench.code, names)
     assert names["report"].to_dict() == bench.report.to_dict()
 
@@ -85,7 +87,7 @@ def test_an_upload_gives_a_preview_a_report_and_code(bench, tmp_path, monkeypatc
     upload(bench, "my trial.csv", SEMICOLONS)
     assert bench.values["equal_variance"]["pvalue"] == pytest.approx(stats.levene(A, B).pvalue)
     assert "10 rows and 2 columns" in page(bench.widget)
-    assert "Scale: as the report advises" in page(bench.widget)
+    assert "Transformation: as the report advises" in page(bench.widget)
     assert ">Köln</td>" in page(bench.widget)
     assert downloads(bench) == {
         "my-trial-report.html": bench.report.to_html(),
@@ -93,14 +95,14 @@ def test_an_upload_gives_a_preview_a_report_and_code(bench, tmp_path, monkeypatc
     }
     monkeypatch.chdir(tmp_path)
     (tmp_path / "my trial.csv").write_bytes(SEMICOLONS)
-    assert_the_code_repeats_it(bench)
+    assert_code_repeats_analysis(bench)
 
 
 def test_pasted_columns_as_groups(bench):
     bench.controls["paste"].value = "a\tb\tnote\n1\t4\tx\n2\t9\t\n4\t5\t\n\t7\t\n"
     bench.controls["layout"].value = "wide"
     assert bench.model.summary["mean"].to_dict() == pytest.approx({"a": 7 / 3, "b": 6.25})
-    assert_the_code_repeats_it(bench)
+    assert_code_repeats_analysis(bench)
     bench.controls["groups"].value = ("a",)
     assert "two or more columns" in bench.error
 
@@ -114,17 +116,17 @@ def test_every_role_reaches_the_model_and_the_code():
     bench.controls["by"].value = ("poison", "treatment")
     assert (bench.model.covariates, bench.model.interaction) == (("age",), False)
     assert bench.model.sequence[0] == 47
-    assert_the_code_repeats_it(bench, data=data)
+    assert_code_repeats_analysis(bench, data=data)
 
 
 @pytest.mark.parametrize("scale", ["as the report advises", "log(y + 1)"])
-def test_the_scale_menu_transforms_the_response(bench, crabs, scale):
+def test_the_transformation_menu_transforms_the_response(bench, crabs, scale):
     bench.controls["dataset"].value = "crabs"
     bench.controls["scale"].value = "log y"
-    assert "positive" in bench.error
+    assert "“Transformation: log(y + 1)”" in bench.error
     bench.controls["scale"].value = scale
     assert bench.model.y == pytest.approx(np.log1p(crabs.y))
-    assert_the_code_repeats_it(bench)
+    assert_code_repeats_analysis(bench)
 
 
 def test_a_transformed_model_keeps_its_transformation(crabs):
@@ -139,12 +141,12 @@ def test_names_and_labels_stay_text(bench, name):
     assert name in bench.model.groups.labels
     assert "<b>x" not in page(bench.widget)
     assert "$5 to $10" not in re.sub(r'alt="[^"]*"', "", page(bench.widget))
-    assert_the_code_repeats_it(bench)
+    assert_code_repeats_analysis(bench)
 
 
-def test_menus_settle_the_decimal_mark_and_the_encoding(bench):
+def test_menus_set_the_decimal_mark_and_the_encoding(bench):
     upload(bench, "a.csv", "g;y\nč;1,234\nč;2,500\nb;3,100\nb;7,250\n".encode("cp1250"))
-    assert "Choose “Decimal mark: point” for 1234" in bench.error
+    assert "“Decimal mark: point”" in bench.error
     assert (bench.model, bench.values, bench.code, downloads(bench)) == (None, {}, "", {})
     assert bench.png().startswith(b"\x89PNG")
     bench.controls["decimal"].value = ","
@@ -155,7 +157,7 @@ def test_menus_settle_the_decimal_mark_and_the_encoding(bench):
     assert 'ts.read("b.csv", file_rows=True)' in bench.code
 
 
-def test_a_menu_settles_the_sheet(bench):
+def test_a_menu_chooses_the_sheet(bench):
     pytest.importorskip("openpyxl")
     with pd.ExcelWriter(file := io.BytesIO(), engine="openpyxl") as writer:
         TABLE.to_excel(writer, sheet_name="Spring", index=False)
@@ -167,7 +169,7 @@ def test_a_menu_settles_the_sheet(bench):
     assert 'sheet="auto"' in bench.code
 
 
-def test_a_stray_value_is_shown_and_a_corrected_file_recovers(bench):
+def test_a_non_numeric_value_is_shown_and_a_corrected_file_recovers(bench):
     upload(bench, "a.csv", SEMICOLONS.replace(b"9,5", b"<5"))
     assert "&#x27;&lt;5&#x27; in row 8 of the file" in page(bench.widget)
     upload(bench, "a.csv", SEMICOLONS)
@@ -249,12 +251,12 @@ def test_closing_leaves_no_widget_behind():
         (pd.DataFrame({"age": [31, 45, 28, 60, 52], "b": B}), Roles("b")),
     ],
 )
-def test_the_first_guess(table, roles):
-    assert guess(table) == roles
+def test_guessed_roles(table, roles):
+    assert guess_roles(table) == roles
 
 
-def test_the_gallery_has_every_explorer_and_builds_only_what_is_chosen():
-    app = gallery(ts.practice)
+def test_the_home_page_has_every_explorer_and_builds_only_what_is_chosen():
+    app = home_page(ts.practice)
     assert list(app.views) == ["Your data"]
     app.chooser.value = "Explorers"
     explorers = app.views["Explorers"]
@@ -274,7 +276,7 @@ def test_the_sheet_shows_which_cells_are_in_use(bench):
     )
     assert marked(bench, "used") == ["1.5", "4", "2.5", "5", "3.5", "-9"]
     assert marked(bench, "out") == ["Trial", "Mean", "2.5", "0", "p-value", "0.2"]
-    assert "choose “Same unit: rows with the same Rat”" in page(bench.widget)
+    assert "“Experimental unit: rows with the same Rat”" in page(bench.widget)
     bench.controls["missing"].value = "-9; n.d."
     assert marked(bench, "used") == ["1.5", "4", "2.5", "5", "3.5"]
     assert 'missing=["-9", "n.d."]' in bench.code
@@ -287,13 +289,13 @@ def test_each_row_is_a_subject(bench, subject):
     )
     bench.controls["subject"].label = subject
     assert ts.anova(bench.model).pvalue == pytest.approx(stats.ttest_rel(A, B).pvalue)
-    assert_the_code_repeats_it(bench)
+    assert_code_repeats_analysis(bench)
 
 
 def test_each_row_is_a_group(bench):
     bench.controls["paste"].value = "dose,Rep 1,Rep 2,Rep 3\n0,1,2,6\n10,4,5,9\n"
     assert bench.model.summary["mean"].to_dict() == {0: 3, 10: 6}
-    assert_the_code_repeats_it(bench)
+    assert_code_repeats_analysis(bench)
 
 
 def test_a_menu_chooses_between_two_tables(bench):
@@ -304,13 +306,12 @@ def test_a_menu_chooses_between_two_tables(bench):
     assert bench.model.y.tolist() == [10, 20, 40, 40, 50, 70]
     bench.controls["cells"].value = "A1:B3"
     assert bench.model.y.tolist() == [1, 2, 4, 5]
-    assert_the_code_repeats_it(bench)
+    assert_code_repeats_analysis(bench)
 
 
-def test_units_are_asked_for_in_a_students_words():
+def test_suggested_units_are_shown_as_a_menu_entry():
     bench = ts.explore.workbench(ts.Model(ts.datasets.oxide(), "Thickness", "Source"))
-    assert "Which rows come from the same subject, plot or tank?" in page(bench.widget)
-    assert "choose “Same unit: rows with the same Lot”" in page(bench.widget)
+    assert "“Experimental unit: rows with the same Lot”" in page(bench.widget)
     bench.controls["units"].label = "rows with the same Lot"
     bench.controls["subunits"].label = "the same Wafer"
     # R: summary(aov(Thickness ~ Source + Error(Lot/Wafer), nlme::Oxide))
@@ -330,11 +331,46 @@ def test_a_models_design_reaches_the_menus_and_the_code(design):
     model = ts.Model(data, "yield", "variety", **design)
     bench = ts.explore.workbench(model)
     assert ts.anova(bench.model).table.equals(ts.anova(model).table)
-    assert_the_code_repeats_it(bench, data=data)
+    assert_code_repeats_analysis(bench, data=data)
 
 
-def test_a_menu_keeps_the_report_to_means(bench):
-    bench.controls["compare"].label = "ordinary means"
+def test_a_menu_restricts_the_report_to_means(bench):
+    bench.controls["compare"].label = "arithmetic means"
     bench.controls["dataset"].value = "crabs"
     assert bench.report.recommended.method == "Welch"
     assert 'ts.check(model, compare="means")' in bench.code
+
+
+@pytest.mark.parametrize(
+    ("fix", "setting"),
+    [
+        (Fix("decimal", "."), "“Decimal mark: point”"),
+        (Fix("header", 3), "“Column names: row 3”"),
+        (Fix("header", False), "“Column names: none”"),
+        (Fix("sep", "\t"), "“Separator: tab”"),
+        (Fix("sheet"), "the “Sheet” menu"),
+        (Fix("missing", [-999.0, "n.d."]), "“Missing code: -999; n.d.”"),
+        (Fix("cells"), "the “Cells” box"),
+        (Fix("by"), "the “Factors” menu"),
+        (Fix("by", ("a", "b")), "“Factors: a and b”"),
+        (Fix("order", "day"), "“Time order: day”"),
+        (Fix("interaction", False), "the “Factors interact” box (unticked)"),
+        (Fix("slopes", "separate"), "the “Each group has its own slope” box (ticked)"),
+        (Fix("slopes", "common"), "the “Each group has its own slope” box (unticked)"),
+        (Fix("compare", "means"), "“Compare: arithmetic means”"),
+        (Fix("shift", 0.5), None),
+        (Fix("method", "dunn"), None),
+    ],
+)
+def test_a_fix_is_written_as_a_setting(fix, setting):
+    assert workbench_setting(fix) == setting
+
+
+@pytest.mark.parametrize("units", [["block"], ["block", "variety"], [("variety", "block")]])
+def test_suggested_units_are_entries_of_the_menus(units):
+    bench = ts.explore.workbench(ts.Model(ts.datasets.oats(), "yield", "variety"))
+    settings = re.findall("“(.*?): (.*?)”", workbench_setting(Fix("units", units)))
+    for name, (title, entry) in zip(["units", "subunits"], settings, strict=False):
+        assert bench.controls[name].description == title
+        bench.controls[name].label = entry
+    assert list(bench.model.units) == units

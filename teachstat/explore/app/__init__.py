@@ -1,5 +1,5 @@
-"""The workbench: from a student's file to the report and the explorers, with no code to write."""
+"""The workbench: load a data file, and see its report and explorers without writing code."""
 
-from teachstat.explore.app.bench import workbench
+from teachstat.explore.app.workbench import workbench
 
 __all__ = ["workbench"]

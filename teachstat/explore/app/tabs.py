@@ -1,4 +1,4 @@
-"""Tabs whose content is built when it is first looked at."""
+"""Tabs whose content is built when they are first opened."""
 
 import weakref
 from collections.abc import Callable, Mapping
@@ -9,8 +9,9 @@ import ipywidgets as widgets
 from teachstat.core.errors import DataError
 from teachstat.explore import lifetime
 from teachstat.explore.app import markup
+from teachstat.explore.app.settings import with_settings
 
-# Whole titles on as many lines as they need, in place of one line of cut-off titles. The classes
+# Wrap the tab bar onto several lines, so that no title is cut off. Its CSS classes
 # begin with p- on ipywidgets 7 and with lm- on 8.
 _STYLE = """<style>
 .teachstat-tabs.teachstat-tabs > [class*="-TabBar"] { min-height: 0; height: auto; flex: none }
@@ -29,13 +30,12 @@ class LazyTabs:
     views : dict
         The views that have been built, by title.
     error : str or None
-        Why the open tab has no view, if it has none.
+        The error message, if the open tab's view could not be built.
     """
 
-    def __init__(self, reword: Callable[[str], str] = str) -> None:
+    def __init__(self) -> None:
         self.views: dict[str, Any] = {}
         self.error: str | None = None
-        self._reword = reword
         self._builders: dict[str, Callable[[], Any]] = {}
         self._is_filling = False
         self.tab = widgets.Tab().add_class("teachstat-tabs")
@@ -49,12 +49,13 @@ class LazyTabs:
 
     @property
     def title(self) -> str | None:
-        """The tab that is open."""
+        """The title of the open tab."""
         return self.titles[self.tab.selected_index or 0] if self._builders else None
 
     def fill(self, builders: Mapping[str, Callable[[], Any]]) -> None:
-        """Replace all the content. The open tab stays open if there is still one of its name."""
-        was_open, self._is_filling = self.title or "", True
+        """Replace all the content. The open tab stays open if its title is still present."""
+        was_open = self.title or ""
+        self._is_filling = True
         self.release()
         self._builders, self.error = dict(builders), None
         self.widget.layout.display = None if builders else "none"
@@ -71,8 +72,9 @@ class LazyTabs:
         self.build()
 
     def build(self) -> Any:
-        """The open tab's view, built if need be; None if the data do not allow it."""
-        if self._is_filling or (title := self.title) is None:
+        """The open tab's view, built if necessary, or None if it does not suit the data."""
+        title = self.title
+        if self._is_filling or title is None:
             return None
         self.error = None
         if title not in self.views:
@@ -82,7 +84,7 @@ class LazyTabs:
             try:
                 self.views[title] = self._builders[title]()
             except DataError as error:
-                self.error = self._reword(str(error))
+                self.error = with_settings(error.message)
                 message.value = markup.alert(self.error)
                 return None
             message.value = ""

@@ -1,4 +1,4 @@
-"""Step 3: the report, and the explorers that suit a model."""
+"""Step 3 of the workbench: the report, and the explorers that suit a model."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -10,11 +10,12 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from teachstat import explore
+from teachstat.core.display.messages import fix_style
 from teachstat.core.model import Model
 from teachstat.explore import lifetime
 from teachstat.explore.app import markup
-from teachstat.explore.app.rewording import reword_html
-from teachstat.explore.app.script import call
+from teachstat.explore.app.python_code import call_source
+from teachstat.explore.app.settings import workbench_setting
 from teachstat.plots.canvas import new_figure
 from teachstat.plots.diagnostics import diagnostic_plots, figure_size
 from teachstat.plots.style import house_style
@@ -34,7 +35,7 @@ _TITLES = {
 
 
 def title_of(name: str) -> str:
-    """What an explorer's tab is called."""
+    """The title of an explorer's tab."""
     return _TITLES.get(name, name.replace("_", " ").capitalize())
 
 
@@ -44,8 +45,9 @@ class ReportView:
     def __init__(self, report: Report, file_name: str) -> None:
         self.report = report
         link = markup.download("Download this report", file_name, report.to_html(), "text/html")
-        page = report.document().html(typeset=False)
-        self.widget = widgets.HTML(markup.text(link + reword_html(page)))
+        with fix_style(workbench_setting):
+            page = report.document().html(typeset=False)
+        self.widget = widgets.HTML(markup.text(link + page))
         self.widget.add_class("jp-RenderedHTMLCommon")  # the notebook's style for tables
 
     @cached_property
@@ -63,7 +65,7 @@ class ReportView:
 
 
 @dataclass(frozen=True)
-class Offer:
+class ExplorerTab:
     """An explorer, and the arguments that it needs for a model."""
 
     name: str
@@ -74,26 +76,32 @@ class Offer:
 
     @property
     def code(self) -> str:
-        return call(f"ts.explore.{self.name}", "model", **self.options)
+        return call_source(f"ts.explore.{self.name}", "model", **self.options)
 
 
-def offers(model: Model) -> dict[str, Offer]:
-    """The explorers that can say something about this model, by title."""
-    least = float(model.y.min())
-    is_counts = least >= 0 and bool(np.all(model.y == np.round(model.y)))
-    is_plain = not (model.covariates or model.blocks or model.units)
-    has_groups = len(model.groups) > 1 and is_plain
-    suited = [
-        *[Offer("anova")] * has_groups,
-        Offer("qq"),
-        Offer("lineup"),
-        Offer("boxcox", {"shift": 1} if is_counts and least == 0 else {}),
-        *[Offer("transforms")] * (not model.units),
-        *[Offer("stabilize")] * (has_groups and len(model.groups) > 2 and least >= 0),
-        *[Offer("counts")] * (is_counts and is_plain),
-        *[Offer("glm")] * (len(model.groups) > 1 and not model.units and (is_counts or least > 0)),
-        *[Offer("ranks")] * has_groups,
-        *[Offer("robustness")] * has_groups,
-        *[Offer("runs")] * (not model.units),
-    ]
-    return {title_of(offer.name): offer for offer in suited}
+def explorer_tabs(model: Model) -> dict[str, ExplorerTab]:
+    """The explorers that suit this model, by title."""
+    smallest = float(model.y.min())
+    is_counts = smallest >= 0 and bool(np.all(model.y == np.round(model.y)))
+    has_factors_only = not (model.covariates or model.blocks or model.units)
+    has_groups = len(model.groups) > 1
+    compares_groups = has_groups and has_factors_only
+    is_suitable = {
+        "anova": compares_groups,
+        "qq": True,
+        "lineup": True,
+        "boxcox": True,
+        "transforms": not model.units,
+        "stabilize": compares_groups and len(model.groups) > 2 and smallest >= 0,
+        "counts": is_counts and has_factors_only,
+        "glm": has_groups and not model.units and (is_counts or smallest > 0),
+        "ranks": compares_groups,
+        "robustness": compares_groups,
+        "runs": not model.units,
+    }
+    options = {"boxcox": {"shift": 1}} if is_counts and smallest == 0 else {}
+    return {
+        title_of(name): ExplorerTab(name, options.get(name, {}))
+        for name in is_suitable
+        if is_suitable[name]
+    }

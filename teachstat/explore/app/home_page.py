@@ -32,8 +32,8 @@ _STYLE = """<style>
 </style>"""
 
 
-class Pages:
-    """One of several views at a time, as a control chooses. Each is built when first chosen.
+class PageSwitcher:
+    """Shows the one view that a control selects. Each view is built when first selected.
 
     Attributes
     ----------
@@ -61,7 +61,7 @@ class Pages:
             self._status.value = ""
 
 
-def _explorers() -> Pages:
+def _explorers() -> PageSwitcher:
     names = set(vars(explore)["__all__"]) - {"workbench", "primer"}
     builders = {
         title_of(name): lambda name=name: getattr(explore, name)()
@@ -69,16 +69,16 @@ def _explorers() -> Pages:
     }
     for topic, title in _PRIMERS.items():
         builders[f"Primer: {title.lower()}"] = partial(explore.primer, topic)
-    return Pages(controls.choice("Explorer", list(builders), title_of("boxcox")), builders)
+    return PageSwitcher(controls.choice("Explorer", list(builders), title_of("boxcox")), builders)
 
 
-def gallery(practice: Callable[[], Any]) -> Pages:
-    """The whole page. `practice` is `teachstat.practice`, which lies in a later layer."""
+def home_page(practice: Callable[[], Any]) -> PageSwitcher:
+    """The whole page. The caller passes `teachstat.practice`, which this layer may not import."""
     builders: dict[str, Callable[[], Any]]
     builders = {"Your data": explore.workbench, "Explorers": _explorers, "Practice": practice}
     sections = widgets.ToggleButtons(options=list(builders)).add_class("teachstat-sections")
-    page = Pages(sections, builders)
-    about = "Do an ANOVA's conditions hold for your data, and what should you do if they don't?"
+    page = PageSwitcher(sections, builders)
+    about = "Do your data meet the assumptions of ANOVA, and what should you do if they do not?"
     heading = widgets.HTML(_STYLE + markup.heading("teachstat", about, level=1))
     page.widget.children = (heading, *page.widget.children)
     page.widget.add_class("teachstat-app")

@@ -1,4 +1,4 @@
-"""Step 1: where the data come from, and how they are read."""
+"""Step 1 of the workbench: where the data come from, and how they are read."""
 
 import io
 import re
@@ -9,15 +9,18 @@ from typing import Any
 import ipywidgets as widgets
 import pandas as pd
 
+from teachstat.core.display.wording import label
 from teachstat.core.errors import DataError
+from teachstat.core.fixes import Fix, python_literal
 from teachstat.data import datasets
 from teachstat.data.reading import load, look, sheet_names
 from teachstat.data.reading.labelled import program_of
 from teachstat.data.reading.log import Reading, Sheet
 from teachstat.explore import controls
-from teachstat.explore.app.script import call, literal
+from teachstat.explore.app.python_code import call_source
 
-_AUTO, _OWN = "auto", ""
+_AUTO = "auto"
+_OWN_DATA = ""  # the value of the data set menu when no built-in data set is in use
 _ENCODINGS = {
     "UTF-8": "utf-8",
     "UTF-16": "utf-16",
@@ -44,23 +47,24 @@ _MENUS: dict[str, tuple[str, dict[str, Any]]] = {
     "sep": ("Separator", {"comma": ",", "semicolon": ";", "tab": "\t", "spaces": " ", "bar": "|"}),
     "encoding": ("Encoding", _ENCODINGS),
 }
-# Those that are typed, each with its box's label and an example.
+# The arguments of `read` that are typed, each with its text box's label and an example.
 _BOXES = {"cells": ("Cells", "such as B4:E20"), "missing": ("Missing code", "such as -999; n.d.")}
 
 
 @dataclass(frozen=True, eq=False)
-class Loaded:
-    """A table, what to call it, the Python that gives it as ``data``, and how it was read."""
+class LoadedData:
+    """A table with its name, the Python that loads it as ``data``, and notes on reading it."""
 
     frame: pd.DataFrame
     name: str
     code: str
-    remarks: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
     reading: Reading | None = None
+    needs_io: bool = False  # whether the code needs ``import io``
 
 
-class SourcePanel:
-    """An upload button, a box to paste in and a menu of data sets. The last one used counts.
+class DataPanel:
+    """An upload button, a paste box and a menu of data sets. The one used last gives the data.
 
     Attributes
     ----------
@@ -81,7 +85,9 @@ class SourcePanel:
                 layout={"width": "auto", "margin": "2px 14px 2px 2px"},
             ),
             "dataset": controls.choice(
-                "or try", {"(your own data)": _OWN, **names}, "crabs" if given is None else _OWN
+                "or try",
+                {"(your own data)": _OWN_DATA, **names},
+                "crabs" if given is None else _OWN_DATA,
             ),
             "paste": widgets.Textarea(
                 placeholder="Copy cells from a spreadsheet, with the column names, and paste here.",
@@ -91,11 +97,11 @@ class SourcePanel:
                 layout={"width": "auto", "flex": "1 1 300px"},
             ),
             **{
-                name: controls.choice(label, {"automatic": _AUTO, **entries})
-                for name, (label, entries) in _MENUS.items()
+                name: controls.choice(title, {"automatic": _AUTO, **entries})
+                for name, (title, entries) in _MENUS.items()
             },
             "table": controls.choice("Table", {"automatic": ""}),
-            **{name: _box(*words) for name, words in _BOXES.items()},
+            **{name: _text_box(title, example) for name, (title, example) in _BOXES.items()},
         }
         parts = list(self.controls.values())
         self.widget = widgets.VBox([controls.row(parts[:3]), controls.row(parts[3:])])
@@ -106,24 +112,27 @@ class SourcePanel:
         return self.controls["dataset"].value
 
     def changed(self, name: str) -> None:
-        """Let new data take the place of the old, with none of the old one's settings."""
+        """Update the other controls after the control `name` has changed."""
         if name == "upload":
             self._file = _uploaded(self.controls["upload"].value) or self._file
             self.controls["paste"].value = ""
+            self._reset_for_new_data()
         elif name == "paste":
             self._file = None
-        elif name != "dataset":
-            if name in ("table", "sheet"):
-                self.controls["cells"].value = self.controls["table"].value * (name == "table")
-            return
-        if name != "dataset":
-            self.controls["dataset"].value = _OWN
-            for menu in _MENUS:
-                self.controls[menu].value = _AUTO
-            for box in _BOXES:
-                self.controls[box].value = ""
+            self._reset_for_new_data()
+        elif name == "table":
+            self.controls["cells"].value = self.controls["table"].value
+        elif name == "sheet":
+            self.controls["cells"].value = ""
 
-    def load(self) -> Loaded | None:
+    def _reset_for_new_data(self) -> None:
+        self.controls["dataset"].value = _OWN_DATA
+        for menu in _MENUS:
+            self.controls[menu].value = _AUTO
+        for box in _BOXES:
+            self.controls[box].value = ""
+
+    def load(self) -> LoadedData | None:
         """The table that the controls describe, or None if there is none yet."""
         self._show_menus()
         self.sheet = None
@@ -131,46 +140,53 @@ class SourcePanel:
             code = f"data = ts.datasets.{self.dataset}()"
             source: Callable[[], pd.DataFrame] = getattr(datasets, self.dataset)
             about = (source.__doc__ or "").partition("\n")[0]
-            return Loaded(source(), self.dataset, code, (about,))
+            return LoadedData(source(), self.dataset, code, (about,))
         if self._file:
             return self._load_file(*self._file)
-        if (pasted := self.controls["paste"].value).strip():
+        pasted = self.controls["paste"].value
+        if pasted.strip():
             self._show_menus("decimal", "header", "sep", *_BOXES)
-            lines = "".join(f"    {literal(line)}\n" for line in io.StringIO(pasted))
-            before = f"cells = (\n{lines})\n"
-            return self._read(pasted, "pasted cells", before, "io.StringIO(cells)")
+            lines = "".join(f"    {python_literal(line)}\n" for line in io.StringIO(pasted))
+            preamble = f"cells = (\n{lines})\n"
+            return self._read(pasted, "pasted cells", preamble, "io.StringIO(cells)")
         if self._given is not None:
-            return Loaded(
+            return LoadedData(
                 self._given,
                 "your table",
                 "# Set data to your table first, as in data = model.data.",
             )
         return None
 
-    def _load_file(self, name: str, content: bytes) -> Loaded:
+    def _load_file(self, name: str, content: bytes) -> LoadedData:
         sheets, menu = sheet_names(content), self.controls["sheet"]
-        # Positions, since a sheet may well be called "auto".
+        # The values are positions, because a sheet could be called "auto".
         entries = (("automatic", _AUTO), *((sheet, i) for i, sheet in enumerate(sheets)))
         if tuple(menu.options) != entries:
             menu.options, menu.value = entries, _AUTO
         if program_of(content):
             self._show_menus("encoding", "missing")
         else:
-            own = ["sheet"] if sheets else ["sep", "encoding"]
-            self._show_menus("decimal", "header", *own, *_BOXES)
-        before = "# The file must be in the same folder as this code.\n"
-        return self._read(content, name, before, literal(name))
+            format_menus = ["sheet"] if sheets else ["sep", "encoding"]
+            self._show_menus("decimal", "header", *format_menus, *_BOXES)
+        preamble = "# The file must be in the same folder as this code.\n"
+        return self._read(content, name, preamble, python_literal(name))
 
-    def _read(self, content: bytes | str, name: str, before: str, source: str) -> Loaded:
+    def _read_options(self) -> dict[str, Any]:
+        """The arguments of `read` that the user has set."""
         options = {n: self.controls[n].value for n in _MENUS if self.controls[n].value != _AUTO}
         if "sheet" in options:
             options["sheet"] = self.controls["sheet"].label
-        if cells := self.controls["cells"].value.strip():
+        cells = self.controls["cells"].value.strip()
+        if cells:
             options["cells"] = cells
-        if codes := [
-            c.strip() for c in re.split(";|, ", self.controls["missing"].value) if c.strip()
-        ]:
+        codes = [c.strip() for c in re.split(";|, ", self.controls["missing"].value) if c.strip()]
+        if codes:
             options["missing"] = codes if len(codes) > 1 else codes[0]
+        return options
+
+    def _read(self, content: bytes | str, name: str, preamble: str, source: str) -> LoadedData:
+        """Read `content`. In the code, `source` stands for it, after the lines of `preamble`."""
+        options = self._read_options()
 
         def opened() -> bytes | io.StringIO:
             return io.StringIO(content) if isinstance(content, str) else content
@@ -181,16 +197,20 @@ class SourcePanel:
             self._offer_tables(look(opened(), **options))
             raise
         self._offer_tables(reading.sheet)
-        code = f"{before}data = {call('ts.read', source, **options, file_rows=True)}"
-        return Loaded(reading.frame, name, code, reading.steps + reading.caveats, reading)
+        code = f"{preamble}data = {call_source('ts.read', source, **options, file_rows=True)}"
+        notes = reading.steps + reading.caveats
+        return LoadedData(reading.frame, name, code, notes, reading, isinstance(content, str))
 
     def _offer_tables(self, sheet: Sheet | None) -> None:
-        """List the sheet's blocks, if there is a choice. Choosing one fills in its cells."""
-        self.sheet, menu, cells = sheet, self.controls["table"], self.controls["cells"].value
+        """List the sheet's tables, if it has several. Choosing one fills in the Cells box."""
+        self.sheet = sheet
+        menu, cells = self.controls["table"], self.controls["cells"].value
         blocks = dict(list(sheet.blocks.items())[:30]) if sheet else {}
         entries = [(f"{area}: {caption}", area) for area, caption in blocks.items()]
-        typed = [("as typed", cells)] * (cells != "" and cells not in blocks)
-        menu.options, menu.value = [("automatic", ""), *entries, *typed], cells
+        if cells and cells not in blocks:
+            entries.append(("as typed", cells))
+        menu.options = [("automatic", ""), *entries]
+        menu.value = cells
         controls.show(menu, len(blocks) > 1)
 
     def _show_menus(self, *names: str) -> None:
@@ -198,26 +218,33 @@ class SourcePanel:
             controls.show(self.controls[name], name in names)
 
 
-def _box(label: str, example: str) -> widgets.Text:
+def _text_box(title: str, example: str) -> widgets.Text:
     return widgets.Text(
-        description=label,
+        description=title,
         placeholder=example,
         continuous_update=False,
         style={"description_width": "initial"},
-        layout={"width": f"{140 + 7 * len(label)}px", "margin": "2px 14px 2px 2px"},
+        layout={"width": f"{140 + 7 * len(title)}px", "margin": "2px 14px 2px 2px"},
     )
 
 
-def menu_setting(name: str, value: Any) -> str | None:
-    """The menu and entry that do what an argument of `read` does."""
-    if name in _BOXES:
-        typed = "; ".join(map(str, value)) if isinstance(value, list) else value
-        return f"“{_BOXES[name][0]}: {typed}”"
-    if name not in _MENUS:
-        return None
-    label, entries = _MENUS[name]
-    entry = next((shown for shown, meant in entries.items() if str(meant) == value), value)
-    return f"“{label}: {entry}”"
+def reading_setting(fix: Fix) -> str | None:
+    """The setting that applies a fix to an argument of `read`, or None for any other fix."""
+    if fix.name in _BOXES:
+        title, _ = _BOXES[fix.name]
+        if fix.value is ...:
+            return f"the “{title}” box"
+        values = fix.value if isinstance(fix.value, list | tuple) else [fix.value]
+        return f"“{title}: {'; '.join(map(label, values))}”"
+    if fix.name in _MENUS:
+        title, entries = _MENUS[fix.name]
+        if fix.value is ...:
+            return f"the “{title}” menu"
+        if fix.name == "header" and fix.value is None:
+            return f"“{title}: none”"
+        entry_for = {value: entry for entry, value in entries.items()}
+        return f"“{title}: {entry_for.get(fix.value, label(fix.value))}”"
+    return None
 
 
 def _uploaded(value: Any) -> tuple[str, bytes] | None:
