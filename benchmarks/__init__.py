@@ -1,1 +1,1 @@
-"""Speed and memory, each beside a peer in one run: ``python run.py bench [TOPIC ...]``."""
+"""Speed and memory, compared with a peer in one run: ``python run.py bench [TOPIC ...]``."""

@@ -21,7 +21,7 @@ TOPICS = [
     "comparisons",
     "units",
     "checking",
-    "release",
+    "command",
     "reading",
     "assignments",
     "cluster",
@@ -30,31 +30,30 @@ TOPICS = [
 PAGE = Path(__file__).parents[1] / "docs" / "benchmarks.md"
 
 
-def amount(value: float, unit: str) -> str:
+def format_amount(value: float, unit: str) -> str:
     if unit == "s" and value < 1:
         value, unit = 1000 * value, "ms"
     return f"{value:.0f} {unit}" if abs(value) >= 100 else f"{value:.3g} {unit}"
 
 
-def line(row: Row) -> str:
-    goals = [] if row.limit is None else [f"under {amount(row.limit, row.unit)}"]
+def table_line(row: Row) -> str:
+    goals = [] if row.limit is None else [f"under {format_amount(row.limit, row.unit)}"]
     if row.target is not None:
         goals.append(f"{'at most' if row.at_most else 'at least'} {row.target:g}×")
-    compared = bool(row.peer and row.peer_cost)
-    ratio = f"{row.ratio:.{0 if row.ratio >= 20 else 1}f}×" if compared else ""
-    cells = [
-        row.work + (f" ({row.remark})" if row.remark else ""),
-        amount(row.cost, row.unit),
-        row.peer,
-        amount(row.peer_cost, row.unit) if compared else "",
-        ratio and f"{ratio} {'as much' if row.at_most else 'faster'}",
-        ", ".join(goals),
-        ("yes" if row.holds else "**no**") if goals else "",
-    ]
+    peer_cost = ratio = verdict = ""
+    if row.peer and row.peer_cost:
+        peer_cost = format_amount(row.peer_cost, row.unit)
+        decimals = 0 if row.ratio >= 20 else 1
+        ratio = f"{row.ratio:.{decimals}f}× {'as much' if row.at_most else 'faster'}"
+    if goals:
+        verdict = "yes" if row.holds else "**no**"
+    work = f"{row.work} ({row.remark})" if row.remark else row.work
+    cost = format_amount(row.cost, row.unit)
+    cells = [work, cost, row.peer, peer_cost, ratio, ", ".join(goals), verdict]
     return f"| {' | '.join(cells)} |"
 
 
-def machine() -> str:
+def describe_machine() -> str:
     info = Path("/proc/cpuinfo")
     named = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
     libraries = ("numpy", "scipy", "pandas", "matplotlib", "ipywidgets", "jupyterlab")
@@ -66,7 +65,8 @@ def machine() -> str:
 
 
 def main(topics: list[str]) -> int:
-    if unknown := set(topics) - set(TOPICS):
+    unknown = set(topics) - set(TOPICS)
+    if unknown:
         sys.exit(f"There is no topic {unknown.pop()!r}. The topics are {', '.join(TOPICS)}.")
     os.environ |= {"TQDM_DISABLE": "1", "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
     lines = ["| Work | Ours | Peer | Peer's | Ratio | Target | Holds |", "|---" * 7 + "|"]
@@ -74,12 +74,12 @@ def main(topics: list[str]) -> int:
     holds = True
     for topic in topics or TOPICS:
         for row in import_module(f"benchmarks.{topic}").rows():
-            lines.append(line(row))
+            lines.append(table_line(row))
             holds &= row.holds
             print(lines[-1], flush=True)
     if not topics:
         before, _, after = PAGE.read_text(encoding="utf-8").split("<!-- table -->")
-        table = "\n".join(["", machine(), "", *lines, ""])
+        table = "\n".join(["", describe_machine(), "", *lines, ""])
         PAGE.write_text("<!-- table -->".join([before, table, after]), encoding="utf-8")
     return 0 if holds else 1
 

@@ -1,4 +1,4 @@
-"""Building and grading a class of 300, beside a class a quarter of the size."""
+"""Building and grading a class of 300, against a class a quarter of the size."""
 
 import json
 import tempfile
@@ -18,8 +18,8 @@ from teachstat.assign.questions.recording import record
 LARGE, SMALL = 300, 75
 
 
-def _hand_in(key: Key, folder: Path, inbox: Path) -> None:
-    """Everyone's notebook, under a name that says nothing, with the right answers recorded."""
+def _write_submissions(key: Key, folder: Path, inbox: Path) -> None:
+    """Write each student's notebook, with the right answers, under an uninformative name."""
     inbox.mkdir()
     for number, variant in enumerate(key.variants):
         notebook = json.loads((folder / "students" / f"{variant.student.stem}.ipynb").read_bytes())
@@ -30,8 +30,8 @@ def _hand_in(key: Key, folder: Path, inbox: Path) -> None:
         (inbox / f"upload-{number}.ipynb").write_text(json.dumps(notebook))
 
 
-def _timed(size: int) -> tuple[float, float]:
-    """The seconds to build, and to grade, the ready assignment on conditions."""
+def _build_and_grade_seconds(size: int) -> tuple[float, float]:
+    """The seconds to build, and to grade, the ready-made assignment ``conditions``."""
     with tempfile.TemporaryDirectory() as scratch:
         spec, folder, inbox = (Path(scratch) / name for name in ("hw.toml", "hw", "inbox"))
         spec.write_text(new_spec("conditions"), encoding="utf-8")
@@ -39,21 +39,24 @@ def _timed(size: int) -> tuple[float, float]:
         start = time.perf_counter()
         key = build(read_spec(spec), roster, folder, single=True).key
         building = time.perf_counter() - start
-        _hand_in(key, folder, inbox)
+        _write_submissions(key, folder, inbox)
 
-        def graded_afresh() -> Graded:
+        def grade_all() -> Graded:
             return grade(folder, read_key(folder), [inbox], folder / "grades.csv").graded
 
-        graded = graded_afresh()
-        grading = seconds(graded_afresh, 3, warm_up=False)
+        graded = grade_all()
+        grading = seconds(grade_all, 3, warm_up=False)
     assert all(each.total == 16 for each in graded.grades)  # all but the free text
     return building, grading
 
 
 def rows() -> Iterator[Row]:
-    _timed(2)  # the imports
+    _build_and_grade_seconds(2)  # a warm-up, so that the imports are not timed
     for verb, large, small in zip(
-        ("build --single", "grade"), _timed(LARGE), _timed(SMALL), strict=True
+        ("build --single", "grade"),
+        _build_and_grade_seconds(LARGE),
+        _build_and_grade_seconds(SMALL),
+        strict=True,
     ):
         yield Row(
             f"`assignment {verb}`, {LARGE} students, 9 questions",

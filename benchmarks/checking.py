@@ -1,6 +1,5 @@
 """How the time and memory of `check` grow with the number of rows."""
 
-import tracemalloc
 from collections.abc import Iterator
 from functools import partial
 
@@ -8,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 import teachstat as ts
-from benchmarks.harness import Row, seconds
+from benchmarks.harness import Row, peak_megabytes, seconds
 
 
-def _clumped_counts(n: int) -> pd.DataFrame:
-    """Simulated counts in six groups. They fail the conditions, so every remedy is tried."""
+def _overdispersed_counts(n: int) -> pd.DataFrame:
+    """Simulated counts in six groups. They violate the assumptions, so every remedy is tried."""
     rng = np.random.default_rng(0)
     site = rng.integers(1, 7, n)
     return pd.DataFrame({"site": site, "count": rng.negative_binomial(1, 1 / (1 + 5 * site))})
@@ -24,20 +23,12 @@ def _report(data: pd.DataFrame, plots: bool) -> None:
         report.to_html()
 
 
-def _peak_megabytes(data: pd.DataFrame, plots: bool) -> float:
-    tracemalloc.start()
-    try:
-        _report(data, plots)
-        return tracemalloc.get_traced_memory()[1] / 1e6
-    finally:
-        tracemalloc.stop()
-
-
 def rows() -> Iterator[Row]:
-    sizes, peer = (_clumped_counts(100_000), _clumped_counts(10_000)), "itself at n = 10,000"
+    sizes = _overdispersed_counts(100_000), _overdispersed_counts(10_000)
+    peer = "itself at n = 10,000"
     for plots, what in ((True, "with its plots"), (False, "numbers and advice only")):
         work = f"`check` at n = 100,000, {what}"
         times = [seconds(partial(_report, data, plots), repeats=3) for data in sizes]
         yield Row(f"{work}: time", peer, times[0], times[1], target=12, at_most=True)
-        peaks = [_peak_megabytes(data, plots) for data in sizes]
+        peaks = [peak_megabytes(partial(_report, data, plots)) for data in sizes]
         yield Row(f"{work}: memory", peer, peaks[0], peaks[1], target=12, at_most=True, unit="MB")

@@ -18,11 +18,11 @@ def rows() -> Iterator[Row]:
     ) as dask:
         study(samples=10, executor=dask.get_executor())  # the workers import teachstat
         start = time.perf_counter()
-        spread = study(executor=dask.get_executor())
+        parallel = study(executor=dask.get_executor())
         middle = time.perf_counter()
     restart = time.perf_counter()
     serial = study()
     end = time.perf_counter()
-    pd.testing.assert_frame_equal(spread, serial, check_exact=True)
+    pd.testing.assert_frame_equal(parallel, serial, check_exact=True)
     work = "`normality_study`, two families, 5,000 samples, on 2 Dask workers"
     yield Row(work, "the same, serial", middle - start, end - restart, remark="identical results")

@@ -1,4 +1,4 @@
-"""Multiple comparisons and generalized linear models beside the libraries that also do them."""
+"""Multiple comparisons and generalized linear models, against scipy and statsmodels."""
 
 from collections.abc import Iterator
 

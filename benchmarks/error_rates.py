@@ -1,4 +1,4 @@
-"""10,000 simulated experiments, all at once and one at a time."""
+"""10,000 simulated experiments, vectorised, against a loop over scipy.stats."""
 
 from collections.abc import Iterator
 

@@ -21,7 +21,7 @@ DOCS = Path(__file__).parents[1] / "docs"
 COLUMNS = ["raw", *PAPER_FAMILIES]
 
 # Tables 1 to 3 of the paper, in thousandths. Each row has the six COLUMNS of each table in turn.
-PRINTED = {
+PUBLISHED = {
     "lognormal":   "1000   10 106  15   6  0   1000   0  94  10   4 0    998  211 170  190  18   3",
     "weibull":     "1000    1 125  19  31  0   1000   0 186  44  36 0    896  374 374  650 143  42",
     "gamma":       " 984    5 125 139  50  1   1000   0 133  61  53 0    635  269 205  145 138   2",
@@ -37,12 +37,12 @@ TESTS = ("rjb", "z2", "z3")
 CLOSE_UP = {"skewness": (-0.8, 0.8), "kurtosis": (1.5, 5)}
 
 
-def printed(test: str) -> pd.DataFrame:
-    rates = np.array([row.split() for row in PRINTED.values()], dtype=float) / 1000
-    return pd.DataFrame(np.hsplit(rates, 3)[TESTS.index(test)], list(PRINTED), COLUMNS)
+def published_rates(test: str) -> pd.DataFrame:
+    rates = np.array([row.split() for row in PUBLISHED.values()], dtype=float) / 1000
+    return pd.DataFrame(np.hsplit(rates, 3)[TESTS.index(test)], list(PUBLISHED), COLUMNS)
 
 
-def ours(study: pd.DataFrame, column: str) -> pd.DataFrame:
+def our_table(study: pd.DataFrame, column: str) -> pd.DataFrame:
     table = study.pivot(index="distribution", columns="family", values=column)
     return table.loc[study["distribution"].unique(), COLUMNS]
 
@@ -53,8 +53,8 @@ def markdown(cells: pd.DataFrame) -> str:
 
 
 def side_by_side(study: pd.DataFrame, test: str) -> str:
-    """Our rates with the printed ones in brackets; bold where they differ by more than 0.05."""
-    found, paper = ours(study, test), printed(test)
+    """Our rates with the published ones in brackets; bold where they differ by more than 0.05."""
+    found, paper = our_table(study, test), published_rates(test)
     cells = found.map("{:.3f}".format)
     both = cells.loc[paper.index] + paper.map(" ({:.3f})".format)
     cells.loc[paper.index] = both.mask((found - paper).abs() > 0.05, "**" + both + "**")
@@ -62,12 +62,12 @@ def side_by_side(study: pd.DataFrame, test: str) -> str:
 
 
 def expectations(study: pd.DataFrame) -> dict[str, tuple[float, float]]:
-    """Each largest value that we expect to be small, with its limit."""
-    eight = [name for name in PRINTED if name not in ("laplace", "cauchy")]
-    gap = (ours(study, "rjb") - printed("rjb"))["raw"].abs().max()
+    """For each check on the study, the largest value found and its limit."""
+    others = [name for name in PUBLISHED if name not in ("laplace", "cauchy")]
+    gap = (our_table(study, "rjb") - published_rates("rjb"))["raw"].abs().max()
     return {"raw robust Jarque-Bera: distance from the printed rate": (gap, 0.03)} | {
         f"hyperbolic, {test}: rate, Laplace and Cauchy apart": (
-            ours(study, test).loc[eight, "hyperbolic"].max(),
+            our_table(study, test).loc[others, "hyperbolic"].max(),
             0.05,
         )
         for test in TESTS
@@ -76,23 +76,25 @@ def expectations(study: pd.DataFrame) -> dict[str, tuple[float, float]]:
 
 def figure(study: pd.DataFrame) -> bytes:
     with house_style():
-        sheet = new_figure((13, 8))
-        grid = sheet.subplots(2, len(COLUMNS), sharey=True)
+        fig = new_figure((13, 8))
+        grid = fig.subplots(2, len(COLUMNS), sharey=True)
         for axes, measure in zip(grid, ("skewness", "kurtosis"), strict=True):
             for ax, family in zip(axes, COLUMNS, strict=True):
                 limits = None if family == "raw" else CLOSE_UP[measure]
                 ts.plots.study_boxes(study, measure, family=family, limits=limits, ax=ax)
                 ax.set_title(family)
-        sheet.canvas.draw()
-    return encode(sheet, level=9)
+        fig.canvas.draw()
+    return encode(fig, level=9)
 
 
 def main() -> int:
     start = time.process_time()
-    study = ts.simulate.normality_study([*PRINTED, "normal"])
+    study = ts.simulate.normality_study([*PUBLISHED, "normal"])
     spent, checks = time.process_time() - start, expectations(study)
     parts = {test: side_by_side(study, test) for test in TESTS}
-    parts["bounds"] = markdown(ours(study, "at_bound").drop(columns="raw").map("{:.0%}".format))
+    parts["bounds"] = markdown(
+        our_table(study, "at_bound").drop(columns="raw").map("{:.0%}".format)
+    )
     parts["checks"] = markdown(
         pd.DataFrame(
             [
@@ -116,7 +118,7 @@ def main() -> int:
     (DOCS / "images").mkdir(exist_ok=True)
     (DOCS / "images" / "normality-study.png").write_bytes(figure(study))
     print(parts["checks"], parts["run"], sep="\n")
-    return int(any(x >= most for x, most in checks.values()))
+    return 0 if all(x < most for x, most in checks.values()) else 1
 
 
 if __name__ == "__main__":

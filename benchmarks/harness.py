@@ -1,16 +1,17 @@
 """A row of the benchmark table, and how it is timed."""
 
 import time
+import tracemalloc
 from collections.abc import Callable
 from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
 class Row:
-    """Our figure beside a peer's, from one run.
+    """Our measurement and a peer's, from one run.
 
-    By default `target` is the least that ``peer_cost / cost`` may be. With `at_most` it is the
-    most that ``cost / peer_cost`` may be. `cost` itself must stay under `limit`.
+    By default `target` is the minimum for ``peer_cost / cost``. With `at_most` it is the
+    maximum for ``cost / peer_cost``. `cost` itself must stay under `limit`.
     """
 
     work: str
@@ -46,3 +47,13 @@ def seconds(work: Callable[[], object], repeats: int = 5, warm_up: bool = True) 
         work()
         times.append(time.perf_counter() - start)
     return sorted(times)[len(times) // 2]
+
+
+def peak_megabytes(work: Callable[[], object]) -> float:
+    """The peak memory that a call allocates."""
+    tracemalloc.start()
+    try:
+        work()
+        return tracemalloc.get_traced_memory()[1] / 1e6
+    finally:
+        tracemalloc.stop()

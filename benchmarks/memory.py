@@ -11,41 +11,51 @@ from nbformat.v4 import new_code_cell, new_notebook
 from benchmarks.harness import Row
 from teachstat.lessons.editions import lessons
 
-MEASURE = "import gc, psutil; gc.collect(); print(psutil.Process().memory_info().rss / 1e6)"
-COUNT = "print(sum(type(thing).__name__ == 'Figure' for thing in gc.get_objects()))"
+PRINT_MEGABYTES = """
+import gc, psutil
+gc.collect()
+print(psutil.Process().memory_info().rss / 1e6)
+"""
+PRINT_FIGURE_COUNT = "print(sum(type(thing).__name__ == 'Figure' for thing in gc.get_objects()))"
 DRAG = """
 import time
 for step in range({}):
     explorer.controls["lmbda"].value = step % 400 / 100 - 2
-    time.sleep(0.005)  # a hand lets the kernel send each frame before the next
+    time.sleep(0.005)  # as in a real drag, the kernel has time to send each frame
 """
 
 
-def readings(*cells: str) -> list[float]:
-    """Run cells in a new kernel, and return what each MEASURE or COUNT among them printed."""
+def measurements(*cells: str) -> list[float]:
+    """Run cells in a new kernel, and return the numbers that the two PRINT cells printed."""
     notebook = new_notebook(cells=[new_code_cell(cell) for cell in cells])
     with tempfile.TemporaryDirectory() as folder:
         NotebookClient(notebook, timeout=600, store_widget_state=False).execute(cwd=folder)
-    return [float(c.outputs[0].text) for c in notebook.cells if c.source in (MEASURE, COUNT)]
+    return [
+        float(c.outputs[0].text)
+        for c in notebook.cells
+        if c.source in (PRINT_MEGABYTES, PRINT_FIGURE_COUNT)
+    ]
 
 
 def rows() -> Iterator[Row]:
     start = "import teachstat as ts; explorer = ts.explore.boxcox(); explorer"
-    empty, before, after = readings(
-        MEASURE, start, DRAG.format(20), MEASURE, DRAG.format(2000), MEASURE
+    empty, before, after = measurements(
+        PRINT_MEGABYTES, start, DRAG.format(20), PRINT_MEGABYTES, DRAG.format(2000), PRINT_MEGABYTES
     )
     yield Row("Kernel growth over 2,000 slider steps", "", after - before, 0, limit=20, unit="MB")
 
     cell = "import teachstat as ts; ts.explore.boxcox()"
-    _, once, _, often = readings(cell, MEASURE, COUNT, *[cell] * 50, MEASURE, COUNT)
+    _, after_one, _, after_many = measurements(
+        cell, PRINT_MEGABYTES, PRINT_FIGURE_COUNT, *[cell] * 50, PRINT_MEGABYTES, PRINT_FIGURE_COUNT
+    )
     work = "Figures left behind by running an explorer's cell 50 times"
-    yield Row(work, "", often - once, 0, limit=1, unit="figures")
+    yield Row(work, "", after_many - after_one, 0, limit=1, unit="figures")
 
     sizes = {}
     for lesson in lessons():
         cells = nbformat.read(lesson, as_version=4).cells
-        (sizes[lesson.stem],) = readings(
-            *(c.source for c in cells if c.cell_type == "code"), MEASURE
+        (sizes[lesson.stem],) = measurements(
+            *(c.source for c in cells if c.cell_type == "code"), PRINT_MEGABYTES
         )
     largest = max(sizes, key=sizes.__getitem__)
     for work, size in (

@@ -1,12 +1,11 @@
 """The study's batch fits against one scipy Nelder-Mead for each sample.
 
-The peer gets every advantage but the method: our best start, coordinates and bounds, and a bare
-numpy likelihood with no gradient. Each remark compares the likelihoods that the two reach.
+Only the optimiser differs: the peer is given our best starting point, parametrisation and bounds,
+and a plain numpy likelihood with no gradient. Each remark compares the log-likelihoods reached.
 """
 
 import math
 import time
-import tracemalloc
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -14,7 +13,7 @@ import numpy as np
 from scipy.optimize import minimize
 
 import teachstat as ts
-from benchmarks.harness import Row
+from benchmarks.harness import Row, peak_megabytes
 from teachstat.core.simulate.studies.normality_distributions import DISTRIBUTIONS
 from teachstat.core.simulate.studies.normality_study import PAPER_FAMILIES
 from teachstat.core.transforms.family import find_family
@@ -78,72 +77,71 @@ def _hyperbolic(search: Any, row: int) -> Callable[..., Any]:
     return terms
 
 
-PLAIN = dict(
+# For each family: a function of its parameters that gives the transformed sample and log-Jacobian.
+PEER_TRANSFORMS = dict(
     zip(PAPER_FAMILIES, (_box_cox, _modulus, _sinh_arcsinh, _gpower, _hyperbolic), strict=True)
 )
 
 
-def _cost(theta: np.ndarray, terms: Callable[..., Any]) -> float:
+def _negative_loglik(theta: np.ndarray, terms: Callable[..., Any]) -> float:
     z, log_jacobian = terms(*theta)
     e = z - z.sum() / N
     value = N / 2 * np.log(e @ e) - log_jacobian
     return value if math.isfinite(value) else math.inf
 
 
-def race(name: str) -> tuple[float, float, np.ndarray]:
+def compare_fits(name: str) -> tuple[float, float, np.ndarray]:
     """CPU seconds for a fit by us and by the peer, and by how much our likelihood is higher."""
     family, rng = find_family(name), np.random.default_rng(0)
     ours = peers = 0.0
-    leads = []
+    loglik_gains = []
     names = [name for name in DISTRIBUTIONS if name != "normal"]
     for distribution in names:
         y = DISTRIBUTIONS[distribution](rng, (SAMPLES, N))
         began = time.process_time()
         search = family.search(family, y)
-        summits = search.fit_all()
+        fits = search.fit_all()
         ours += (time.process_time() - began) / SAMPLES
 
         for row, start in enumerate(search.best_starts()[:PEER_SAMPLES]):
-            terms, low, high = PLAIN[name](search, row), search.low[row], search.high[row]
+            terms, low, high = PEER_TRANSFORMS[name](search, row), search.low[row], search.high[row]
             # scipy's own first simplex is tiny wherever a coordinate starts at 0.
-            strides = np.diag(np.where(start + 0.25 < high, 0.25, -0.25))
-            options = {"initial_simplex": np.vstack([start, start + strides])}
+            steps = np.diag(np.where(start + 0.25 < high, 0.25, -0.25))
+            options = {"initial_simplex": np.vstack([start, start + steps])}
             bounds = list(zip(low, high, strict=True))
             with np.errstate(all="ignore"):
                 began = time.process_time()
                 found = minimize(
-                    _cost, start, (terms,), "Nelder-Mead", bounds=bounds, options=options
+                    _negative_loglik, start, (terms,), "Nelder-Mead", bounds=bounds, options=options
                 )
                 peers += (time.process_time() - began) / PEER_SAMPLES
-                leads.append(found.fun - _cost(summits.theta[row], terms))
-    return ours / len(names), peers / len(names), np.array(leads)
+                loglik_gains.append(found.fun - _negative_loglik(fits.theta[row], terms))
+    return ours / len(names), peers / len(names), np.array(loglik_gains)
 
 
-def _remark(leads: np.ndarray) -> str:
+def _remark(loglik_gains: np.ndarray) -> str:
     return (
-        f"our log-likelihood is over 0.5 lower in {np.mean(leads < -0.5):.0%} of fits, "
-        f"and over 0.5 higher in {np.mean(leads > 0.5):.0%}"
+        f"our log-likelihood is over 0.5 lower in {np.mean(loglik_gains < -0.5):.0%} of fits, "
+        f"and over 0.5 higher in {np.mean(loglik_gains > 0.5):.0%}"
     )
 
 
 def rows() -> Iterator[Row]:
     peer = "one scipy Nelder-Mead for each sample"
-    races = {name: race(name) for name in PAPER_FAMILIES}
-    ours, peers, leads = zip(*races.values(), strict=True)
+    results = {name: compare_fits(name) for name in PAPER_FAMILIES}
+    ours, peers, loglik_gains = zip(*results.values(), strict=True)
     yield Row(
         "`normality_study`: one sample of 100, fitted by all five families",
         peer,
         sum(ours),
         sum(peers),
         target=30,
-        remark=_remark(np.concatenate(leads)),
+        remark=_remark(np.concatenate(loglik_gains)),
     )
-    for name, (cost, peer_cost, lead) in races.items():
-        yield Row(f"of which {name}", peer, cost, peer_cost, remark=_remark(lead))
+    for name, (cost, peer_cost, gains) in results.items():
+        yield Row(f"of which {name}", peer, cost, peer_cost, remark=_remark(gains))
 
-    tracemalloc.start()
-    ts.simulate.normality_study("cauchy", ["sinh-arcsinh", "hyperbolic"], progress=False)
-    peak = tracemalloc.get_traced_memory()[1] / 1e6
-    tracemalloc.stop()
+    families = ["sinh-arcsinh", "hyperbolic"]
+    peak = peak_megabytes(lambda: ts.simulate.normality_study("cauchy", families, progress=False))
     work = "`normality_study`: peak memory, 5,000 samples of 100"
     yield Row(work, "", peak, 0, limit=500, unit="MB")

@@ -1,4 +1,4 @@
-"""An unbalanced model with units beside statsmodels' MixedLM, and how its cost grows."""
+"""An unbalanced mixed model against statsmodels' MixedLM, and how its cost grows."""
 
 from collections.abc import Iterator
 
