@@ -1,4 +1,4 @@
-"""Draw what the core computed on a given matplotlib ``ax``."""
+"""Plots of models and results, drawn on a matplotlib ``Axes`` that you supply."""
 
 import lazy_loader
 

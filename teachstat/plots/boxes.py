@@ -1,5 +1,6 @@
 """Box plots, side by side."""
 
+import math
 import textwrap
 from collections.abc import Sequence
 
@@ -16,11 +17,14 @@ from teachstat.plots.thinning import MOST_POINTS, thin_rows
 
 MOST_BOXES = 60
 FEWEST_FOR_A_BOX = 5
-_ROOM = 26  # letters that fit under one panel of the report
+_ROOM = 26  # the number of characters that fit under one panel of the report
 
 
 def drawable(model: Model, centered: Floats, name: str) -> tuple[Floats, str]:
-    """Values on the scale of the response and their label; less a constant if they need it."""
+    """Centred values back on the scale of the response, and the label for their axis.
+
+    If the values differ only in their last digits, they stay centred and the label says so.
+    """
     origin = model.response.origin
     if 0 < np.ptp(model.centered) < 1e-6 * abs(origin):
         return centered, f"{style.plain(name, 12)} {'−' if origin > 0 else '+'} {abs(origin):.13g}"
@@ -28,7 +32,7 @@ def drawable(model: Model, centered: Floats, name: str) -> tuple[Floats, str]:
 
 
 def boxed_groups(model: Model) -> tuple[Groups, str]:
-    """The cells and their name; or, with one row in each cell, the first factor's levels."""
+    """The groups to draw and their name: the cells, or the first factor if cells have one row."""
     if len(model.by) > 1 and model.groups.sizes.max() == 1:
         factor = model.design.factors[0]
         return factor.groups, str(factor.name)
@@ -36,55 +40,93 @@ def boxed_groups(model: Model) -> tuple[Groups, str]:
 
 
 def box_plot(ax: Axes, m: Sample) -> None:
-    """A box for each group of the response; for a regression, one box of the residuals.
+    """Draw a box plot of the response in each group.
 
+    Use it to compare the groups' centres and spreads, and to look for skewness and outliers. For a
+    regression with no factor, it draws one box of the residuals.
+
+    Parameters
+    ----------
+    ax : Axes
+        The axes to draw on.
+    m : Model or numbers
+        The data.
+
+    See Also
+    --------
+    means_plot : The means with their confidence intervals.
+    teachstat.check : A report that includes this plot.
+
+    Notes
+    -----
     Whiskers reach the last value within 1.5 IQR of the box. A group of fewer than 5 is shown as
     its values and their median. Of more than 60 groups, an evenly spaced selection is drawn.
+
+    Examples
+    --------
+    >>> import teachstat as ts
+    >>> from matplotlib.figure import Figure
+    >>> ax = Figure().subplots()
+    >>> ts.plots.box_plot(ax, ts.Model(ts.datasets.crabs(), "count", by="site"))
+    >>> ax.get_xlabel(), ax.get_ylabel()
+    ('site', 'count')
     """
     model = as_model(m)
-    values, ylabel = drawable(model, model.centered, model.name)
+    values, value_label = drawable(model, model.centered, model.name)
     if model.covariates and not model.by:
-        values, ylabel = model.residuals, "residual"
+        values, value_label = model.residuals, "residual"
     groups, group_name = boxed_groups(model)
-    stride = -(-len(groups) // MOST_BOXES)
-    parts, labels = groups.split(values)[::stride], groups.labels[::stride]
-    boxes = boxplot_stats(parts)
-    x, is_boxed = np.arange(len(parts)), np.array([len(p) >= FEWEST_FOR_A_BOX for p in parts])
+    stride = math.ceil(len(groups) / MOST_BOXES)
+    samples, labels = groups.split(values)[::stride], groups.labels[::stride]
+
+    # The boxes are horizontal if the labels would not fit side by side.
+    is_vertical = len(samples) * (1 + max(len(label(name)) for name in labels)) <= _ROOM
+    _draw_boxes(ax, samples, is_vertical)
+
+    selection = f" ({len(samples)} of {len(groups)})" if stride > 1 else ""
+    group_label = style.plain(group_name, 26 - len(selection)) + selection
+    if not model.by:
+        ax.set(xticks=[], xlim=(-0.6, 0.6), xlabel=f"all {model.n} rows", ylabel=value_label)
+    elif is_vertical:
+        style.label_groups(ax, labels, _ROOM)
+        ax.set(xlabel=group_label, ylabel=value_label)
+    else:
+        _label_y_axis(ax, labels)
+        ax.set(xlabel=value_label, ylabel=group_label)
+
+
+def _draw_boxes(ax: Axes, samples: Sequence[Floats], is_vertical: bool) -> None:
+    boxes = boxplot_stats(samples)
     low, q1, median, q3, high = (
         np.array([box[key] for box in boxes]) for key in ("whislo", "q1", "med", "q3", "whishi")
     )
-    width, lw = min(0.6, 0.3 * len(parts)), 1.2 if len(parts) <= 20 else 0.6
-    loose = [b["fliers"] if ok else p for b, p, ok in zip(boxes, parts, is_boxed, strict=True)]
-    loose = [part[thin_rows(part, max(MOST_POINTS // len(parts), 16))] for part in loose]
-    points = x.repeat([len(part) for part in loose]), np.concatenate(loose)
+    x = np.arange(len(samples))
+    has_box = np.array([len(sample) >= FEWEST_FOR_A_BOX for sample in samples])
+    width = min(0.6, 0.3 * len(samples))
+    lw, point_size = (1.2, 4.0) if len(samples) <= 20 else (0.6, 2.5)
 
-    # Names that would not fit side by side are written down the left instead.
-    is_upright = len(parts) * (1 + max(len(label(name)) for name in labels)) <= _ROOM
+    # Whiskers, boxes and medians.
     along, across, bar = (
-        (ax.vlines, ax.hlines, ax.bar) if is_upright else (ax.hlines, ax.vlines, ax.barh)
+        (ax.vlines, ax.hlines, ax.bar) if is_vertical else (ax.hlines, ax.vlines, ax.barh)
     )
     ax.use_sticky_edges = False
-    along(x[is_boxed], low[is_boxed], high[is_boxed], color=style.DATA, lw=lw, zorder=0.9)
-    lengths = (q3 - q1)[is_boxed]
-    bar(x[is_boxed], lengths, width, q1[is_boxed], fc=style.DATA_FILL, ec=style.DATA, lw=lw)
+    along(x[has_box], low[has_box], high[has_box], color=style.DATA, lw=lw, zorder=0.9)
+    bar(
+        x[has_box], (q3 - q1)[has_box], width, q1[has_box], fc=style.DATA_FILL, ec=style.DATA, lw=lw
+    )
     across(median, x - width / 2, x + width / 2, color=style.THEORY, lw=1.6, zorder=3)
-    size = 4 if len(parts) <= 20 else 2.5
-    ax.plot(*points[:: 1 if is_upright else -1], "o", color=style.DATA, ms=size, mew=0, alpha=0.8)
 
-    shown = f" ({len(parts)} of {len(groups)})" * (stride > 1)
-    name = style.plain(group_name, 26 - len(shown)) + shown
-    if not model.by:
-        ax.set(xticks=[], xlim=(-0.6, 0.6), xlabel=f"all {model.n} rows", ylabel=ylabel)
-    elif is_upright:
-        style.label_groups(ax, labels, _ROOM)
-        ax.set(xlabel=name, ylabel=ylabel)
-    else:
-        _label_down_the_left(ax, labels)
-        ax.set(xlabel=ylabel, ylabel=name)
+    # Points: those beyond the whiskers, and all the values of a group that has no box.
+    points = [boxes[i]["fliers"] if has_box[i] else sample for i, sample in enumerate(samples)]
+    points = [part[thin_rows(part, max(MOST_POINTS // len(samples), 16))] for part in points]
+    positions, values = x.repeat([len(part) for part in points]), np.concatenate(points)
+    xy = (positions, values) if is_vertical else (values, positions)
+    ax.plot(*xy, "o", color=style.DATA, ms=point_size, mew=0, alpha=0.8)
 
 
-def _label_down_the_left(ax: Axes, labels: Sequence[object]) -> None:
-    stride, most = -(-len(labels) // 12), 25 if len(labels) <= 6 else 13
+def _label_y_axis(ax: Axes, labels: Sequence[object]) -> None:
+    stride = math.ceil(len(labels) / 12)
+    most = 25 if len(labels) <= 6 else 13
     names = [
         "\n".join(map(style.plain, textwrap.wrap(style.shortened(name, most), 13)))
         for name in labels[::stride]

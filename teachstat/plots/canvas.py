@@ -1,6 +1,7 @@
-"""Figures that pyplot never hears of, and their pixels as PNG."""
+"""Make figures without pyplot, and encode them as PNG."""
 
 import io
+import textwrap
 from collections.abc import Callable
 
 import numpy as np
@@ -10,7 +11,7 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from teachstat.core.display import Picture
-from teachstat.plots.style import house_style
+from teachstat.plots.style import house_style, plain
 
 DPI = 100
 
@@ -31,8 +32,13 @@ def axes_or_new(ax: Axes | None, size: tuple[float, float] = (6.5, 4)) -> Axes:
     return pyplot.subplots(figsize=size, layout="constrained")[1]
 
 
+def wrapped_title(title: str, width: int = 50) -> str:
+    """A result's title, which may contain the user's text, in lines that fit over one plot."""
+    return "\n".join(plain(line, width) for line in textwrap.wrap(title, width, max_lines=2))
+
+
 def picture(draw: Callable[[Figure], object], size: tuple[float, float], alt: str) -> Picture:
-    """Let `draw` fill a new figure in the house style, and return it as a block of a document."""
+    """Call `draw` on a new figure in the house style, and return it as a block of a document."""
     with house_style():
         figure = new_figure(size, density=1.5)
         draw(figure)
@@ -42,7 +48,7 @@ def picture(draw: Callable[[Figure], object], size: tuple[float, float], alt: st
 
 
 def encode(figure: Figure, level: int = 3) -> bytes:
-    """What is on the figure's canvas now, as a PNG."""
+    """The figure's canvas as a PNG. This does not redraw the figure."""
     pixels = np.asarray(figure.canvas.buffer_rgba())  # type: ignore[attr-defined]
     return _png(Image.fromarray(pixels).convert("RGB"), level)
 

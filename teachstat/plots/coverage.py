@@ -1,4 +1,4 @@
-"""Many confidence intervals for one known mean, and real rates beside the claimed ones."""
+"""Simulated confidence intervals for a known mean, and actual rates against nominal ones."""
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -11,12 +11,12 @@ from teachstat.plots.rectangles import Rectangles
 
 
 class CoveragePanel:
-    """`count` intervals side by side about a true mean of 0. A miss has a cross above it."""
+    """`count` confidence intervals for a true mean of 0. A cross marks each that misses it."""
 
     def __init__(self, ax: Axes, count: int, reach: float) -> None:
         self.x, self.reach = np.arange(1, count + 1), reach
         ax.set(xlim=(-1, count + 2), ylim=(-reach, reach))
-        ax.set(xlabel="simulated sample", ylabel="interval for the mean")
+        ax.set(xlabel="simulated sample", ylabel="CI for the mean")
         self.bars, self.misses = Rectangles(ax, style.DATA), Rectangles(ax, style.ALARM)
         self.truth = ax.axhline(0, color=style.BEST, lw=2)
         (self.crosses,) = ax.plot([], [], "x", color=style.ALARM, ms=5, mew=1.3)
@@ -30,7 +30,7 @@ class CoveragePanel:
 
 
 class RatePanel:
-    """A real rate against ρ, over the `nominal` one, with a `marker` to move."""
+    """An actual rate against ρ, with a line at the `nominal` rate and a `marker` to drag."""
 
     def __init__(self, ax: Axes, nominal: float, ylabel: str) -> None:
         (self.real,) = ax.plot([], [], color=style.DATA)

@@ -6,18 +6,28 @@ from matplotlib.axes import Axes
 from teachstat.core.arrays import Floats
 from teachstat.plots import style
 
+_GOLDEN_RATIO = 0.618034  # its multiples, modulo 1, fill the interval from 0 to 1 evenly
+
 
 def jitter(n: int) -> Floats:
     """Sideways offsets within ±0.25, spread evenly so that equal values do not hide each other."""
-    return (np.arange(n) * 0.618034 % 1 - 0.5) * 0.5
+    return (np.arange(n) * _GOLDEN_RATIO % 1 - 0.5) * 0.5
+
+
+def _size_and_opacity(n: int) -> tuple[float, float]:
+    if n <= 60:
+        return 6, 0.9
+    if n <= 400:
+        return 4.5, 0.7
+    return 3, 0.5
 
 
 class Dots:
-    """Points on fixed axes. One that is off the scale is a triangle on the edge it passed."""
+    """Points on fixed axes. A point beyond the y limits is drawn as a triangle on that edge."""
 
     def __init__(self, ax: Axes, n: int) -> None:
         self.ax = ax
-        size, alpha = (6, 0.9) if n <= 60 else (4.5, 0.7) if n <= 400 else (3, 0.5)
+        size, alpha = _size_and_opacity(n)
         (self.points,) = ax.plot([], [], "o", color=style.DATA, ms=size, mew=0, alpha=alpha)
         self.above, self.below = (
             ax.plot([], [], marker, color=style.ALARM, ms=7, mew=0, clip_on=False)[0]

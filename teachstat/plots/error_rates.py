@@ -14,7 +14,7 @@ from teachstat.plots import style
 from teachstat.plots.rectangles import Rectangles
 
 
-def _root_scale(axis: Axis) -> FuncScale:
+def _square_root_scale(axis: Axis) -> FuncScale:
     """A square-root scale, on which 4% and 6% differ visibly and 100% still fits."""
     return FuncScale(axis, (lambda p: np.sign(p) * np.sqrt(np.abs(p)), lambda r: r * np.abs(r)))
 
@@ -37,22 +37,22 @@ class PopulationsPanel:
 
     def show(self, scenario: Scenario, noise: Floats) -> None:
         """Draw the populations, and the experiment whose errors are `noise`."""
-        e, density = (np.append(values[::2], np.nan) for values in scenario.error_density())
+        errors, density = (np.append(values[::2], np.nan) for values in scenario.error_density())
         rows = np.arange(1, len(scenario.groups) + 1)
         means, sds = scenario.means[:, None], scenario.sds[:, None]
         heights = 0.75 * density / np.nanmax(density) * sds.min() / sds
-        self.curves.set_data((means + sds * e).ravel(), (rows[:, None] + heights).ravel())
+        self.curves.set_data((means + sds * errors).ravel(), (rows[:, None] + heights).ravel())
         self.means.set_data(means.repeat(3), np.add.outer(rows, [-0.2, 0.6, np.nan]).ravel())
         self.codes, spread = scenario.groups.codes, scenario.groups.spread
         self.sample.set_data(spread(scenario.means) + noise, spread(rows) - 0.1)
 
 
 class RatesPanel:
-    """Each test's rejection rate, with two Monte Carlo errors each way, against the claimed α."""
+    """Each test's rejection rate ± 2 Monte Carlo standard errors, against the nominal α."""
 
     def __init__(self, ax: Axes, tests: Sequence[str], alpha: float) -> None:
         self.rows = np.arange(len(tests))
-        ax.set_xscale(_root_scale(ax.xaxis))
+        ax.set_xscale(_square_root_scale(ax.xaxis))
         ax.set(xlim=(0, 1.03), ylim=(len(tests) - 0.5, -0.5), xlabel="rejected (square-root scale)")
         _label_rates(ax.xaxis, (0, alpha, 0.2, 0.5, 1))
         ax.set_yticks(self.rows, tests)
@@ -74,13 +74,13 @@ class PValuePanel:
 
     def __init__(self, ax: Axes, alpha: float) -> None:
         self.edges = np.linspace(0, 1, round(1 / alpha) + 1)
-        ax.set_yscale(_root_scale(ax.yaxis))
+        ax.set_yscale(_square_root_scale(ax.yaxis))
         ax.set(xlim=(-0.02, 1), ylim=(0, 1), xlabel="p-value")
         ax.set_xticks((0, 0.5, 1), ("0", "0.5", "1"))
         _label_rates(ax.yaxis, (0, alpha, 0.2, 0.5, 1))
         self.rejected, self.others = Rectangles(ax, style.ALARM), Rectangles(ax, style.DATA_FILL)
-        flat = ax.axhline(alpha, color=style.THEORY, lw=1.3, ls="--")
-        self.artists = (self.rejected, self.others, flat)
+        uniform = ax.axhline(alpha, color=style.THEORY, lw=1.3, ls="--")
+        self.artists = (self.rejected, self.others, uniform)
 
     def show(self, pvalues: Floats) -> None:
         """Set the bars."""

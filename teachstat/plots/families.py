@@ -1,4 +1,4 @@
-"""The families of a generalized linear model, compared: variances, residuals and a ratio."""
+"""Panels that compare GLM families: variance functions, residuals and a ratio of means."""
 
 from collections.abc import Mapping
 
@@ -17,8 +17,8 @@ from teachstat.plots.dots import Dots, jitter
 from teachstat.plots.thinning import thin_rows
 
 
-def _plain_ticks(axis: Axis) -> None:
-    """Ordinary numbers on a logarithmic axis, however short it is."""
+def _decimal_ticks(axis: Axis) -> None:
+    """Label a logarithmic axis with decimal numbers, even if its range is short."""
     low, high = axis.get_view_interval()
     subs = (1.0, 2.0, 5.0) if high / low < 100 else (1.0,)
     axis.set_major_locator(MaxNLocator(4) if high / low < 5 else LogLocator(subs=subs))
@@ -27,7 +27,7 @@ def _plain_ticks(axis: Axis) -> None:
 
 
 class VariancePanel:
-    """Each group's variance against its mean, under the curve of every family."""
+    """Each group's variance against its mean, with the variance function of each family."""
 
     def __init__(
         self,
@@ -40,12 +40,12 @@ class VariancePanel:
         self.grid = np.geomspace(*limits, 16)
         means, variances = (values[(moments[0] > 0) & (moments[1] > 0)] for values in moments)
         curves = [fit.variance(self.grid) for fit in fits.values()]
-        reach = np.concatenate([variances, *curves])
-        ax.set(xscale="log", yscale="log", xlim=limits, ylim=(reach.min() / 2, reach.max() * 2))
+        heights = np.concatenate([variances, *curves])
+        ax.set(xscale="log", yscale="log", xlim=limits, ylim=(heights.min() / 2, heights.max() * 2))
         ax.set(title="Variance against mean", ylabel="variance")
         ax.set_xlabel(f"mean {style.plain(model.name, 20)}")
-        _plain_ticks(ax.xaxis)
-        _plain_ticks(ax.yaxis)
+        _decimal_ticks(ax.xaxis)
+        _decimal_ticks(ax.yaxis)
         for curve in curves:
             ax.plot(self.grid, curve, color=style.MUTED, lw=0.9, alpha=0.7)
         (self.curve,) = ax.plot([], [], color=style.CURRENT, lw=2.6)
@@ -77,7 +77,7 @@ class DeviancePanel:
 
 
 class RatioPanel:
-    """A row for each family: its estimate of one ratio of means, with the 95% interval."""
+    """A row for each family: its estimate of one ratio of means, with its 95% CI."""
 
     def __init__(
         self,
@@ -92,7 +92,7 @@ class RatioPanel:
         limits = max(min([*usable, 1]), 1e-4) / 1.5, min(max([*usable, 1]), 1e4) * 1.5
         ax.set(xscale="log", xlim=limits, ylim=(len(fits) - 0.6, -0.7), yticks=[])
         ax.set(title="Ratio of two means", xlabel=f"{style.plain(a, 12)} ÷ {style.plain(b, 12)}")
-        _plain_ticks(ax.xaxis)
+        _decimal_ticks(ax.xaxis)
         ax.spines["left"].set_visible(False)
         ax.axvline(1, color=style.MUTED, lw=1, ls=":")
         for row, (name, fit) in enumerate(fits.items()):

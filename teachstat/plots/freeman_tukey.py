@@ -1,4 +1,4 @@
-"""The errors of binomial deviates, and the variances of transformed counts."""
+"""The errors of normal approximations to the binomial, and variances of transformed counts."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -12,8 +12,8 @@ from teachstat.plots import style
 from teachstat.plots.handles import add_handle
 
 _BASELINE: dict[str, Any] = {"color": style.MUTED, "linestyle": "-", "marker": "x", "lw": 1.5}
-_CURVES = (_BASELINE, *style.SERIES[4:6])
-_DEVIATES = {
+_CURVE_STYLES = (_BASELINE, *style.SERIES[4:6])
+_DEVIATE_STYLES = {
     "z": _BASELINE,
     **dict(zip(("N", "N+", "N*", "N**"), style.SERIES, strict=False)),
 }
@@ -30,7 +30,9 @@ class ErrorPanel:
         ax.set(xlim=(-1.04 * reach, 1.04 * reach), ylim=(-3, 3), xticks=[-2, -1, 0, 1, 2])
         ax.set(xlabel="exact deviate K", ylabel="approximation − K")
         ax.axhline(0, color=style.THEORY, lw=1)
-        self.lines = {name: ax.plot([], [], **look, ms=4)[0] for name, look in _DEVIATES.items()}
+        self.lines = {
+            name: ax.plot([], [], **look, ms=4)[0] for name, look in _DEVIATE_STYLES.items()
+        }
         self.artists = tuple(self.lines.values())
 
     def show(self, exact: Floats, errors: Mapping[str, Floats]) -> None:
@@ -45,7 +47,7 @@ class VariancePanel:
         ax.axhspan(0.94, 1.06, color=style.BAND, lw=0)
         self.curves = {
             name: ax.plot(x, curve, color=look["color"], linestyle=look["linestyle"])[0]
-            for (name, curve), look in zip(curves.items(), _CURVES, strict=True)
+            for (name, curve), look in zip(curves.items(), _CURVE_STYLES, strict=True)
         }
         ax.set_xlim(x[0], x[-1])
         ax.locator_params(axis="y", nbins=5)

@@ -1,4 +1,4 @@
-"""Marks for the hand: the one look of a handle, and a rug of observations to point at."""
+"""Marks that respond to the pointer: a handle to drag, and a rug of observations."""
 
 from typing import Any
 
@@ -17,6 +17,6 @@ def add_handle(ax: Axes, marker: str = "o") -> Line2D:
 
 
 def add_rug(ax: Axes, x: Floats) -> Line2D:
-    """A tick on the floor of the axes for each observation."""
+    """A tick along the bottom of the axes for each observation."""
     look: dict[str, Any] = {"color": style.DATA, "ms": 9, "mew": 1.2, "snap": False, "zorder": 3}
     return ax.plot(x, np.full(len(x), 0.025), "|", transform=ax.get_xaxis_transform(), **look)[0]

@@ -1,12 +1,14 @@
-"""The intervals of a table of pairwise comparisons."""
+"""Plot the differences in a table of pairwise comparisons."""
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 
 from teachstat.core.errors import DataError
 from teachstat.core.inference.pairwise import Pairwise
 from teachstat.plots import style
-from teachstat.plots.canvas import axes_or_new
+from teachstat.plots.canvas import axes_or_new, wrapped_title
 
 _MOST_PAIRS = 66  # twelve groups
 
@@ -14,15 +16,28 @@ _MOST_PAIRS = 66  # twelve groups
 def pairwise_intervals(result: Pairwise, ax: Axes | None = None) -> Axes:
     """Draw each pair's difference ± its critical difference, against a line at 0.
 
-    For Tukey and Games-Howell these are simultaneous confidence intervals. A method that steps
-    (Student-Newman-Keuls, Holm) may leave a pair not significant although its bar misses 0. Of
-    more than 66 pairs, those with the smallest p-values are drawn.
+    Use it after `teachstat.pairwise` to see which groups differ, and by how much. For Tukey's
+    method and Games-Howell, the bars are simultaneous confidence intervals.
 
     Parameters
     ----------
     result : Pairwise
-        From `teachstat.pairwise`.
+        The result of `teachstat.pairwise`.
     ax : Axes, optional
+        The axes to draw on. The default is a new pyplot figure.
+
+    Returns
+    -------
+    Axes
+
+    See Also
+    --------
+    means_plot : Each group's mean with its confidence interval.
+
+    Notes
+    -----
+    With a stepwise method (Student-Newman-Keuls, Holm), a pair may be not significant although
+    its bar does not include 0. Of more than 66 pairs, the 66 with the smallest p-values are drawn.
 
     Examples
     --------
@@ -38,38 +53,17 @@ def pairwise_intervals(result: Pairwise, ax: Axes | None = None) -> Axes:
             f"{type(result).__name__}."
         )
     table = result.table.nsmallest(_MOST_PAIRS, "pvalue").sort_index()
-    centre, rows = table["difference"].to_numpy(), np.arange(len(table))
-    margin = table["critical"].to_numpy()
-    reach = 1.1 * np.max(np.abs(centre) + np.where(np.isfinite(margin), margin, 0)) or 1
-    margin = np.minimum(margin, 2 * reach)  # an endless bar runs off both edges
 
     with style.house_style():
-        ax = axes_or_new(ax, (7, 1.7 + 0.25 * max(len(table), 4)))
+        ax = axes_or_new(ax, (7, 1.9 + 0.25 * max(len(table), 4)))
         ax.spines[["top", "right"]].set_visible(False)
         ax.axvline(0, color=style.THEORY, lw=1.3)
-        entries = []
-        for is_found, colour, marker, words in (
-            (True, style.ALARM, "D", f"significant at α = {result.alpha:g}"),
-            (False, style.DATA, "o", "not significant"),
-        ):
-            some = table["significant"].to_numpy() == is_found
-            x, y = centre[some], rows[some]
-            ax.hlines(y, x - margin[some], x + margin[some], colour, lw=3 if is_found else 1.6)
-            face = colour if is_found else "white"
-            (dots,) = ax.plot(x, y, marker, color=colour, mfc=face, ms=7, mew=1.5)
-            entries.append((dots, words))
-        if np.isinf(table["critical"]).any():
-            ax.set_xlim(-reach, reach)
-        names = zip(table["a"], table["b"], strict=True)
-        ax.set_yticks(rows, [f"{style.plain(a, 18)} − {style.plain(b, 18)}" for a, b in names])
-        ax.set_ylim(len(table) - 0.4, -0.6)
-        of = "rank of " * (result.measure == "mean rank")
-        ax.set_xlabel(f"difference in mean {of}{style.plain(result.response)}")
-        ax.set_ylabel(style.plain(result.group_name))
-        title = f"{result.title.partition(' comparisons')[0]}: difference ± critical"
-        if len(table) < len(result.table):
-            title += f"\nThe {len(table)} smallest p-values of {len(result.table)} pairs"
-        ax.set_title(title, pad=26)
+        significant, not_significant = _draw_bars(ax, table)
+        _label_axes(ax, result, table)
+        entries = [
+            (significant, f"significant at α = {result.alpha:g}"),
+            (not_significant, "not significant"),
+        ]
         style.legend(
             ax,
             entries,
@@ -80,3 +74,37 @@ def pairwise_intervals(result: Pairwise, ax: Axes | None = None) -> Axes:
             borderpad=0.2,
         )
     return ax
+
+
+def _draw_bars(ax: Axes, table: pd.DataFrame) -> list[Line2D]:
+    """Draw a bar for each pair. Returns the markers of the significant pairs and of the others."""
+    difference, margin = table["difference"].to_numpy(), table["critical"].to_numpy()
+    limit = 1.1 * np.max(np.abs(difference) + np.where(np.isfinite(margin), margin, 0)) or 1
+    has_infinite_margin = np.isinf(margin).any()
+    margin = np.minimum(margin, 2 * limit)  # an infinite bar runs past both edges
+    is_significant = table["significant"].to_numpy(dtype=bool)
+    markers = []
+    for selected, colour, fill, marker, width in (
+        (is_significant, style.ALARM, style.ALARM, "D", 3),
+        (~is_significant, style.DATA, "white", "o", 1.6),
+    ):
+        x, y = difference[selected], np.flatnonzero(selected)
+        ax.hlines(y, x - margin[selected], x + margin[selected], colour, lw=width)
+        markers += ax.plot(x, y, marker, color=colour, mfc=fill, ms=7, mew=1.5)
+    if has_infinite_margin:
+        ax.set_xlim(-limit, limit)
+    return markers
+
+
+def _label_axes(ax: Axes, result: Pairwise, table: pd.DataFrame) -> None:
+    pairs = zip(table["a"], table["b"], strict=True)
+    names = [f"{style.plain(a, 18)} − {style.plain(b, 18)}" for a, b in pairs]
+    ax.set_yticks(range(len(table)), names)
+    ax.set_ylim(len(table) - 0.4, -0.6)
+    measure = "mean rank of" if result.measure == "mean rank" else "mean"
+    ax.set_xlabel(f"difference in {measure} {style.plain(result.response)}")
+    ax.set_ylabel(style.plain(result.group_name))
+    lines = [wrapped_title(result.title), "Bars: difference ± critical difference"]
+    if len(table) < len(result.table):
+        lines.append(f"The {len(table)} smallest p-values of {len(result.table)} pairs")
+    ax.set_title("\n".join(lines), pad=26)

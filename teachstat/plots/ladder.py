@@ -1,7 +1,7 @@
-"""Values above their ranks, with a line from each to its rank; and two tests' p-values."""
+"""Panels for the ranks explorer: values joined to their ranks, and two tests' p-values."""
 
+import math
 from collections.abc import Sequence
-from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -13,37 +13,43 @@ from teachstat.plots import style
 from teachstat.plots.handles import add_handle
 from teachstat.plots.thinning import thin_rows
 
-_BAND = 0.38  # the share of the height that the values take, and the ranks too
+_STRIP = 0.38  # the height of the strip of values, and of the strip of ranks, out of 1
 _MOST_DOTS, _MOST_LINKS, _MOST_TICKS = 300, 24, 12
 _LEAST_P = 1e-100
 
 
 class LadderPanel:
-    """Each group's values and ranks on a row of their own, with one observation picked out.
+    """Each group's values and ranks on a row of their own, with one observation selected.
 
-    Values are given as places from 0 to 1 across the panel, and `label` says what those mean.
+    Values are given as positions from 0 to 1 across the panel. `label` sets their tick labels.
     """
 
     def __init__(self, ax: Axes, model: Model) -> None:
         self._groups, self._n = model.groups, model.n
         t = len(model.groups)
-        self._rows = _BAND * (1 - (np.arange(t) + 0.5) / t)  # the ranks' rows; values are above
-        scatter = (np.arange(model.n) * 0.618 % 1 - 0.5) * 0.5 * _BAND / t  # parts tied points
-        self._heights = model.groups.spread(self._rows) + scatter
+        self._rows = _STRIP * (1 - (np.arange(t) + 0.5) / t)  # the height of each group's ranks
+        # The offsets keep tied points apart.
+        offsets = (np.arange(model.n) * 0.618 % 1 - 0.5) * 0.5 * _STRIP / t
+        self._heights = model.groups.spread(self._rows) + offsets
         self.rows = thin_rows(model.centered, _MOST_DOTS)
         distinct = np.unique(model.y, return_index=True)[1]  # ties share a link
         self._links = distinct[thin_rows(model.y[distinct], _MOST_LINKS)]
 
-        for bottom in (0, 1 - _BAND):
-            ax.axhspan(bottom, bottom + _BAND, color=style.BAND, alpha=0.45, lw=0)
-        stride = -(-t // 6)
+        self._set_up_axes(ax, model)
+        self._add_artists(ax, model)
+
+    def _set_up_axes(self, ax: Axes, model: Model) -> None:
+        t = len(model.groups)
+        for bottom in (0, 1 - _STRIP):
+            ax.axhspan(bottom, bottom + _STRIP, color=style.BAND, alpha=0.45, lw=0)
+        stride = math.ceil(t / 6)
         names = [style.plain(name, most=10) for name in model.groups.labels[::stride]]
-        ax.set_yticks([*self._rows[::stride], *(self._rows[::stride] + 1 - _BAND)], names * 2)
+        ax.set_yticks([*self._rows[::stride], *(self._rows[::stride] + 1 - _STRIP)], names * 2)
         ax.tick_params(axis="y", length=0, labelsize=11 if t <= 4 else 9)
         ax.set(xlim=(-0.025, 1.025), ylim=(0, 1), xlabel="rank")
         ax.set_ylabel(style.plain(model.group_name, most=24))
         ranks = np.unique(np.linspace(1, model.n, 5).round()).astype(int)
-        ax.set_xticks(self._across(ranks), map(str, ranks))
+        ax.set_xticks(self._rank_positions(ranks), map(str, ranks))
         top = ax.secondary_xaxis("top")
         top.set_xticks([])
         top.set_xlabel(style.plain(model.name, most=40), labelpad=24)
@@ -52,6 +58,8 @@ class LadderPanel:
         )
         self.labels = [ax.text(0, 1.03, "", ha="center", size=11) for _ in range(_MOST_TICKS)]
 
+    def _add_artists(self, ax: Axes, model: Model) -> None:
+        t = len(model.groups)
         size = 7 if model.n <= 60 else 4
         look: dict[str, Any] = {"color": style.DATA, "ms": size, "mew": 0, "alpha": 0.8}
         (self.links,) = ax.plot([], [], color=style.MUTED, lw=0.8)
@@ -62,33 +70,36 @@ class LadderPanel:
         marks = (self.links, self.values, self.ranks, self.means, self.path, self.handle)
         self.artists = (*marks, self._ticks, *self.labels)
 
-    def _across(self, ranks: np.ndarray) -> Floats:
+    def _rank_positions(self, ranks: np.ndarray) -> Floats:
         return (ranks - 1) / (self._n - 1)
 
     def label(self, places: Floats, texts: Sequence[str]) -> None:
         """Set the ticks of the values' axis."""
         self._ticks.set_data(places, np.ones(len(places)))
-        for label, tick in zip_longest(
-            self.labels, list(zip(places, texts, strict=True))[:_MOST_TICKS]
-        ):
-            label.set(x=tick[0] if tick else 0, text=tick[1] if tick else "")
+        for i, label in enumerate(self.labels):
+            if i < len(texts):
+                label.set(x=places[i], text=texts[i])
+            else:
+                label.set(x=0, text="")
 
     def show(self, above: Floats, ranks: Floats, picked: int) -> None:
-        """Move the points, the links and the groups' means."""
-        below, lift, rows, links = self._across(ranks), 1 - _BAND, self.rows, self._links
+        """Move the points, the links and the group means. `above` is the values' positions."""
+        below = self._rank_positions(ranks)
+        lift = 1 - _STRIP  # from a rank up to its value
+        rows, links = self.rows, self._links
         self.values.set_data(above[rows], self._heights[rows] + lift)
         self.ranks.set_data(below[rows], self._heights[rows])
         ends = np.column_stack([above[links], below[links], np.full(len(links), np.nan)])
-        self.links.set_data(ends.ravel(), np.tile([lift, _BAND, np.nan], len(links)))
+        self.links.set_data(ends.ravel(), np.tile([lift, _STRIP, np.nan], len(links)))
         means = np.r_[self._groups.means(above), self._groups.means(below)]
         self.means.set_data(means, np.r_[self._rows + lift, self._rows])
         height, top, bottom = self._heights[picked], above[picked], below[picked]
-        self.path.set_data([top, top, bottom, bottom], [height + lift, lift, _BAND, height])
+        self.path.set_data([top, top, bottom, bottom], [height + lift, lift, _STRIP, height])
         self.handle.set_data([top], [height + lift])
 
 
 class PValueCurves:
-    """The p-values of F and Kruskal-Wallis against the moved value, down to `least`."""
+    """The p-values of F and Kruskal-Wallis against the dragged value, down to `least`."""
 
     def __init__(self, ax: Axes, grid: Floats, least: float, alpha: float) -> None:
         looks: list[dict[str, Any]] = [look | {"marker": ""} for look in style.SERIES[:2]]

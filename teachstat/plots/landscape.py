@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis as PlotAxis
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import LogLocator, NullLocator
@@ -15,13 +16,14 @@ from teachstat.plots import style
 from teachstat.plots.handles import add_handle
 
 
-def _plain(value: float, _: object) -> str:
+def _tick_label(value: float, _: object) -> str:
     return f"{value:g}".replace("e-0", "e-").replace("e+0", "e")
 
 
 class LandscapePanel:
-    """M as a map over c and b, or as a curve over c, shaded where |r| is under the limit.
+    """Bartlett's M as a contour map over c and b, or as a curve over c.
 
+    The plot is shaded where r, the correlation of means and variances, is within ±`max_r`.
     `m` and `r` have a dimension for each of `axes`, evenly spaced from its low to its high end.
     """
 
@@ -51,12 +53,9 @@ class LandscapePanel:
             ax.plot(c, m, color=style.DATA)
             r = np.column_stack([r, r])
         ax.set_ylim(y[0], y[-1])
-        for axis, scale in ((ax.xaxis, "log"), (ax.yaxis, ax.get_yscale())):
-            if scale == "log":
-                is_short = axis is ax.yaxis and y[-1] < 300 * y[0]
-                axis.set_major_locator(LogLocator(subs=(1, 2, 5) if is_short else (1,), numticks=7))
-                axis.set_minor_locator(NullLocator())
-                axis.set_major_formatter(_plain)
+        _format_log_axis(ax.xaxis, is_short=False)
+        if ax.get_yscale() == "log":
+            _format_log_axis(ax.yaxis, is_short=y[-1] < 300 * y[0])
 
         (self.star,) = ax.plot([], [], "*", color=style.BEST, ms=17, mec="black", mew=0.8)
         self.star.set(clip_on=False, zorder=5, in_layout=False)
@@ -64,11 +63,7 @@ class LandscapePanel:
         self._place(self.star, *best)
         entries: list[tuple[Line2D | Patch, str]] = [(self.marker, "yours"), (self.star, "best")]
         if max_r is not None:
-            if r.min() < max_r and r.max() > -max_r:
-                ax.contourf(c, y, r.T, [-max_r, max_r], colors=[style.BEST], alpha=0.45)
-                edges = [edge for edge in (-max_r, max_r) if r.min() < edge < r.max()]
-                if edges:
-                    ax.contour(c, y, r.T, edges, colors=style.BEST, linewidths=1, linestyles="-")
+            _shade_small_correlation(ax, c, y, r.T, max_r)
             entries.append((Patch(fc=(style.BEST, 0.45), ec=style.BEST), f"|r| < {max_r:g}"))
         if self.is_map:
             entries.append((Line2D([], [], color=style.THEORY, lw=0.8), "contours of M"))
@@ -88,10 +83,27 @@ class LandscapePanel:
         self._place(self.marker, params, m)
 
 
+def _format_log_axis(axis: PlotAxis, is_short: bool) -> None:
+    axis.set_major_locator(LogLocator(subs=(1, 2, 5) if is_short else (1,), numticks=7))
+    axis.set_minor_locator(NullLocator())
+    axis.set_major_formatter(_tick_label)
+
+
+def _shade_small_correlation(ax: Axes, x: Floats, y: Floats, r: Floats, max_r: float) -> None:
+    """Shade and outline the region where |r| < `max_r`, if there is one."""
+    if not (r.min() < max_r and r.max() > -max_r):
+        return
+    ax.contourf(x, y, r, [-max_r, max_r], colors=[style.BEST], alpha=0.45)
+    edges = [edge for edge in (-max_r, max_r) if r.min() < edge < r.max()]
+    if edges:
+        ax.contour(x, y, r, edges, colors=style.BEST, linewidths=1, linestyles="-")
+
+
 def _contours(ax: Axes, c: Floats, b: Floats, m: Floats, least: float) -> None:
-    """Labelled contours of M, on a ground that darkens as M grows."""
+    """Labelled contours of M, on a background that darkens as M grows."""
     lowest = max(least, m.min()) * 1.15 + 2.5
-    if (highest := float(np.clip(40 * lowest, *np.quantile(m, [0.2, 0.75])))) > lowest:
+    highest = float(np.clip(40 * lowest, *np.quantile(m, [0.2, 0.75])))
+    if highest > lowest:
         spaced = np.geomspace(lowest, highest, 4)
         levels = sorted({float(f"{level:.{1 if level < 10 else 2}g}") for level in spaced})
         greys = [str(1 - 0.06 * step) for step in range(len(levels) + 1)]
@@ -101,7 +113,7 @@ def _contours(ax: Axes, c: Floats, b: Floats, m: Floats, least: float) -> None:
 
 
 class GroupsPanel:
-    """Each group's variance, relative to the pooled one, against its place among the means."""
+    """Each group's variance, relative to the pooled variance, against its rescaled mean."""
 
     def __init__(self, ax: Axes, df: Floats) -> None:
         self.df = df
@@ -114,7 +126,7 @@ class GroupsPanel:
         size = 8 if len(df) <= 30 else 4
         (self.points,) = ax.plot([], [], "o", color=style.DATA, ms=size, mew=0, clip_on=False)
         (self.above,) = ax.plot([], [], "^", color=style.ALARM, ms=9, mew=0, clip_on=False)
-        (self.places,) = ax.plot([], [], ls="")  # of every group, to point at
+        (self.places,) = ax.plot([], [], ls="")  # invisible anchors for the tooltips
         for line in (self.points, self.above):
             line.set_in_layout(False)
         self.artists = (self.trend, self.points, self.above)

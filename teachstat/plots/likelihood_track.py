@@ -1,4 +1,4 @@
-"""A log-likelihood along one parameter, with a handle that rides on it."""
+"""A log-likelihood against one parameter, with a handle that moves along the curve."""
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,7 +10,7 @@ from teachstat.plots.handles import add_handle
 
 
 class LikelihoodTrack:
-    """Heights are measured from the best fit, down to −`depth`. The handle stays within reach."""
+    """The log-likelihood minus its maximum, down to −`depth`. The handle stays on the axes."""
 
     def __init__(self, ax: Axes, limits: tuple[float, float], is_log: bool, depth: float) -> None:
         self.depth = depth

@@ -16,7 +16,7 @@ _GAP = 0.025  # around each plot, as a share of its cell
 class LineupPanel:
     """One small plot for each pair of x and y, with the line ``y = slope · x``.
 
-    The limits depend on all the plots alike, so they single none out.
+    All the plots share the same limits, so they do not reveal the real one.
     """
 
     def __init__(self, ax: Axes, plots: Sequence[tuple[Floats, Floats]], slope: float) -> None:
@@ -29,21 +29,21 @@ class LineupPanel:
         self.sides, self._points = [], []
         for place, (x, y) in enumerate(plots):
             left, bottom = _corner(place)
-            across, up = (np.array([_GAP, 1 - _GAP]) + start for start in (left, bottom))
+            x_range, y_range = (np.array([_GAP, 1 - _GAP]) + start for start in (left, bottom))
             ax.plot(*_frame(place), color=style.MUTED, lw=0.8)
-            ax.plot(across, np.interp(slope * ends, limits, up), color=style.THEORY, lw=0.8)
-            points = np.interp(x, ends, across), np.interp(y, limits, up)
+            ax.plot(x_range, np.interp(slope * ends, limits, y_range), color=style.THEORY, lw=0.8)
+            points = np.interp(x, ends, x_range), np.interp(y, limits, y_range)
             ax.plot(*points, "o", color=style.DATA, ms=size, mew=0, alpha=0.75, gid="points")
-            self.sides.append([*across, *up])
+            self.sides.append([*x_range, *y_range])
             self._points.append(points)
             ax.text(left + 0.05, bottom + 0.93, str(place + 1), va="top", weight="bold")
-        (self.real,) = ax.plot([], [], ls="")  # where the revealed points are
+        (self.real,) = ax.plot([], [], ls="")  # anchors for the real data's tooltips
         (self.guess,) = ax.plot([], [], color=style.CURRENT, lw=3, ls=(0, (3, 1.5)), zorder=5)
         (self.answer,) = ax.plot([], [], color=style.BEST, lw=5, zorder=4)
         self.artists = (self.real, self.answer, self.guess)
 
     def show(self, guess: int | None, answer: int | None) -> None:
-        """Frame the guess with dashes and the answer with a solid line. Places count from 0."""
+        """Frame the guess with dashes and the answer with a solid line. Plots count from 0."""
         self.real.set_data(([], []) if answer is None else self._points[answer])
         for line, place in ((self.guess, guess), (self.answer, answer)):
             line.set_data(np.empty((2, 0)) if place is None else np.array(_frame(place)))
@@ -55,5 +55,6 @@ def _corner(place: int) -> tuple[int, int]:
 
 
 def _frame(place: int) -> tuple[Floats, Floats]:
-    (left, bottom), sides = _corner(place), np.array([_GAP, 1 - _GAP])
+    left, bottom = _corner(place)
+    sides = np.array([_GAP, 1 - _GAP])
     return left + sides[[0, 1, 1, 0, 0]], bottom + sides[[0, 0, 1, 1, 0]]

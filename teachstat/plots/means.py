@@ -1,7 +1,10 @@
-"""The means that a model fits, with their intervals, over the data and on the measured scale."""
+"""Plot a model's means and their confidence intervals over the data, on the original scale."""
+
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 
 from teachstat.core.arrays import Floats, Ints
 from teachstat.core.display.wording import listing
@@ -10,6 +13,7 @@ from teachstat.core.inference.means.intervals import Means, means
 from teachstat.core.inference.means.marginal import Marginal
 from teachstat.core.model import Model
 from teachstat.core.model.design import cells_of
+from teachstat.core.model.groups import Groups
 from teachstat.core.model.scale import Scale
 from teachstat.plots import style
 from teachstat.plots.canvas import axes_or_new
@@ -19,19 +23,37 @@ _MOST_DOTS = 3000
 
 
 def means_plot(result: Means | Model, ax: Axes | None = None, *, data: bool = True) -> Axes:
-    """Draw each mean and its interval over the data; for several factors, an interaction plot.
+    """Draw each mean and its confidence interval over the data.
 
-    After a transformation, everything is turned back to the scale on which it was measured. In an
-    interaction plot the factor with the most levels runs along the axis, and the others get a
-    line each. Lines that are far from parallel show an interaction on the scale that is drawn.
+    Use it to present the result of an ANOVA. For several factors it is an interaction plot: lines
+    that are far from parallel suggest an interaction on the scale that is drawn.
 
     Parameters
     ----------
     result : Means or Model
-        From `teachstat.means`, or a model to take the means of.
+        The result of `teachstat.means`, or a model whose means to draw.
     ax : Axes, optional
+        The axes to draw on. The default is a new pyplot figure.
     data : bool
         Whether to draw the observations too.
+
+    Returns
+    -------
+    Axes
+
+    See Also
+    --------
+    teachstat.means : The numbers that are drawn.
+    pairwise_intervals : The differences between the means.
+
+    Notes
+    -----
+    After a transformation, the means and intervals are back-transformed to the original scale.
+    After a logarithm, data that span more than a factor of 30 get a logarithmic axis.
+
+    The factor with the most levels is on the x axis, and each combination of the other factors
+    has its own line. There is room for 6 lines of 200 means. Of more than 3,000 observations, a
+    random sample of 3,000 is drawn.
 
     Examples
     --------
@@ -46,70 +68,102 @@ def means_plot(result: Means | Model, ax: Axes | None = None, *, data: bool = Tr
         raise DataError(
             f"means_plot draws the result of ts.means(model), not a {type(result).__name__}."
         )
-    source, model, scale = result._marginal, result.model, result.model.response.scale
-    n, first = model.n, source.groups.first_rows
-    along = sorted(source.factors, key=lambda factor: len(factor.levels))[-1:]
-    others = [factor for factor in source.factors if factor not in along]
-    places, series = cells_of(n, along), cells_of(n, others)
-    if len(series) > len(style.SERIES) or len(places) > _MOST_GROUPS:
+    marginal, model, scale = result._marginal, result.model, result.model.response.scale
+
+    # The factor with the most levels goes on the x axis. The others define the lines.
+    x_factors = sorted(marginal.factors, key=lambda factor: len(factor.levels))[-1:]
+    line_factors = [factor for factor in marginal.factors if factor not in x_factors]
+    ticks, lines = cells_of(model.n, x_factors), cells_of(model.n, line_factors)
+    if len(lines) > len(style.SERIES) or len(ticks) > _MOST_GROUPS:
         raise DataError(
-            f"{len(source.groups)} means are too many for one picture, which has room for "
+            f"{len(marginal.groups)} means are too many for one plot, which has room for "
             f"{len(style.SERIES)} lines of {_MOST_GROUPS}. Pass fewer factors to ts.means, and "
-            "hold the others fixed with at."
+            "hold the others fixed with its argument `at`."
         )
-    gap = min(0.16, 0.6 / len(series))
-    x = places.codes + gap * (series.codes - (len(series) - 1) / 2)
-    columns = ["back", "back_low", "back_high"] if scale else ["mean", "low", "high"]
-    centre, low, high = result.table[columns].to_numpy().T
-    y = scale.measured if scale else model.y
-    rows, scatter = _dots(source, 0.25 * gap if others else 0.14)
+    gap = min(0.16, 0.6 / len(lines))
+    x = ticks.codes + gap * (lines.codes - (len(lines) - 1) / 2)  # for each row of the data
 
     with style.house_style():
-        ax = axes_or_new(ax, (7.2 if others else 6.5, 4.2))
-        shown = np.concatenate([centre, low, high, y[rows] if data else []])
-        bottom, top = np.nanmin(shown[np.isfinite(shown)]), np.nanmax(shown[np.isfinite(shown)])
+        ax = axes_or_new(ax, (7.2 if line_factors else 6.5, 4.2))
+        dot_values = np.empty(0)
+        if data:
+            dot_values = _draw_observations(ax, result, x, lines, gap if line_factors else None)
+        estimates = _estimates(result)
+        shown = np.append(estimates, dot_values)
+        bottom, top = shown[np.isfinite(shown)].min(), shown[np.isfinite(shown)].max()
         pad = 0.05 * (top - bottom or 1)
-        low, high = np.maximum(low, bottom - 2 * pad), np.minimum(high, top + 2 * pad)
+        # An infinite confidence limit is drawn just beyond the axes.
+        estimates[:, 1:] = estimates[:, 1:].clip(bottom - 2 * pad, top + 2 * pad)
+
+        first_rows = marginal.groups.first_rows
         entries = []
-        for code, name in enumerate(series.labels):
-            look = style.SERIES[code] if others else {"color": style.BEST, "marker": "D", "ls": ""}
-            if data:
-                own = series.codes[rows] == code
-                colour, marker = (look["color"], look["marker"]) if others else (style.DATA, "o")
-                dots = (x[rows] + scatter)[own], y[rows][own]
-                ax.plot(*dots, marker, color=colour, ms=4.5, mew=0, alpha=0.35)
-            some = np.flatnonzero(series.codes[first] == code)
-            some = some[np.argsort(x[first][some])]
-            ax.vlines(x[first][some], low[some], high[some], look["color"], lw=2.5, zorder=3)
-            ends = np.tile(x[first][some], 2), np.append(low[some], high[some])
-            ax.scatter(*ends, 100 if others else 300, look["color"], marker="_", lw=2, zorder=3)
-            (line,) = ax.plot(x[first][some], centre[some], **look, ms=8, mec="white", zorder=4)
-            entries.append((line, name))
+        for code, name in enumerate(lines.labels):
+            on_line = lines.codes[first_rows] == code
+            look = style.SERIES[code] if line_factors else None
+            entries.append(
+                (_draw_means(ax, x[first_rows][on_line], estimates[on_line], look), name)
+            )
+
         ax.set_ylim(bottom - pad, top + pad)
         ax.set_ylabel(style.plain(scale.name if scale else model.name))
         if data and scale:
-            _stretch(ax, scale, bottom, top)
-        style.label_groups(ax, places.labels, room=60)
-        ax.set_xlabel(style.plain(along[0].name) if along else "")
-        if others:
-            title = style.plain(" × ".join(str(factor.name) for factor in others), 24)
+            _use_log_axis_if_skewed(ax, scale, bottom, top)
+        style.label_groups(ax, ticks.labels, room=60)
+        ax.set_xlabel(style.plain(x_factors[0].name) if x_factors else "")
+        if line_factors:
+            title = style.plain(" × ".join(str(factor.name) for factor in line_factors), 24)
             style.legend(ax, entries, title=title, loc="upper left", bbox_to_anchor=(1, 1))
         ax.set_title(_title(result, data))
     return ax
 
 
-def _dots(source: Marginal, width: float) -> tuple[Ints, Floats]:
+def _estimates(result: Means) -> Floats:
+    """A row for each mean: the mean and its two confidence limits, on the original scale."""
+    if result.model.response.scale:
+        return result.table[["back", "back_low", "back_high"]].to_numpy(copy=True)
+    return result.table[["mean", "low", "high"]].to_numpy(copy=True)
+
+
+def _draw_observations(
+    ax: Axes, result: Means, x: Floats, lines: Groups, gap: float | None
+) -> Floats:
+    """Draw the data and return the values drawn. `gap` is between the lines, if there are any."""
+    scale = result.model.response.scale
+    y = scale.measured if scale else result.model.y
+    rows, jitter = _rows_and_jitter(result._marginal, 0.14 if gap is None else 0.25 * gap)
+    for code in range(len(lines)):
+        look = {"color": style.DATA, "marker": "o"} if gap is None else style.SERIES[code]
+        on_line = lines.codes[rows] == code
+        points = (x[rows] + jitter)[on_line], y[rows][on_line]
+        ax.plot(*points, look["marker"], color=look["color"], ms=4.5, mew=0, alpha=0.35)
+    return y[rows]
+
+
+def _draw_means(ax: Axes, x: Floats, estimates: Floats, look: dict[str, Any] | None) -> Line2D:
+    """Draw means with error bars. They are joined by a line in the style `look`, if it is given."""
+    cap_size = 300 if look is None else 100
+    look = look or {"color": style.BEST, "marker": "D", "ls": ""}
+    order = np.argsort(x)
+    x = x[order]
+    mean, low, high = estimates[order].T
+    ax.vlines(x, low, high, look["color"], lw=2.5, zorder=3)
+    caps = np.tile(x, 2), np.append(low, high)
+    ax.scatter(*caps, cap_size, look["color"], marker="_", lw=2, zorder=3)
+    return ax.plot(x, mean, **look, ms=8, mec="white", zorder=4)[0]
+
+
+def _rows_and_jitter(marginal: Marginal, width: float) -> tuple[Ints, Floats]:
     """The rows to draw, and how far to move each sideways so that ties show."""
-    rng, rows = np.random.default_rng(0), np.flatnonzero(source.chosen)
+    rng, rows = np.random.default_rng(0), np.flatnonzero(marginal.chosen)
     rows = rows if len(rows) <= _MOST_DOTS else rng.choice(rows, _MOST_DOTS, replace=False)
     return rows, rng.uniform(-width, width, len(rows))
 
 
-def _stretch(ax: Axes, scale: Scale, bottom: float, top: float) -> None:
-    """After a logarithm of very skewed data, space the axis so, or the intervals would vanish."""
-    if not (logarithm := scale.logarithm):
+def _use_log_axis_if_skewed(ax: Axes, scale: Scale, bottom: float, top: float) -> None:
+    """After a logarithm of very skewed data, the CIs are too short to see on a linear axis."""
+    if scale.logarithm is None:
         return
-    shift = logarithm[1]
+    _, shift = scale.logarithm
     low, high = bottom + shift, top + shift
     if not 0 < 30 * low < high:
         return
@@ -120,20 +174,23 @@ def _stretch(ax: Axes, scale: Scale, bottom: float, top: float) -> None:
     pad = (high / low) ** 0.03
     powers = 10.0 ** np.arange(np.floor(np.log10(shift if shift > 0 else low)), np.log10(high))
     ticks = np.outer(powers, [1, 3] if len(powers) < 5 else [1]).ravel()
-    ticks = np.append([0.0] * (shift > 0), ticks)
+    if shift > 0:
+        ticks = np.append(0.0, ticks)
     ax.set_yticks(ticks, [f"{tick:g}" for tick in ticks])
     ax.set_ylim(low / pad - shift, high * pad - shift)
-    ax.set_ylabel(f"{style.plain(scale.name)} (log spacing)")
+    ax.set_ylabel(f"{style.plain(scale.name)} (log scale)")
 
 
 def _title(result: Means, data: bool) -> str:
-    model, source = result.model, result._marginal
-    kind = "Means" if source.is_plain else "Fitted means"
-    title = f"{kind} with {100 * result.level:g}% intervals {style.plain(source.where, 30)}".strip()
+    model, marginal = result.model, result._marginal
+    kind = "Means" if marginal.is_plain else "Estimated marginal means"
+    title = f"{kind} with {100 * result.level:g}% CIs"
+    if marginal.where:
+        title += f"\n{style.plain(marginal.where)}"
     if model.response.scale:
-        title += f"\nturned back from {style.plain(model.name)}"
+        title += f"\nback-transformed from {style.plain(model.name)}"
     if data and model.covariates:
         title += (
-            f"\nThe dots are not adjusted for {style.plain(listing(map(str, model.covariates)))}"
+            f"\nThe points are not adjusted for {style.plain(listing(map(str, model.covariates)))}"
         )
     return title

@@ -1,4 +1,4 @@
-"""A one-way ANOVA in three moving pictures: the groups, the sums of squares, and F."""
+"""The partition of a one-way ANOVA in three panels: the groups, the sums of squares, and F."""
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -22,12 +22,13 @@ def segments(x0: Floats, x1: Floats, y0: Floats, y1: Floats) -> tuple[Floats, Fl
 
 
 class GroupsPanel:
-    """Each value's distance from its group's mean, and each mean's from the grand mean."""
+    """Each value's deviation from its group's mean, and each mean's from the grand mean."""
 
     def __init__(self, ax: Axes, model: Model, reach: Floats) -> None:
         """The axis leaves room for the values in `reach`."""
         self.groups, self.rows = model.groups, thin_rows(model.y)
         codes = self.groups.codes[self.rows]
+        # Spread each group's points evenly from left to right, in row order.
         place = np.argsort(np.argsort(codes, kind="stable")) - np.searchsorted(sorted(codes), codes)
         self.x = codes - 0.4 + 0.6 * (place + 0.5) / np.bincount(codes)[codes]
         margin = 0.15 * np.ptp(reach)
@@ -63,7 +64,7 @@ class SquaresPanel:
         self.ax = ax
         ax.set(xlim=(-0.6, 2.6), ylim=(0, 1.3 * (largest.between + largest.within)))
         ax.set_xticks(range(3), ["between", "within", "total"])
-        ax.set(title="Sums of squares", ylabel="squared distances")
+        ax.set(title="Sums of squares", ylabel="squared deviations")
         self.between, self.within = Rectangles(ax, style.BEST), Rectangles(ax, style.DATA)
         (self.beyond,) = ax.plot([], [], "^", color=style.ALARM, ms=8, clip_on=False, zorder=4)
         self.artists = (self.between, self.within, self.beyond)
@@ -73,11 +74,12 @@ class SquaresPanel:
         self.between.show([-0.35, 1.65], [0.35, 2.35], [0, heights[1]], heights[[0, 2]])
         self.within.show([0.65, 1.65], [1.35, 2.35], 0, heights[1])
         top = self.ax.get_ylim()[1]
-        self.beyond.set_data(too_tall := np.flatnonzero(heights > top), [top] * len(too_tall))
+        too_tall = np.flatnonzero(heights > top)
+        self.beyond.set_data(too_tall, [top] * len(too_tall))
 
 
 class NullPanel:
-    """F's density when the means are equal, shuffled F ratios piling up under it, and this F."""
+    """The null distribution of F, a histogram of F after shuffling, and the observed F."""
 
     def __init__(self, ax: Axes, df: tuple[int, int]) -> None:
         self.df, self.end = df, f_critical(df, 0.002 if df[1] > 8 else 0.02)
@@ -86,25 +88,27 @@ class NullPanel:
         curve = f_density(grid, df)
         self.top = 1.25 * float(curve.max())
         ax.set(xlim=(0, self.end), ylim=(0, self.top), yticks=[], title="F if the means are equal")
-        ax.set(xlabel=f"F on {df[0]} and {df[1]} df", ylabel="how often")
+        ax.set(xlabel=f"F on {df[0]} and {df[1]} df", ylabel="density")
         self.bars = Rectangles(ax, style.DATA_FILL)
         self.tail = Polygon(np.zeros((3, 2)), color=style.ALARM, alpha=0.55, lw=0, zorder=2)
         ax.add_artist(self.tail)
         (density,) = ax.plot(grid, curve, color=style.THEORY, lw=1.6, zorder=3)
         (self.line,) = ax.plot([], [], color=style.ALARM, lw=2, clip_on=False, zorder=4)
         self.label = ax.text(0, 0.5 * self.top, "", color=style.ALARM, weight="bold", va="bottom")
-        style.legend(ax, [(density, "in theory"), (self.bars, "shuffles")], loc="upper right")
+        style.legend(ax, [(density, "F distribution"), (self.bars, "shuffles")], loc="upper right")
         self.artists = (self.bars, self.tail, density, self.line, self.label)
 
     def show(self, f: float, ratios: Floats, most: int) -> None:
-        """The bars reach the curve's height once all `most` shuffles are in."""
+        """The bars reach the curve's height when all `most` shuffles have been made."""
         counts = np.histogram(ratios[np.isfinite(ratios)], self.edges)[0]
         width = self.edges[1]
         self.bars.show(self.edges[:-1], self.edges[1:] - 0.08 * width, 0, counts / most / width)
+
+        # Shade the tail beyond the observed F, whose area is the p-value.
         at = min(f, self.end) if f >= 0 else 0.0
         grid = np.linspace(max(at, width / 5) ** 0.5, self.end**0.5, 20) ** 2
         heights = f_density(grid, self.df)
         self.tail.set_xy(np.column_stack([[at, at, *grid, self.end], [0, heights[0], *heights, 0]]))
         self.line.set_data([at, at], [0, 0.5 * self.top])
-        self.label.set(x=at, text="this F →" if f > self.end else "this F")
-        self.label.set_horizontalalignment("right" if at > 0.6 * self.end else "left")
+        self.label.set(x=at, text="observed F →" if f > self.end else "observed F")
+        self.label.set_horizontalalignment("right" if at > 0.5 * self.end else "left")

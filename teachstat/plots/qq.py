@@ -43,14 +43,53 @@ class QQPanel:
 
     @property
     def rows(self) -> Ints:
-        """Which of the values each point is."""
+        """For each point, the position of its value in the data."""
         return np.argsort(self._values)[self.ranks]
 
 
 def qq_plot(ax: Axes, values: Floats, ylabel: str = "standardised residual") -> QQPanel:
-    """A QQ plot on axes that reach every one of the values."""
+    """Draw a normal QQ plot of standardised values, with a pointwise 95% confidence band.
+
+    Use it on a model's residuals to check the assumption of normality. Points from a normal
+    distribution lie near the line. A curve shows skewness, and an S shape shows heavy or light
+    tails.
+
+    Parameters
+    ----------
+    ax : Axes
+        The axes to draw on.
+    values : array
+        The numbers to plot, such as ``model.residuals``.
+    ylabel : str
+        The label of the y axis.
+
+    Returns
+    -------
+    QQPanel
+        Its method ``show`` moves the points to new values.
+
+    See Also
+    --------
+    teachstat.explore.qq : An interactive QQ plot.
+    teachstat.check : A report that includes this plot and a test of normality.
+
+    Notes
+    -----
+    The band is pointwise, so a few points of a normal sample may fall outside it. Of more than
+    2,000 values, 2,000 are drawn, including the most extreme.
+
+    Examples
+    --------
+    >>> import teachstat as ts
+    >>> from matplotlib.figure import Figure
+    >>> model = ts.Model(ts.datasets.crabs(), "count", by="site")
+    >>> panel = ts.plots.qq_plot(Figure().subplots(), model.residuals)
+    >>> len(panel.scores)
+    150
+    """
     panel = QQPanel(ax, len(values), ylabel)
-    z, (low, high) = standardized(values), ax.get_ylim()
+    z = standardized(values)
+    low, high = ax.get_ylim()
     ax.set_ylim(min(low, 1.08 * z.min()), max(high, 1.08 * z.max()))
     panel.show(values)
     return panel

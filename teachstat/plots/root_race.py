@@ -1,4 +1,4 @@
-"""Three views of root finders at work on the slope of a likelihood.
+"""Three panels that show root finders solving for the zero of a log-likelihood's slope.
 
 Each panel has the `artists` that move, and `show(race, step)` draws the state after `step`
 evaluations. The brackets and the track have a lane for each method, side by side.
@@ -24,7 +24,7 @@ from teachstat.core.roots.result import NAMES
 from teachstat.plots import style
 from teachstat.plots.handles import add_handle
 
-_FAR = 1e12  # a runaway point is drawn no further off the axes than this
+_LARGEST = 1e12  # the points of a diverging search are clipped to this size
 _MARGIN = 0.03  # at each end of a lane
 
 
@@ -40,10 +40,10 @@ class Runner:
         return cls(found, found.steps[["x", "fx", "low", "high"]].to_numpy().T)
 
     def up_to(self, step: int) -> Floats:
-        return np.clip(self.path[:, :step], -_FAR, _FAR)
+        return np.clip(self.path[:, :step], -_LARGEST, _LARGEST)
 
 
-def _marks(ax: Axes, **changes: Any) -> dict[str, Line2D]:
+def _method_lines(ax: Axes, **changes: Any) -> dict[str, Line2D]:
     """A line for each method, with its colour and marker."""
     changes.setdefault("linestyle", "")
     return {
@@ -52,8 +52,8 @@ def _marks(ax: Axes, **changes: Any) -> dict[str, Line2D]:
     }
 
 
-def _texts(ax: Axes, rise: float, **options: Any) -> dict[str, Text]:
-    """A text for each method, `rise` points above its place. It runs across from 0 to 1."""
+def _method_texts(ax: Axes, rise: float, **options: Any) -> dict[str, Text]:
+    """A text for each method, `rise` points above its position. Its x runs from 0 to 1."""
     lifted = offset_copy(ax.get_yaxis_transform(), ax.figure, y=rise, units="points")  # type: ignore[arg-type]
     return {m: ax.text(0, 0, "", transform=lifted, size=11, **options) for m in METHODS}
 
@@ -63,12 +63,12 @@ def _lanes(race: Sequence[Runner]) -> list[tuple[str, Runner, float]]:
     return [(r.found.method, r, 1 - (i + 0.5) / len(race)) for i, r in enumerate(race)]
 
 
-def _rule_off(rules: Line2D, lanes: int) -> None:
+def _draw_lane_dividers(rules: Line2D, lanes: int) -> None:
     heights = np.arange(1, lanes) / lanes
     rules.set_data(np.tile([0, 1, np.nan], lanes - 1), heights.repeat(3))
 
 
-def _only(race: Sequence[Runner], *sets: dict[str, Any]) -> None:
+def _show_only_running(race: Sequence[Runner], *sets: dict[str, Any]) -> None:
     running = {runner.found.method for runner in race}
     for artists in sets:
         for method, artist in artists.items():
@@ -92,18 +92,18 @@ class SlopePanel:
         ax.locator_params(nbins=5, steps=[1, 2, 5, 10])
         self.wall = ax.axvline(root, color=style.ALARM, ls=":", visible=False)
         (self.drops,) = ax.plot([], [], color=style.CURRENT, lw=1.3)
-        self.latest = _marks(ax, ms=7)
+        self.latest = _method_lines(ax, ms=7)
         self.starts = add_handle(ax), add_handle(ax)
         self._floor = ax.get_ylim()[0]
         self.artists = (self.wall, self.drops, *self.latest.values(), *self.starts)
 
     def show(self, race: Sequence[Runner], step: int) -> None:
-        _only(race, self.latest)
+        _show_only_running(race, self.latest)
         for method, runner, _ in _lanes(race):
             self.latest[method].set_data(*runner.up_to(step)[:2, -1:])
 
     def show_start(self, start: Floats, slopes: Floats, wall: float | None) -> None:
-        """Put the handles on the floor under the starting points, and any limit to the search."""
+        """Put a handle under each starting point, and a line at `wall`, the search's limit."""
         for handle, x in zip(self.starts, start, strict=True):
             handle.set_data([x], [self._floor])
         heights = np.column_stack([[self._floor] * 2, slopes, [np.nan] * 2])
@@ -112,7 +112,7 @@ class SlopePanel:
 
 
 class BracketLanes:
-    """Each lane is magnified to hold the bracket before this step, and shows what is left of it."""
+    """Each lane is zoomed to the bracket before this step, and shows the bracket after it."""
 
     def __init__(self, ax: Axes, root: float) -> None:
         self._root = root
@@ -120,12 +120,15 @@ class BracketLanes:
         ax.set_xlabel("grey: cut off by this step")
         (self.rules,) = ax.plot([], [], color=style.BAND, lw=1)
         (self.before,) = ax.plot([], [], color=style.BAND, lw=7, solid_capstyle="butt")
-        self.brackets = _marks(ax, linestyle="-", marker="", lw=7, solid_capstyle="butt")
-        self.tried = _marks(ax, ms=10, mec="white", mew=1)
+        self.brackets = _method_lines(ax, linestyle="-", marker="", lw=7, solid_capstyle="butt")
+        self.tried = _method_lines(ax, ms=10, mec="white", mew=1)
         (self.roots,) = ax.plot([], [], "|", color=style.BEST, ms=14, mew=2.5)
-        self.names, self.zooms = _texts(ax, 7, weight="bold"), _texts(ax, 7, ha="right")
-        self.lows, self.highs = _texts(ax, -15.5), _texts(ax, -15.5, ha="right")
-        self._each: tuple[dict[str, Any], ...] = (
+        self.names, self.zooms = (
+            _method_texts(ax, 7, weight="bold"),
+            _method_texts(ax, 7, ha="right"),
+        )
+        self.lows, self.highs = _method_texts(ax, -15.5), _method_texts(ax, -15.5, ha="right")
+        self._by_method: tuple[dict[str, Any], ...] = (
             self.brackets,
             self.tried,
             self.names,
@@ -133,12 +136,12 @@ class BracketLanes:
             self.lows,
             self.highs,
         )
-        own = [artist for artists in self._each for artist in artists.values()]
+        own = [artist for artists in self._by_method for artist in artists.values()]
         self.artists = (self.rules, self.before, *own, self.roots)
 
     def show(self, race: Sequence[Runner], step: int) -> None:
-        _only(race, *self._each)
-        _rule_off(self.rules, len(race))
+        _show_only_running(race, *self._by_method)
+        _draw_lane_dividers(self.rules, len(race))
         before, roots = [], []
         for method, runner, y in _lanes(race):
             x, _, lows, highs = runner.up_to(step)
@@ -150,35 +153,36 @@ class BracketLanes:
             self.brackets[method].set_data([left, right], [y, y])
             self.tried[method].set_data([tried], [y])
             before += [(_MARGIN, y), (1 - _MARGIN, y), (np.nan, y)]
-            roots += [(root, y)] * bool(0 <= root <= 1)
+            if 0 <= root <= 1:
+                roots.append((root, y))
             # Enough digits to tell the two ends apart.
             digits = int(np.clip(3 + math.log10(max(abs(low), abs(high), width) / width), 3, 12))
             zoom = (highs[0] - lows[0]) / width
-            for texts, across, words in (
+            for texts, x_position, text in (
                 (self.names, _MARGIN, NAMES[method]),
-                (self.zooms, 1 - _MARGIN, f"zoom × {_rounded(zoom)}"),
+                (self.zooms, 1 - _MARGIN, f"zoom × {_zoom_label(zoom)}"),
                 (self.lows, _MARGIN, number(low, digits)),
                 (self.highs, 1 - _MARGIN, number(high, digits)),
             ):
-                texts[method].set(position=(across, y), text=words)
+                texts[method].set(position=(x_position, y), text=text)
         self.before.set_data(*np.transpose(before))
         self.roots.set_data(*np.reshape(roots, (-1, 2)).T)
 
 
-def _rounded(zoom: float) -> str:
+def _zoom_label(zoom: float) -> str:
     if zoom >= 1e7:
-        return _power(round(math.log10(zoom)))
+        return _power_of_ten(round(math.log10(zoom)))
     return f"{zoom:,.0f}" if zoom >= 10 else f"{zoom:.2g}"
 
 
-def _power(exponent: int) -> str:
+def _power_of_ten(exponent: int) -> str:
     """10^exponent as a tick label."""
     raised = str(exponent).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
     return f"{10**exponent:g}" if abs(exponent) < 3 else f"10{raised}"
 
 
 class TrackLanes:
-    """Each method runs to the right as its |slope| falls, and finishes at the tolerance."""
+    """Each method moves to the right as its |slope| falls, and finishes at the tolerance."""
 
     def __init__(self, ax: Axes, steepest: float, tol: float) -> None:
         tol = max(tol, 1e-200)  # so that the axis can reach past it
@@ -188,7 +192,7 @@ class TrackLanes:
         ax.set_xscale("log")
         exponents = range(math.ceil(finish), math.floor(top) + 1)
         exponents = exponents[:: math.ceil(len(exponents) / 4)]
-        ax.set_xticks([10.0**e for e in exponents], [_power(e) for e in exponents])
+        ax.set_xticks([10.0**e for e in exponents], [_power_of_ten(e) for e in exponents])
         ax.xaxis.set_minor_locator(NullLocator())
         ax.set(xlim=(10 ** (top + 0.04 * (top - end)), 10**end), ylim=(0, 1), yticks=[])
         ax.set_xlabel("|slope| at the latest point")
@@ -197,23 +201,23 @@ class TrackLanes:
         ax.axvline(tol, color=style.THEORY, lw=1.5, ls="--")
         ax.set_title("finish", loc="right", size=11)
         (self.rules,) = ax.plot([], [], color=style.BAND, lw=1, transform=ax.transAxes)
-        self.trails = _marks(ax, linestyle="-", marker="|", lw=1.3, ms=6, alpha=0.55)
-        self.runners = _marks(ax, ms=12, mec="white", mew=1)
-        self.standings = _texts(ax, 7)
-        self._each: tuple[dict[str, Any], ...] = (self.trails, self.runners, self.standings)
-        self.artists = (self.rules, *(a for artists in self._each for a in artists.values()))
+        self.trails = _method_lines(ax, linestyle="-", marker="|", lw=1.3, ms=6, alpha=0.55)
+        self.runners = _method_lines(ax, ms=12, mec="white", mew=1)
+        self.standings = _method_texts(ax, 7)
+        self._by_method: tuple[dict[str, Any], ...] = (self.trails, self.runners, self.standings)
+        self.artists = (self.rules, *(a for artists in self._by_method for a in artists.values()))
 
     def show(self, race: Sequence[Runner], step: int) -> None:
-        _only(race, *self._each)
-        _rule_off(self.rules, len(race))
+        _show_only_running(race, *self._by_method)
+        _draw_lane_dividers(self.rules, len(race))
         for method, runner, y in _lanes(race):
-            sizes = np.clip(np.nan_to_num(abs(runner.up_to(step)[1]), nan=_FAR), *self._limits)
+            sizes = np.clip(np.nan_to_num(abs(runner.up_to(step)[1]), nan=_LARGEST), *self._limits)
             self.trails[method].set_data(sizes, np.full(len(sizes), y))
             self.runners[method].set_data(sizes[-1:], [y])
-            self.standings[method].set(position=(0.02, y), text=_standing(runner, step))
+            self.standings[method].set(position=(0.02, y), text=_status(runner, step))
 
 
-def _standing(runner: Runner, step: int) -> str:
+def _status(runner: Runner, step: int) -> str:
     found, name = runner.found, NAMES[runner.found.method]
     if step < found.evaluations:
         return f"{name} at {number(runner.path[0, step - 1], 5)}"

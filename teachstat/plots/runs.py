@@ -1,4 +1,4 @@
-"""A sequence with its runs shaded and numbered, and the null distribution of their number."""
+"""A sequence with its runs shaded and numbered, and the null distribution of the run count."""
 
 import math
 from collections.abc import Sequence
@@ -24,6 +24,7 @@ MOST_SHADED = 300
 _MOST_BARS = 200
 
 
+# Cached because every slider step needs the same numerals, and each outline is slow to build.
 @lru_cache(maxsize=MOST_SHADED)
 def _numeral(value: int) -> Path:
     """A number as a centred outline, 10 points high. An outline moves much faster than text."""
@@ -51,16 +52,17 @@ class RunsPanel:
         self.artists = (self.shading, self.picked, *self.order.artists, self.numerals)
 
     def show(self, signs: Signs, picked: int = 0) -> None:
-        """Move the points, and light run `picked`, from 1. Too many runs are left unshaded."""
+        """Move the points, and highlight run `picked`, from 1. Over 300 runs are not shaded."""
         self.order.show(signs.deviations)
-        if len(starts := signs.starts) > MOST_SHADED:
+        starts = signs.starts
+        if len(starts) > MOST_SHADED:
             starts = starts[:0]
         left, right = starts + 0.5, np.append(starts, self.n)[1:] + 0.5
         side = (signs.deviations[starts] > 0).astype(int)
         self.shading.show(left, right, 0, np.take(self.edges, side))
         self.picked.show(*self.shading.sides[max(picked - 1, 0) : picked].T)
 
-        # From the last run back, number those that have room beside the one after.
+        # Working back from the last run, number each run whose numeral has room.
         middles, room = (left + right) / 2, self.n / 88 * (1 + 2.8 * len(str(len(starts))))
         numbered, taken = [], [np.inf, np.inf]
         for run in reversed(range(len(starts))):
@@ -72,16 +74,16 @@ class RunsPanel:
 
 
 def null_extent(cuts: Sequence[Signs]) -> tuple[tuple[int, int], float]:
-    """The counts and the height that `RunsNullPanel` needs, for whichever cuts have two sides."""
-    reach: list[float] = []
+    """The x limits and the height that `RunsNullPanel` needs to show any of these sequences."""
+    counts: list[float] = []
     top = 0.0
     for cut in cuts:
         if cut.n_above and cut.n_below:
             null = RunsNull(cut.n_above, cut.n_below)
             ends = np.clip(null.mean + np.array([-5, 5]) * null.sd, 2, null.counts[-1])
-            reach += [len(cut.starts), *ends]
+            counts += [len(cut.starts), *ends]
             top = max(top, 1.2 * null.probabilities.max())
-    return (int(min(reach)), math.ceil(max(reach))), top
+    return (int(min(counts)), math.ceil(max(counts))), top
 
 
 class RunsNullPanel:

@@ -13,7 +13,7 @@ _MOST_JOINED = 400  # beyond this, a line through the points hides them
 
 
 def limits_of(values: Floats, margin: float = 0.08) -> tuple[float, float]:
-    """Limits for an axis that reach 0 and every one of the values."""
+    """Limits for an axis that include 0 and all the values."""
     low, high = min(float(values.min()), 0.0), max(float(values.max()), 0.0)
     room = margin * (high - low) or 1.0
     return low - room, high + room
@@ -76,7 +76,7 @@ class LagPanel:
 def order_plot(
     ax: Axes, values: Floats, xlabel: str = "position in order", ylabel: str = "residual"
 ) -> OrderPanel:
-    """Values that are already in order, on axes that reach every one of them."""
+    """Values that are already in order, on axes that include all of them."""
     panel = OrderPanel(ax, len(values), limits_of(values), xlabel, ylabel)
     panel.show(values)
     return panel

@@ -1,4 +1,4 @@
-"""Standardised residuals on fixed axes, so that spreads can be compared as a slider moves."""
+"""Standardised residuals on fixed axes, so that variances can be compared as a slider moves."""
 
 import numpy as np
 from matplotlib.axes import Axes

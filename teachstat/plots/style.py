@@ -1,8 +1,9 @@
-"""One look for every picture. The colours are Okabe and Ito's, safe for colour-blind readers.
+"""The style of every plot. The colours are Okabe and Ito's, which suit colour-blind readers.
 
 Each colour has one meaning everywhere, and always comes with a shape, a dash or a label.
 """
 
+import math
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -19,14 +20,14 @@ from matplotlib.legend import Legend
 from teachstat.core.display.wording import label
 
 DATA = "#0072B2"  # observations, and what is computed from them
-DATA_FILL = "#A9D3EC"  # the same, as the face of a bar or box
+DATA_FILL = "#A9D3EC"  # the same, as the fill of a bar or box
 THEORY = "#333333"  # what the model or the null hypothesis expects
-BAND = "#E3E3E3"  # a confidence band, or a region where nothing is surprising
-CURRENT = "#E69F00"  # what the reader has picked or is moving
+BAND = "#E3E3E3"  # a confidence band, or the range expected under the model
+CURRENT = "#E69F00"  # what the user has selected or is moving
 ALARM = "#D55E00"  # rejected, missed or flagged
 ALARM_FILL = "#F6CDB0"
-BEST = "#009E73"  # the estimate, the optimum or the truth
-MUTED = "#8A8A8A"  # context that is not the subject
+BEST = "#009E73"  # the estimate, the optimum or the true value
+MUTED = "#8A8A8A"  # background information
 
 # Methods or distributions side by side. Pass one entry to ax.plot as keyword arguments.
 SERIES: tuple[dict[str, Any], ...] = (
@@ -67,7 +68,7 @@ def _settings() -> dict[str, Any]:
 
 @contextmanager
 def house_style() -> Iterator[None]:
-    """Our settings in place of the user's, which come back afterwards."""
+    """Use teachstat's matplotlib settings within a ``with`` block, and restore yours after it."""
     with matplotlib.style.context(["default", _settings()]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", r"Glyph \d+ .*missing|Matplotlib currently does not")
         yield
@@ -77,19 +78,53 @@ def house_style() -> Iterator[None]:
 
 
 def shortened(text: object, most: int) -> str:
-    """A label in at most `most` letters. It loses its middle: labels often differ at the end."""
-    words, end = " ".join(label(text).split()), most // 3
-    return words if len(words) <= most else f"{words[: most - 1 - end]}…{words[len(words) - end :]}"
+    """Shorten a label by cutting out its middle, because labels often differ only at the end.
+
+    Parameters
+    ----------
+    text : object
+        A name or a group's label.
+    most : int
+        The greatest number of characters.
+
+    Examples
+    --------
+    >>> shortened("Treatment number 12", 10)
+    'Treatm… 12'
+    """
+    whole = " ".join(label(text).split())
+    if len(whole) <= most:
+        return whole
+    kept_at_end = most // 3
+    return f"{whole[: most - 1 - kept_at_end]}…{whole[len(whole) - kept_at_end :]}"
 
 
 def plain(text: object, most: int = 40) -> str:
-    """A user's name or label for a figure: shortened, and never read as mathtext."""
+    """Prepare a user's text for a figure: shorten it, and stop matplotlib reading it as math.
+
+    Parameters
+    ----------
+    text : object
+        A name or a group's label.
+    most : int
+        The greatest number of characters.
+    """
     return shortened(text, most).replace("$", r"\$")
 
 
 def label_groups(ax: Axes, labels: Sequence[object], room: int = 24) -> None:
-    """Name the groups at x = 0, 1, … where about `room` letters fit side by side."""
-    stride = -(-len(labels) // max(room // 2, 1))
+    """Label the groups at x = 0, 1, 2, and so on. Crowded labels are rotated or skipped.
+
+    Parameters
+    ----------
+    ax : Axes
+        The axes to label.
+    labels : sequence
+        The groups' labels, in order.
+    room : int
+        About how many characters fit along the axis.
+    """
+    stride = math.ceil(len(labels) / max(room // 2, 1))
     shown = [plain(name, most=14) for name in labels[::stride]]
     crowded = (max(map(len, shown)) + 1) * len(shown) > room
     ax.set_xticks(range(0, len(labels), stride), shown, rotation=90 if crowded else 0)
@@ -97,5 +132,15 @@ def label_groups(ax: Axes, labels: Sequence[object], room: int = 24) -> None:
 
 
 def legend(ax: Axes, entries: Sequence[tuple[Artist, object]], **options: Any) -> Legend:
-    """A legend of (artist, label) pairs. Labels may be the user's, even ``_x``."""
+    """Add a legend whose labels may be any user's text, even ``_x`` or ``$5``.
+
+    Parameters
+    ----------
+    ax : Axes
+        The axes to add it to.
+    entries : sequence of (Artist, label) pairs
+        The lines of the legend.
+    **options
+        Passed to ``Axes.legend``.
+    """
     return ax.legend([a for a, _ in entries], [plain(text) for _, text in entries], **options)

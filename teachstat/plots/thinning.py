@@ -8,9 +8,10 @@ MOST_POINTS = 2000
 
 
 def thin_ranks(n: int, most: int = MOST_POINTS) -> Ints:
-    """Up to `most` of the ranks 0 … n − 1, among them those at both ends.
+    """Up to `most` of the ranks 0 … n − 1, including those at both ends.
 
-    The share that is kept tapers from the ends inwards. A sudden drop would show as a false gap.
+    The share that is kept falls gradually towards the middle. A sudden drop would look like a gap
+    in the data.
     """
     if n <= most:
         return np.arange(n)
@@ -20,5 +21,5 @@ def thin_ranks(n: int, most: int = MOST_POINTS) -> Ints:
 
 
 def thin_rows(values: Floats, most: int = MOST_POINTS) -> Ints:
-    """Up to `most` rows, in row order, among them those with the most extreme `values`."""
+    """Up to `most` rows, in row order, including those with the most extreme `values`."""
     return np.sort(np.argsort(values)[thin_ranks(len(values), most)])

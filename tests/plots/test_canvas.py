@@ -18,7 +18,7 @@ def test_pillow_reads_back_every_pixel():
     assert np.array_equal(Image.open(io.BytesIO(encode(figure))), pixels)
 
 
-def test_long_labels_that_differ_at_the_end_stay_apart():
+def test_long_labels_that_differ_at_the_end_stay_distinct():
     names = [style.plain(f"A very long treatment, number {i}", 10) for i in range(30)]
     assert len(set(names)) == 30
     assert set(map(len, names)) == {10}
@@ -43,7 +43,7 @@ def test_thinning_keeps_both_tails():
     assert {*range(25), *range(99_975, 100_000)} <= set(kept)
 
 
-def test_a_notebook_still_shows_pyplot_figures_after_one_of_ours():
+def test_a_notebook_still_shows_pyplot_figures_after_a_teachstat_plot():
     cells = [
         "import teachstat as ts; m = ts.Model(ts.datasets.crabs(), 'count', by='site')",
         "ts.plots.pairwise_intervals(ts.pairwise(m))",

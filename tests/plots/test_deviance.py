@@ -10,7 +10,7 @@ def points(fit, **options):
     return np.vstack([line.get_xydata() for line in ax.lines[1:]])
 
 
-def test_each_residual_stands_over_its_group(crabs):
+def test_each_residual_is_drawn_at_its_group(crabs):
     x, y = points(ts.glm(crabs, "poisson")).T
     by_hand = np.sqrt(2 * (466 * np.log(466 / 68.72) - (466 - 68.72)) / (1 - 1 / 25))
     assert (len(y), round(x[y.argmax()]), y.max()) == (150, 1, pytest.approx(by_hand))
