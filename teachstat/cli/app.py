@@ -17,8 +17,8 @@ from teachstat.explore.app.home_page import home_page
 page = home_page(lambda: ts.practice())
 page.widget"""
 
-# Voilà's own page, without the fonts and scripts that it loads from other hosts. Its bundle already
-# contains the icons and MathJax.
+# Voilà's own page, without the fonts and scripts that it loads from other hosts. Its bundle
+# already contains the icons and MathJax.
 _TEMPLATE = """\
 {%- extends "voila/templates/lab/index.html.j2" -%}
 {%- block notebook_css -%}

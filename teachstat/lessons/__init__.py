@@ -1,4 +1,4 @@
-"""The checked work of the course: predictions, exercises, and what a student got right.
+"""The course's predictions and exercises, which check and save a student's answers.
 
 A lesson's first cell calls `start`, and its later cells call the methods of the `Lesson`.
 """

@@ -1,14 +1,14 @@
 """A student's answers to one lesson, kept in a file beside the notebook.
 
-The file is ``{"format": 1, "answers": {id: record}}``. The site keeps the same in the browser.
-A record may hold:
+The file is ``{"format": 1, "answers": {id: record}}``. The site stores the same data in the
+browser. A record may contain:
 
 ``answer``    the latest answer that was committed
 ``status``    ``right``, ``wrong``, ``helped`` (the solution came first) or ``written``
 ``hints``     how many hints have been shown
 ``revealed``  whether the solution has been shown
-``ticks``     the places of the checklist's points that the student has ticked
-``draft``     words that have been typed but not committed
+``ticks``     the positions of the checklist's points that the student has ticked
+``draft``     text that has been typed but not committed
 ``cell``      the answer that the item's cell gave when it was last run
 """
 
@@ -32,21 +32,21 @@ def read(path: Path) -> dict[str, Record]:
         stored = json.loads(path.read_text(encoding="utf-8-sig"))
         version = stored.get("format")
     except (OSError, ValueError, AttributeError):
-        raise _damaged(path) from None
+        raise _damaged_file_error(path) from None
     require_format(version, path)
     records = stored.get("answers")
     if not isinstance(records, dict) or not all(isinstance(r, dict) for r in records.values()):
-        raise _damaged(path)
+        raise _damaged_file_error(path)
     return records
 
 
 def write(path: Path, records: dict[str, Record]) -> None:
-    """Store these records, and keep the others: a second notebook may have written them."""
+    """Save these records. Other records in the file are kept, since another notebook may use it."""
     stored = {"format": FORMAT, "answers": read(path) | records}
     save(path, json.dumps(stored, indent=1) + "\n", overwrite=True)
 
 
-def _damaged(path: Path) -> DataError:
+def _damaged_file_error(path: Path) -> DataError:
     return DataError(
-        f"Your answers in {path} cannot be read. Mend that file, or move it away to start again."
+        f"Your answers in {path} cannot be read. Correct that file, or move it away to start again."
     )

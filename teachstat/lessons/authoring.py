@@ -1,4 +1,4 @@
-"""For whoever writes a lesson: put its questions in its notebook, and prove its solutions."""
+"""Tools for a lesson's author: put the questions in the notebook, and check the solutions."""
 
 import ast
 import contextlib
@@ -30,31 +30,37 @@ def items_in(cell: Any) -> list[str]:
     return _CALL.findall(cell.source) if cell.cell_type == "code" else []
 
 
-def ask(notebook: Any, folder: Path) -> None:
-    """Write its question above each exercise that has none."""
-    cells, asked_already = notebook.cells, {c.metadata.get(QUESTION) for c in notebook.cells}
-    known = items.load(name, folder).items if (name := lesson_name(notebook)) else {}
-    notebook.cells = []
-    for cell in cells:
-        asked = [known[one_of("The item", key, known)] for key in items_in(cell) if known]
-        exercises = [i for i in asked if i.kind != "prediction" and i.id not in asked_already]
-        notebook.cells += [*map(_question, exercises), cell]
+def insert_questions(notebook: Any, folder: Path) -> None:
+    """Insert a Markdown cell with the question above each exercise that has none."""
+    name = lesson_name(notebook)
+    lesson_items = items.load(name, folder).items if name else {}
+    if not lesson_items:
+        return
+    has_question = {cell.metadata.get(QUESTION) for cell in notebook.cells}
+    cells = []
+    for cell in notebook.cells:
+        for item_id in items_in(cell):
+            item = lesson_items[one_of("The item", item_id, lesson_items)]
+            if item.kind != "prediction" and item.id not in has_question:
+                cells.append(_question_cell(item))
+        cells.append(cell)
+    notebook.cells = cells
 
 
 def prepare(notebook: Any, folder: Path) -> None:
-    """Write the exercises' questions afresh, and link terms to the folder's glossary."""
+    """Rewrite the exercises' questions, and link terms to the folder's glossary."""
     notebook.cells = [cell for cell in notebook.cells if QUESTION not in cell.metadata]
-    ask(notebook, folder)
+    insert_questions(notebook, folder)
     if (folder / glossary.FILE).exists():
         terms = glossary.terms((folder / glossary.FILE).read_text(encoding="utf-8"))
         prose = [cell for cell in notebook.cells if cell.cell_type == "markdown"]
         for cell, text in zip(
-            prose, glossary.linked([c.source for c in prose], terms), strict=True
+            prose, glossary.add_links([c.source for c in prose], terms), strict=True
         ):
             cell.source = text
 
 
-def _question(item: items.Item) -> Any:
+def _question_cell(item: items.Item) -> Any:
     text = f"### {item.label}: {item.title}\n\n{item.problem.text.strip()}"
     cell = nbformat.v4.new_markdown_cell(text, metadata={QUESTION: item.id})
     cell.id = re.sub(r"[^A-Za-z0-9_-]", "-", f"ask-{item.id}")[:64]
@@ -62,26 +68,29 @@ def _question(item: items.Item) -> Any:
 
 
 def proof(notebook: Any) -> str:
-    """The source of a cell that proves the notebook's solutions, when it is run after the rest."""
+    """The source of a cell that checks the notebook's solutions, when run after the other cells."""
     name = lesson_name(notebook)
-    return f"from {__name__} import prove\nprove({name!r}, globals())" if name else "pass"
+    if not name:
+        return "pass"
+    return f"from {__name__} import check_solutions\ncheck_solutions({name!r}, globals())"
 
 
-def prove(name: str, names: dict[str, Any]) -> None:
-    """Run each solution among the `names` that its lesson has made, and check what it gives."""
+def check_solutions(name: str, variables: dict[str, Any]) -> None:
+    """Run each solution's code with the lesson's `variables`, and check its answer."""
     for item in items.load(name).items.values():
         if not item.problem.code:
             continue
         with blaming(f"The solution of [{item.id}]"), contextlib.redirect_stdout(io.StringIO()):
-            value = _last_value(item.problem.code, dict(names))
+            value = _last_value(item.problem.code, dict(variables))
             if isinstance(item.problem, Number) and not item.problem.check(value).correct:
                 raise DataError(f"Its last line gives {value}, not {item.problem.answer}.")
 
 
-def _last_value(code: str, names: dict[str, Any]) -> Any:
+def _last_value(code: str, variables: dict[str, Any]) -> Any:
+    """Run code as a notebook cell does, and return the value of its last line."""
     tree = ast.parse(code)
     last = tree.body.pop() if isinstance(tree.body[-1], ast.Expr) else None
-    exec(compile(tree, "code", "exec"), names)
+    exec(compile(tree, "code", "exec"), variables)
     if isinstance(last, ast.Expr):
-        return eval(compile(ast.Expression(last.value), "code", "eval"), names)
+        return eval(compile(ast.Expression(last.value), "code", "eval"), variables)
     return None

@@ -1,4 +1,7 @@
-"""What a card shows: data for the script that draws it, and still HTML for where none runs."""
+"""Cards, the boxes in which a student answers a prediction or an exercise.
+
+A card has two forms: data for the script that draws it, and static HTML for a saved notebook.
+"""
 
 import base64
 import json
@@ -12,13 +15,14 @@ from teachstat.assign.questions.answer_types import shown
 from teachstat.core.display import Code, escape
 from teachstat.core.errors import one_of
 from teachstat.lessons.answers import Record
-from teachstat.lessons.items import Item, Source
+from teachstat.lessons.items import Item, LessonItems
 from teachstat.lessons.markup import blocks, inline
 
 FRONT = Path(__file__).parent / "front"
 CARD = "teachstat_card"  # in an output's metadata: the lesson and the item that it shows
-SUMMARY = ""  # in place of an item's id
-HOW_TO_ANSWER = "To answer here, run the cells: Run ▸ Run All Cells."
+SUMMARY = ""  # the id that stands for the lesson's summary
+_RUN_TO_ANSWER = "<div><i>To answer here, run the cells: Run ▸ Run All Cells.</i></div>"
+_ENABLE_SCRIPTS = "<div><i>To answer here, turn on JavaScript.</i></div>"
 STATUS_WORDS = {
     "": "to do",
     "right": "✓ right",
@@ -26,16 +30,18 @@ STATUS_WORDS = {
     "helped": "solution seen",
     "written": "✓ written",
 }
-_COMMITMENT = "Choose one. A prediction cannot be changed, and a wrong one costs nothing."
-_FRAME = "border-left:4px solid #8A8A8A;padding:0.2em 0.9em;max-width:52em;line-height:1.45"
-# The live card is the next output. Without its kernel, that is only an error message.
+_PREDICTION_REQUEST = (
+    "Choose one. A prediction cannot be changed, and there is no penalty for a wrong one."
+)
+_BORDER_STYLE = "border-left:4px solid #8A8A8A;padding:0.2em 0.9em;max-width:52em;line-height:1.45"
+# The widget is the next output. Without a kernel it shows only an error message, so hide it.
 _HIDE_DEAD_WIDGET = (
-    ".jp-OutputArea-child:has(.ts-still)+.jp-OutputArea-child:not(:has(.ts-card)){display:none}"
+    ".jp-OutputArea-child:has(.ts-static)+.jp-OutputArea-child:not(:has(.ts-card)){display:none}"
 )
 
 
 def problem_data(problem: Problem, markup: Callable[[str], str]) -> dict[str, Any]:
-    """What ``front/card.js`` needs to mark any problem. `markup` turns its words into HTML."""
+    """What ``front/card.js`` needs to mark any problem. `markup` turns its text into HTML."""
     options = problem.options if isinstance(problem, Choice) else {}
     return {
         "kind": problem.name,
@@ -43,11 +49,11 @@ def problem_data(problem: Problem, markup: Callable[[str], str]) -> dict[str, An
         "name": "",
         "question": "",
         "request": problem.request,
-        "options": [{"value": word, "html": markup(options[word] or word)} for word in options],
+        "options": [{"value": key, "html": markup(text or key)} for key, text in options.items()],
         "answer": None if isinstance(problem, Text) else problem.answer,
         "tolerance": problem.tolerance if isinstance(problem, Number) else 0,
-        "praise": "",
-        "mistakes": [{"value": v, "html": markup(words)} for words, v in problem.mistakes.items()],
+        "correctReply": "",
+        "mistakes": [{"value": v, "html": markup(reply)} for reply, v in problem.mistakes.items()],
         "hints": [markup(hint) for hint in problem.hints],
         "solution": "",
         "checklist": [markup(p) for p in problem.rubric] if isinstance(problem, Text) else [],
@@ -56,80 +62,111 @@ def problem_data(problem: Problem, markup: Callable[[str], str]) -> dict[str, An
 
 
 def card_data(item: Item) -> dict[str, Any]:
-    """An item as ``front/card.js`` takes it. This holds the answer, so no output may hold it."""
+    """An item as ``front/card.js`` takes it. It has the answer, so never save it in an output."""
     problem = item.problem
     solution = blocks(problem.answer) if item.kind == "text" else ""
     solution += blocks(str(problem.solution or ""))
     if problem.code:
         solution += Code(problem.code).html()
     data = problem_data(problem, inline)
-    data.update(name=item.label, praise=inline(item.praise), solution=solution)
+    data.update(name=item.label, correctReply=inline(item.correct_reply), solution=solution)
     if item.kind == "prediction":
         data.update(kind=item.kind, heading=item.label, question=blocks(problem.text))
-        data.update(request=_COMMITMENT, covers=item.covers)
+        data.update(request=_PREDICTION_REQUEST, covers=item.covers)
     return data
 
 
-def sealed(data: object) -> str:
-    """Data as base64, so that the source of a page or a widget's saved state spoils nothing."""
+def encode_data(data: object) -> str:
+    """Data as base64, so that answers cannot be read in a page's source or a widget's state."""
     return base64.b64encode(json.dumps(data).encode()).decode()
 
 
-def summary_data(source: Source) -> dict[str, Any]:
+def summary_data(source: LessonItems) -> dict[str, Any]:
     """A lesson as ``front/summary.js`` takes it."""
     rows = [
         {"id": item.id, "name": item.label, "title": inline(item.title), "practice": item.practice}
         for item in source.items.values()
     ]
-    return {"rows": rows, "practice": list(source.practice), "words": STATUS_WORDS}
+    return {"rows": rows, "practice": list(source.practice), "statusLabels": STATUS_WORDS}
 
 
-def key_of(source: Source, item: str) -> str:
-    """What a live card knows its still twin by."""
+def card_key(source: LessonItems, item: str) -> str:
+    """An identifier by which a widget finds the static HTML of the same card."""
     return digest(source.name, item)[:10]
 
 
-def still(source: Source, item: str, records: dict[str, Record]) -> str:
-    """An item, or the `SUMMARY`, as a saved notebook keeps it: no reply before an answer."""
-    key = key_of(source, item)
+def static_html(source: LessonItems, item: str, records: dict[str, Record]) -> str:
+    """An item, or the `SUMMARY`, for a saved notebook. It shows no reply until it is answered."""
+    key = card_key(source, item)
     if item == SUMMARY:
-        inside = _summary(source, records)
+        body = _summary(source, records)
     else:
         found = source.items[one_of("The item", item, source.items)]
-        inside = _card(found, records.get(item, {}), key)
+        body = _card(found, records.get(item, {}), key)
     return (
-        f'<div class="ts-still" data-still="{key}" style="{_FRAME}">{inside}'
+        f'<div class="ts-static" data-static="{key}" style="{_BORDER_STYLE}">{body}'
         f"<style>{_HIDE_DEAD_WIDGET}</style></div>"
     )
 
 
-def _card(item: Item, record: Record, key: str) -> str:
-    problem, given = item.problem, record.get("answer")
-    parts = []
-    if item.kind == "prediction":
-        parts += [f"<b>{item.label}</b>", blocks(problem.text)]
-    if isinstance(problem, Choice):
-        parts.append(f"<ul>{''.join(f'<li>{inline(o)}</li>' for o in problem.options)}</ul>")
-    if given is None:
-        parts.append(f"<div>{'' if isinstance(problem, Choice) else escape(problem.request)}</div>")
+def site_html(source: LessonItems, item: str) -> str:
+    """An unanswered item, or the `SUMMARY`, as the site shows it to a browser without scripts."""
+    if item == SUMMARY:
+        body = _summary(source, {})
     else:
-        words = inline(given) if isinstance(problem, Choice) else escape(shown(given))
-        parts.append(f'<div style="white-space:pre-wrap"><b>Your answer:</b> {words}</div>')
-        if item.kind != "text":
-            verdict = problem.check(given)
-            parts.append(blocks(f"{verdict.feedback} {item.praise if verdict.correct else ''}"))
-    if record.get("revealed") and (solution := card_data(item)["solution"]):
-        parts += ["<b>A model answer</b>" if item.kind == "text" else "<b>Solution</b>", solution]
-    if given is None or (item.kind != "prediction" and not record.get("revealed")):
-        parts.append(f"<div><i>{HOW_TO_ANSWER}</i></div>")
-    if item.covers and given is None:
-        parts.append(_cover(item.covers, key))
+        body = _question(source.items[item]) + _request(source.items[item]) + _ENABLE_SCRIPTS
+    return f'<div class="ts-static" style="{_BORDER_STYLE}">{body}</div>'
+
+
+def _card(item: Item, record: Record, key: str) -> str:
+    answer, is_revealed = record.get("answer"), record.get("revealed")
+    parts = [_question(item), _request(item) if answer is None else _answer_and_reply(item, answer)]
+    if is_revealed:
+        parts.append(_solution(item))
+    if answer is None or (item.kind != "prediction" and not is_revealed):
+        parts.append(_RUN_TO_ANSWER)
+    if answer is None and item.covers:
+        parts.append(_blur_next_cells(item.covers, key))
     return "".join(parts)
 
 
-def _cover(cells: int, key: str) -> str:
+def _question(item: Item) -> str:
+    """A prediction's text, and any options. An exercise's text is in the cell above its card."""
+    html = ""
+    if item.kind == "prediction":
+        html += f"<b>{item.label}</b>{blocks(item.problem.text)}"
+    if isinstance(item.problem, Choice):
+        options = "".join(f"<li>{inline(option)}</li>" for option in item.problem.options)
+        html += f"<ul>{options}</ul>"
+    return html
+
+
+def _request(item: Item) -> str:
+    """What form the answer must have."""
+    request = "" if isinstance(item.problem, Choice) else escape(item.problem.request)
+    return f"<div>{request}</div>"
+
+
+def _answer_and_reply(item: Item, answer: Any) -> str:
+    text = inline(answer) if isinstance(item.problem, Choice) else escape(shown(answer))
+    html = f'<div style="white-space:pre-wrap"><b>Your answer:</b> {text}</div>'
+    if item.kind == "text":  # a written answer is not marked
+        return html
+    verdict = item.problem.check(answer)
+    return html + blocks(f"{verdict.feedback} {item.correct_reply if verdict.correct else ''}")
+
+
+def _solution(item: Item) -> str:
+    solution = card_data(item)["solution"]
+    if not solution:
+        return ""
+    heading = "A model answer" if item.kind == "text" else "Solution"
+    return f"<b>{heading}</b>{solution}"
+
+
+def _blur_next_cells(cells: int, key: str) -> str:
     """Blur the cells that give the answer away, until the student commits or asks to see them."""
-    card = f'.jp-NotebookPanel .jp-Cell:has([data-still="{key}"])'
+    card = f'.jp-NotebookPanel .jp-Cell:has([data-static="{key}"])'
     card += ":not(:has([data-uncovers]:checked,[data-committed]))"
     later = ",".join(card + "+.jp-Cell" * count for count in range(1, cells + 1))
     return (
@@ -140,7 +177,7 @@ def _cover(cells: int, key: str) -> str:
     )
 
 
-def _summary(source: Source, records: dict[str, Record]) -> str:
+def _summary(source: LessonItems, records: dict[str, Record]) -> str:
     lines = "".join(
         f"<li>{item.label}, {inline(item.title)}: "
         f"{STATUS_WORDS.get(records.get(item.id, {}).get('status', ''), '')}</li>"

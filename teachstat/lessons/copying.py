@@ -1,4 +1,4 @@
-"""A student's own copy of the course. Nothing that is already there is ever replaced."""
+"""Copy the course to a student's folder. No existing file is ever replaced."""
 
 import sqlite3
 from dataclasses import dataclass
@@ -13,7 +13,7 @@ from teachstat.lessons import editions, glossary
 
 
 @dataclass(frozen=True)
-class Copy:
+class CopyResult:
     """What `copy_course` did.
 
     Attributes
@@ -34,45 +34,60 @@ class Copy:
     is_trusted: bool
 
 
-def copy_course(folder: Path, newer: bool = False) -> Copy:
+def copy_course(folder: Path, newer: bool = False) -> CopyResult:
     """Copy the lessons that `folder` lacks; if `newer`, also newer editions beside the old."""
     lessons = editions.lessons()
-    newest = {lesson.name: _place_of_newest(lesson, folder) for lesson in lessons}
-    waiting = [name for name, path in newest.items() if path.name != name and not path.exists()]
-    outdated = [] if newer else [folder / name for name in waiting]
+    newest = {lesson.name: _path_of_newest(lesson, folder) for lesson in lessons}
+    updates = [name for name, path in newest.items() if path.name != name and not path.exists()]
+    outdated = [] if newer else [folder / name for name in updates]
     newest.update({path.name: path for path in outdated})
 
-    terms = lessons[0].with_name(glossary.FILE)
-    place = folder / terms.name
-    if newer and waiting and place.is_file() and place.read_bytes() != terms.read_bytes():
-        place = _beside(place, max(map(editions.edition_of, lessons)), 1)
-    places = newest | {terms.name: place}
+    # If the glossary has changed, the newer editions get their own copy of it.
+    glossary_source = lessons[0].with_name(glossary.FILE)
+    glossary_target = folder / glossary.FILE
+    if newer and updates and _differs(glossary_target, glossary_source):
+        glossary_target = _edition_path(glossary_target, max(map(editions.edition_of, lessons)), 1)
+    targets = newest | {glossary.FILE: glossary_target}
 
-    texts = {}
-    for source in [*lessons, terms]:
-        if not places[source.name].exists():
-            text = source.read_text(encoding="utf-8")
-            for name, path in places.items():  # so that an edition's links stay within it
-                text = text.replace(f"]({name}", f"]({path.name}")
-            texts[save(places[source.name], text)] = text
-    texts.pop(place, None)
-    return Copy(newest, list(texts), outdated, _trust(list(texts.values())))
+    written = {}
+    for source in [*lessons, glossary_source]:
+        if not targets[source.name].exists():
+            text = _with_links_to(targets, source.read_text(encoding="utf-8"))
+            written[save(targets[source.name], text)] = text
+    written.pop(glossary_target, None)
+    return CopyResult(newest, list(written), outdated, _trust(list(written.values())))
 
 
-def _place_of_newest(lesson: Path, folder: Path) -> Path:
-    """Where this edition of the lesson is, or would go."""
+def _differs(copy: Path, source: Path) -> bool:
+    return copy.is_file() and copy.read_bytes() != source.read_bytes()
+
+
+def _with_links_to(targets: dict[str, Path], text: str) -> str:
+    """Point each Markdown link at the copy that belongs to the same edition."""
+    for name, path in targets.items():
+        text = text.replace(f"]({name}", f"]({path.name}")
+    return text
+
+
+def _path_of_newest(lesson: Path, folder: Path) -> Path:
+    """Where this edition of the lesson is in `folder`, or would be written."""
     path, attempts = folder / lesson.name, count(1)
     while path.exists() and editions.is_older(path, lesson):
-        path = _beside(folder / lesson.name, editions.edition_of(lesson), next(attempts))
+        path = _edition_path(folder / lesson.name, editions.edition_of(lesson), next(attempts))
     return path
 
 
-def _beside(path: Path, edition: str, attempt: int) -> Path:
-    return path.with_stem(f"{path.stem}-edition-{edition}" + f"-{attempt}" * (attempt > 1))
+def _edition_path(path: Path, edition: str, attempt: int) -> Path:
+    """The name for a newer edition of the file at `path`."""
+    stem = f"{path.stem}-edition-{edition}"
+    return path.with_stem(stem if attempt == 1 else f"{stem}-{attempt}")
 
 
 def _trust(notebooks: list[str]) -> bool:
-    """Sign the text that was just written, never a file, so that its explorers work unrun."""
+    """Mark notebooks as trusted, so that their explorers work before any cell is run.
+
+    This signs the text that was just written, and never a file, which someone may have changed.
+    """
     try:
         if notebooks:
             notary = NotebookNotary()

@@ -1,7 +1,8 @@
 """Where the course's notebooks are, and which edition of a lesson a notebook is.
 
-A lesson's metadata holds ``{"teachstat": {"format": 1, "edition": DATE, "digest": ...}}``. The
-digest is of its cells as they were issued, so a student's work in a copy does not change it.
+A lesson's edition stamp is in its metadata:
+``{"teachstat": {"format": 1, "edition": DATE, "digest": ...}}``.
+The digest is of the cells as published, so a student's work in a copy does not change it.
 """
 
 import datetime
@@ -22,27 +23,32 @@ def lessons() -> list[Path]:
 
 
 def stamp(notebook: Any) -> dict[str, Any]:
-    """The stamp for a lesson as it stands: the one that it has, unless its cells have changed."""
+    """A lesson's edition stamp: the existing one, or one dated today if its cells have changed."""
     cells = digest(*(cell.source for cell in notebook.cells))[:12]
-    if (old := notebook.metadata.get("teachstat", {})).get("digest") == cells:
+    old = notebook.metadata.get("teachstat", {})
+    if old.get("digest") == cells:
         return dict(old)
     today = datetime.datetime.now(datetime.timezone.utc).date().isoformat()
     return {"format": FORMAT, "edition": today, "digest": cells}
 
 
 def edition_of(lesson: Path) -> str:
-    """The date of a lesson of the course."""
+    """The edition of one of the course's lessons, which is a date."""
     return _stamp_in(lesson.read_text(encoding="utf-8")).get("edition", "")
 
 
 def is_older(copy: Path, lesson: Path) -> bool:
-    """Whether `copy` was made from an earlier edition of `lesson`. If it cannot be told, no."""
+    """Whether `copy` was made from an earlier edition of `lesson`. False if that is unknown."""
     try:
         text = copy.read_text(encoding="utf-8-sig")
-        theirs, ours = _stamp_in(text), _stamp_in(lesson.read_text(encoding="utf-8"))
-        if not theirs:  # the first edition had neither a stamp nor checked work
-            return bool(ours) and "lessons.start(" not in text
-        return theirs["digest"] != ours["digest"] and theirs["edition"] <= ours["edition"]
+        copy_stamp = _stamp_in(text)
+        lesson_stamp = _stamp_in(lesson.read_text(encoding="utf-8"))
+        if not copy_stamp:  # the first edition had no stamp and no exercises
+            return bool(lesson_stamp) and "lessons.start(" not in text
+        return (
+            copy_stamp["digest"] != lesson_stamp["digest"]
+            and copy_stamp["edition"] <= lesson_stamp["edition"]
+        )
     except (OSError, ValueError, LookupError, TypeError, AttributeError):
         return False
 

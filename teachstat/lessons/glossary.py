@@ -7,7 +7,7 @@ from dataclasses import dataclass
 FILE = "glossary.md"
 _ENTRY = re.compile(r"^## (.+)\n+(?:<!-- (also|only):(.*?)-->\n+)?((?:.+\n?)+)", re.MULTILINE)
 # A link made here has a title. One that an author wrote has none, and is left alone.
-_OUR_LINK = re.compile(rf'\[([^\]]+)\]\({FILE}#[^)\s]+ "[^"]*"\)')
+_GENERATED_LINK = re.compile(rf'\[([^\]]+)\]\({FILE}#[^)\s]+ "[^"]*"\)')
 # Code, formulas, headings, links, HTML, bold words (a control, or a term being defined), tables.
 _NOT_PROSE = re.compile(
     r"```.*?```|`[^`]*`|\$\$.*?\$\$|\$[^$]*\$|^[#|][^\n]*|!?\[[^\]]*\]\([^)]*\)|<!--.*?-->"
@@ -18,15 +18,15 @@ _NOT_PROSE = re.compile(
 
 @dataclass(frozen=True)
 class Term:
-    """An entry: its heading, its first sentence, and the words that are linked to it."""
+    """An entry: its heading, its first sentence as a tooltip, and the words that link to it."""
 
     name: str
-    gist: str
+    tooltip: str
     forms: tuple[str, ...]
 
     @property
     def anchor(self) -> str:
-        """As JupyterLab names a heading."""
+        """The id that JupyterLab gives the heading."""
         return self.name.replace(" ", "-")
 
 
@@ -36,19 +36,19 @@ def terms(glossary: str) -> list[Term]:
     A comment under a heading gives other words to link (``also:``), or the only ones (``only:``).
     """
     found = []
-    for name, how, listed, definition in _ENTRY.findall(glossary):
+    for name, mode, listed, definition in _ENTRY.findall(glossary):
         forms = [form.strip() for form in listed.split(",") if form.strip()]
-        gist = re.split(r"(?<=\.)\s", " ".join(definition.split()))[0]
-        found.append(Term(name, gist, tuple(forms if how == "only" else [name, *forms])))
+        tooltip = re.split(r"(?<=\.)\s", " ".join(definition.split()))[0]
+        found.append(Term(name, tooltip, tuple(forms if mode == "only" else [name, *forms])))
     return found
 
 
-def unlinked(markdown: str) -> str:
-    """Markdown without the links that `linked` made."""
-    return _OUR_LINK.sub(r"\1", markdown)
+def remove_links(markdown: str) -> str:
+    """Markdown without the links that `add_links` made."""
+    return _GENERATED_LINK.sub(r"\1", markdown)
 
 
-def linked(cells: Sequence[str], glossary: Sequence[Term]) -> list[str]:
+def add_links(cells: Sequence[str], glossary: Sequence[Term]) -> list[str]:
     """A lesson's Markdown cells, with each term linked where it first comes up in prose."""
     by_form = {form.casefold(): term for term in glossary for form in term.forms}
     forms = "|".join(
@@ -68,8 +68,9 @@ def linked(cells: Sequence[str], glossary: Sequence[Term]) -> list[str]:
         if term.anchor in seen:
             return found[0]
         seen.add(term.anchor)
-        return f'[{found[0]}]({FILE}#{term.anchor} "{term.gist}")'
+        return f'[{found[0]}]({FILE}#{term.anchor} "{term.tooltip}")'
 
-    plain = [unlinked(cell) for cell in cells]
+    # The list of references gets no links.
+    plain = [remove_links(cell) for cell in cells]
     end = next((i for i, c in enumerate(plain) if c.startswith("## References")), len(plain))
     return [pattern.sub(link, cell) for cell in plain[:end]] + plain[end:]

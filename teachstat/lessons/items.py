@@ -17,15 +17,15 @@ else:
     import tomli as tomllib
 
 SOURCES = Path(__file__).parent / "sources"
-_ALWAYS = ("kind", "title", "text", "answer")
-_EXERCISE = ("hints", "solution", "code", "needs_notebook", "practice")
-# For each kind: its problem, the settings that it needs, and those that it may have.
+_REQUIRED = ("kind", "title", "text", "answer")
+_EXERCISE_SETTINGS = ("hints", "solution", "code", "needs_notebook", "practice")
+# For each kind: its class of problem, the settings that it needs, and those that it may have.
 _KINDS: dict[str, tuple[type[Problem], tuple[str, ...], tuple[str, ...]]] = {
     "prediction": (Choice, ("options",), ("covers", "practice")),
-    "choice": (Choice, ("options",), _EXERCISE),
-    "number": (Number, ("tolerance",), ("mistakes", *_EXERCISE)),
-    "interval": (Interval, ("tolerance",), ("mistakes", *_EXERCISE)),
-    "text": (Text, ("checklist",), _EXERCISE),
+    "choice": (Choice, ("options",), _EXERCISE_SETTINGS),
+    "number": (Number, ("tolerance",), ("mistakes", *_EXERCISE_SETTINGS)),
+    "interval": (Interval, ("tolerance",), ("mistakes", *_EXERCISE_SETTINGS)),
+    "text": (Text, ("checklist",), _EXERCISE_SETTINGS),
 }
 
 
@@ -37,12 +37,12 @@ class Item:
     ----------
     label : str
         Such as "Exercise 2". Predictions and exercises are each numbered in the file's order.
-    praise : str
-        The reply to the right option. Those to the wrong ones are the problem's mistakes.
+    correct_reply : str
+        The reply to the correct option. Replies to the wrong ones are in the problem's mistakes.
     covers : int
         How many of the cells after a prediction give its answer away.
     practice : str
-        The topic or kind of `teachstat.practice` that suits a student who missed this.
+        The topic or kind of `teachstat.practice` for a student who got this wrong.
     """
 
     id: str
@@ -50,22 +50,22 @@ class Item:
     label: str
     title: str
     problem: Problem
-    praise: str = ""
+    correct_reply: str = ""
     covers: int = 0
     needs_notebook: bool = False
     practice: str = ""
 
 
 @dataclass(frozen=True)
-class Source:
-    """All the items of a lesson by id, and the practice that suits the lesson as a whole."""
+class LessonItems:
+    """All the items of a lesson by id, and the practice topics for the whole lesson."""
 
     name: str
     items: dict[str, Item]
     practice: tuple[str, ...]
 
 
-def load(name: str | Path, folder: Path = Path()) -> Source:
+def load(name: str | Path, folder: Path = Path()) -> LessonItems:
     """The items of a lesson of the course, or those in a ``.toml`` file relative to `folder`."""
     if str(name).endswith(".toml"):
         path = folder / Path(name).expanduser()
@@ -84,45 +84,71 @@ def load(name: str | Path, folder: Path = Path()) -> Source:
     for key, table in tables.items():
         with blaming(f"{path.name}, [{key}]"):
             items[key] = _item(key, table, list(items.values()))
-    return Source(path.stem, items, (practice,) if isinstance(practice, str) else tuple(practice))
+    return LessonItems(
+        path.stem, items, (practice,) if isinstance(practice, str) else tuple(practice)
+    )
 
 
 def _item(key: str, table: Any, earlier: list[Item]) -> Item:
     if not isinstance(table, dict):
-        raise DataError("Above the first item, a file sets only format and practice.")
+        raise DataError("Above the first item, a file may set only format and practice.")
     kind = one_of("kind", table.get("kind"), _KINDS)
-    make, needed, allowed = _KINDS[kind]
-    for setting in table:
-        one_of("A setting", setting, [*_ALWAYS, *needed, *allowed])
-    if missing := [name for name in (*_ALWAYS, *needed) if name not in table]:
-        raise DataError(f"It needs {listing(map(quoted, missing))}.")
-    shared = ("text", "answer", "tolerance", "mistakes", "hints", "solution", "code")
-    settings = {name: table[name] for name in shared if name in table}
-    settings["code"] = settings.get("code", "").strip()
-    praise = ""
-    if make is Choice:
-        if not isinstance(table["options"], dict):
-            raise DataError("options must be a table, with a line for each option and its reply.")
-        replies = dict(table["options"])
-        if len(set(replies.values()) - {""}) < len(replies):
-            raise DataError("Give each option a reply of its own.")
-        settings["options"] = list(replies)
-        praise = replies.pop(one_of("answer", table["answer"], replies))
-        settings["mistakes"] = {reply: option for option, reply in replies.items()}
-    elif make is Text:
-        settings["rubric"] = table["checklist"]
-    problem = make(**settings)
-    if confusable := problem.confusable():
-        raise DataError(f"This mistake is too near another answer to tell apart: {confusable[0]}")
-    word = "Prediction" if kind == "prediction" else "Exercise"
+    _check_settings(table, kind)
+    problem = _problem(table, kind)
+    is_prediction = kind == "prediction"
+    number = 1 + sum((item.kind == "prediction") == is_prediction for item in earlier)
     return Item(
         id=key,
         kind=kind,
-        label=f"{word} {1 + sum(item.label.startswith(word) for item in earlier)}",
+        label=f"Prediction {number}" if is_prediction else f"Exercise {number}",
         title=str(table["title"]),
         problem=problem,
-        praise=praise,
+        correct_reply=table["options"][_correct_option(table)]
+        if isinstance(problem, Choice)
+        else "",
         covers=whole("covers", table.get("covers", 0)),
         needs_notebook=bool(table.get("needs_notebook")),
         practice=str(table.get("practice", "")),
     )
+
+
+def _check_settings(table: dict[str, Any], kind: str) -> None:
+    """Raise DataError if an item has an unknown setting, or lacks a required one."""
+    _, needed, allowed = _KINDS[kind]
+    for setting in table:
+        one_of("A setting", setting, [*_REQUIRED, *needed, *allowed])
+    missing = [name for name in (*_REQUIRED, *needed) if name not in table]
+    if missing:
+        raise DataError(f"The item needs {listing(map(quoted, missing))}.")
+
+
+def _problem(table: dict[str, Any], kind: str) -> Problem:
+    problem_class, _, _ = _KINDS[kind]
+    shared = ("text", "answer", "tolerance", "mistakes", "hints", "solution", "code")
+    settings = {name: table[name] for name in shared if name in table}
+    settings["code"] = settings.get("code", "").strip()
+    if problem_class is Choice:
+        settings |= _choice_settings(table)
+    elif problem_class is Text:
+        settings["rubric"] = table["checklist"]
+    problem = problem_class(**settings)
+    confusable = problem.confusable()
+    if confusable:
+        raise DataError(f"This mistake is too near another answer to tell apart: {confusable[0]}")
+    return problem
+
+
+def _choice_settings(table: dict[str, Any]) -> dict[str, Any]:
+    """The options of a multiple-choice item, and the reply to each wrong one."""
+    replies = table["options"]
+    if not isinstance(replies, dict):
+        raise DataError("options must be a table, with a line for each option and its reply.")
+    if len(set(replies.values()) - {""}) < len(replies):
+        raise DataError("Give each option a reply of its own.")
+    correct = _correct_option(table)
+    mistakes = {reply: option for option, reply in replies.items() if option != correct}
+    return {"options": list(replies), "mistakes": mistakes}
+
+
+def _correct_option(table: dict[str, Any]) -> str:
+    return one_of("answer", table["answer"], table["options"])

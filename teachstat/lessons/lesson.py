@@ -1,4 +1,4 @@
-"""A lesson as its notebook uses it: show each item, check the answers, and remember them."""
+"""A lesson as its notebook uses it: show each item, check the answers, and save them."""
 
 import sys
 from pathlib import Path
@@ -9,17 +9,34 @@ from teachstat.core.errors import DataError, one_of
 from teachstat.lessons import answers, cards, items
 from teachstat.lessons.answers import Record
 
-_RUN_ALL_SECONDS = 2  # Run All asks for every cell at once; no reader is so quick
+# A cell that is requested this soon after the lesson's first cell is taken to be part of Run All.
+_RUN_ALL_SECONDS = 2
+# The cards on screen, by answer file and item id.
 _on_screen: dict[tuple[Path, str], Any] = {}
 
 
 def start(name: str | Path) -> "Lesson":
-    """Open a lesson's checked work, with the answers that you have given before.
+    """Open a lesson's predictions and exercises, with the answers that you have given before.
+
+    Call this in the first cell of a lesson's notebook.
 
     Parameters
     ----------
     name : str or path
         A lesson of the course, such as ``"01-start-here"``, or a ``.toml`` file of your own.
+
+    Returns
+    -------
+    Lesson
+
+    See Also
+    --------
+    teachstat.practice : New problems on any topic.
+
+    Notes
+    -----
+    Answers are saved in the folder ``my-answers``, beside the notebook. Delete a lesson's file
+    there to start that lesson again.
 
     Examples
     --------
@@ -33,7 +50,17 @@ def start(name: str | Path) -> "Lesson":
 
 
 class Lesson:
-    """What `start` returns. Answers are kept in ``my-answers``, in the notebook's folder."""
+    """The predictions and exercises of one lesson. `start` returns one.
+
+    Parameters
+    ----------
+    name : str or path
+        A lesson of the course, or a ``.toml`` file of your own.
+
+    See Also
+    --------
+    start : Open a lesson, with an example.
+    """
 
     def __init__(self, name: str | Path) -> None:
         self._name, self._source = str(name), items.load(name)
@@ -43,37 +70,53 @@ class Lesson:
         self._records()  # a damaged file is reported now, before any work depends on it
 
     def __repr__(self) -> str:
-        return f"The checked work of {self._source.name}. Your answers are kept in {self._file}."
+        return f"The exercises of {self._source.name}. Your answers are saved in {self._file}."
 
     def predict(self, item: str, answer: object = ...) -> None:
-        """Ask for a prediction. The first answer stands, whether it is clicked or passed here."""
+        """Ask for a prediction. The first answer is final, whether it is clicked or passed here.
+
+        Parameters
+        ----------
+        item : str
+            The prediction's id.
+        answer : str, optional
+            One of its options.
+        """
         self.check(item, answer)
 
     def check(self, item: str, answer: object = ...) -> None:
-        """Check the answer to an exercise, and offer its hints. ``...`` is no answer yet."""
+        """Check the answer to an exercise, and offer its hints.
+
+        Parameters
+        ----------
+        item : str
+            The exercise's id.
+        answer : number, pair of numbers or str, optional
+            Your answer. ``...`` means that you have not answered yet.
+        """
         found = self._source.items[one_of("The item", item, self._source.items)]
-        trouble = "" if is_blank(answer) else self._take(found, answer)
+        error_message = "" if is_blank(answer) else self._submit(found, answer)
         title = f"{found.label}: {found.title}"
         if _shell() is None:
             verdict = found.problem.check(self._record(found.id).get("answer"))
-            print(title, trouble or verdict.feedback, sep="\n")
+            print(title, error_message or verdict.feedback, sep="\n")
             return
         widget = self._show(
             found.id,
             title,
             cards.card_data(found),
             record=self._record(found.id),
-            trouble=trouble,
+            error_message=error_message,
         )
 
-        def keep(change: Any) -> None:
-            widget.trouble = self._keep(found.id, change["new"])
+        def save_change(change: Any) -> None:
+            widget.error_message = self._save(found.id, change["new"])
             widget.saves += 1
 
-        widget.observe(keep, "record")
+        widget.observe(save_change, "record")
 
     def summary(self) -> None:
-        """Show what you got right in this lesson, and the practice that suits the rest."""
+        """Show what you got right in this lesson, and what to practise for the rest."""
         if _shell() is None:
             for item in self._source.items.values():
                 status = self._record(item.id).get("status", "")
@@ -92,48 +135,54 @@ class Lesson:
     def _record(self, item: str) -> Record:
         return self._records().get(item, {})
 
-    def _take(self, item: items.Item, answer: object) -> str:
-        """Record the answer that a cell gives, unless the cell gave it before."""
+    def _submit(self, item: items.Item, answer: object) -> str:
+        """Save a cell's answer, unless the cell gave it before. Returns any error message."""
         try:
             value, record = clean(answer, item.problem.form), self._record(item.id)
-        except DataError as error:  # raised, it would stop Run All and take away the hints
+        except DataError as error:  # raising it would stop Run All, and hide the hints
             return str(error)
         if value == record.get("cell") or (item.kind == "prediction" and "answer" in record):
             return ""
         correct = item.problem.check(value).correct
         status = {True: "right", False: "wrong", None: "written"}[correct]
         if correct is not None and record.get("revealed"):
-            status = record.get("status", status)
+            status = record.get("status", status)  # the solution was seen, so the mark is final
         revealed = bool(record.get("revealed")) or correct is not False
         changes = {"answer": value, "cell": value, "status": status, "revealed": revealed}
-        return self._keep(item.id, record | changes | {"draft": ""})
+        return self._save(item.id, record | changes | {"draft": ""})
 
-    def _keep(self, item: str, record: Record) -> str:
-        """Store a record, and bring the screen up to date. Returns what went wrong, if anything."""
+    def _save(self, item: str, record: Record) -> str:
+        """Save a record, and update the cards on screen. Returns any error message."""
         self._unsaved[item] = record
-        trouble = ""
+        error_message = ""
         try:
             answers.write(self._file, self._unsaved)
             self._unsaved.clear()
         except DataError as error:
-            trouble = f"{error} Until that is mended, Run All will forget this answer."
-        if card := _on_screen.get((self._file, item)):
+            error_message = f"{error} Until that is fixed, Run All will forget this answer."
+        card = _on_screen.get((self._file, item))
+        if card is not None:
             card.refresh()
-        if summary := _on_screen.get((self._file, cards.SUMMARY)):
+        summary = _on_screen.get((self._file, cards.SUMMARY))
+        if summary is not None:
             summary.widget.record = self._records()
             summary.refresh()
-        return trouble
+        return error_message
 
-    def _show(self, item: str, words: str, data: object, **traits: Any) -> Any:
-        from teachstat.lessons.live import LiveCard
+    def _show(self, item: str, title: str, data: object, **traits: Any) -> Any:
+        from teachstat.lessons.live_card import LiveCard
 
-        if earlier := _on_screen.pop((self._file, item), None):
+        earlier = _on_screen.pop((self._file, item), None)
+        if earlier is not None:
             earlier.close()
-        traits["rewind"] = 0 < _time_of_request() - self._started < _RUN_ALL_SECONDS
-        about = {"lesson": self._name, "item": item}
-        traits.update(key=cards.key_of(self._source, item), data=cards.sealed(data))
+        traits["scroll_to_top"] = 0 < _time_of_request() - self._started < _RUN_ALL_SECONDS
+        metadata = {"lesson": self._name, "item": item}
+        traits.update(key=cards.card_key(self._source, item), data=cards.encode_data(data))
         card = LiveCard(
-            words, lambda: cards.still(self._source, item, self._records()), about, **traits
+            title,
+            lambda: cards.static_html(self._source, item, self._records()),
+            metadata,
+            **traits,
         )
         _on_screen[self._file, item] = card
         return card.widget

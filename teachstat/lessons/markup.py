@@ -1,4 +1,4 @@
-"""The little Markdown that an item's words may use, as HTML."""
+"""Convert the subset of Markdown that an item's text may use to HTML."""
 
 import re
 
@@ -11,29 +11,30 @@ _INLINE = re.compile(
 )
 
 
-def inline(words: str) -> str:
+def inline(text: str) -> str:
     """One line, with its code, formulas, bold and italics. Everything else stays text.
 
     >>> inline("Is `a<b` **always** so?")
     'Is <code>a&lt;b</code> <b>always</b> so?'
     """
-    words = " ".join(words.split())
+    text = " ".join(text.split())
     parts, end = [], 0
-    for found in _INLINE.finditer(words):
+    for found in _INLINE.finditer(text):
         kind = str(found.lastgroup)
         if kind in ("math", "display"):
-            marked = mathml(found[kind], kind == "display")
+            html = mathml(found[kind], kind == "display")
         else:
-            marked = f"<{kind}>{(escape if kind == 'code' else inline)(found[kind])}</{kind}>"
-        parts += [escape(words[end : found.start()]), marked]
+            content = escape(found[kind]) if kind == "code" else inline(found[kind])
+            html = f"<{kind}>{content}</{kind}>"
+        parts += [escape(text[end : found.start()]), html]
         end = found.end()
-    return "".join([*parts, escape(words[end:])])
+    return "".join([*parts, escape(text[end:])])
 
 
-def blocks(words: str) -> str:
+def blocks(text: str) -> str:
     """Paragraphs, and lists whose lines start with a dash."""
     parts = []
-    for part in filter(str.strip, re.split(r"\n\s*\n", words.strip())):
+    for part in filter(str.strip, re.split(r"\n\s*\n", text.strip())):
         if part.startswith("- "):
             lines = re.split(r"^- ", part, flags=re.MULTILINE)[1:]
             parts.append(f"<ul>{''.join(f'<li>{inline(line)}</li>' for line in lines)}</ul>")

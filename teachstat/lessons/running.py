@@ -1,12 +1,12 @@
-"""Run a notebook, and keep only what shows without a kernel."""
+"""Run a notebook, and keep only the outputs that display without a kernel."""
 
 import os
 from pathlib import Path
 from typing import Any
 
 WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
-# Whether a progress bar shows, and how much of a slider is recorded, depend on the machine's speed.
-_SETTINGS = {"TQDM_DISABLE": "1", "TEACHSTAT_REEL_SECONDS": "60"}
+# Without these, progress bars and recorded frames would depend on the machine's speed.
+_ENVIRONMENT = {"TQDM_DISABLE": "1", "TEACHSTAT_REEL_SECONDS": "60"}
 
 
 def run(notebook: Any, folder: str | Path) -> None:
@@ -21,17 +21,20 @@ def run(notebook: Any, folder: str | Path) -> None:
         store_widget_state=False,
         coalesce_streams=True,
     )
-    client.execute(cwd=str(folder), env=os.environ | _SETTINGS)
+    client.execute(cwd=str(folder), env=os.environ | _ENVIRONMENT)
     drop_widgets(notebook)
 
 
 def drop_widgets(notebook: Any) -> None:
-    """Take out the widgets, which have no kernel behind them and would hide the pictures."""
+    """Remove the widgets. Without a kernel they do not work, and they would hide the pictures."""
     notebook.metadata.pop("widgets", None)
     for cell in notebook.cells:
         if cell.cell_type == "code":
-            cell.outputs = [output for output in cell.outputs if _stays(output.get("data", {}))]
+            cell.outputs = [output for output in cell.outputs if not _is_only_a_widget(output)]
+            for output in cell.outputs:
+                output.get("data", {}).pop(WIDGET_VIEW, None)
 
 
-def _stays(data: dict[str, Any]) -> bool:
-    return data.pop(WIDGET_VIEW, None) is None or "text/plain" in data
+def _is_only_a_widget(output: Any) -> bool:
+    data = output.get("data", {})
+    return WIDGET_VIEW in data and "text/plain" not in data

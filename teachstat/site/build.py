@@ -1,4 +1,4 @@
-"""Put a whole site together."""
+"""Build a whole site."""
 
 import io
 import zipfile
@@ -12,20 +12,21 @@ import jinja2
 import nbformat
 from pygments.formatters import HtmlFormatter
 
+from teachstat.core.display.wording import plural
 from teachstat.core.errors import DataError
 from teachstat.explore.player.page import joined
 from teachstat.lessons import cards, editions, glossary
-from teachstat.site import bank, cells, folder, gallery, markdown, notebooks, pages
+from teachstat.site import cells, gallery, markdown, notebooks, output_folder, pages, practice
 from teachstat.site.pages import Page
 
 TITLE = "Can you trust your ANOVA?"
 _FRONT = Path(__file__).parent / "front"
-_OUR_NAMES = ("index", "gallery", "glossary", "practice", "search")
+_RESERVED_NAMES = ("index", "gallery", "glossary", "practice", "search")
 _DOWNLOADS = "notebooks"
 
 
 @dataclass(frozen=True, kw_only=True)
-class Plan:
+class SiteOptions:
     """What goes into a site.
 
     Attributes
@@ -35,9 +36,9 @@ class Plan:
     only : bool
         Whether to leave out the lessons, the gallery and the practice.
     execute : bool or None
-        Whether to run `notebooks`. If None, those that have never been run.
+        Whether to run `notebooks`. If None, only those that have never been run are run.
     draws : int
-        How many problems of each kind the practice holds.
+        How many problems of each kind the practice page has.
     """
 
     notebooks: Sequence[Path] = ()
@@ -46,57 +47,68 @@ class Plan:
     only: bool = False
     execute: bool | None = None
     lessons: Sequence[Path] = field(default_factory=editions.lessons)
-    explorers: Sequence[str] = field(default_factory=gallery.names)
-    kinds: Sequence[str] = field(default_factory=bank.kinds)
+    explorers: Sequence[str] = field(default_factory=gallery.explorer_names)
+    kinds: Sequence[str] = field(default_factory=practice.kinds)
     draws: int = 8
 
 
 def build(
-    place: Path, plan: Plan, *, overwrite: bool = False, say: Callable[[str], None] = print
+    folder: Path,
+    options: SiteOptions,
+    *,
+    overwrite: bool = False,
+    progress: Callable[[str], None] = print,
 ) -> None:
     """Write a site. Nothing is written until all of it has been made."""
-    folder.our_files(place)
-    site = _Site(plan, _read(plan, say))
-    say(f"Converting {len(site.notebooks)} notebook{'s' * (len(site.notebooks) != 1)}")
+    output_folder.generated_files(folder)  # raises at once if the folder cannot be used
+    site = _Site(options, _read_notebooks(options, progress))
+    progress(f"Converting {plural(len(site.notebooks), 'notebook')}")
     site.add_notebooks()
-    if not plan.only:
-        say("Recording the explorers")
+    if not options.only:
+        progress("Recording the explorers")
         site.add_gallery()
-        say("Drawing practice problems")
-        site.files |= bank.files(plan.kinds, plan.draws)
+        progress("Generating practice problems")
+        site.files |= practice.files(options.kinds, options.draws)
     site.add_pages()
-    folder.write_site(place, site.files, overwrite)
+    output_folder.write_site(folder, site.files, overwrite)
 
 
-def _read(plan: Plan, say: Callable[[str], None]) -> list[notebooks.Notebook]:
-    own = notebooks.find(plan.notebooks)
-    if plan.only and not own:
+def _read_notebooks(
+    options: SiteOptions, progress: Callable[[str], None]
+) -> list[notebooks.Notebook]:
+    own = notebooks.find(options.notebooks)
+    if options.only and not own:
         raise DataError("--only needs your own notebooks. Name them after the site's folder.")
+    reserved = {*_RESERVED_NAMES, *(f"explore-{name}" for name in gallery.explorer_names())}
     for path in own:
-        stem = path.stem.casefold()
-        if stem in _OUR_NAMES or stem.removeprefix("explore-") in {*gallery.names()} - {stem}:
-            raise DataError(f"The site has a page called {path.stem} of its own. Rename {path}.")
-    paths = {path.name.casefold(): path for path in [*([] if plan.only else plan.lessons), *own]}
-    return [notebooks.read(path, path in own and plan.execute, say) for path in paths.values()]
+        if path.stem.casefold() in reserved:
+            raise DataError(f"The site already has a page called {path.stem}. Rename {path}.")
+    # An instructor's notebook replaces the lesson that has the same name.
+    lessons = [] if options.only else options.lessons
+    paths = {path.name.casefold(): path for path in [*lessons, *own]}
+    return [
+        notebooks.read(path, options.execute if path in own else False, progress)
+        for path in paths.values()
+    ]
 
 
 class _Site:
-    """The files of a site, as they are gathered."""
+    """The files of a site, collected in memory."""
 
-    def __init__(self, plan: Plan, read: list[notebooks.Notebook]) -> None:
-        self.plan, self.notebooks = plan, read
+    def __init__(self, options: SiteOptions, sources: list[notebooks.Notebook]) -> None:
+        self.options, self.notebooks = options, sources
         self.files: dict[str, str | bytes] = {".nojekyll": ""}
         self.lessons: list[Page] = []
-        self.exhibits: list[gallery.Exhibit] = []
+        self.gallery_entries: list[gallery.GalleryEntry] = []
         self._glossary = editions.lessons()[0].with_name(glossary.FILE)
-        self._pages = {n.path.name: quote(f"{n.path.stem}.html") for n in read}
+        self._pages = {n.path.name: quote(f"{n.path.stem}.html") for n in sources}
         self._pages[glossary.FILE] = "glossary.html"
 
     def add_notebooks(self) -> None:
         """A page for each notebook, and the files that can be downloaded."""
         for notebook in self.notebooks:
             path = notebook.path
-            page = self._finish(path, cells.to_html(notebook))
+            page = self._make_page(path, cells.to_html(notebook))
             page.download = quote(f"{_DOWNLOADS}/{path.name}")
             page.items = {source.name: list(source.items) for source in notebook.sources.values()}
             self.lessons.append(page)
@@ -105,16 +117,19 @@ class _Site:
                 if name.endswith(".toml"):
                     self._publish(path.parent, name)
         self.files[f"{_DOWNLOADS}/{glossary.FILE}"] = self._glossary.read_bytes()
+        self.files[f"{_DOWNLOADS}.zip"] = self._zip_of_downloads()
+
+    def _zip_of_downloads(self) -> bytes:
         archive = io.BytesIO()
         with zipfile.ZipFile(archive, "w") as zipped:
             for name, content in self.files.items():
                 if name.startswith(f"{_DOWNLOADS}/"):
-                    entry = zipfile.ZipInfo(name)  # with no date, so that builds agree
+                    entry = zipfile.ZipInfo(name)  # with no date, so that builds are reproducible
                     entry.external_attr = 0o644 << 16
                     zipped.writestr(entry, content, zipfile.ZIP_DEFLATED)
-        self.files[f"{_DOWNLOADS}.zip"] = archive.getvalue()
+        return archive.getvalue()
 
-    def _finish(self, path: Path, html: str) -> Page:
+    def _make_page(self, path: Path, html: str) -> Page:
         def relink(address: str) -> str | None:
             file, mark, anchor = address.partition("#")
             name = Path(unquote(file)).name
@@ -122,44 +137,47 @@ class _Site:
                 return self._pages[name] + mark + anchor
             return None if name.endswith(".ipynb") else self._publish(path.parent, unquote(file))
 
-        return pages.finish(f"{path.stem}.html", html, path.stem, relink)
+        return pages.make_page(f"{path.stem}.html", html, path.stem, relink)
 
-    def _publish(self, home: Path, name: str) -> str | None:
-        """Offer a file that a notebook refers to, if it is in that notebook's folder."""
-        path = (home / name).resolve()
-        if home.resolve() not in path.parents or not path.is_file():
+    def _publish(self, notebook_folder: Path, name: str) -> str | None:
+        """Copy a linked file from the notebook's folder into the site, and return its URL."""
+        path = (notebook_folder / name).resolve()
+        if notebook_folder.resolve() not in path.parents or not path.is_file():
             return None
-        target = f"{_DOWNLOADS}/{path.relative_to(home.resolve()).as_posix()}"
+        target = f"{_DOWNLOADS}/{path.relative_to(notebook_folder.resolve()).as_posix()}"
         if self.files.setdefault(target, path.read_bytes()) != path.read_bytes():
             raise DataError(f"Two notebooks refer to different files called {name}. Rename one.")
         return quote(target)
 
     def add_gallery(self) -> None:
         """A page and a picture for each explorer."""
-        self.exhibits = sorted(
-            map(gallery.exhibit, self.plan.explorers), key=lambda e: e.page.title
+        self.gallery_entries = sorted(
+            map(gallery.record_explorer, self.options.explorers), key=lambda e: e.page.title
         )
-        self.files |= {f"assets/{exhibit.name}.png": exhibit.png for exhibit in self.exhibits}
+        self.files |= {f"assets/{entry.name}.png": entry.png for entry in self.gallery_entries}
 
     def add_pages(self) -> None:
-        """Every page inside its navigation, with the scripts and styles that they share."""
+        """Every page with its navigation, with the scripts and styles that they share."""
         templates = jinja2.Environment(
             loader=jinja2.FileSystemLoader(cells.TEMPLATES), autoescape=True, trim_blocks=True
         )
         first = self._pages.get(editions.FIRST_LESSON, self.lessons[0].url)
         shared: dict[str, Any] = {
-            "site_title": self.plan.title or ("Notebooks" if self.plan.only else TITLE),
-            "plan": self.plan,
+            "site_title": self.options.title or ("Notebooks" if self.options.only else TITLE),
+            "options": self.options,
             "lessons": self.lessons,
             "first": first,
-            "exhibits": self.exhibits,
+            "gallery_entries": self.gallery_entries,
         }
-        words = markdown.to_html(self._glossary.read_text("utf-8"), self._glossary.parent)
-        terms = self._finish(self._glossary, f'<div class="prose glossary">{words}</div>')
-        written = [terms, *self.lessons, *(exhibit.page for exhibit in self.exhibits)]
+        html = markdown.to_html(self._glossary.read_text("utf-8"), self._glossary.parent)
+        terms = self._make_page(self._glossary, f'<div class="prose glossary">{html}</div>')
+        written = [terms, *self.lessons, *(entry.page for entry in self.gallery_entries)]
         for page in written:
             self.files[page.name] = templates.get_template("page.html").render(shared, page=page)
-        for name in ["index", "search", *([] if self.plan.only else ["gallery", "practice"])]:
+        names = ["index", "search"]
+        if not self.options.only:
+            names += ["gallery", "practice"]
+        for name in names:
             page = Page(f"{name}.html", "" if name == "index" else name.capitalize(), "")
             self.files[page.name] = templates.get_template(page.name).render(shared, page=page)
         sections = [
@@ -168,7 +186,7 @@ class _Site:
             for anchor, _, heading, text in page.sections
         ]
         self.files |= {
-            "assets/sections.js": bank.script("sections", sections),
+            "assets/sections.js": practice.data_script("sections", sections),
             "assets/site.js": f"(() => {{\n{joined(_FRONT / 'site.js')}\n}})();\n",
             "assets/site.css": _stylesheet(),
         }

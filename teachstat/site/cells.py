@@ -1,4 +1,4 @@
-"""A notebook's cells as HTML, by nbconvert, with a place for each card."""
+"""A notebook's cells as HTML, by nbconvert, with a placeholder for each card."""
 
 import copy
 import re
@@ -15,12 +15,19 @@ from teachstat.site import markdown
 from teachstat.site.notebooks import Notebook
 
 TEMPLATES = Path(__file__).parent / "templates"
-# The lines that only run a notebook's checked work, which a page does for itself.
-_MACHINERY = re.compile(
+# The lines that show a notebook's cards. A page shows its cards without them.
+_LESSON_CALLS = re.compile(
     r"^(lesson = \S*lessons\.start\(.*\)|lesson\.(check|predict|summary)\(.*\)|# Your work.*)$\n?",
     re.MULTILINE,
 )
-_SHOWN = ["text/html", "image/svg+xml", "image/png", "image/jpeg", "text/markdown", "text/latex"]
+_MIME_TYPES = [
+    "text/html",
+    "image/svg+xml",
+    "image/png",
+    "image/jpeg",
+    "text/markdown",
+    "text/latex",
+]
 
 
 @cache
@@ -29,7 +36,7 @@ def _exporter() -> TemplateExporter:
         template_name="base",
         raw_template=(TEMPLATES / "cells.html").read_text(encoding="utf-8"),
         filters={
-            "filter_data_type": DataTypeFilter(display_data_priority=[*_SHOWN, "text/plain"]),
+            "filter_data_type": DataTypeFilter(display_data_priority=[*_MIME_TYPES, "text/plain"]),
             "markdown": markdown.to_html,
             "typeset": typeset_page,
             "highlight_code": Highlight2HTML(pygments_lexer="ipython3"),
@@ -38,33 +45,34 @@ def _exporter() -> TemplateExporter:
 
 
 def to_html(notebook: Notebook) -> str:
-    """The cells, as the inside of a page."""
+    """The cells, as the body of a page."""
     node = copy.deepcopy(notebook.node)
     known = {key: item for s in notebook.sources.values() for key, item in s.items.items()}
-    for place, cell in enumerate(node.cells):
+    for index, cell in enumerate(node.cells):
         item = known.get(cell.metadata.get(authoring.QUESTION))
         if item and item.needs_notebook:
             cell.source += " <!-- needs the notebook -->"
         if cell.cell_type != "code":
             continue
-        cell.source = re.sub(r"\n{3,}", "\n\n", _MACHINERY.sub("", cell.source)).strip()
+        cell.source = re.sub(r"\n{3,}", "\n\n", _LESSON_CALLS.sub("", cell.source)).strip()
         for output in cell.outputs:
-            if about := output.get("metadata", {}).get(cards.CARD):
-                output.data["text/html"] = _card(notebook, about, output.data["text/html"])
-                covers = known[about["item"]].covers if about["item"] else 0
-                for later in node.cells[place + 1 : place + 1 + covers]:
-                    later.metadata.setdefault("covered_by", []).append(about["item"])
+            metadata = output.get("metadata", {}).get(cards.CARD)
+            if not metadata:
+                continue
+            output.data["text/html"] = _card(notebook, metadata)
+            if metadata["item"] != cards.SUMMARY:
+                covers = known[metadata["item"]].covers
+                for later in node.cells[index + 1 : index + 1 + covers]:
+                    later.metadata.setdefault("covered_by", []).append(metadata["item"])
     return _exporter().from_notebook_node(node, {"folder": notebook.path.parent})[0]
 
 
-def _card(notebook: Notebook, about: dict[str, Any], still: str) -> str:
-    source = notebook.sources[about["lesson"]]
-    data = (
-        cards.card_data(source.items[about["item"]])
-        if about["item"]
-        else cards.summary_data(source)
-    )
-    sealed = cards.sealed({"lesson": source.name, "id": about["item"], "data": data})
-    still = re.sub(r"<style>.*?</style>|<label.*?</label>", "", still, flags=re.DOTALL)
-    still = still.replace(cards.HOW_TO_ANSWER, "To answer here, turn on JavaScript.")
-    return f'<div data-card="{sealed}">{still}</div>'
+def _card(notebook: Notebook, metadata: dict[str, Any]) -> str:
+    """A card's placeholder: its data for the script, and its static HTML for when none runs."""
+    source, item = notebook.sources[metadata["lesson"]], metadata["item"]
+    if item == cards.SUMMARY:
+        data = cards.summary_data(source)
+    else:
+        data = cards.card_data(source.items[item])
+    encoded = cards.encode_data({"lesson": source.name, "id": item, "data": data})
+    return f'<div data-card="{encoded}">{cards.site_html(source, item)}</div>'

@@ -1,4 +1,4 @@
-"""Markdown as HTML, by nbconvert, with formulas as MathML and the site's own marks."""
+"""Convert Markdown to HTML with nbconvert. Formulas become MathML."""
 
 import re
 from html import escape
@@ -10,9 +10,9 @@ from nbconvert.filters.markdown_mistune import IPythonRenderer, MarkdownWithMath
 from teachstat.core.display.mathml import mathml
 
 NEEDS_NOTEBOOK = '<span class="needs-notebook">needs the notebook</span>'
-_NOT_HERE = re.compile(r"<!--\s*not on the site\s*-->\s*?\n(?:.+\n?)+")
-_FORMULA_AND_STOP = re.compile(r"<math\b(?:(?!</math>).)*</math>[.,:;?)]+")
-_NEEDS = re.compile(r"\s*<!--\s*needs the notebook\s*-->")
+_NOT_ON_THE_SITE = re.compile(r"<!--\s*not on the site\s*-->\s*?\n(?:.+\n?)+")
+_FORMULA_AND_PUNCTUATION = re.compile(r"<math\b(?:(?!</math>).)*</math>[.,:;?)]+")
+_NEEDS_NOTEBOOK_COMMENT = re.compile(r"\s*<!--\s*needs the notebook\s*-->")
 
 
 class _Renderer(IPythonRenderer):
@@ -41,7 +41,7 @@ class _Renderer(IPythonRenderer):
 
 
 def to_html(source: str, folder: Path, attachments: Any = None) -> str:
-    """Markdown as HTML. Pictures in `folder` or among the `attachments` are put inside it."""
+    """Markdown as HTML. Pictures in `folder` or among the `attachments` are embedded."""
     renderer = _Renderer(
         escape=False,
         embed_images=True,
@@ -49,6 +49,6 @@ def to_html(source: str, folder: Path, attachments: Any = None) -> str:
         path=str(folder),
         attachments=attachments,
     )
-    source = _NEEDS.sub(f" {NEEDS_NOTEBOOK}", _NOT_HERE.sub("", source))
+    source = _NEEDS_NOTEBOOK_COMMENT.sub(f" {NEEDS_NOTEBOOK}", _NOT_ON_THE_SITE.sub("", source))
     page = MarkdownWithMath(renderer=renderer).render(source)
-    return _FORMULA_AND_STOP.sub(r'<span class="unbroken">\g<0></span>', page)
+    return _FORMULA_AND_PUNCTUATION.sub(r'<span class="unbroken">\g<0></span>', page)

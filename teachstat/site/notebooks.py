@@ -1,4 +1,4 @@
-"""Find, read and, if need be, run the notebooks that a site is made of."""
+"""Find, read and, if necessary, run the notebooks that a site is made of."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -12,7 +12,7 @@ from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernel
 from teachstat.core.errors import DataError
 from teachstat.lessons import authoring, cards, items, running
 
-_LEFT_OUT = {"remove-cell", "remove_cell"}
+_REMOVE_TAGS = {"remove-cell", "remove_cell"}
 
 
 @dataclass
@@ -27,19 +27,19 @@ class Notebook:
 
     path: Path
     node: Any
-    sources: dict[str, items.Source] = field(default_factory=dict)
+    sources: dict[str, items.LessonItems] = field(default_factory=dict)
 
 
-def find(places: Sequence[Path]) -> list[Path]:
+def find(locations: Sequence[Path]) -> list[Path]:
     """The notebooks named, and those in the folders named."""
     paths = []
-    for place in places:
-        inside = sorted(place.glob("*.ipynb")) if place.is_dir() else [place]
-        if not place.exists():
-            raise DataError(f"There is no file or folder {place}.")
-        if not inside or inside[0].suffix != ".ipynb":
-            raise DataError(f"{place} is not a notebook (.ipynb), nor a folder that holds any.")
-        paths += [path.resolve() for path in inside]
+    for location in locations:
+        found = sorted(location.glob("*.ipynb")) if location.is_dir() else [location]
+        if not location.exists():
+            raise DataError(f"There is no file or folder {location}.")
+        if not found or found[0].suffix != ".ipynb":
+            raise DataError(f"{location} is not a notebook (.ipynb), or a folder of notebooks.")
+        paths += [path.resolve() for path in found]
     by_name: dict[str, Path] = {}
     for path in paths:
         if by_name.setdefault(path.name.casefold(), path) != path:
@@ -47,29 +47,40 @@ def find(places: Sequence[Path]) -> list[Path]:
     return list(by_name.values())
 
 
-def read(path: Path, execute: bool | None, say: Callable[[str], None]) -> Notebook:
-    """Read a notebook. If `execute` is None, it is run only if it has never been."""
+def read(path: Path, execute: bool | None, progress: Callable[[str], None]) -> Notebook:
+    """Read a notebook. If `execute` is None, it is run only if it has never been run."""
     try:
         node = nbformat.read(path, as_version=4)
         code = [cell for cell in node.cells if cell.cell_type == "code" and cell.source.strip()]
-        is_unrun = bool(code) and not any(cell.outputs or cell.execution_count for cell in code)
+        was_never_run = bool(code) and not any(
+            cell.outputs or cell.execution_count for cell in code
+        )
     except (ValueError, AttributeError, TypeError, nbformat.ValidationError):
         raise DataError(f"{path} is not a notebook that Jupyter can open.") from None
-    if execute or (execute is None and is_unrun):
-        say(f"Running {path.name}")
+    if execute or (execute is None and was_never_run):
+        progress(f"Running {path.name}")
         _run(node, path)
     running.drop_widgets(node)
-    authoring.ask(node, path.parent)
-    node.cells = [cell for cell in node.cells if not _LEFT_OUT & set(cell.metadata.get("tags", ()))]
-    notebook = Notebook(path, node)
-    for output in (output for cell in node.cells for output in cell.get("outputs", [])):
-        if about := output.get("metadata", {}).get(cards.CARD):
-            name = about["lesson"]
-            if name not in notebook.sources:
-                notebook.sources[name] = items.load(name, path.parent)
-            # The author's own answers are not published.
-            output.data["text/html"] = cards.still(notebook.sources[name], about["item"], {})
-    return notebook
+    authoring.insert_questions(node, path.parent)
+    node.cells = [
+        cell for cell in node.cells if not _REMOVE_TAGS & set(cell.metadata.get("tags", ()))
+    ]
+    return Notebook(path, node, _reset_cards(node, path.parent))
+
+
+def _reset_cards(node: Any, folder: Path) -> dict[str, items.LessonItems]:
+    """Remove the author's own answers from the cards, and return the items that they show."""
+    sources: dict[str, items.LessonItems] = {}
+    outputs = [output for cell in node.cells for output in cell.get("outputs", [])]
+    for output in outputs:
+        metadata = output.get("metadata", {}).get(cards.CARD)
+        if not metadata:
+            continue
+        name = metadata["lesson"]
+        if name not in sources:
+            sources[name] = items.load(name, folder)
+        output.data["text/html"] = cards.static_html(sources[name], metadata["item"], {})
+    return sources
 
 
 def _run(node: Any, path: Path) -> None:
@@ -78,6 +89,6 @@ def _run(node: Any, path: Path) -> None:
     except (CellExecutionError, CellTimeoutError, DeadKernelError) as error:
         last_line = re.sub(r"\x1b\[[\d;]*m", "", str(error)).strip().splitlines()[-1]
         raise DataError(
-            f"{path.name} stopped with {last_line.rstrip('.')}. Mend it in Jupyter, or add "
-            "--no-execute to use what it has saved."
+            f"{path.name} stopped with {last_line.rstrip('.')}. Fix it in Jupyter, or add "
+            "--no-execute to use its saved outputs."
         ) from None

@@ -1,4 +1,4 @@
-"""One page of the site, and what is done to its HTML: anchors, links, and text for the search."""
+"""One page of the site, with its anchors, links and text for the search."""
 
 import re
 from collections.abc import Callable, Iterator
@@ -13,14 +13,14 @@ _MAY_SCROLL = 'pre, .formula[style*="overflow"], div[style*="overflow:auto"], .w
 
 @dataclass
 class Page:
-    """A page's own part, without the navigation around it.
+    """A page's content, without the navigation around it.
 
     Attributes
     ----------
     name : str
         Its file's name.
     sections : list
-        The anchor, the heading's level, the heading and the words of each section.
+        The anchor, the heading's level, the heading and the text of each section.
     download : str
         The file to offer for download, if any.
     items : dict
@@ -39,8 +39,8 @@ class Page:
         return quote(self.name)
 
 
-def finish(name: str, html: str, title: str, relink: Callable[[str], str | None]) -> Page:
-    """A page from converted cells or Markdown. `title` serves if it has no heading of its own.
+def make_page(name: str, html: str, title: str, relink: Callable[[str], str | None]) -> Page:
+    """A page from converted cells or Markdown. `title` is used if it has no heading.
 
     `relink` gives the address on the site for a link to a local file, or None if it has none.
     """
@@ -52,11 +52,12 @@ def finish(name: str, html: str, title: str, relink: Callable[[str], str | None]
     for link in soup.select("a[href]"):
         address = str(link["href"])
         if address and not re.match(r"[a-zA-Z][\w+.-]*:|[/#]", address):
-            if target := relink(address):
+            target = relink(address)
+            if target:
                 link["href"] = target
             else:
                 link.unwrap()
-    _fit_a_phone(soup)
+    _make_wide_content_scroll(soup)
     for picture in soup.select("img:not([alt])"):
         picture["alt"] = "A plot, which the text beside it describes"
     sections = list(_sections(soup))
@@ -64,8 +65,8 @@ def finish(name: str, html: str, title: str, relink: Callable[[str], str | None]
     return Page(name, title, str(soup), sections)
 
 
-def _fit_a_phone(soup: BeautifulSoup) -> None:
-    """Let what is wide scroll within itself, and let the keyboard reach it."""
+def _make_wide_content_scroll(soup: BeautifulSoup) -> None:
+    """Let wide content scroll sideways on a phone, and make it focusable for the keyboard."""
     for table in soup.select("table"):
         if "overflow:auto" not in str(table.parent and table.parent.get("style")):
             table.wrap(soup.new_tag("div", attrs={"class": "wide"}))
@@ -87,6 +88,6 @@ def _sections(soup: BeautifulSoup) -> Iterator[tuple[str, int, str, str]]:
             parts.append((block, []))
         elif parts:
             parts[-1][1].append(block.get_text())
-    for heading, words in parts:
-        text = " ".join(" ".join(words).split())
+    for heading, paragraphs in parts:
+        text = " ".join(" ".join(paragraphs).split())
         yield str(heading["id"]), int(heading.name[1]), heading.get_text().strip(), text

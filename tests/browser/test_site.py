@@ -17,7 +17,7 @@ def site(tmp_path_factory):
     building = pytest.importorskip("teachstat.site.build")
     folder = tmp_path_factory.mktemp("site")
     first = [lessons()[0].with_name(FIRST_LESSON)]
-    plan = building.Plan(lessons=first, explorers=["boxcox"], kinds=["anova", "qq-plot"], draws=2)
+    plan = building.SiteOptions(lessons=first, explorers=["boxcox"], kinds=["anova", "qq-plot"], draws=2)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("teachstat.explore.player.reel.MOST_FRAMES", 20)
         building.build(folder, plan)
@@ -146,10 +146,10 @@ def test_the_script_marks_as_python_does(page):
         "0 1 2",
         "x y",
     ]
-    script = (cards.FRONT / "judge.js").read_text(encoding="utf-8").replace("export ", "")
+    script = (cards.FRONT / "marking.js").read_text(encoding="utf-8").replace("export ", "")
     marking = f"""([item, typed]) => {{ {script}
         return typed.map(text => readAnswer(item, text))
-            .map(read => "value" in read ? judge(item, read.value).html : null) }}"""
+            .map(read => "value" in read ? markAnswer(item, read.value).html : null) }}"""
     for problem in (number, interval):
         replies = page.evaluate(marking, [cards.problem_data(problem, str), typed])
         for text, reply in zip(typed, replies, strict=True):

@@ -34,14 +34,14 @@ RESIDUALS = '[Residuals](glossary.md#residual "What is left.")'
     ],
 )
 def test_the_first_use_in_prose_is_linked_and_linking_again_changes_nothing(cells, expected):
-    once = glossary.linked(cells, TERMS)
-    assert once == (expected or cells) == glossary.linked(once, TERMS)
+    once = glossary.add_links(cells, TERMS)
+    assert once == (expected or cells) == glossary.add_links(once, TERMS)
 
 
-def test_every_entry_has_a_gist_that_can_be_a_tooltip_and_words_of_its_own():
+def test_every_entry_has_a_valid_tooltip_and_no_word_links_to_two_entries():
     text = lessons()[0].with_name(glossary.FILE).read_text(encoding="utf-8")
     terms = glossary.terms(text)
     assert len(terms) == text.count("\n## ")
-    assert [term.name for term in terms if set(term.gist) & set('"$[|')] == []
+    assert [term.name for term in terms if set(term.tooltip) & set('"$[|')] == []
     forms = [form.casefold() for term in terms for form in term.forms]
     assert len(forms) == len(set(forms))

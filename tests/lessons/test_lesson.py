@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 import teachstat as ts
+from teachstat.assign.questions.answer_types import clean
 from teachstat.lessons import authoring, cards, items
 
 MANUAL = (Path(__file__).parents[2] / "docs" / "course.md").read_text(encoding="utf-8")
@@ -37,7 +38,7 @@ def test_a_blank_is_not_answered_and_writes_nothing(start, capsys):
     assert not STORED.parent.exists()
 
 
-def test_a_mistake_is_named_and_can_be_mended(start, capsys):
+def test_a_mistake_is_named_and_can_be_corrected(start, capsys):
     lesson = start()
     lesson.check("sd", (2 / 3) ** 0.5)
     assert "You divided by" in capsys.readouterr().out
@@ -48,11 +49,13 @@ def test_a_mistake_is_named_and_can_be_mended(start, capsys):
 
 def test_an_answer_of_the_wrong_form_is_explained_and_does_not_stop_run_all(start, capsys, crabs):
     start().check("sd", ts.anova(crabs))
-    assert "Pick out the part" in capsys.readouterr().out
+    with pytest.raises(ts.DataError) as refusal:
+        clean(ts.anova(crabs), items.load("own.toml").items["sd"].problem.form)
+    assert str(refusal.value) in capsys.readouterr().out
     assert not STORED.exists()
 
 
-def test_the_first_prediction_stands_in_another_session(start, capsys):
+def test_the_first_prediction_is_final_in_another_session(start, capsys):
     start().predict("spread", "It falls to a quarter.")
     start().predict("spread", "It halves.")
     start().summary()
@@ -87,7 +90,7 @@ def test_answers_that_cannot_be_read_are_left_alone(start, text, words):
     assert STORED.read_text() == text
 
 
-def test_an_answer_that_cannot_be_stored_is_said_to_be(start, capsys):
+def test_an_answer_that_cannot_be_saved_gives_a_warning(start, capsys):
     STORED.parent.write_text("a file in the way")
     start().check("sd", 1)
     assert "Run All will forget this answer" in capsys.readouterr().out
@@ -105,7 +108,7 @@ def test_an_answer_that_cannot_be_stored_is_said_to_be(start, capsys):
         ("[sd]", "[sd", "not TOML"),
     ],
 )
-def test_an_authors_slip_is_named(start, old, new, words):
+def test_an_error_in_the_source_file_is_named(start, old, new, words):
     with pytest.raises(ts.DataError, match=words):
         start(old, new)
 
@@ -119,13 +122,13 @@ def test_unknown_names_get_a_suggestion(start):
 
 def test_a_solution_must_give_its_answer(start):
     start()
-    authoring.prove("own.toml", {})
+    authoring.check_solutions("own.toml", {})
     start("ddof=1", "ddof=0")
     with pytest.raises(ts.DataError, match=r"solution of \[sd\].*gives 0.816"):
-        authoring.prove("own.toml", {})
+        authoring.check_solutions("own.toml", {})
 
 
-def test_a_students_words_stay_text_in_the_saved_card():
+def test_a_students_text_is_escaped_in_the_saved_card():
     record = {"answer": "<script>$1 or $2</script>", "status": "written", "revealed": True}
-    html = cards.still(items.load("01-start-here"), "classmate", {"classmate": record})
+    html = cards.static_html(items.load("01-start-here"), "classmate", {"classmate": record})
     assert "&lt;script&gt;<span>$</span>1" in html and "A model answer" in html

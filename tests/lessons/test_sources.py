@@ -45,7 +45,7 @@ def test_each_item_has_the_help_that_its_kind_promises(name):
     for item in source.items.values():
         problem = item.problem
         if isinstance(problem, Choice):
-            assert item.praise and len(problem.mistakes) == len(problem.options) - 1, item.id
+            assert item.correct_reply and len(problem.mistakes) == len(problem.options) - 1, item.id
         if isinstance(problem, Number):
             assert problem.mistakes and problem.solution and problem.code, item.id
         if item.kind == "text":
@@ -79,14 +79,14 @@ def test_the_saved_notebook_asks_and_gives_nothing_away(name):
     notebook, known = notebook_of(name), items.load(name).items
     outputs = [o.get("data", {}) for cell in notebook.cells for o in cell.get("outputs", [])]
     saved = "".join(data.get("text/html", "") for data in outputs)
-    written = " ".join(glossary.unlinked(" ".join(c.source for c in notebook.cells)).split())
+    written = " ".join(glossary.remove_links(" ".join(c.source for c in notebook.cells)).split())
     assert "<summary>Solution" not in written
     assert "Your answer:" not in saved
     for item in known.values():
         problem = item.problem
         if isinstance(problem, Choice):
             assert all(inline(option) in saved for option in problem.options), "refresh it"
-        secrets = [item.praise, problem.solution or "", *problem.mistakes, *problem.hints]
+        secrets = [item.correct_reply, problem.solution or "", *problem.mistakes, *problem.hints]
         for secret in [*secrets, problem.answer if item.kind == "text" else ""]:
             if len(secret) > 40:
                 assert inline(secret) not in saved, item.id

@@ -17,7 +17,7 @@ from tests.lessons.test_lesson import EXAMPLE
 pytest.importorskip("nbconvert")
 from bs4 import BeautifulSoup
 
-from teachstat.site.build import Plan, build
+from teachstat.site.build import SiteOptions, build
 
 
 def parse(path):
@@ -27,7 +27,7 @@ def parse(path):
 @pytest.fixture(scope="module")
 def site(tmp_path_factory, sweeps):
     folder = tmp_path_factory.mktemp("site")
-    build(folder, Plan() if sweeps else Plan(explorers=[], kinds=["anova"], draws=1))
+    build(folder, SiteOptions() if sweeps else SiteOptions(explorers=[], kinds=["anova"], draws=1))
     return folder
 
 
@@ -47,7 +47,7 @@ def test_each_lesson_has_a_page_under_3_megabytes_and_a_download(site):
         assert f"notebooks/{lesson.name}" in in_the_zip
 
 
-def test_every_link_leads_to_a_file_and_an_anchor_and_nothing_is_fetched_from_afar(site, pages):
+def test_every_link_leads_to_a_file_and_an_anchor_and_no_other_host_is_used(site, pages):
     anchors = {name: {tag["id"] for tag in page.select("[id]")} for name, page in pages.items()}
     for name, page in pages.items():
         for tag in page.select("[href], [src]"):
@@ -65,7 +65,7 @@ def test_every_formula_is_mathml(pages):
     assert pages["01-start-here.html"].select(".output mfrac")
     for name, page in pages.items():
         texts = (
-            text for tag in page.select(".prose, .teachstat, .ts-still") for text in tag.strings
+            text for tag in page.select(".prose, .teachstat, .ts-static") for text in tag.strings
         )
         words = " ".join(text for text in texts if not text.find_parent(["pre", "code"]))
         assert not re.findall(r".{0,20}(?:\\[a-zA-Z(\[]|\$[^\d\s]).{0,20}", words), name
@@ -119,12 +119,14 @@ def test_an_instructors_notebook_is_run_and_published_with_its_own_items(tmp_pat
         assert not re.search("secret|Your answer:", path.read_text(encoding="utf-8"))
 
 
-def test_own_notebooks_follow_the_course_or_replace_a_lesson_and_saved_outputs_serve(tmp_path):
+def test_own_notebooks_follow_the_course_or_replace_a_lesson_and_saved_outputs_are_used(tmp_path):
     saved = new_code_cell("1 / 0", outputs=[new_output("stream", text="saved")])
     own = [tmp_path / "a.ipynb", tmp_path / lessons()[0].name]
     for path in own:
         write(path, saved)
-    build(tmp_path / "site", Plan(notebooks=own, lessons=lessons()[:2], explorers=[], kinds=[]))
+    build(
+        tmp_path / "site", SiteOptions(notebooks=own, lessons=lessons()[:2], explorers=[], kinds=[])
+    )
     listed = [a["href"] for a in parse(tmp_path / "site" / "index.html").select(".lessons a")]
     assert listed == [f"{path.stem}.html" for path in [*lessons()[:2], own[0]]]
     assert "saved" in parse(tmp_path / "site" / listed[0]).main.get_text()

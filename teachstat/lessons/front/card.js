@@ -1,12 +1,12 @@
 // One prediction or exercise, the same in a notebook and on the site.
 
-import { judge, readAnswer } from "./judge.js";
+import { markAnswer, readAnswer } from "./marking.js";
 
-/** @typedef {import("./judge.js").Item} Item */
-/** @typedef {import("./judge.js").Work} Work */
+/** @typedef {import("./marking.js").Item} Item */
+/** @typedef {import("./marking.js").AnswerRecord} AnswerRecord */
 
-/** @param {import("./judge.js").Value | null | undefined} value */
-function asTyped(value) {
+/** @param {import("./marking.js").Value | null | undefined} value */
+function formatAnswer(value) {
   const short = (/** @type {number} */ x) => String(Number(x.toPrecision(7)));
   if (Array.isArray(value)) return `(${value.map(short).join(", ")})`;
   return typeof value === "number" ? short(value) : (value ?? "");
@@ -17,8 +17,8 @@ function fields(item) {
   const request = `<span class="ts-request">${item.request}</span>`;
   if (item.options.length) {
     const options = item.options.map(
-      ({ html }, place) =>
-        `<label class="ts-option"><input type="radio" name="answer" value="${place}">` +
+      ({ html }, index) =>
+        `<label class="ts-option"><input type="radio" name="answer" value="${index}">` +
         `<span>${html}</span></label>`,
     );
     return `<fieldset><legend>${request}</legend>${options.join("")}</fieldset>`;
@@ -33,8 +33,8 @@ function fields(item) {
 /** @param {Item} item */
 function solution(item) {
   const points = item.checklist.map(
-    (html, place) =>
-      `<label class="ts-option"><input type="checkbox" name="tick" value="${place}">` +
+    (html, index) =>
+      `<label class="ts-option"><input type="checkbox" name="tick" value="${index}">` +
       `<span>${html}</span></label>`,
   );
   if (item.kind === "text") {
@@ -43,16 +43,16 @@ function solution(item) {
     return `<b>A model answer</b>${item.solution}${checklist}`;
   }
   const option = item.options.find(({ value }) => value === item.answer);
-  const answer = option ? `${option.html} ${item.praise}` : asTyped(item.answer);
+  const answer = option ? `${option.html} ${item.correctReply}` : formatAnswer(item.answer);
   return `<div><b>Answer:</b> ${answer}</div>${item.solution}`;
 }
 
 /**
- * Draw a card in `place`. `keep` is called with the student's work whenever that changes.
- * @param {HTMLElement} place @param {Item} item @param {Work} work
- * @param {(work: Work) => void} keep
+ * Draw a card in `parent`. `save` is called with the student's work whenever that changes.
+ * @param {HTMLElement} parent @param {Item} item @param {AnswerRecord} work
+ * @param {(work: AnswerRecord) => void} save
  */
-export function drawCard(place, item, work, keep) {
+export function drawCard(parent, item, work, save) {
   const isPrediction = item.kind === "prediction";
   const check = item.kind === "text" ? "Compare with a model answer" : "Check";
   const commit = isPrediction ? "Commit" : check;
@@ -70,7 +70,7 @@ export function drawCard(place, item, work, keep) {
     <div aria-live="polite">
       <div class="ts-reply"></div><div class="ts-hints"></div><div class="ts-solution"></div>
     </div>`;
-  place.append(form);
+  parent.append(form);
   const part = (/** @type {string} */ selector) =>
     /** @type {HTMLInputElement} */ (form.querySelector(selector));
   const inputs = (/** @type {string} */ name) =>
@@ -79,16 +79,27 @@ export function drawCard(place, item, work, keep) {
   const [reply, help] = [part(".ts-reply"), part("[name=help]")];
 
   function show() {
-    const { answer, hints = 0, revealed = false, ticks = [] } = work;
-    const isAnswered = answer !== undefined;
-    const verdict = isAnswered && item.kind !== "text" ? judge(item, answer) : null;
+    const { answer } = work;
+    const verdict = answer !== undefined && item.kind !== "text" ? markAnswer(item, answer) : null;
     form.dataset.verdict = verdict ? String(verdict.correct) : "";
-    form.toggleAttribute("data-committed", isAnswered);
     reply.innerHTML = verdict?.html ?? "";
-    for (const box of boxes) box.disabled = isPrediction && isAnswered;
-    part("[name=commit]").hidden = isPrediction && isAnswered;
-    if (item.kind === "text" && isAnswered) part("[name=commit]").textContent = "Keep my changes";
+    showInputs(answer !== undefined);
+    showHints();
+    showSolution(verdict?.correct ?? false);
+  }
+
+  /** @param {boolean} isAnswered */
+  function showInputs(isAnswered) {
+    const isFinal = isPrediction && isAnswered;
+    form.toggleAttribute("data-committed", isAnswered);
+    for (const box of boxes) box.disabled = isFinal;
+    part("[name=commit]").hidden = isFinal;
+    if (item.kind === "text" && isAnswered) part("[name=commit]").textContent = "Save my changes";
     part(".ts-skip").hidden = !item.covers || isAnswered;
+  }
+
+  function showHints() {
+    const { hints = 0, revealed = false } = work;
     const hasHints = hints < item.hints.length;
     help.hidden = isPrediction || revealed || (item.kind === "text" && !hasHints);
     help.textContent = hasHints ? `Hint ${hints + 1} of ${item.hints.length}` : "Show the solution";
@@ -96,10 +107,15 @@ export function drawCard(place, item, work, keep) {
       .slice(0, hints)
       .map((html, number) => `<p><b>Hint ${number + 1}.</b> ${html}</p>`)
       .join("");
+  }
+
+  /** @param {boolean} isCorrect */
+  function showSolution(isCorrect) {
+    const { answer, revealed = false, ticks = [] } = work;
     const worked = part(".ts-solution");
-    if ((revealed || (isPrediction && isAnswered)) && !worked.hasChildNodes()) {
-      // The reply to the right option has said what that option's solution would begin with.
-      worked.innerHTML = verdict?.correct && item.options.length ? item.solution : solution(item);
+    if ((revealed || (isPrediction && answer !== undefined)) && !worked.hasChildNodes()) {
+      // After a correct choice, the reply already states the answer, so it is not repeated.
+      worked.innerHTML = isCorrect && item.options.length ? item.solution : solution(item);
     }
     for (const box of form.querySelectorAll('[style*="overflow:auto"]')) {
       box.setAttribute("tabindex", "0"); // so that the keyboard can scroll a wide table
@@ -107,37 +123,38 @@ export function drawCard(place, item, work, keep) {
     for (const tick of inputs("tick")) tick.checked = ticks.includes(Number(tick.value));
   }
 
-  /** @param {Work} changes */
+  /** @param {AnswerRecord} changes */
   function change(changes) {
     work = { ...work, ...changes };
     show();
-    keep(work);
+    save(work);
   }
 
   function submit() {
     const chosen = item.options[boxes.findIndex((box) => box.checked)];
     const read = readAnswer(item, item.options.length ? (chosen?.value ?? "") : boxes[0].value);
-    if ("refusal" in read) {
+    if ("error" in read) {
       form.dataset.verdict = "";
-      reply.textContent = read.refusal;
+      reply.textContent = read.error;
     } else if (item.kind === "text") {
       change({ answer: read.value, status: "written", revealed: true, draft: "" });
     } else {
-      const { correct } = judge(item, read.value);
-      const status = work.revealed ? work.status : correct ? "right" : "wrong";
+      const { correct } = markAnswer(item, read.value);
+      const mark = correct ? "right" : "wrong";
+      const status = work.revealed ? work.status : mark; // once the solution is seen, it is final
       change({ answer: read.value, status, revealed: work.revealed || correct });
     }
   }
 
   // Not the form's own submit event, which a sandboxed frame forbids.
   part("[name=commit]").addEventListener("click", submit);
-  /** JupyterLab would take the arrow keys and Enter. Saving is still its key. */
-  const keepKey = (/** @type {KeyboardEvent} */ event) => {
+  /** Stop JupyterLab from handling the arrow keys and Enter. Ctrl+S still reaches it. */
+  const stopShortcuts = (/** @type {KeyboardEvent} */ event) => {
     if (!event.ctrlKey && !event.metaKey) event.stopPropagation();
   };
-  form.addEventListener("keypress", keepKey);
+  form.addEventListener("keypress", stopShortcuts);
   form.addEventListener("keydown", (event) => {
-    keepKey(event);
+    stopShortcuts(event);
     if (event.key !== "Enter" || !(event.target instanceof HTMLInputElement)) return;
     event.preventDefault();
     if (event.target.name === "answer") submit();
@@ -151,22 +168,22 @@ export function drawCard(place, item, work, keep) {
     change({ ticks: inputs("tick").flatMap((tick) => (tick.checked ? [Number(tick.value)] : [])) });
   });
   if (item.kind === "text") {
-    let pause = 0;
-    const keepDraft = () => {
+    let timer = 0;
+    const saveDraft = () => {
       const draft = boxes[0].value.trim() === work.answer ? "" : boxes[0].value;
       if (draft !== (work.draft ?? "")) change({ draft });
     };
-    boxes[0].addEventListener("change", keepDraft);
+    boxes[0].addEventListener("change", saveDraft);
     boxes[0].addEventListener("input", () => {
-      clearTimeout(pause);
-      pause = window.setTimeout(keepDraft, 800);
+      clearTimeout(timer);
+      timer = window.setTimeout(saveDraft, 800);
     });
   }
 
   if (item.options.length) {
-    boxes.forEach((box, place) => (box.checked = item.options[place].value === work.answer));
+    boxes.forEach((box, index) => (box.checked = item.options[index].value === work.answer));
   } else {
-    boxes[0].value = work.draft || asTyped(work.answer);
+    boxes[0].value = work.draft || formatAnswer(work.answer);
   }
   show();
   return form;

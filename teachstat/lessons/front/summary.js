@@ -1,23 +1,23 @@
-// What a student got right in a lesson, and the practice that suits the rest.
+// What a student got right in a lesson, and what to practise for the rest.
 
 /**
  * @typedef {object} Summary
  * @property {{id: string, name: string, title: string, practice: string}[]} rows
  * @property {string[]} practice
- * @property {Record<string, string>} words  For each status.
+ * @property {Record<string, string>} statusLabels
  */
 
-/** @param {import("./judge.js").Work | undefined} work */
+/** @param {import("./marking.js").AnswerRecord | undefined} work */
 function isDone(work) {
   return work?.status === "right" || work?.status === "written";
 }
 
 /**
- * @param {HTMLElement} place @param {Summary} lesson
- * @param {Record<string, import("./judge.js").Work>} records
- * @param {(name: string) => HTMLElement} offer Gives the way to practise a topic or a kind.
+ * @param {HTMLElement} container @param {Summary} lesson
+ * @param {Record<string, import("./marking.js").AnswerRecord>} records
+ * @param {(name: string) => HTMLElement} practiceLink Makes a link to practice on a topic.
  */
-export function drawSummary(place, lesson, records, offer) {
+export function drawSummary(container, lesson, records, practiceLink) {
   const status = (/** @type {string} */ id) => records[id]?.status ?? "";
   const count = (/** @type {string[]} */ ...wanted) =>
     lesson.rows.filter(({ id }) => wanted.includes(status(id))).length;
@@ -26,23 +26,23 @@ export function drawSummary(place, lesson, records, offer) {
     [count("written"), "written"],
     [count("wrong", "helped"), "to look at again"],
     [count(""), "still to do"],
-  ].flatMap(([number, words]) => (number ? [`${number} ${words}`] : []));
-  const rows = lesson.rows.map(
-    ({ id, name, title }) =>
-      `<tr><th scope="row">${name}: ${title}</th><td>${lesson.words[status(id)] ?? ""}</td></tr>`,
-  );
-  place.className = "ts-card ts-summary";
-  place.innerHTML = `<div class="ts-heading">Your work in this lesson</div>
+  ].flatMap(([number, label]) => (number ? [`${number} ${label}`] : []));
+  const rows = lesson.rows.map(({ id, name, title }) => {
+    const label = lesson.statusLabels[status(id)] ?? "";
+    return `<tr><th scope="row">${name}: ${title}</th><td>${label}</td></tr>`;
+  });
+  container.className = "ts-card ts-summary";
+  container.innerHTML = `<div class="ts-heading">Your work in this lesson</div>
     <p>${tally.join(", ")}.</p><table>${rows.join("")}</table>`;
   const missed = lesson.rows.filter(({ id }) => status(id) && !isDone(records[id]));
-  const first = new Set(missed.map(({ practice }) => practice).filter(Boolean));
+  const forMissed = new Set(missed.map(({ practice }) => practice).filter(Boolean));
   /** @type {[string, string[]][]} */
   const advice = [
-    ["For what you missed, practise: ", [...first]],
-    ["To practise this lesson: ", lesson.practice.filter((name) => !first.has(name))],
+    ["For what you missed, practise: ", [...forMissed]],
+    ["To practise this lesson: ", lesson.practice.filter((name) => !forMissed.has(name))],
   ];
   for (const [lead, names] of advice.filter(([, names]) => names.length)) {
-    const line = place.appendChild(document.createElement("p"));
-    line.append(lead, ...names.flatMap((name, i) => [i ? ", " : "", offer(name)]));
+    const line = container.appendChild(document.createElement("p"));
+    line.append(lead, ...names.flatMap((name, i) => [i ? ", " : "", practiceLink(name)]));
   }
 }

@@ -1,7 +1,7 @@
-// A card or a summary in a notebook, where Python keeps the answers.
+// A card or a summary in a notebook, where Python saves the answers.
 
 import { drawCard } from "./card.js";
-import { unseal } from "./judge.js";
+import { decodeData } from "./marking.js";
 import { drawSummary } from "./summary.js";
 
 /**
@@ -12,34 +12,34 @@ import { drawSummary } from "./summary.js";
  * @property {(event: string, callback: () => void) => void} on
  */
 
-const NOT_KEPT =
-  "Not kept yet: Python is busy or has stopped. If this message stays, copy anything that you " +
+const NOT_SAVED =
+  "Not saved yet: Python is busy or has stopped. If this message stays, copy anything that you " +
   "have typed, and choose Run ▸ Run All Cells.";
 
-/** @param {CardModel} model @param {HTMLElement} el @param {import("./judge.js").Item} item */
+/** @param {CardModel} model @param {HTMLElement} el @param {import("./marking.js").Item} item */
 function liveCard(model, el, item) {
-  const trouble = document.createElement("div");
-  trouble.className = "ts-trouble";
-  trouble.role = "alert";
-  let waiting = 0;
+  const errorBox = document.createElement("div");
+  errorBox.className = "ts-error";
+  errorBox.role = "alert";
+  let timer = 0;
   const form = drawCard(el, item, model.get("record"), (work) => {
     if (JSON.stringify(work) === JSON.stringify(model.get("record"))) return;
-    clearTimeout(waiting);
-    waiting = window.setTimeout(() => (trouble.textContent = NOT_KEPT), 3000);
+    clearTimeout(timer);
+    timer = window.setTimeout(() => (errorBox.textContent = NOT_SAVED), 3000);
     model.set("record", work);
     model.save_changes();
   });
-  form.append(trouble);
-  const report = () => {
-    clearTimeout(waiting);
-    trouble.textContent = model.get("trouble");
+  form.append(errorBox);
+  const showSaveResult = () => {
+    clearTimeout(timer);
+    errorBox.textContent = model.get("error_message");
   };
-  model.on("change:saves", report);
-  report();
+  model.on("change:saves", showSaveResult);
+  showSaveResult();
 }
 
-/** Run All leaves the reader at the last cell. Take them back, unless they have moved on. */
-function rewind(/** @type {HTMLElement} */ el) {
+/** Run All ends at the last cell. Scroll back up, unless the student has selected another cell. */
+function scrollToTop(/** @type {HTMLElement} */ el) {
   const scroller = el.closest(".jp-WindowedPanel-outer");
   const cells = [...(scroller?.querySelectorAll(".jp-Cell") ?? [])];
   const [first, last] = [cells[0], cells.at(-1)];
@@ -53,13 +53,14 @@ function rewind(/** @type {HTMLElement} */ el) {
  * @param {import("./summary.js").Summary & {file: string}} lesson
  */
 function liveSummary(model, el, lesson) {
-  const place = el.appendChild(document.createElement("div"));
+  const container = el.appendChild(document.createElement("div"));
   const code = (/** @type {string} */ textContent) =>
     Object.assign(document.createElement("code"), { textContent });
   const draw = () => {
-    drawSummary(place, lesson, model.get("record"), (name) => code(`ts.practice("${name}")`));
-    const line = place.appendChild(document.createElement("p"));
-    line.append("Your answers are kept in ", code(lesson.file), ". Delete it to start again.");
+    const records = model.get("record");
+    drawSummary(container, lesson, records, (name) => code(`ts.practice("${name}")`));
+    const line = container.appendChild(document.createElement("p"));
+    line.append("Your answers are saved in ", code(lesson.file), ". Delete it to start again.");
   };
   model.on("change:record", draw);
   draw();
@@ -68,16 +69,16 @@ function liveSummary(model, el, lesson) {
 export default {
   /** @param {{model: CardModel, el: HTMLElement}} view */
   render({ model, el }) {
-    const hideTwin = el.appendChild(document.createElement("style"));
-    const twin = `[data-still="${model.get("key")}"]`;
-    hideTwin.textContent = `${twin},.jp-OutputArea-child:has(${twin}){display:none}`;
-    const data = unseal(model.get("data"));
+    const hideStatic = el.appendChild(document.createElement("style"));
+    const staticCard = `[data-static="${model.get("key")}"]`;
+    hideStatic.textContent = `${staticCard},.jp-OutputArea-child:has(${staticCard}){display:none}`;
+    const data = decodeData(model.get("data"));
     if ("rows" in data) liveSummary(model, el, data);
     else liveCard(model, el, data);
-    if (model.get("rewind")) {
-      model.set("rewind", false);
+    if (model.get("scroll_to_top")) {
+      model.set("scroll_to_top", false);
       model.save_changes();
-      setTimeout(() => rewind(el), 300);
+      setTimeout(() => scrollToTop(el), 300);
     }
   },
 };

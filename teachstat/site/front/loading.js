@@ -1,17 +1,20 @@
-// Data come as scripts, because a page opened from a file may not fetch.
+// Data are loaded as scripts, because a page that is opened from a file cannot use fetch.
 
-import { unseal } from "../../lessons/front/judge.js";
+import { decodeData } from "../../lessons/front/marking.js";
 
 /** @type {Map<string, Promise<any>>} */
 const loads = new Map();
 
-/** What `bank.script` wrote to `folder/name.js`. @param {string} folder @param {string} name */
+/**
+ * The data that `practice.data_script` wrote to `folder/name.js`.
+ * @param {string} folder @param {string} name
+ */
 export function load(folder, name) {
   const src = `${folder}/${encodeURIComponent(name)}.js`;
   const loading =
     loads.get(src) ??
     new Promise((resolve, reject) => {
-      const onload = () => resolve(unseal(Reflect.get(window, "teachstatData")[name]));
+      const onload = () => resolve(decodeData(Reflect.get(window, "teachstatData")[name]));
       const onerror = () => {
         loads.delete(src);
         reject(new Error(`The file ${src} could not be loaded.`));

@@ -1,14 +1,15 @@
-// The practice page: the bank's problems, dealt in the order that Python chose.
+// The practice page: problems that were generated in advance, in the order that Python chose.
 
 import { drawCard } from "../../lessons/front/card.js";
 import { load } from "./loading.js";
-import { recall, remember } from "./storage.js";
+import { loadEntry, saveEntry } from "./storage.js";
 
 /** @typedef {Record<string, {all: string[], byHand: string[]}>} Menus */
 
 /**
- * What is remembered: for each topic its `turn` and the `work` on its present problem, which is
- * number `draw` of its `kind`; how many of each kind have been dealt; and the score.
+ * What the browser stores. `topics` has each topic's current problem: its position (`turn`), its
+ * `kind`, its index among that kind's problems (`draw`) and the student's `work`. `dealt` counts
+ * the problems shown of each kind.
  * @typedef {object} Progress
  * @property {Record<string, {turn: number, kind: string, draw: number, work: object}>} topics
  * @property {Record<string, number>} dealt
@@ -17,7 +18,9 @@ import { recall, remember } from "./storage.js";
  */
 
 /** @returns {Progress} */
-const progress = () => ({ topics: {}, dealt: {}, tried: 0, solved: 0, ...recall("practice") });
+function progress() {
+  return { topics: {}, dealt: {}, tried: 0, solved: 0, ...loadEntry("practice") };
+}
 
 /** @param {HTMLElement} page */
 export async function openPractice(page) {
@@ -26,20 +29,20 @@ export async function openPractice(page) {
   const [menu, byHand, note] = [part("select"), part("[name=by-hand]"), part(".note")];
   /** @type {Menus} */
   const menus = await load("practice", "menus");
-  const [everything] = Object.keys(menus);
+  const [firstTopic] = Object.keys(menus);
   for (const topic of Object.keys(menus)) menu.append(new Option(topic));
 
   /** A lesson's summary links to a topic, or to one kind. */
-  function followAddress() {
+  function selectTopicFromUrl() {
     const wanted = decodeURIComponent(location.hash.slice(1));
     if (!Object.hasOwn(menus, wanted)) {
-      const home = Object.values(menus).find(({ all }) => all.includes(wanted));
-      if (home) {
-        menus[wanted] = { all: [wanted], byHand: home.byHand.includes(wanted) ? [wanted] : [] };
+      const topic = Object.values(menus).find(({ all }) => all.includes(wanted));
+      if (topic) {
+        menus[wanted] = { all: [wanted], byHand: topic.byHand.includes(wanted) ? [wanted] : [] };
         menu.append(new Option(wanted));
       }
     }
-    menu.value = Object.hasOwn(menus, wanted) ? wanted : everything;
+    menu.value = Object.hasOwn(menus, wanted) ? wanted : firstTopic;
     return show(false);
   }
 
@@ -48,45 +51,45 @@ export async function openPractice(page) {
     part("[role=status]").textContent = tried ? `Solved ${solved} of ${tried} tried.` : "";
   }
 
-  /** @param {boolean} isNext Whether to move on from the topic's present problem. */
+  /** @param {boolean} isNext Whether to move on from the topic's current problem. */
   async function show(isNext) {
     const topic = menu.value;
-    const { all, byHand: easy } = menus[topic];
-    const kinds = byHand.checked && easy.length ? easy : all;
+    const { all, byHand: byHandKinds } = menus[topic];
+    const kinds = byHand.checked && byHandKinds.length ? byHandKinds : all;
     const state = progress();
     if (isNext || !kinds.includes(state.topics[topic]?.kind)) {
       const turn = (state.topics[topic]?.turn ?? -1) + 1;
       const kind = kinds[turn % kinds.length];
       state.topics[topic] = { turn, kind, draw: state.dealt[kind] ?? 0, work: {} };
       state.dealt[kind] = state.topics[topic].draw + 1;
-      remember("practice", state);
+      saveEntry("practice", state);
     }
-    const present = state.topics[topic];
+    const current = state.topics[topic];
     let problems;
     try {
-      problems = await load("practice", present.kind);
+      problems = await load("practice", current.kind);
     } catch (error) {
       note.textContent = /** @type {Error} */ (error).message;
       return;
     }
-    if (menu.value !== topic || progress().topics[topic].turn !== present.turn) return;
-    part("h2").textContent = `Problem ${present.turn + 1}`;
+    if (menu.value !== topic || progress().topics[topic].turn !== current.turn) return;
+    part("h2").textContent = `Problem ${current.turn + 1}`;
     note.textContent = [
-      easy.includes(present.kind)
+      byHandKinds.includes(current.kind)
         ? ""
-        : "For this one you will want teachstat, R or a spreadsheet.",
-      present.draw < problems.length ? "" : "You have met this problem before.",
+        : "For this problem you need teachstat, R or a spreadsheet.",
+      current.draw < problems.length ? "" : "You have seen this problem before.",
     ].join(" ");
-    /** @type {import("../../lessons/front/judge.js").Work} */
-    let before = present.work;
+    /** @type {import("../../lessons/front/marking.js").AnswerRecord} */
+    let before = current.work;
     part(".problem").replaceChildren();
-    drawCard(part(".problem"), problems[present.draw % problems.length], before, (work) => {
+    drawCard(part(".problem"), problems[current.draw % problems.length], before, (work) => {
       const now = progress();
       if (!before.status && work.status && work.status !== "written") now.tried += 1;
       if (before.status !== "right" && work.status === "right") now.solved += 1;
-      now.topics[topic] = { ...present, work };
+      now.topics[topic] = { ...current, work };
       before = work;
-      remember("practice", now);
+      saveEntry("practice", now);
       showScore();
     });
     if (isNext) part("h2").focus();
@@ -95,8 +98,8 @@ export async function openPractice(page) {
   menu.addEventListener("change", () => (location.hash = encodeURIComponent(menu.value)));
   byHand.addEventListener("change", () => show(false));
   part("[name=next]").addEventListener("click", () => show(true));
-  window.addEventListener("hashchange", followAddress);
+  window.addEventListener("hashchange", selectTopicFromUrl);
   page.hidden = false;
   showScore();
-  await followAddress();
+  await selectTopicFromUrl();
 }

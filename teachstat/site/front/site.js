@@ -1,4 +1,4 @@
-// What every page runs.
+// The script that every page runs.
 
 import { openLesson } from "./lesson.js";
 import { openPractice } from "./practice.js";
@@ -6,9 +6,9 @@ import { openSearch } from "./search.js";
 
 const contents = document.querySelector(".contents details");
 const isWide = matchMedia("(min-width: 70em)");
-const foldContents = () => contents?.toggleAttribute("open", isWide.matches);
-isWide.addEventListener("change", foldContents);
-foldContents();
+const toggleContents = () => contents?.toggleAttribute("open", isWide.matches);
+isWide.addEventListener("change", toggleContents);
+toggleContents();
 
 openLesson();
 const practicePage = document.getElementById("practice");

@@ -1,9 +1,9 @@
-// What the site remembers, in the browser. Each entry is `{format, answers}`, as in answers.py.
+// The site's storage in the browser. Each entry is `{format, answers}`, as in answers.py.
 
 const FORMAT = 1;
 
-/** Entries that the browser would not keep. They last until the page is closed. */
-const unkept = new Map();
+/** Entries that the browser refused to store. They last until the page is closed. */
+const unsaved = new Map();
 
 /** @param {string} name @returns {{format: number, answers: Record<string, any>}} */
 function entry(name) {
@@ -11,31 +11,31 @@ function entry(name) {
     const stored = JSON.parse(localStorage.getItem(`teachstat:${name}`) ?? "");
     if (stored.format && stored.answers instanceof Object) return stored;
   } catch {
-    // There is none, or the browser keeps nothing.
+    // There is no entry, or the browser has storage turned off.
   }
   return { format: FORMAT, answers: {} };
 }
 
 /** @param {string} name @returns {Record<string, any>} */
-export function recall(name) {
+export function loadEntry(name) {
   const { format, answers } = entry(name);
-  return unkept.get(name) ?? (format === FORMAT ? answers : {});
+  return unsaved.get(name) ?? (format === FORMAT ? answers : {});
 }
 
 /**
  * Replace an entry, unless a later release wrote it.
  * @param {string} name @param {Record<string, any>} answers
- * @returns {boolean} Whether it will outlast the page.
+ * @returns {boolean} Whether it was stored, and so will survive a reload.
  */
-export function remember(name, answers) {
-  unkept.set(name, answers);
+export function saveEntry(name, answers) {
+  unsaved.set(name, answers);
   try {
     if (entry(name).format === FORMAT) {
       localStorage.setItem(`teachstat:${name}`, JSON.stringify({ format: FORMAT, answers }));
-      unkept.delete(name);
+      unsaved.delete(name);
     }
   } catch {
-    // The answer is false.
+    // The browser refused, so the entry stays in `unsaved`.
   }
-  return !unkept.has(name);
+  return !unsaved.has(name);
 }

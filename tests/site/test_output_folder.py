@@ -3,7 +3,7 @@ import json
 import pytest
 
 from teachstat import DataError
-from teachstat.site.folder import MANIFEST, write_site
+from teachstat.site.output_folder import MANIFEST, write_site
 
 
 def contents(folder):

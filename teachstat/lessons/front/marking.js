@@ -3,7 +3,7 @@
 /**
  * @typedef {number | number[] | string} Value
  *
- * @typedef {object} Item  Every string called `html`, and every block of words, is escaped HTML.
+ * @typedef {object} Item  Every text that is displayed is escaped HTML.
  * @property {"prediction" | "choice" | "number" | "interval" | "text"} kind
  * @property {string} heading
  * @property {string} name
@@ -12,14 +12,14 @@
  * @property {{value: string, html: string}[]} options
  * @property {Value | null} answer
  * @property {number} tolerance
- * @property {string} praise
+ * @property {string} correctReply
  * @property {{value: Value, html: string}[]} mistakes
  * @property {string[]} hints
  * @property {string} solution
  * @property {string[]} checklist
  * @property {number} covers
  *
- * @typedef {object} Work  One record, as answers.py describes it.
+ * @typedef {object} AnswerRecord  One record, as answers.py describes it.
  * @property {Value} [answer]
  * @property {string} [status]
  * @property {number} [hints]
@@ -31,42 +31,43 @@
 /** @param {string} typed @returns {number} NaN unless it is one number. */
 function readNumber(typed) {
   const text = typed.trim().replace("−", "-");
-  if (/^[+-]?[1-9]\d{0,2},\d{3}$/.test(text)) return NaN; // a decimal, or a thousand?
+  if (/^[+-]?[1-9]\d{0,2},\d{3}$/.test(text)) return NaN; // the comma is ambiguous in 1,234
   const plain = text.replace(",", ".");
   return /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(plain) ? Number(plain) : NaN;
 }
 
 /**
- * The value of what was typed or chosen, or words that say why it has none.
+ * The value of what was typed or chosen, or an error message.
  * @param {Item} item @param {string} typed
- * @returns {{value: Value} | {refusal: string}}
+ * @returns {{value: Value} | {error: string}}
  */
 export function readAnswer(item, typed) {
-  if (!/[^\s.]/.test(typed)) return { refusal: "Give an answer first." };
+  if (!/[^\s.]/.test(typed)) return { error: "Give an answer first." };
   if (item.kind === "number") {
     const value = readNumber(typed);
     if (Number.isFinite(value)) return { value };
-    return { refusal: "The answer must be one number, such as 0.25." };
+    return { error: "The answer must be one number, such as 0.25." };
   }
   if (item.kind === "interval") {
     const inside = typed.replace(/^[\s([]+|[\s)\]]+$/g, "");
     const splits = [/;|to|,\s/, /\s+/, /,/].map((gap) => inside.split(gap));
     const ends = splits.find((parts) => parts.length === 2)?.map(readNumber);
     if (ends?.every(Number.isFinite)) return { value: ends.sort((a, b) => a - b) };
-    return { refusal: "The answer must be the two ends of an interval, such as (-0.2, 0.5)." };
+    return { error: "The answer must be the two ends of an interval, such as (-0.2, 0.5)." };
   }
   return { value: item.kind === "text" ? typed.trim() : typed };
 }
 
-/** @param {Item} item @param {Value} value @param {Value | null} target @param {number} slack */
-function matches(item, value, target, slack) {
+/**
+ * Whether a value is within this many of the item's tolerances of the target.
+ * @param {Item} item @param {Value} value @param {Value | null} target @param {number} tolerances
+ */
+function matches(item, value, target, tolerances) {
   if (typeof value === "string" || typeof target === "string") return value === target;
   const wanted = [target ?? NaN].flat();
-  return [value]
-    .flat()
-    .every(
-      (x, i) => Math.abs(x - wanted[i]) <= slack * item.tolerance + 1e-12 * Math.abs(wanted[i]),
-    );
+  const margin = tolerances * item.tolerance;
+  const values = [value].flat();
+  return values.every((x, i) => Math.abs(x - wanted[i]) <= margin + 1e-12 * Math.abs(wanted[i]));
 }
 
 /**
@@ -74,12 +75,12 @@ function matches(item, value, target, slack) {
  * @param {Item} item @param {Value} value
  * @returns {{correct: boolean, html: string}}
  */
-export function judge(item, value) {
+export function markAnswer(item, value) {
   if (matches(item, value, item.answer, 1)) {
-    return { correct: true, html: `<b>✓ Correct.</b> ${item.praise}` };
+    return { correct: true, html: `<b>✓ Correct.</b> ${item.correctReply}` };
   }
-  for (const slack of [0.5, 1]) {
-    const mistake = item.mistakes.find((each) => matches(item, value, each.value, slack));
+  for (const tolerances of [0.5, 1]) {
+    const mistake = item.mistakes.find((each) => matches(item, value, each.value, tolerances));
     if (mistake) return { correct: false, html: `<b>✗ Not correct.</b> ${mistake.html}` };
   }
   const html = matches(item, value, item.answer, 5)
@@ -88,7 +89,7 @@ export function judge(item, value) {
   return { correct: false, html };
 }
 
-/** @param {string} text What `live.sealed` wrote. */
-export function unseal(text) {
+/** @param {string} text The output of `cards.encode_data`. */
+export function decodeData(text) {
   return JSON.parse(atob(text));
 }

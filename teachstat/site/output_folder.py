@@ -9,11 +9,14 @@ from teachstat.assign.files.versions import FORMAT, require_format
 from teachstat.core.errors import DataError
 from teachstat.data.saving import save
 
-MANIFEST = ".teachstat-site.json"  # for each file, the digests that it may have
+MANIFEST = ".teachstat-site.json"  # for each generated file, its possible SHA-256 digests
 
 
-def our_files(folder: Path) -> dict[str, list[str]]:
-    """What earlier builds wrote. Raises DataError unless the folder is new, empty or ours."""
+def generated_files(folder: Path) -> dict[str, list[str]]:
+    """The files that earlier builds wrote, with their digests.
+
+    Raises DataError unless the folder is new, is empty or was made by an earlier build.
+    """
     manifest = folder / MANIFEST
     if folder.exists() and not folder.is_dir():
         raise DataError(f"{folder} is a file. Give the name of a new folder.")
@@ -33,31 +36,32 @@ def our_files(folder: Path) -> dict[str, list[str]]:
 
 def write_site(folder: Path, files: Mapping[str, str | bytes], overwrite: bool = False) -> None:
     """Write these files, and remove those of an earlier build that are no longer wanted."""
-    old = our_files(folder)
+    old = generated_files(folder)
     contents = {n: c.encode("utf-8") if isinstance(c, str) else c for n, c in files.items()}
     new = {name: [_digest(content)] for name, content in contents.items()}
-    either = {name: old.get(name, []) + new.get(name, []) for name in old | new}
+    old_or_new = {name: old.get(name, []) + new.get(name, []) for name in old | new}
     edited = [
         name
-        for name, known in either.items()
+        for name, known in old_or_new.items()
         if (folder / name).is_file() and _digest((folder / name).read_bytes()) not in known
     ]
-    if not overwrite and (in_the_way := [name for name in edited if name in new]):
+    conflicts = [name for name in edited if name in new]
+    if conflicts and not overwrite:
         raise DataError(
-            f"{folder / in_the_way[0]} is not as teachstat site wrote it, so nothing was written. "
+            f"{folder / conflicts[0]} was edited or added by hand, so nothing was written. "
             "Move it away, or add --overwrite to replace it."
         )
-    _record(folder, either)  # so that an interrupted build can be run again
+    _write_manifest(folder, old_or_new)  # so that an interrupted build can be run again
     for name, content in contents.items():
         save(folder / name, content, overwrite=True)
     for name in old.keys() - new.keys() - set(edited):
         (folder / name).unlink(missing_ok=True)
-    _record(folder, new)
+    _write_manifest(folder, new)
 
 
 def _digest(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()
 
 
-def _record(folder: Path, files: dict[str, list[str]]) -> None:
+def _write_manifest(folder: Path, files: dict[str, list[str]]) -> None:
     save(folder / MANIFEST, json.dumps({"format": FORMAT, "files": files}), overwrite=True)

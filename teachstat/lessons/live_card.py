@@ -1,4 +1,4 @@
-"""A card in a running notebook: still HTML that is saved, under a widget that is not."""
+"""A card in a running notebook: a widget, and static HTML that is saved with the notebook."""
 
 from collections.abc import Callable
 from typing import Any
@@ -21,28 +21,28 @@ class CardWidget(anywidget.AnyWidget):
     key = traitlets.Unicode().tag(sync=True)
     data = traitlets.Unicode().tag(sync=True)
     record = traitlets.Dict().tag(sync=True)
-    saves = traitlets.Int().tag(sync=True)
-    trouble = traitlets.Unicode().tag(sync=True)
-    rewind = traitlets.Bool().tag(sync=True)
+    saves = traitlets.Int().tag(sync=True)  # counts up, to tell the browser that a save is done
+    error_message = traitlets.Unicode().tag(sync=True)
+    scroll_to_top = traitlets.Bool().tag(sync=True)
 
 
 class LiveCard:
-    """Shows a card, and keeps its still twin up to date for when the notebook is saved.
+    """Shows a card, and keeps its static HTML up to date for when the notebook is saved.
 
     Parameters
     ----------
-    words : str
+    title : str
         The output's plain text.
-    still : callable
-        Gives the still HTML as it should be at present.
-    about : dict
-        For the output's metadata, from which the site finds the item.
+    static_html : callable
+        Returns the card's current static HTML.
+    metadata : dict
+        The lesson and the item's id. The site reads them from the output's metadata.
     """
 
     def __init__(
-        self, words: str, still: Callable[[], str], about: dict[str, str], **traits: Any
+        self, title: str, static_html: Callable[[], str], metadata: dict[str, str], **traits: Any
     ) -> None:
-        self._words, self._still, self._metadata = words, still, {CARD: about}
+        self._title, self._static_html, self._metadata = title, static_html, {CARD: metadata}
         self.widget = CardWidget(**traits)
         self._handle = display(self._bundle(), raw=True, metadata=self._metadata, display_id=True)
         live = lifetime.display_bundle(self.widget, "")
@@ -50,10 +50,10 @@ class LiveCard:
         display(live, raw=True, metadata=lifetime.display_metadata())
 
     def _bundle(self) -> dict[str, str]:
-        return {"text/plain": self._words, "text/html": self._still()}
+        return {"text/plain": self._title, "text/html": self._static_html()}
 
     def refresh(self) -> None:
-        """Draw the still twin again."""
+        """Update the static HTML."""
         self._handle.update(self._bundle(), raw=True, metadata=self._metadata)
 
     def close(self) -> None:

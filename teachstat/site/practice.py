@@ -1,4 +1,4 @@
-"""Practice problems drawn ahead of time, since a page has no Python to draw them."""
+"""Practice problems that are generated in advance, because a page cannot run Python."""
 
 import html
 import json
@@ -22,33 +22,30 @@ def kinds() -> list[str]:
 
 
 def files(names: Sequence[str], draws: int) -> dict[str, str]:
-    """A script for each kind, and one for the menus: a ``file://`` page cannot fetch data."""
+    """A script for each kind, and one for the menus: a ``file://`` page cannot fetch JSON."""
     scripts, by_hand = {}, set()
     for name in names:
         problems = [registry.draw(name, seed) for seed in range(draws)]
-        scripts[f"practice/{name}.js"] = script(name, [_card(problem) for problem in problems])
+        scripts[f"practice/{name}.js"] = data_script(name, [_card(problem) for problem in problems])
         if not any(map(_needs_software, problems)):
             by_hand.add(name)
     topics = {topic: [k for k in ks if k in names] for topic, ks in deck.menus()[0].items()}
     rng = registry.generator(0)
-    menus = {
-        topic: {
-            "all": deck.deal(members, rng),
-            "byHand": deck.deal(easy, rng)
-            if (easy := [k for k in members if k in by_hand])
-            else [],
-        }
-        for topic, members in topics.items()
-        if members
-    }
-    return scripts | {"practice/menus.js": script("menus", menus)}
+    menus = {}
+    for topic, members in topics.items():
+        if members:
+            by_hand_members = [kind for kind in members if kind in by_hand]
+            menus[topic] = {
+                "all": deck.deal(members, rng),
+                "byHand": deck.deal(by_hand_members, rng) if by_hand_members else [],
+            }
+    return scripts | {"practice/menus.js": data_script("menus", menus)}
 
 
-def script(name: str, data: object) -> str:
-    """A script that hands `data` to ``front/loading.js``."""
-    return (
-        f"(window.teachstatData ??= {{}})[{json.dumps(name)}] = {json.dumps(cards.sealed(data))};\n"
-    )
+def data_script(name: str, data: object) -> str:
+    """A script that passes `data` to ``front/loading.js``."""
+    key, value = json.dumps(name), json.dumps(cards.encode_data(data))
+    return f"(window.teachstatData ??= {{}})[{key}] = {value};\n"
 
 
 def _needs_software(problem: Problem) -> bool:
@@ -56,7 +53,9 @@ def _needs_software(problem: Problem) -> bool:
 
 
 def _card(problem: Problem) -> dict[str, Any]:
-    question: list[Content] = [*problem.paragraphs, *([problem.picture] if problem.picture else [])]
+    question: list[Content] = [*problem.paragraphs]
+    if problem.picture:
+        question.append(problem.picture)
     link = ""
     if problem.data is not None and _needs_software(problem):
         source = f"import pandas as pd\n{frame_source('data', problem.data, width=70)}"
@@ -68,7 +67,7 @@ def _card(problem: Problem) -> dict[str, Any]:
     if isinstance(problem, Text):
         solution.insert(0, problem.answer)
     if problem.code:
-        imports = "import numpy as np\n" * ("np." in problem.code)
+        imports = "import numpy as np\n" if "np." in problem.code else ""
         solution += [Paragraph("", "In Python:"), Code(imports + problem.code)]
     return cards.problem_data(problem, prose) | {
         "name": "Practice problem",
