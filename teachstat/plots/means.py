@@ -81,11 +81,12 @@ def means_plot(result: Means | Model, ax: Axes | None = None, *, data: bool = Tr
             "hold the others fixed with its argument `at`."
         )
     gap = min(0.16, 0.6 / len(lines))
-    x = ticks.codes + gap * (lines.codes - (len(lines) - 1) / 2)  # for each row of the data
+    offsets = gap * (lines.codes.astype(float) - (len(lines) - 1) / 2)
+    x = offsets + ticks.codes  # for each row of the data
 
     with style.house_style():
         ax = axes_or_new(ax, (7.2 if line_factors else 6.5, 4.2))
-        dot_values = np.empty(0)
+        dot_values: Floats = np.empty(0)
         if data:
             dot_values = _draw_observations(ax, result, x, lines, gap if line_factors else None)
         estimates = _estimates(result)

@@ -36,7 +36,9 @@ def test_a_student_works_through_lesson_1(lab):
     assert (stored["format"], stored["answers"]["best-power"]["answer"]) == (1, -0.16)
 
     with lab.open(f"course/{FIRST_LESSON}", run=False, fresh=True) as page:
-        student.expect(page.locator(".ts-static").first).to_contain_text("Your answer: A bell curve")
+        student.expect(page.locator(".ts-static").first).to_contain_text(
+            "Your answer: A bell curve"
+        )
         student.expect(page.get_by_text("model not found").locator("visible=true")).to_have_count(0)
         driver.command(page, "notebook:run-all-cells")
         student.assert_lesson_1_is_remembered(page)

@@ -17,7 +17,9 @@ def site(tmp_path_factory):
     building = pytest.importorskip("teachstat.site.build")
     folder = tmp_path_factory.mktemp("site")
     first = [lessons()[0].with_name(FIRST_LESSON)]
-    plan = building.SiteOptions(lessons=first, explorers=["boxcox"], kinds=["anova", "qq-plot"], draws=2)
+    plan = building.SiteOptions(
+        lessons=first, explorers=["boxcox"], kinds=["anova", "qq-plot"], draws=2
+    )
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("teachstat.explore.player.reel.MOST_FRAMES", 20)
         building.build(folder, plan)
