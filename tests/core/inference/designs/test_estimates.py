@@ -158,7 +158,7 @@ def test_separate_slopes_are_each_groups_own_line():
 def test_the_plot_is_on_the_measured_scale():
     result = ts.means(TEETH.transformed(np.log))
     ax = ts.plots.means_plot(result, Figure().subplots())
-    dots, line = ax.lines[:2]
+    dots, _, line, _ = ax.lines  # the observations of each supplement, then the means of each
     assert sorted(dots.get_ydata()) == sorted(TEETH.data.query("supp == 'OJ'")["len"])
     assert_allclose(line.get_ydata(), result.table.loc["OJ", "back"])
     bars = np.array(ax.collections[0].get_segments())[:, :, 1]
