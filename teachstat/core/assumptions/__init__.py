@@ -1,1 +1,1 @@
-"""Tests of the conditions: normality, equal variances and independence."""
+"""Tests of the assumptions of ANOVA: normality, equal variances, independence and no outliers."""

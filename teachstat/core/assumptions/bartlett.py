@@ -6,9 +6,9 @@ from teachstat.core.arrays import ArrayLike, Floats
 
 
 def bartlett_correction(df: Floats) -> Floats:
-    """The divisor C that brings M closer to χ² in small groups, along the last axis."""
-    t = df.shape[-1]
-    return 1 + ((1 / df).sum(axis=-1) - 1 / df.sum(axis=-1)) / (3 * (t - 1))
+    """Bartlett's correction factor C, along the last axis. It brings M closer to χ²."""
+    n_groups = df.shape[-1]
+    return 1 + ((1 / df).sum(axis=-1) - 1 / df.sum(axis=-1)) / (3 * (n_groups - 1))
 
 
 def bartlett_m(variances: ArrayLike, df: ArrayLike) -> Floats:
@@ -26,9 +26,9 @@ def bartlett_m(variances: ArrayLike, df: ArrayLike) -> Floats:
     ----------
     Bartlett (1937), Properties of sufficiency and statistical tests, Proc. R. Soc. A 160, 268–282.
     """
-    s2 = np.asarray(variances, dtype=float)
-    nu = np.broadcast_to(np.asarray(df, dtype=float), s2.shape)
-    pooled = (nu * s2).sum(axis=-1, keepdims=True) / nu.sum(axis=-1, keepdims=True)
+    variances = np.asarray(variances, dtype=float)
+    df = np.broadcast_to(np.asarray(df, dtype=float), variances.shape)
+    pooled = (df * variances).sum(axis=-1, keepdims=True) / df.sum(axis=-1, keepdims=True)
     with np.errstate(divide="ignore", invalid="ignore"):
-        uncorrected = (nu * np.log(pooled / s2)).sum(axis=-1)
-    return np.maximum(uncorrected, 0) / bartlett_correction(nu)
+        uncorrected = (df * np.log(pooled / variances)).sum(axis=-1)
+    return np.maximum(uncorrected, 0) / bartlett_correction(df)

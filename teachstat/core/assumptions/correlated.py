@@ -1,36 +1,39 @@
-"""Correlated errors: how to make them, and what they cost a mean, an interval and an F test.
+"""Correlated errors: simulating them, and their effect on a mean, its CI and the F test.
 
-``"ar1"`` errors h steps apart have correlation ρʰ. ``"equicorrelated"`` errors all have
-correlation ρ, as when they share a cage or a batch.
+There are two correlation structures. With ``"ar1"`` (first-order autoregressive), errors h steps
+apart have correlation ρʰ. With ``"equicorrelated"`` (compound symmetry), every pair of errors has
+correlation ρ, as when the observations share a cage or a batch.
 """
 
 import math
 
 import numpy as np
-from scipy.special import fdtri, stdtrit
 
 from teachstat.core.arrays import Floats
-from teachstat.core.assumptions.quadratic_forms import sign_chances
+from teachstat.core.assumptions.quadratic_forms import sign_probabilities
 from teachstat.core.display import Document, Math, tex
 from teachstat.core.display.wording import number
+from teachstat.core.distributions import f_ppf, t_ppf
 from teachstat.core.errors import DataError, finite, one_of, whole
 
 
 def lowest_rho(n: int, structure: str) -> float:
-    """The value that ρ must stay above."""
+    """The lower bound on ρ for n observations. ρ must be strictly above it."""
     return -1 / max(n - 1, 1) if structure == "equicorrelated" else -1.0
 
 
 def checked_correlation(n: int, rho: object, structure: object) -> tuple[float, str]:
-    """`rho` and `structure`, which must be possible for n observations."""
-    spelled = "ar1" if str(structure).casefold() == "ar(1)" else structure
-    name, value = one_of("structure", spelled, ("ar1", "equicorrelated")), finite("rho", rho)
-    lowest = lowest_rho(n, name)
-    if lowest < value < 1:
-        return value, name
+    """`rho` and `structure`, validated. Raise DataError if n observations cannot have this ρ."""
+    if str(structure).casefold() == "ar(1)":
+        structure = "ar1"
+    structure = one_of("structure", structure, ("ar1", "equicorrelated"))
+    rho = finite("rho", rho)
+    lowest = lowest_rho(n, structure)
+    if lowest < rho < 1:
+        return rho, structure
     limit = "-1" if lowest == -1 else f"-1/(n - 1) = {number(lowest)}"
     raise DataError(
-        f"rho = {value:g} is impossible for {n} {name} observations. "
+        f"rho = {rho:g} is impossible for {n} {structure} observations. "
         f"Choose a correlation ρ above {limit} and below 1."
     )
 
@@ -51,59 +54,75 @@ def correlated(z: Floats, rho: float, structure: str) -> Floats:
 
 
 def decorrelated(e: Floats, rho: float, structure: str) -> Floats:
-    """Undo `correlated`."""
+    """The inverse of `correlated`: turn correlated errors into independent ones."""
     if structure == "equicorrelated":
         n, mean = e.shape[-1], e.mean(axis=-1, keepdims=True)
         return (e - mean) / math.sqrt(1 - rho) + mean / math.sqrt(1 + (n - 1) * rho)
-    fresh = (e[..., 1:] - rho * e[..., :-1]) / math.sqrt(1 - rho**2)
-    return np.concatenate([e[..., :1], fresh], axis=-1)
+    innovations = (e[..., 1:] - rho * e[..., :-1]) / math.sqrt(1 - rho**2)
+    return np.concatenate([e[..., :1], innovations], axis=-1)
 
 
 class VarianceOfMean(float):
-    """A number that can also show its working."""
+    """The result of `variance_of_mean`: a float that can also explain its calculation."""
 
-    _asked: tuple[int, float, str]
+    _n: int
+    _rho: float
+    _structure: str
 
     @property
     def inflation(self) -> float:
-        """How many times the variance for independent observations this is."""
-        return self._asked[0] * self
+        """The design effect: this variance over the variance for independent observations."""
+        return self._n * self
 
     @property
     def effective_n(self) -> float:
-        """How many independent observations would give a mean as precise."""
+        """The effective sample size: how many independent observations give this variance."""
         return 1 / self
 
     def explain(self) -> Document:
-        """The formula, with these numbers."""
-        n, rho, structure = self._asked
-        r = f"({tex(rho, 10)})" if rho < 0 else tex(rho, 10)
-        if structure == "ar1":
+        """The worked solution: the formula, and then the formula with these numbers."""
+        n = self._n
+        rho = f"({tex(self._rho, 10)})" if self._rho < 0 else tex(self._rho, 10)
+        if self._structure == "ar1":
             pairs = "There are 2(n − h) pairs h steps apart, each with covariance ρʰσ²."
-            form = (
-                r"\frac{1}{N} + \frac{2 \times R}{N^2 (1 - R)} "
-                r"\left[N - \frac{1 - R^{N}}{1 - R}\right]"
-            )
+            formula = _ar1_formula
         else:
             pairs = "There are n(n − 1) pairs, each with covariance ρσ²."
-            form = r"\frac{1 + (N - 1) \times R}{N}"
-        symbols = form.replace("N", "n").replace(r"\times R", "R").replace("R", r"\rho")
+            formula = _equicorrelated_formula
+        in_symbols = formula("n", r"\rho", times=" ")
+        in_numbers = formula(str(n), rho, times=r" \times ")
         return Document(
             "The variance of a mean, worked through",
             [
-                "The variance of a sum is the n variances plus the covariance of every ordered "
-                f"pair. {pairs} Add them up, divide by n², and take σ² = 1:",
-                Math(rf"\mathrm{{Var}}(\bar y) = {symbols}"),
-                Math(f"= {form.replace('N', str(n)).replace('R', r)} = {tex(self)}"),
-                f"That is {number(self.inflation, 3)} times the 1/n = {number(1 / n)} that the "
-                f"usual standard error assumes. These {n} observations fix the mean as well as "
-                f"{number(self.effective_n, 3)} independent ones would.",
+                "The variance of a sum of n observations is the sum of their variances, plus the "
+                f"covariance of every ordered pair. {pairs} Add these up, divide by n², and take "
+                "σ² = 1:",
+                Math(rf"\mathrm{{Var}}(\bar y) = {in_symbols}"),
+                Math(f"= {in_numbers} = {tex(self)}"),
+                f"This variance is {number(self.inflation, 3)} times 1/n = {number(1 / n)}, the "
+                "value that the usual standard error assumes. The effective sample size is "
+                f"{number(self.effective_n, 3)}: the mean of these {n} observations is as precise "
+                "as the mean of that many independent observations.",
             ],
         )
 
 
+def _ar1_formula(n: str, rho: str, times: str) -> str:
+    return (
+        rf"\frac{{1}}{{{n}}} + \frac{{2{times}{rho}}}{{{n}^2 (1 - {rho})}} "
+        rf"\left[{n} - \frac{{1 - {rho}^{{{n}}}}}{{1 - {rho}}}\right]"
+    )
+
+
+def _equicorrelated_formula(n: str, rho: str, times: str) -> str:
+    return rf"\frac{{1 + ({n} - 1){times}{rho}}}{{{n}}}"
+
+
 def variance_of_mean(n: int, rho: float, structure: str) -> VarianceOfMean:
     """The variance of the mean of n correlated observations, each with variance 1.
+
+    Use it to see how far the usual standard error, which assumes a variance of 1/n, is wrong when
+    the observations are not independent.
 
     For ``"equicorrelated"`` it is ``(1 + (n − 1) ρ) / n``. For ``"ar1"`` it is
     ``1/n + 2ρ / (n² (1 − ρ)) · [n − (1 − ρⁿ)/(1 − ρ)]``.
@@ -111,14 +130,24 @@ def variance_of_mean(n: int, rho: float, structure: str) -> VarianceOfMean:
     Parameters
     ----------
     n : int
+        The number of observations.
     rho : float
-        Between −1 and 1; for equicorrelated observations, above −1/(n − 1).
+        The correlation ρ, strictly between −1 and 1. For equicorrelated observations it must also
+        be above −1/(n − 1).
     structure : {"ar1", "equicorrelated"}
+        With ``"ar1"``, observations h steps apart have correlation ρʰ. With ``"equicorrelated"``,
+        every pair has correlation ρ.
 
     Returns
     -------
     float
-        It also has ``inflation``, ``effective_n`` and ``explain()``.
+        The variance. It also has ``inflation`` (the design effect), ``effective_n`` (the effective
+        sample size) and ``explain()``.
+
+    See Also
+    --------
+    durbin_watson : Test for autocorrelation, and estimate ρ.
+    gls : Fit a model with autocorrelated errors.
 
     References
     ----------
@@ -131,48 +160,56 @@ def variance_of_mean(n: int, rho: float, structure: str) -> VarianceOfMean:
     """
     n = whole("n", n, least=1)
     rho, structure = checked_correlation(n, rho, structure)
-    gap = 1 - rho
     if structure == "equicorrelated":
-        value = (1 + (n - 1) * rho) / n
-    elif n * gap < 0.1:  # the closed form would cancel, so expand it in powers of 1 − ρ
-        value = 1 / n + 2 * rho * sum(math.comb(n, j + 2) / n**2 * (-gap) ** j for j in range(12))
+        variance = VarianceOfMean((1 + (n - 1) * rho) / n)
     else:
-        value = ((1 + rho) / gap - 2 * rho * (1 - rho**n) / (n * gap**2)) / n
-    variance = VarianceOfMean(value)
-    variance._asked = n, rho, structure
+        variance = VarianceOfMean(_ar1_variance_of_mean(n, rho))
+    variance._n, variance._rho, variance._structure = n, rho, structure
     return variance
 
 
+def _ar1_variance_of_mean(n: int, rho: float) -> float:
+    gap = 1 - rho
+    if n * gap < 0.1:
+        # Near ρ = 1 the closed form loses its digits, so use its power series in 1 − ρ.
+        return 1 / n + 2 * rho * sum(math.comb(n, j + 2) / n**2 * (-gap) ** j for j in range(12))
+    return ((1 + rho) / gap - 2 * rho * (1 - rho**n) / (n * gap**2)) / n
+
+
 def _sums_of_squares(n: int, rho: float, structure: str) -> tuple[Floats, Floats]:
-    """n ȳ² and Σ (y − ȳ)² for one group, as quadratic forms in independent standard normals."""
-    root = correlated(np.eye(n), rho, structure)
+    """The matrices of n ȳ² and Σ (y − ȳ)², as quadratic forms in independent standard normals."""
+    root = correlated(np.eye(n), rho, structure)  # a square root of the correlation matrix
     totals = root.sum(axis=1)
-    of_mean = np.outer(totals, totals) / n
-    return of_mean, root @ root.T - of_mean
+    ss_mean = np.outer(totals, totals) / n
+    return ss_mean, root @ root.T - ss_mean
 
 
 def true_coverage(n: int, rho: float, structure: str, level: float = 0.95) -> float:
-    """The exact chance that ȳ ± t s/√n covers the mean of n correlated normal observations.
+    """The exact coverage probability of the CI ȳ ± t s/√n, for n correlated normal observations.
 
     >>> round(true_coverage(25, 0.0, "ar1"), 6), round(true_coverage(25, 0.5, "ar1"), 2)
     (0.95, 0.74)
     """
-    of_mean, within = _sums_of_squares(n, rho, structure)
-    t = stdtrit(n - 1, (1 + level) / 2)
-    return sign_chances(np.linalg.eigvalsh(of_mean - t**2 / (n - 1) * within))[0]
+    ss_mean, ss_within = _sums_of_squares(n, rho, structure)
+    t = t_ppf((1 + level) / 2, n - 1)
+    # The CI covers the true mean of 0 when n ȳ² − t² s² is negative.
+    covers, _ = sign_probabilities(np.linalg.eigvalsh(ss_mean - t**2 / (n - 1) * ss_within))
+    return covers
 
 
 def true_size(n: int, t: int, rho: float, structure: str, alpha: float = 0.05) -> float:
-    """The exact chance that the F test rejects equal means, for t groups of n correlated normals.
-
-    The t − 1 contrasts between the groups add to both sums of squares. The groups' total adds to
-    the error sum of squares alone.
+    """The exact Type I error rate of the F test, for t groups of n correlated normal observations.
 
     >>> round(true_size(25, 3, 0.0, "ar1"), 6)
     0.05
     """
-    of_mean, within = _sums_of_squares(n, rho, structure)
-    df = t * (n - 1)
-    error = fdtri(t - 1, df, 1 - alpha) * (t - 1) / df * within
-    contrast, total = np.linalg.eigvalsh(of_mean - error), np.linalg.eigvalsh(-error)
-    return sign_chances(np.concatenate([*[contrast] * (t - 1), total]))[1]
+    ss_mean, ss_within = _sums_of_squares(n, rho, structure)
+    df_error = t * (n - 1)
+    # The test rejects when SS(between) − F (t − 1)/df_error × SS(error) is positive.
+    scaled_error = f_ppf(1 - alpha, t - 1, df_error) * (t - 1) / df_error * ss_within
+    # Each of the t − 1 contrasts between the groups contributes to both sums of squares. The total
+    # of the groups contributes only to the error sum of squares.
+    contrast_weights = np.tile(np.linalg.eigvalsh(ss_mean - scaled_error), t - 1)
+    total_weights = np.linalg.eigvalsh(-scaled_error)
+    _, rejects = sign_probabilities(np.concatenate([contrast_weights, total_weights]))
+    return rejects

@@ -1,14 +1,14 @@
-"""A test of whether the residuals bend against the fitted values or a covariate."""
+"""A test of curvature or non-additivity, by adding squared terms to the model."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import fdtrc
 
 from teachstat.core.arrays import Floats
 from teachstat.core.display import Content, Math, tex
 from teachstat.core.display.wording import number, p_text, quoted
+from teachstat.core.distributions import f_sf
 from teachstat.core.errors import DataError
 from teachstat.core.model import Model
 from teachstat.core.results import HypothesisTest
@@ -16,7 +16,15 @@ from teachstat.core.results import HypothesisTest
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Curvature(HypothesisTest):
-    """`ss` is the part of `rss` that the added squares explain."""
+    """The result of `curvature`.
+
+    Attributes
+    ----------
+    ss : float
+        The sum of squares that the added squared terms explain.
+    rss : float
+        The residual sum of squares without those terms.
+    """
 
     df: tuple[int, int]
     ss: float
@@ -24,15 +32,15 @@ class Curvature(HypothesisTest):
 
     def _hypotheses(self) -> tuple[str, str]:
         return (
-            "the model's terms simply add up, each covariate along a straight line.",
-            "the true mean bends away from that sum.",
+            "the model's terms are additive, and the effect of each covariate is linear.",
+            "the terms are not additive, or an effect is curved.",
         )
 
     def _formula(self) -> Sequence[Content]:
         return [
-            "Add k columns to the model: the squared fitted values, and the square of each "
-            "covariate if there are any. SS is the fall in the residual sum of squares, RSS, which "
-            "had ν degrees of freedom.",
+            "Add k terms to the model: the squared fitted values, and the square of each covariate "
+            "if there are any. RSS is the residual sum of squares without these terms, on ν "
+            "degrees of freedom. SS is the reduction in RSS when they are added.",
             Math(r"F = \frac{\mathrm{SS} / k}{(\mathrm{RSS} - \mathrm{SS}) / (\nu - k)}"),
         ]
 
@@ -43,15 +51,15 @@ class Curvature(HypothesisTest):
                 rf"F = \frac{{{ss} / {k}}}{{({tex(self.rss)} - {ss}) / {df}}} = "
                 + tex(self.statistic)
             ),
-            f"The area of the F distribution on {k} and {df} degrees of freedom beyond "
+            f"The area of the F distribution on {k} and {df} degrees of freedom above "
             f"{number(self.statistic)} gives {p_text(self.pvalue)}.",
         ]
 
 
 def curvature(model: Model) -> Curvature:
-    """Test a regression for a bend, or an additive model for an interaction.
+    """Test a regression for curvature, or an additive model for an interaction.
 
-    Without covariates this is Tukey's test on one degree of freedom.
+    Without covariates this is Tukey's one-degree-of-freedom test of non-additivity.
 
     Examples
     --------
@@ -65,31 +73,28 @@ def curvature(model: Model) -> Curvature:
     Tukey (1949), One degree of freedom for non-additivity, Biometrics 5, 232–242.
     """
     model.require_variation()
-    e, design = model.residuals, model.design
-    squares = [_scaled_square(model.centered - e, np.ptp(model.centered))]
-    squares += [_scaled_square(x, np.ptp(x)) for x in design.covariates.values()]
-    basis, lengths, _ = np.linalg.svd(design.residuals(np.array(squares)).T, full_matrices=False)
-    basis = basis[:, lengths > 1e-9 * np.sqrt(model.n)]
-    k, df = basis.shape[1], design.df_residual - basis.shape[1]
+    e, basis = model.residuals, _basis_of_squared_terms(model)
+    k = basis.shape[1]
+    df = model.design.df_residual - k
     if k == 0:
         raise DataError(
-            f"The model of {quoted(model.name)} could already fit the squares of its fitted "
-            "values, so there is no bend to test for."
+            f"The model of {quoted(model.name)} already fits the squares of its fitted values "
+            "exactly, so there is no curvature to test for."
         )
     if df < 1:
         raise DataError(
-            f"A test for a bend in {quoted(model.name)} would use up every degree of freedom for "
-            "the error. More rows are needed."
+            f"A test of curvature in {quoted(model.name)} would leave no degrees of freedom for "
+            "the error. More observations are needed."
         )
-    bend = basis @ (e @ basis)
-    ss, rest = float(bend @ bend), float((e - bend) @ (e - bend))
-    f = (ss / k) / (rest / df) if rest else np.inf
+    explained = basis @ (e @ basis)
+    ss, remaining_ss = float(explained @ explained), float((e - explained) @ (e - explained))
+    f = (ss / k) / (remaining_ss / df) if remaining_ss else np.inf
     name = "Test of curvature" if model.covariates else "Tukey's test of non-additivity"
     return Curvature(
         title=f"{name} in {model.name}",
         notes=model.residual_notes,
         statistic=f,
-        pvalue=float(fdtrc(k, df, f)),
+        pvalue=float(f_sf(f, k, df)),
         df=(k, df),
         symbol="F",
         claim="of curvature" if model.covariates else "of non-additivity",
@@ -98,5 +103,15 @@ def curvature(model: Model) -> Curvature:
     )
 
 
-def _scaled_square(values: Floats, unit: np.floating) -> Floats:
-    return ((values - values.mean()) / unit) ** 2
+def _basis_of_squared_terms(model: Model) -> Floats:
+    """Orthonormal columns that span the part of the squared terms that the model does not fit."""
+    fitted = model.centered - model.residuals
+    squares = [_scaled_square(fitted, np.ptp(model.centered))]
+    squares += [_scaled_square(x, np.ptp(x)) for x in model.design.covariates.values()]
+    not_fitted = model.design.residuals(np.array(squares)).T
+    basis, singular_values, _ = np.linalg.svd(not_fitted, full_matrices=False)
+    return basis[:, singular_values > 1e-9 * np.sqrt(model.n)]
+
+
+def _scaled_square(values: Floats, scale: np.floating) -> Floats:
+    return ((values - values.mean()) / scale) ** 2

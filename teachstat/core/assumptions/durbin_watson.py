@@ -1,4 +1,4 @@
-"""The Durbin-Watson test: is each error correlated with the one before it?"""
+"""The Durbin-Watson test for autocorrelation of the errors."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from teachstat.core.arrays import Floats, read_only
+from teachstat.core.assumptions.alternatives import SidedTest, number_of_tails, pvalue_for, sides
 from teachstat.core.assumptions.durbin_watson_bounds import Bounds, durbin_watson_bounds
 from teachstat.core.assumptions.durbin_watson_null import LARGEST_EXACT, DurbinWatsonNull
 from teachstat.core.assumptions.sequence import (
@@ -14,21 +15,23 @@ from teachstat.core.assumptions.sequence import (
     order_notes,
     order_words,
     rows_in_order,
-    tail_pvalue,
 )
 from teachstat.core.caching import remembered
 from teachstat.core.display import Content, Math, Table, tex
 from teachstat.core.display.wording import number, plural, quoted
 from teachstat.core.errors import DataError, alternative_of, probability
-from teachstat.core.model import Model, Sample, as_model
+from teachstat.core.model import Sample, as_model
 from teachstat.core.model.design import Design
-from teachstat.core.results import HypothesisTest
 
-_DIRECTIONS = {"greater": "positive", "less": "negative", "two-sided": "serial"}
+_CLAIMS = {
+    "greater": "of positive autocorrelation",
+    "less": "of negative autocorrelation",
+    "two-sided": "of autocorrelation",
+}
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class DurbinWatsonTest(HypothesisTest):
+class DurbinWatsonTest(SidedTest):
     """The result of `durbin_watson`.
 
     Attributes
@@ -36,16 +39,16 @@ class DurbinWatsonTest(HypothesisTest):
     statistic : float
         d, between 0 and 4.
     rho : float
-        The correlation of each residual with the one before.
+        The lag-1 autocorrelation of the residuals.
     expected, sd : float
         The mean and standard deviation of d for this design, if the errors are independent.
     exact : bool
         Whether `pvalue` is exact.
     n, k : int
-        The observations, and the regressors beside the intercept.
+        The number of observations, and of regressors other than the intercept.
     residuals : array
-        In the order tested.
-    alternative : str
+        In the order in which they were tested.
+    alternative : {"greater", "less", "two-sided"}
     """
 
     rho: float
@@ -55,31 +58,33 @@ class DurbinWatsonTest(HypothesisTest):
     n: int
     k: int
     residuals: Floats
-    alternative: str
-    _subject: str
+    _residuals_description: str
 
     def bounds(self, alpha: float = 0.05) -> Bounds:
-        """The ``(dL, dU)`` of a printed table for this test: at α/2 if it is two-sided."""
-        sides = 2 if self.alternative == "two-sided" else 1
-        return durbin_watson_bounds(self.n, self.k, probability("alpha", alpha) / sides)
+        """The bounds ``(dL, dU)`` on the critical value: at α/2 if the test is two-sided."""
+        tail = probability("alpha", alpha) / number_of_tails(self.alternative)
+        return durbin_watson_bounds(self.n, self.k, tail)
 
-    def _looked_up(self) -> tuple[str, float]:
-        """What is compared with the bounds."""
+    def _compared_with_bounds(self) -> tuple[str, float]:
+        """The symbol and value to look up: d, or 4 − d for negative autocorrelation."""
         d = self.statistic
-        mirrored = self.alternative == "less" or (self.alternative == "two-sided" and d > 2)
-        return ("4 − d", 4 - d) if mirrored else ("d", d)
+        if self.alternative == "less" or (self.alternative == "two-sided" and d > 2):
+            return "4 − d", 4 - d
+        return "d", d
 
     def decision(self, alpha: float = 0.05) -> str:
-        """What the bounds say: ``"reject"``, ``"inconclusive"`` or ``"do not reject"``."""
-        return self.bounds(alpha).decision(self._looked_up()[1])
+        """The bounds test at `alpha`: ``"reject"``, ``"inconclusive"`` or ``"do not reject"``."""
+        _, value = self._compared_with_bounds()
+        return self.bounds(alpha).decision(value)
 
     def _body(self) -> Sequence[Content]:
-        (lower, upper), (symbol, value) = self.bounds(), self._looked_up()
+        lower, upper = self.bounds()
+        symbol, value = self._compared_with_bounds()
         return [
             self.headline,
-            f"{self._subject} have a lag-one correlation of {self.rho:.3f}. At α = 0.05 a table "
-            f"would compare {symbol} = {value:.3f} with the bounds {lower:.3f} and {upper:.3f}: "
-            f"{self.decision()}.",
+            f"{self._residuals_description} have a lag-1 autocorrelation of {self.rho:.3f}. The "
+            f"{sides(self.alternative)} bounds test at α = 0.05 compares {symbol} = {value:.3f} "
+            f"with dL = {lower:.3f} and dU = {upper:.3f}: {self.decision()}.",
             self.conclusion(),
         ]
 
@@ -87,82 +92,122 @@ class DurbinWatsonTest(HypothesisTest):
         relation = {"greater": ">", "less": "<", "two-sided": "≠"}[self.alternative]
         return (
             "the errors are independent, so ρ = 0.",
-            f"ρ {relation} 0, where each error is ρ times the one before, plus new noise.",
+            f"ρ {relation} 0, where ρ is the correlation between consecutive errors.",
         )
 
     def _formula(self) -> Sequence[Content]:
         return [
-            "Take the residuals in order, and compare the steps between neighbours with the "
-            "residuals themselves:",
+            "Put the residuals e in order. The statistic d compares the differences between "
+            "consecutive residuals with the size of the residuals:",
             Math(r"d = \frac{\sum_t (e_t - e_{t-1})^2}{\sum_t e_t^2} \approx 2 (1 - \hat\rho), "
                  r"\quad \hat\rho = \frac{\sum_t e_t e_{t-1}}{\sum_t e_t^2}"),
-            "Independent errors give a d near 2. Positive correlation makes the steps small and "
-            "pulls d towards 0; negative correlation pushes it towards 4. The p-value assumes "
-            "normal errors with one variance.",
+            "If the errors are independent, d is near 2. Positive autocorrelation makes the "
+            "differences small, so d is nearer 0. Negative autocorrelation makes d nearer 4. The "
+            "p-value assumes normal errors with equal variances.",
         ]  # fmt: skip
 
     def _numbers(self) -> Sequence[Content]:
-        e, shown = self.residuals, min(self.n, 5)
-        steps = np.diff(e, prepend=np.nan)
-        start = pd.DataFrame(
-            {"residual": e[:shown], "step": steps[:shown], "step²": steps[:shown] ** 2},
-            index=pd.RangeIndex(1, shown + 1, name="t"),
+        return [*self._explain_statistic(), self._explain_pvalue(), *self._explain_bounds()]
+
+    def _explain_statistic(self) -> list[Content]:
+        e = self.residuals
+        differences = np.diff(e, prepend=np.nan)
+        first_rows = pd.DataFrame(
+            {"residual": e[:5], "difference": differences[:5], "difference²": differences[:5] ** 2},
+            index=pd.RangeIndex(1, min(self.n, 5) + 1, name="t"),
         )
-        squares, levels = tex(float(e @ e), 6), (0.05, 0.01)
+        ss_differences = tex(float(np.nansum(differences**2)), 6)
+        ss_residuals = tex(float(e @ e), 6)
+        lagged_products = tex(float(e[1:] @ e[:-1]), 6)
+        return [
+            f"{self._residuals_description} begin:",
+            Table(first_rows),
+            f"Summing over all {self.n} residuals:",
+            Math(
+                rf"d = \frac{{{ss_differences}}}{{{ss_residuals}}} = {tex(self.statistic)}, \quad "
+                rf"\hat\rho = \frac{{{lagged_products}}}{{{ss_residuals}}} = {tex(self.rho)}"
+            ),
+        ]
+
+    def _explain_pvalue(self) -> str:
+        definition = {
+            "greater": "the probability of a d this small or smaller",
+            "less": "the probability of a d this large or larger",
+            "two-sided": "twice the smaller tail probability of d",
+        }[self.alternative]
+        verb = "is" if self.exact else "is about"
+        return (
+            f"Under H₀, in this design, d has mean {number(self.expected)} and standard deviation "
+            f"{number(self.sd)}. The {sides(self.alternative)} p-value, {definition}, {verb} "
+            f"{number(self.pvalue, 3)}."
+        )
+
+    def _explain_bounds(self) -> list[Content]:
+        symbol, value = self._compared_with_bounds()
         table = pd.DataFrame(
-            [(alpha, *self.bounds(alpha), self.decision(alpha)) for alpha in levels],
+            [(alpha, *self.bounds(alpha), self.decision(alpha)) for alpha in (0.05, 0.01)],
             columns=["α", "dL", "dU", "decision"],
         )
-        side = {
-            "greater": "a d this small or smaller",
-            "less": "a d this large or larger",
-            "two-sided": "the smaller tail, doubled,",
-        }[self.alternative]
-        symbol, value = self._looked_up()
         return [
-            f"{self._subject} begin:",
-            Table(start),
-            f"Over all {self.n} of them:",
-            Math(rf"d = \frac{{{tex(float(np.nansum(steps**2)), 6)}}}{{{squares}}} = "
-                 rf"{tex(self.statistic)}, \quad \hat\rho = "
-                 rf"\frac{{{tex(float(e[1:] @ e[:-1]), 6)}}}{{{squares}}} = {tex(self.rho)}"),
-            f"For this design, independent errors give d a mean of {number(self.expected)} and a "
-            f"standard deviation of {number(self.sd)}. The chance of {side} is "
-            f"{'' if self.exact else 'about '}{number(self.pvalue, 3)}.",
-            f"A printed table knows only n = {self.n} and the {plural(self.k, 'regressor')} beside "
-            f"the intercept, so it gives two bounds. Reject if {symbol} = {number(value)} is below "
-            "dL, and do not if it is above dU. In between, only the p-value can decide.",
+            f"A printed table uses only n = {self.n} and the {plural(self.k, 'regressor')} other "
+            "than the intercept, so it gives two bounds on the critical value. Reject H₀ if "
+            f"{symbol} = {number(value)} is below dL, and do not reject H₀ if it is above dU. "
+            "Between the bounds the table is inconclusive, so use the p-value.",
             Table(table, index=False),
-        ]  # fmt: skip
+        ]
 
 
-def _null(model: Model, within_groups: bool) -> DurbinWatsonNull:
-    return _null_in_order(model.design, rows_in_order(model, within_groups).astype(int).tobytes())
-
-
+# Cached, because the eigenvalues take about 170 ms at 1,000 rows, and the rest of the test 2 ms.
+# The runs explorer repeats the test at each step, and a transformed model has the same design.
 @remembered
-def _null_in_order(design: Design, rows: bytes) -> DurbinWatsonNull:
-    """It does not depend on the response, so a transformed model shares it."""
-    return DurbinWatsonNull.of_design(design, np.frombuffer(rows, int))
+def _null_distribution(design: Design, row_order: bytes) -> DurbinWatsonNull:
+    """The distribution of d under H₀. The row numbers are passed as bytes, to be hashable."""
+    return DurbinWatsonNull.of_design(design, np.frombuffer(row_order, int))
 
 
 def durbin_watson(
     m: Sample, alternative: str = "greater", *, within_groups: bool = False
 ) -> DurbinWatsonTest:
-    """Test whether each error is correlated with the one before it.
+    """The Durbin-Watson test for autocorrelation (serial correlation) of the errors.
 
-    The statistic is ``d = Σ (eₜ − eₜ₋₁)² / Σ eₜ²``, which is about ``2 (1 − ρ)``. Up to 1,000 rows
-    the p-value is exact for this design and normal errors. Beyond that it comes from the beta
-    distribution that has the exact mean and variance of d.
+    Use it to check independence when the observations were made in order of time or position.
+    The statistic is ``d = Σ (eₜ − eₜ₋₁)² / Σ eₜ²``, which is about ``2 (1 − ρ)``, where ρ is the
+    correlation between consecutive errors.
 
     Parameters
     ----------
-    m : Model or numbers
+    m : Model or array_like
         The residuals are taken in the model's `order`, or else in the order of the rows.
     alternative : {"greater", "less", "two-sided"}
-        About ρ, not d: ``"greater"`` is positive correlation.
+        The alternative hypothesis about ρ, not about d. The default, ``"greater"``, is the
+        one-sided test for positive autocorrelation. ``"less"`` is the one-sided test for negative
+        autocorrelation.
     within_groups : bool
-        Take one group after another, each in order. Use this where each group has its own times.
+        Take one group after another, each in order. Use this if each group has its own times. The
+        last row of one group and the first row of the next then count as consecutive.
+
+    Returns
+    -------
+    DurbinWatsonTest
+        With `statistic` (d), `pvalue`, `rho`, `exact`, the `expected` value and `sd` of d under
+        H₀, `n`, `k`, `residuals`, ``bounds(alpha)`` and ``decision(alpha)``.
+
+    See Also
+    --------
+    runs : A test of independence that does not assume normality.
+    durbin_watson_bounds : The bounds dL and dU of the printed tables.
+    gls : Fit a model with autocorrelated errors.
+
+    Notes
+    -----
+    The p-value assumes normal errors with equal variances. Up to 1,000 rows it is exact for the
+    model's design, and keeps its relative accuracy far into the tails. With more rows it comes from
+    the beta distribution that has the exact mean and variance of d, and memory use is proportional
+    to the number of rows. A two-sided p-value is twice the smaller tail probability.
+
+    Rows that share a time keep their order in the table, as in R, and a note says so. With `units`,
+    the test uses the residuals within units. Units that were measured at the same times are taken
+    one after another.
 
     References
     ----------
@@ -178,38 +223,40 @@ def durbin_watson(
     """
     model, alternative = as_model(m), alternative_of(alternative)
     model.require_variation()
-    null = _null(model, within_groups)
+    rows = rows_in_order(model, within_groups)
+    null = _null_distribution(model.design, rows.astype(int).tobytes())
     if null.sd < 1e-9:
-        left = plural(model.design.df_residual, "degree")
+        degrees = plural(model.design.df_residual, "degree")
         raise DataError(
-            f"With {model.n} rows and {left} of freedom for error, this design gives the same "
-            f"Durbin-Watson statistic whatever the values of {quoted(model.name)}. "
-            "More rows are needed."
+            f"With {model.n} observations and {degrees} of freedom for error, the Durbin-Watson "
+            f"statistic is the same for any values of {quoted(model.name)}. More observations are "
+            "needed."
         )
-    e = model.residuals[rows_in_order(model, within_groups)]
+    e = model.residuals[rows]
     d = float(np.sum(np.diff(e) ** 2) / np.sum(e**2))
-    small, large = null.tails(d)  # a small d means a large ρ
+    below_d, above_d = null.tails(d)
     notes = order_notes(model, within_groups)
-    if null.eigenvalues is None:
+    is_exact = null.eigenvalues is not None
+    if not is_exact:
         notes += (
-            f"With more than {LARGEST_EXACT} rows, the p-value comes from a beta approximation "
-            "that has the exact mean and variance of d.",
+            f"With more than {LARGEST_EXACT} observations, the p-value comes from a beta "
+            "approximation that has the exact mean and variance of d.",
         )
+    order = order_words(model, within_groups)
     return DurbinWatsonTest(
         title="Durbin-Watson test",
         symbol="d",
-        claim=f"of {_DIRECTIONS[alternative]} correlation between neighbouring errors",
+        claim=_CLAIMS[alternative],
         statistic=d,
-        pvalue=tail_pvalue(large, small, alternative),
+        pvalue=pvalue_for(alternative, less=above_d, greater=below_d),  # ρ > 0 makes d small
         notes=notes,
         rho=lag_correlation(e),
         expected=null.mean,
         sd=null.sd,
-        exact=null.eigenvalues is not None,
+        exact=is_exact,
         n=model.n,
         k=model.design.full.rank - 1,
         residuals=read_only(e),
         alternative=alternative,
-        _subject=f"The residuals of {quoted(model.name)}, taken "
-        f"{order_words(model, within_groups)},",
+        _residuals_description=f"The residuals of {quoted(model.name)}, taken {order},",
     )

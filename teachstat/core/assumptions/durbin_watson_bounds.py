@@ -1,4 +1,4 @@
-"""The bounds of the printed Durbin-Watson tables, computed, and the decision that they give."""
+"""The bounds dL and dU of the Durbin-Watson tables, and the bounds test that uses them."""
 
 from functools import lru_cache
 
@@ -10,9 +10,11 @@ from teachstat.core.errors import DataError, finite, probability, whole
 
 
 class Bounds(tuple[float, float]):
-    """The pair ``(dL, dU)``, which can also decide a test and show its working."""
+    """The pair ``(dL, dU)``, which can also do the bounds test and explain its calculation."""
 
-    _asked: tuple[int, int, float]
+    _n: int
+    _k: int
+    _alpha: float
 
     def decision(self, d: float) -> str:
         """``"reject"``, ``"inconclusive"`` or ``"do not reject"``, for H₁: ρ > 0.
@@ -22,11 +24,16 @@ class Bounds(tuple[float, float]):
         if not 0 <= finite("d", d) <= 4:
             raise DataError(f"A Durbin-Watson statistic is between 0 and 4, so d cannot be {d:g}.")
         lower, upper = self
-        return "reject" if d < lower else "inconclusive" if d <= upper else "do not reject"
+        if d < lower:
+            return "reject"
+        if d <= upper:
+            return "inconclusive"
+        return "do not reject"
 
     def explain(self) -> Document:
-        """Where the two numbers come from, and how to use them."""
-        (n, k, alpha), (lower, upper) = self._asked, self
+        """The worked solution: how the two bounds are calculated, and how to use them."""
+        n, k, alpha = self._n, self._k, self._alpha
+        lower, upper = self
         df = n - k - 1
         return Document(
             "Durbin-Watson bounds, worked through",
@@ -40,23 +47,25 @@ class Bounds(tuple[float, float]):
                 f"With n = {n} and k = {k}, each sum has {df} terms. The {alpha:g} quantiles of "
                 "the two ratios are",
                 Math(rf"d_L = {tex(lower)}, \quad d_U = {tex(upper)}"),
-                f"To test H₀: ρ = 0 against H₁: ρ > 0 at α = {alpha:g}:",
+                f"For the one-sided test of H₀: ρ = 0 against H₁: ρ > 0 at α = {alpha:g}:",
                 Bullets([
                     f"d < {lower:.3f}: reject H₀, whatever the design.",
                     f"d > {upper:.3f}: do not reject H₀, whatever the design.",
-                    "In between: inconclusive. The p-value from durbin_watson decides.",
+                    "Between the bounds: inconclusive. Use the p-value from ts.durbin_watson.",
                 ]),
             ],
         )  # fmt: skip
 
 
+# Cached, because each pair takes two root searches, and one worked solution uses it repeatedly.
 @lru_cache(maxsize=256)
 def _quantiles(n: int, k: int, alpha: float) -> tuple[float, float]:
+    """The α quantiles of d for the smallest and the largest eigenvalues that a design can have."""
     nu = 2 - 2 * np.cos(np.pi * np.arange(1, n) / n)
     df = n - k - 1
     lower, upper = (
-        DurbinWatsonNull.of_eigenvalues(chosen, exact=df <= LARGEST_EXACT).quantile(alpha)
-        for chosen in (nu[:df], nu[k:])
+        DurbinWatsonNull.of_eigenvalues(eigenvalues, exact=df <= LARGEST_EXACT).quantile(alpha)
+        for eigenvalues in (nu[:df], nu[k:])
     )
     return lower, upper
 
@@ -64,22 +73,32 @@ def _quantiles(n: int, k: int, alpha: float) -> tuple[float, float]:
 def durbin_watson_bounds(n: int, k: int, alpha: float = 0.05) -> Bounds:
     """The bounds dL and dU between which the Durbin-Watson critical value lies for any design.
 
-    Against positive correlation, d < dL rejects, d > dU does not, and a d in between is
-    inconclusive.
+    Use them to do the test by hand, as with a printed table. In the one-sided test for positive
+    autocorrelation, reject H₀ if d < dL, and do not reject H₀ if d > dU. Between the bounds the
+    test is inconclusive.
 
     Parameters
     ----------
     n : int
         The number of observations.
     k : int
-        The number of regressors beside the intercept: t − 1 for t treatments.
+        The number of regressors other than the intercept: t − 1 for t treatments.
     alpha : float
-        The level of the one-sided test.
+        The significance level of the one-sided test.
 
     Returns
     -------
-    (dL, dU)
-        A tuple that also has ``decision(d)`` and ``explain()``.
+    tuple of float
+        ``(dL, dU)``. The tuple also has ``decision(d)`` and ``explain()``.
+
+    See Also
+    --------
+    durbin_watson : The test, with an exact p-value for the model's own design.
+
+    Notes
+    -----
+    The bounds are exact up to 1,000 degrees of freedom for error. Above that they come from the
+    beta distribution that has the exact mean and variance.
 
     References
     ----------
@@ -91,12 +110,12 @@ def durbin_watson_bounds(n: int, k: int, alpha: float = 0.05) -> Bounds:
     >>> [round(bound, 2) for bound in bounds], bounds.decision(0.9)
     ([0.81, 1.07], 'inconclusive')
     """
-    asked = n, k, alpha = whole("n", n, least=3), whole("k", k), probability("alpha", alpha)
+    n, k, alpha = whole("n", n, least=3), whole("k", k), probability("alpha", alpha)
     if n < k + 3:
         raise DataError(
-            f"With k = {k} regressors beside the intercept, the bounds need n of at least {k + 3}, "
-            f"not {n}. For t treatments, k is t − 1."
+            f"With k = {k} regressors other than the intercept, the bounds need n of at least "
+            f"{k + 3}, not {n}. For t treatments, k is t − 1."
         )
     bounds = Bounds(_quantiles(n, k, alpha))
-    bounds._asked = asked
+    bounds._n, bounds._k, bounds._alpha = n, k, alpha
     return bounds

@@ -1,6 +1,6 @@
 """The distribution of the Durbin-Watson statistic when the errors are independent and normal.
 
-The statistic is d = e′Ae / e′e, where A takes differences and squares them. With M the matrix that
+The statistic is d = e′Ae / e′e, where e′Ae = Σ (eₜ − eₜ₋₁)². With M the matrix that
 turns a response into residuals, d is distributed as Σ λᵢ zᵢ² / Σ zᵢ², and the λᵢ are the
 eigenvalues of MAM that are not 0 (Durbin and Watson 1950, Biometrika 37, 409–428).
 """
@@ -9,13 +9,13 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import betainc, betaincinv
 
 from teachstat.core.arrays import Floats, Ints
-from teachstat.core.assumptions.quadratic_forms import sign_chances
+from teachstat.core.assumptions.quadratic_forms import sign_probabilities
+from teachstat.core.distributions import beta_cdf, beta_ppf
 from teachstat.core.model.design import Design
 
-LARGEST_EXACT = 1000
+LARGEST_EXACT = 1000  # rows; the time to find the eigenvalues grows with the cube of this
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,8 +25,9 @@ class DurbinWatsonNull:
     Attributes
     ----------
     mean, sd : float
-        Exact in both cases. The beta distribution is the one that has them.
+        Exact in both cases. The beta distribution is chosen to match them.
     eigenvalues : array or None
+        The λᵢ, or None for the beta approximation.
     """
 
     mean: float
@@ -46,34 +47,35 @@ class DurbinWatsonNull:
         if design.n <= LARGEST_EXACT:
             differences = np.diff(design.residuals(np.eye(design.n))[:, rows])
             return cls.of_eigenvalues(np.linalg.eigvalsh(differences.T @ differences)[-df:])
-        total, squares = _eigenvalue_sums(design, rows)
+        total, sum_of_squares = _eigenvalue_sums(design, rows)
         mean = total / df
-        spread = squares / df - mean**2
-        return cls(mean, math.sqrt(2 * spread / (df + 2)) if spread > 1e-9 else 0.0)
+        variance = sum_of_squares / df - mean**2  # of the eigenvalues
+        return cls(mean, math.sqrt(2 * variance / (df + 2)) if variance > 1e-9 else 0.0)
 
-    def _beta(self) -> tuple[float, float]:
-        size = self.mean * (4 - self.mean) / self.sd**2 - 1
-        return size * self.mean / 4, size * (1 - self.mean / 4)
+    def _beta_parameters(self) -> tuple[float, float]:
+        """The a and b of the beta distribution of d/4, by the method of moments."""
+        a_plus_b = self.mean * (4 - self.mean) / self.sd**2 - 1
+        return a_plus_b * self.mean / 4, a_plus_b * (1 - self.mean / 4)
 
     def tails(self, d: float) -> tuple[float, float]:
-        """The chances of a statistic below `d` and above `d`."""
+        """The probabilities of a statistic below `d` and above `d`."""
         if self.eigenvalues is not None:
-            return sign_chances(self.eigenvalues - d)
-        a, b = self._beta()
-        return float(betainc(a, b, d / 4)), float(betainc(b, a, 1 - d / 4))
+            return sign_probabilities(self.eigenvalues - d)
+        a, b = self._beta_parameters()
+        return float(beta_cdf(d / 4, a, b)), float(beta_cdf(1 - d / 4, b, a))
 
     def quantile(self, p: float) -> float:
         """The d that has probability `p` below it."""
         if self.eigenvalues is None:
-            return float(4 * betaincinv(*self._beta(), p))
-        from scipy.optimize import brentq
+            return float(4 * beta_ppf(p, *self._beta_parameters()))
+        from scipy.optimize import brentq  # imported here because it is slow to import
 
         low, high = self.eigenvalues.min(), self.eigenvalues.max()
         return float(brentq(lambda d: self.tails(d)[0] - p, low, high, xtol=1e-11))
 
 
 def _eigenvalue_sums(design: Design, rows: Ints) -> tuple[float, float]:
-    """Σ λᵢ = tr(MA) and Σ λᵢ² = tr(MAMA), in time and memory that grow only with the rows.
+    """Σ λᵢ = tr(MA) and Σ λᵢ² = tr(MAMA), in time and memory proportional to the number of rows.
 
     M = I − BB′ for an orthonormal basis B of the model. It has a sparse column for each
     absorbed group, and a full one for each further parameter.
@@ -82,12 +84,16 @@ def _eigenvalue_sums(design: Design, rows: Ints) -> tuple[float, float]:
 
     n, groups = design.n, design.full.absorbed
     codes = groups.codes[rows]
-    cells = sparse.csr_matrix((groups.sizes[codes] ** -0.5, (np.arange(n), codes)))
-    columns = sparse.hstack([cells, sparse.csr_matrix(design.full.further_basis()[rows])])
+    group_columns = sparse.csr_matrix((groups.sizes[codes] ** -0.5, (np.arange(n), codes)))
+    basis = sparse.hstack([group_columns, sparse.csr_matrix(design.full.further_basis()[rows])])
+
+    # A = D′D, where D takes the differences between consecutive rows.
     ones = np.ones(n - 1)
     difference = sparse.diags([-ones, ones], [0, 1], shape=(n - 1, n), format="csr")
-    moved = difference.T @ (difference @ columns)
-    once, twice = columns.T @ moved, moved.T @ moved  # B′AB and B′A²B
-    total = 2 * (n - 1) - once.diagonal().sum()
-    squares = 6 * n - 8 - 2 * twice.diagonal().sum() + once.multiply(once).sum()
-    return float(total), float(squares)
+    ab = difference.T @ (difference @ basis)
+    bab, baab = basis.T @ ab, ab.T @ ab  # B′AB and B′A²B
+
+    trace_a, trace_a_squared = 2 * (n - 1), 6 * n - 8
+    total = trace_a - bab.diagonal().sum()
+    sum_of_squares = trace_a_squared - 2 * baab.diagonal().sum() + bab.multiply(bab).sum()
+    return float(total), float(sum_of_squares)

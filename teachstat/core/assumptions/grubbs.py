@@ -1,129 +1,147 @@
-"""Grubbs' test of the single most extreme row."""
+"""Grubbs' test of whether the most extreme observation is an outlier."""
 
 import math
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import stdtr, stdtrit
 
-from teachstat.core.assumptions.outliers import externally_studentized, studentizing
+from teachstat.core.assumptions.alternatives import SidedTest, number_of_tails
+from teachstat.core.assumptions.outliers import explain_studentized, externally_studentized
 from teachstat.core.display import Content, Math, tex
-from teachstat.core.display.wording import number, p_text, plural, quoted
+from teachstat.core.display.wording import number, plural, quoted
+from teachstat.core.distributions import t_ppf, t_sf
 from teachstat.core.errors import alternative_of, probability
 from teachstat.core.model import Model, Sample, as_model
-from teachstat.core.results import HypothesisTest
 
 _EXTREME = {"two-sided": "furthest from", "greater": "furthest above", "less": "furthest below"}
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class Grubbs(HypothesisTest):
-    """Grubbs' test.
+class Grubbs(SidedTest):
+    """The result of `grubbs`.
 
     Attributes
     ----------
     position : int
-        Where the suspect row is in the model's arrays.
+        The position of the tested row in the model's arrays.
     t : float
-        Its externally studentized residual.
-    alternative : str
+        The externally studentized residual of that row.
+    alternative : {"two-sided", "greater", "less"}
     model : Model
     """
 
     position: int
     t: float
-    alternative: str
     model: Model
 
     @property
     def row(self) -> Hashable:
-        """The suspect row's label in the data's index."""
+        """The label of the tested row in the data's index."""
         return self.model.data.index[[self.position]].tolist()[0]
 
     @property
     def value(self) -> float:
-        """The suspect value."""
+        """The value of the response in the tested row."""
         return float(self.model.y[self.position])
 
     def critical(self, alpha: float = 0.05) -> float:
-        """The G beyond which the suspect row is declared an outlier at level `alpha`."""
+        """The critical value of G at level `alpha`. A larger G is significant."""
         df, h = self.model.design.df_residual, self.model.design.full.leverage[self.position]
-        t = stdtrit(df - 1, probability("alpha", alpha) / _chances(self.model, self.alternative))
+        tail = probability("alpha", alpha) / _bonferroni_factor(self.model, self.alternative)
+        t = t_ppf(tail, df - 1)
         return math.sqrt((1 - h) * df * t**2 / (df - 1 + t**2))
 
-    def _suspect(self) -> str:
+    def _describe_row(self) -> str:
         return (
             f"Row {quoted(self.row)}, where {quoted(self.model.name)} is {number(self.value)}, is "
             f"{_EXTREME[self.alternative]} its fitted value."
         )
 
     def _body(self) -> Sequence[Content]:
-        return [self.headline, f"{self._suspect()} {self.conclusion()}"]
+        return [self.headline, f"{self._describe_row()} {self.conclusion()}"]
 
     def _hypotheses(self) -> tuple[str, str]:
         return (
             "every error comes from the same normal distribution.",
-            f"the row {_EXTREME[self.alternative]} its fitted value does not.",
+            f"the observation {_EXTREME[self.alternative]} its fitted value is an outlier.",
         )
 
     def _formula(self) -> Sequence[Content]:
-        sides = "2 n" if self.alternative == "two-sided" else "n"
+        factor = "2 n" if self.alternative == "two-sided" else "n"
         return [
-            "G is the suspect row's residual e in standard deviations; for one sample, "
-            "|y − mean|/SD. Allow for its leverage h to get r, and leave it out of MSE to get t, "
-            "which follows Student's t on ν − 1 degrees of freedom for a row chosen in advance. "
-            "This row was chosen as the most extreme of n, so the tail area is multiplied up.",
+            "G is the most extreme residual e, in standard deviations. For one sample, G is "
+            "|y − mean|/SD. The studentized residual r allows for the observation's leverage h. "
+            "The externally studentized residual t also leaves the observation out of MSE. For an "
+            "observation chosen in advance, t follows Student's t distribution on ν − 1 degrees of "
+            "freedom, where ν is the degrees of freedom for error. This observation was chosen as "
+            "the most extreme of n, so the p-value has a Bonferroni correction.",
             Math(
                 r"G = \frac{|e|}{\sqrt{\mathrm{MSE}}}, \quad "
                 r"r = \frac{e}{\sqrt{\mathrm{MSE} (1 - h)}}, \quad "
                 r"t = r \sqrt{\frac{\nu - 1}{\nu - r^2}}"
             ),
-            Math(rf"p = \min(1, \; {sides} \, P(T > |t|))"),
+            Math(rf"p = \min(1, \; {factor} \, P(T > |t|))"),
         ]
 
     def _numbers(self) -> Sequence[Content]:
         model = self.model
         e, df = abs(model.residuals[self.position]), model.design.df_residual - 1
         return [
-            self._suspect(),
+            self._describe_row(),
             Math(rf"G = \frac{{{tex(e)}}}{{\sqrt{{{tex(model.mse)}}}}} = {tex(self.statistic)}"),
-            *studentizing(model, self.position),
+            *explain_studentized(model, self.position),
             f"On {plural(df, 'degree')} of freedom the tail area is "
-            f"{number(stdtr(df, -abs(self.t)), 3)}. Multiplying by "
-            f"{_chances(model, self.alternative)} gives {p_text(self.pvalue)}.",
+            f"{number(t_sf(abs(self.t), df), 3)}. Multiplying by "
+            f"{_bonferroni_factor(model, self.alternative)} gives {self._pvalue_text}.",
         ]
 
 
-def _chances(model: Model, alternative: str) -> int:
-    """How many tails had the chance to hold the most extreme row."""
-    return int(np.isfinite(model.studentized).sum()) * (2 if alternative == "two-sided" else 1)
+def _bonferroni_factor(model: Model, alternative: str) -> int:
+    """The number of rows that could have been the most extreme, times the number of tails."""
+    return int(np.isfinite(model.studentized).sum()) * number_of_tails(alternative)
 
 
 def grubbs(m: Sample, alternative: str = "two-sided") -> Grubbs:
-    """Test whether the most extreme row is an outlier among normal errors.
+    """Grubbs' test of whether the most extreme observation is an outlier.
 
-    For one sample, ``G = max |y − mean| / SD``. For a model, the row with the largest studentized
-    residual is tested, ``G = |e| / √MSE``, and the p-value allows for the fitted parameters. It is
-    the Bonferroni bound, which is very close where it is small.
+    Use it when you suspect one outlier, and the other errors are close to normal. For one sample,
+    ``G = max |y − mean| / SD``. For a model, the row with the most extreme studentized residual is
+    tested, and ``G = |e| / √MSE``.
 
     Parameters
     ----------
-    m : Model or numbers
+    m : Model or array_like
+        A model, whose residuals are tested, or one sample.
     alternative : {"two-sided", "greater", "less"}
-        Whether to look on both sides, only above the fitted values or only below.
+        ``"greater"`` is the one-sided test for an outlier above its fitted value, and ``"less"``
+        for an outlier below it.
 
     Returns
     -------
     Grubbs
-        Also with `row`, `value`, `t` and ``critical(alpha)``.
+        With `statistic` (G), `pvalue`, the tested `row` and its `position`, `value` and externally
+        studentized residual `t`, and ``critical(alpha)``.
+
+    See Also
+    --------
+    outliers : List every observation with an extreme residual.
+    normality : Test the assumption of normal errors, on which this test depends.
+
+    Notes
+    -----
+    The p-value is the Bonferroni bound for the most extreme externally studentized residual, so it
+    allows for the fitted parameters. The bound is very close to the exact p-value when it is small.
+    For one sample this is the classical test. With `units`, the residuals are those within units.
+
+    The test can miss two or more outliers, because each of them increases the SD (masking).
 
     Examples
     --------
     >>> import teachstat as ts
     >>> result = ts.grubbs([199.31, 199.53, 200.19, 200.82, 201.92, 201.95, 202.18, 245.57])
     >>> result.headline, result.value
-    ('G = 2.469, p < 0.001', 245.57)
+    ('G = 2.469, two-sided p < 0.001', 245.57)
 
     References
     ----------
@@ -132,20 +150,20 @@ def grubbs(m: Sample, alternative: str = "two-sided") -> Grubbs:
     """
     model, alternative = as_model(m), alternative_of(alternative)
     t, r = externally_studentized(model), model.studentized
-    extremity = {"two-sided": np.abs(r), "greater": r, "less": -r}[alternative]
-    position = int(np.nanargmax(extremity.round(10)))
-    tail = stdtr(model.design.df_residual - 1, -abs(t[position]))
+    distance = {"two-sided": np.abs(r), "greater": r, "less": -r}[alternative]
+    position = int(np.nanargmax(distance.round(10)))  # rounded, so that the first of a tie is taken
+    tail = t_sf(abs(t[position]), model.design.df_residual - 1)
     caveat = (
-        "The test assumes that the other errors are normal with one variance. It looks at one "
-        "row, and two outliers can hide each other."
+        "The test assumes that the other errors are normal with equal variances. It tests one "
+        "observation, and can miss two or more outliers (masking)."
     )
     return Grubbs(
         title=f"Grubbs' test on {model.name}",
         notes=(*model.residual_notes, caveat),
         statistic=float(abs(model.residuals[position]) / math.sqrt(model.mse)),
-        pvalue=min(1.0, float(_chances(model, alternative) * tail)),
+        pvalue=min(1.0, float(_bonferroni_factor(model, alternative) * tail)),
         symbol="G",
-        claim="that it is an outlier",
+        claim="that this observation is an outlier",
         position=position,
         t=float(t[position]),
         alternative=alternative,

@@ -12,32 +12,28 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr
 
 from teachstat.core.arrays import Floats
 from teachstat.core.assumptions import moments
+from teachstat.core.assumptions.alternatives import SidedTest
 from teachstat.core.display import Content, Math, Table, tex
 from teachstat.core.display.wording import number, p_text, quoted
+from teachstat.core.distributions import norm_sf
 from teachstat.core.errors import DataError
 from teachstat.core.model import Model
 from teachstat.core.results import HypothesisTest
 
 _CLAIM = "against normality"
+_SYMBOLS = {2: "Z₂", 3: "Z₃"}
+_HYPOTHESES = "the errors come from a normal distribution.", "the errors are not normal."
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class _MomentTest(HypothesisTest):
-    n: int
-
-    def _hypotheses(self) -> tuple[str, str]:
-        return "the errors come from a normal distribution.", "they do not."
-
-
-@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class JarqueBera(_MomentTest):
+class JarqueBera(HypothesisTest):
     """The result of the Jarque-Bera test or its robust form.
 
     Attributes
@@ -45,60 +41,69 @@ class JarqueBera(_MomentTest):
     skewness, kurtosis : float
         The third and fourth moments of the residuals, in units of `spread`.
     spread : float
-        √m₂, or J for the robust form.
+        The estimate of σ: √m₂, or J for the robust form.
     robust : bool
+        Whether this is the robust form.
     n : int
+        The number of residuals.
     """
 
     skewness: float
     kurtosis: float
     spread: float
     robust: bool
+    n: int
+
+    def _hypotheses(self) -> tuple[str, str]:
+        return _HYPOTHESES
 
     @property
-    def _divisor(self) -> int:
+    def _kurtosis_divisor(self) -> int:
         return 64 if self.robust else 24
 
     def _formula(self) -> Sequence[Content]:
         if self.robust:
-            idea = "Measure them in units of J, which outliers inflate less than they do the SD:"
+            unit = "J"
+            scaling = "Scale them by J, an estimate of σ that outliers affect less than the SD:"
             spread = r"J = \sqrt{\pi/2} \cdot \mathrm{mean} |e - \mathrm{median}|"
         else:
-            idea, spread = "Measure them in standard deviations:", r"s = \sqrt{m_2}"
-        unit = spread[0]
+            unit = "s"
+            scaling = "Scale them by the standard deviation s:"
+            spread = r"s = \sqrt{m_2}"
         return [
             "A normal distribution has skewness S = 0 and kurtosis K = 3. Let m₂, m₃ and m₄ be the "
-            f"means of the squares, cubes and fourth powers of the residuals e. {idea}",
+            f"means of the squares, cubes and fourth powers of the residuals e. {scaling}",
             Math(
                 rf"{spread}, \quad S = \frac{{m_3}}{{{unit}^3}}, "
                 rf"\quad K = \frac{{m_4}}{{{unit}^4}}"
             ),
             Math(
                 rf"\mathrm{{{self.symbol}}} = \frac{{n}}{{6}} S^2 "
-                rf"+ \frac{{n}}{{{self._divisor}}} (K - 3)^2"
+                rf"+ \frac{{n}}{{{self._kurtosis_divisor}}} (K - 3)^2"
             ),
             f"Under H₀, in a large sample, {self.symbol} follows χ² on 2 degrees of freedom.",
         ]
 
     def _numbers(self) -> Sequence[Content]:
-        skew = self.n / 6 * self.skewness**2
-        tails = self.n / self._divisor * (self.kurtosis - 3) ** 2
+        skewness_term = self.n / 6 * self.skewness**2
+        kurtosis_term = self.n / self._kurtosis_divisor * (self.kurtosis - 3) ** 2
+        larger = "skewness" if skewness_term > kurtosis_term else "kurtosis"
         return [
             f"Here n = {self.n}, {'J' if self.robust else 's'} = {number(self.spread)}, "
             f"S = {number(self.skewness)} and K = {number(self.kurtosis)}.",
             Math(
                 rf"\mathrm{{{self.symbol}}} = \frac{{{self.n}}}{{6}} ({tex(self.skewness)})^2 "
-                rf"+ \frac{{{self.n}}}{{{self._divisor}}} ({tex(self.kurtosis)} - 3)^2 "
-                rf"= {tex(skew)} + {tex(tails)} = {tex(self.statistic)}"
+                rf"+ \frac{{{self.n}}}{{{self._kurtosis_divisor}}} ({tex(self.kurtosis)} - 3)^2 "
+                rf"= {tex(skewness_term)} + {tex(kurtosis_term)} = {tex(self.statistic)}"
             ),
-            f"The larger part comes from the {'skewness' if skew > tails else 'kurtosis'}. The "
-            f"area of χ²(2) above {number(self.statistic)} gives {p_text(self.pvalue)}.",
+            f"The {larger} contributes the larger term. The area of the χ² distribution on 2 "
+            f"degrees of freedom above {number(self.statistic)} gives {p_text(self.pvalue)}.",
         ]
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class LeaveOneOutTest(_MomentTest):
-    """The result of the Z₂ or Z₃ test.
+class LeaveOneOutTest(SidedTest):
+    """The result of the Z₂ or Z₃ test. The p-value is always two-sided.
 
     Attributes
     ----------
@@ -107,39 +112,45 @@ class LeaveOneOutTest(_MomentTest):
     r : float
         The correlation whose Fisher's z is the statistic.
     critical : pair of floats
-        The 2.5% and 97.5% points of the statistic under H₀.
+        The 2.5% and 97.5% quantiles of the statistic under H₀.
     draws : int
-        The simulated samples behind the p-value; 0 if the large-sample normal law was used.
+        The number of samples simulated for the p-value; 0 if the normal approximation was used.
     n : int
+        The number of residuals.
     """
 
     order: int
     r: float
     critical: tuple[float, float]
     draws: int
+    n: int
     _first_rows: pd.DataFrame
 
+    def _hypotheses(self) -> tuple[str, str]:
+        return _HYPOTHESES
+
     def _formula(self) -> Sequence[Content]:
-        moment, fault = (
+        moment, departure = (
             ("the cube root of the variance", "Skewness")
             if self.order == 2
             else ("the third central moment", "A kurtosis other than 3")
         )
         return [
-            f"In a normal sample, the mean is independent of {moment}. {fault} links the two. "
-            "Leave out each residual in turn, compute both from the rest, and let r be the "
-            "correlation of the n pairs:",
+            f"In a normal sample, the mean is independent of {moment}. {departure} makes them "
+            "correlated. Leave out each residual in turn, and compute both statistics from the "
+            "other residuals. Let r be the correlation of the n pairs:",
             Math(rf"Z_{self.order} = \frac{{1}}{{2}} \log \left[\frac{{1 + r}}{{1 - r}}\right]"),
-            "A value far from 0, on either side, speaks against H₀.",
+            "A value far from 0, in either direction, is evidence against H₀.",
         ]
 
     def _numbers(self) -> Sequence[Content]:
-        source = (
-            f"In {self.draws} simulated sets of normal errors, put through this same model,"
-            if self.draws
-            else f"In a sample this large, {self.symbol} is normal with variance "
-            f"{self.order + 1}/n under H₀, so"
-        )
+        if self.draws:
+            source = f"In {self.draws} simulated samples with normal errors and this same design,"
+        else:
+            source = (
+                f"In a sample this large, {self.symbol} is approximately normal with variance "
+                f"{self.order + 1}/n under H₀, so"
+            )
         low, high = map(number, self.critical)
         return [
             f"The first of the {self.n} pairs, with the residuals in standard deviations:",
@@ -149,16 +160,16 @@ class LeaveOneOutTest(_MomentTest):
                 rf"\frac{{1 + ({tex(self.r)})}}{{1 - ({tex(self.r)})}}\right] = "
                 + tex(self.statistic)
             ),
-            f"{source} 95% of the values lie between {low} and {high}. Twice the tail beyond "
-            f"{number(self.statistic)} gives {p_text(self.pvalue)}.",
+            f"{source} 95% of the values lie between {low} and {high}. Doubling the tail area "
+            f"beyond {number(self.statistic)} gives {self._pvalue_text}.",
         ]
 
 
-def _residuals(model: Model, test: str, least: int) -> Floats:
-    if model.n < least:
+def _checked_residuals(model: Model, test: str, min_n: int) -> Floats:
+    if model.n < min_n:
         raise DataError(
-            f"The {test} test needs at least {least} values, but {quoted(model.name)} has "
-            f"{model.n}. Collect more."
+            f"The {test} test needs at least {min_n} values, but {quoted(model.name)} has "
+            f"{model.n}. Collect more observations."
         )
     model.require_variation()
     return model.residuals
@@ -172,20 +183,22 @@ def jarque_bera(model: Model, robust: bool = False) -> JarqueBera:
     'JB(2) = 1593, p < 0.001'
     """
     name = "Robust Jarque-Bera" if robust else "Jarque-Bera"
-    e = _residuals(model, name, least=3)
+    e = _checked_residuals(model, name, min_n=3)
     if robust:
         skewness, kurtosis = moments.robust_skewness_and_kurtosis(e)
-        statistic, spread = moments.robust_jarque_bera_statistic(e), moments.robust_spread(e)
+        statistic, spread = moments.robust_jarque_bera_statistic(e), moments.robust_sd(e)
     else:
         skewness, kurtosis = moments.skewness_and_kurtosis(e)
         statistic, spread = moments.jarque_bera_statistic(e), np.std(e, axis=-1)
-    small = (
-        f"With {model.n} values the χ² p-value is only a rough guide. Shapiro-Wilk is more "
-        "reliable in a small sample."
-    )
+    notes = model.residual_notes
+    if model.n < 100:
+        notes += (
+            f"With only {model.n} values, the χ² approximation to the p-value is poor. The "
+            "Shapiro-Wilk test is more reliable in a small sample.",
+        )
     return JarqueBera(
         title=f"{name} test of normality",
-        notes=(*model.residual_notes, *([small] if model.n < 100 else [])),
+        notes=notes,
         statistic=float(statistic),
         pvalue=float(moments.chi2_2_pvalue(statistic)),
         df=2,
@@ -199,8 +212,43 @@ def jarque_bera(model: Model, robust: bool = False) -> JarqueBera:
     )
 
 
+class _NullSummary(NamedTuple):
+    """What the null distribution of Z₂ or Z₃ says about an observed statistic."""
+
+    pvalue: float
+    critical: tuple[float, float]
+    draws: int
+
+
+def _normal_approximation(statistic: Floats, n: int, order: int) -> _NullSummary:
+    sd = math.sqrt((order + 1) / n)
+    return _NullSummary(float(2 * norm_sf(abs(statistic) / sd)), (-1.96 * sd, 1.96 * sd), draws=0)
+
+
+def _number_of_draws(n: int) -> int:
+    """Fewer for a larger sample, to limit the time taken."""
+    if n <= 500:
+        return 19_999
+    if n <= 20_000:
+        return 3999
+    return 399
+
+
+def _monte_carlo(statistic: Floats, model: Model, order: int) -> _NullSummary:
+    draws = _number_of_draws(model.n)
+    null = moments.simulated_null(order, model.n, draws, model.design.residuals)
+    low, high = np.quantile(null, [0.025, 0.975]).tolist()
+    if high - low < 1e-8:
+        raise DataError(
+            f"{_SYMBOLS[order]} cannot test the residuals of {quoted(model.name)}, because in this "
+            "design it has the same value for any data. This happens when every group has 2 "
+            "observations. Collect more observations in each group."
+        )
+    return _NullSummary(float(moments.simulated_pvalue(statistic, null)), (low, high), draws)
+
+
 def leave_one_out_test(model: Model, order: int) -> LeaveOneOutTest:
-    """Z₂ (`order` 2), which responds to skewness, or Z₃ (`order` 3), which responds to kurtosis.
+    """Z₂ (`order` 2), which detects skewness, or Z₃ (`order` 3), which detects kurtosis.
 
     The null distribution is simulated from the residuals of normal errors in the same design.
 
@@ -208,45 +256,36 @@ def leave_one_out_test(model: Model, order: int) -> LeaveOneOutTest:
     >>> leave_one_out_test(ts.Model(ts.datasets.old_faithful(), "waiting"), 3).pvalue < 0.001
     True
     """
-    n, symbol = model.n, "Z₂" if order == 2 else "Z₃"
-    e = _residuals(model, symbol, least=5)
+    n, symbol = model.n, _SYMBOLS[order]
+    e = _checked_residuals(model, symbol, min_n=5)
     statistic, notes = moments.z_statistic(e, order), model.residual_notes
     if n > 5000 and model.design.full.rank < math.sqrt(n) / 4:
-        draws, sd = 0, math.sqrt((order + 1) / n)
-        pvalue, low, high = 2 * ndtr(-abs(statistic) / sd), -1.96 * sd, 1.96 * sd
+        null = _normal_approximation(statistic, n, order)
     else:
-        draws = 19_999 if n <= 500 else 3999 if n <= 20_000 else 399
-        null = moments.simulated_null(order, n, draws, model.design.residuals)
-        low, high = np.quantile(null, [0.025, 0.975])
-        if high - low < 1e-8:
-            raise DataError(
-                f"{symbol} cannot test the residuals of {quoted(model.name)}: in this design it "
-                "takes one value whatever the data, as when every group has 2 rows. Collect more "
-                "rows for each group."
-            )
-        pvalue = moments.simulated_pvalue(statistic, null)
+        null = _monte_carlo(statistic, model, order)
         notes += (
-            f"The p-value comes from {draws} simulated normal samples with a fixed seed, so it "
-            f"cannot be below {number(2 / (draws + 1))}.",
+            f"The p-value comes from {null.draws} simulated normal samples with a fixed seed, so "
+            f"it cannot be below {number(2 / (null.draws + 1))}.",
         )
-    means, others = moments.leave_one_out(e, order)
+    means, higher_moments = moments.leave_one_out(e, order)
     first_rows = {
         "left out": e[:5] / np.std(e),
         "mean of the rest": means[:5],
-        "∛variance" if order == 2 else "third moment": others[:5],
+        "∛variance" if order == 2 else "third moment": higher_moments[:5],
     }
     return LeaveOneOutTest(
         title=f"{symbol} test of normality",
         notes=notes,
         statistic=float(statistic),
-        pvalue=float(pvalue),
+        pvalue=null.pvalue,
+        alternative="two-sided",
         symbol=symbol,
         claim=_CLAIM,
         n=n,
         order=order,
         r=math.tanh(statistic),
-        critical=(float(low), float(high)),
-        draws=draws,
+        critical=null.critical,
+        draws=null.draws,
         _first_rows=pd.DataFrame(first_rows),
     )
 

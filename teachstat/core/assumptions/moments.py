@@ -9,11 +9,11 @@ import numpy as np
 
 from teachstat.core.arrays import Floats
 
-_BLOCK = 50_000  # values simulated at a time
+_VALUES_PER_BATCH = 50_000  # limits the memory that a simulation uses
 
 
-def _standard(values: Floats) -> Floats:
-    """Values with mean 0 and second moment 1. Scaling first keeps every power in range."""
+def _standardized(values: Floats) -> Floats:
+    """Values with mean 0 and second moment 1. Scaling first prevents overflow."""
     z = values - values[..., :1]
     z = z / np.abs(z).max(axis=-1, keepdims=True)
     z -= z.mean(axis=-1, keepdims=True)
@@ -26,21 +26,21 @@ def skewness_and_kurtosis(values: Floats) -> tuple[Floats, Floats]:
     >>> [float(x.round(3)) for x in skewness_and_kurtosis(np.array([0.0, 0.0, 0.0, 4.0]))]
     [1.155, 2.333]
     """
-    z = _standard(values)
+    z = _standardized(values)
     squares = z * z
     return (squares * z).mean(axis=-1), (squares * squares).mean(axis=-1)
 
 
-def robust_spread(values: Floats) -> Floats:
+def robust_sd(values: Floats) -> Floats:
     """``J = √(π/2) · mean |x − median|``, which estimates σ if the distribution is normal."""
     distances = np.abs(values - np.median(values, axis=-1, keepdims=True))
     return np.sqrt(np.pi / 2) * distances.mean(axis=-1)
 
 
 def robust_skewness_and_kurtosis(values: Floats) -> tuple[Floats, Floats]:
-    """``m₃ / J³`` and ``m₄ / J⁴``."""
+    """``m₃ / J³`` and ``m₄ / J⁴``, where J is `robust_sd`."""
     skewness, kurtosis = skewness_and_kurtosis(values)
-    j = robust_spread(_standard(values))
+    j = robust_sd(_standardized(values))
     return skewness / j**3, kurtosis / j**4
 
 
@@ -62,12 +62,14 @@ def chi2_2_pvalue(statistic: Floats) -> Floats:
 
 
 def leave_one_out(values: Floats, order: int) -> tuple[Floats, Floats]:
-    """Without each standardised value in turn: the mean, and ∛variance or the third moment.
+    """The mean and a higher moment of the standardised sample, leaving out each value in turn.
 
-    `order` is 2 or 3. The moments have the divisor n − 1, the size of each reduced sample.
+    The higher moment is the cube root of the variance for `order` 2, and the third central moment
+    for `order` 3. The divisor is n − 1, the size of each reduced sample.
     """
-    z, n = _standard(values), values.shape[-1]
+    z, n = _standardized(values), values.shape[-1]
     squares = z * z
+    # The moments about 0 of each reduced sample, using Σz = 0 and Σz² = n.
     means, second = -z / (n - 1), (n - squares) / (n - 1)
     if order == 2:
         return means, np.cbrt(np.maximum(second - means * means, 0))
@@ -80,10 +82,10 @@ def z_statistic(values: Floats, order: int) -> Floats:
     """Z₂ or Z₃: Fisher's z of the correlation between the two results of `leave_one_out`."""
     means, moments = leave_one_out(values, order)
     moments = moments - moments.mean(axis=-1, keepdims=True)
-    length = np.sqrt(np.vecdot(moments, moments))
-    # A moment that is the same whichever value is left out is correlated with nothing.
-    length = np.where(length > 1e-12, length, np.inf)
-    r = np.vecdot(means, moments) / (length * np.sqrt(np.vecdot(means, means)))
+    norm = np.sqrt(np.vecdot(moments, moments))
+    # If the moment is the same whichever value is left out, take the correlation to be 0.
+    norm = np.where(norm > 1e-12, norm, np.inf)
+    r = np.vecdot(means, moments) / (norm * np.sqrt(np.vecdot(means, means)))
     return np.arctanh(np.clip(r, -1 + 1e-12, 1 - 1e-12))
 
 
@@ -91,16 +93,16 @@ def simulated_null(
     order: int, n: int, draws: int, residuals: Callable[[Floats], Floats] = np.asarray
 ) -> Floats:
     """Z₂ or Z₃ for the `residuals` of `draws` normal samples, sorted. The seed is fixed."""
-    rng, block = np.random.default_rng(1980), max(1, _BLOCK // n)
-    statistics = [
-        z_statistic(residuals(rng.standard_normal((min(block, draws - done), n))), order)
-        for done in range(0, draws, block)
-    ]
+    rng, batch_size = np.random.default_rng(1980), max(1, _VALUES_PER_BATCH // n)
+    statistics = []
+    for start in range(0, draws, batch_size):
+        errors = rng.standard_normal((min(batch_size, draws - start), n))
+        statistics.append(z_statistic(residuals(errors), order))
     return np.sort(np.concatenate(statistics))
 
 
 def simulated_pvalue(statistic: Floats, null: Floats) -> Floats:
-    """Twice the smaller tail of a sorted null sample, counting the observed value as a draw."""
+    """The two-sided Monte Carlo p-value, from sorted `null` values and the observed statistic."""
     at_most = np.searchsorted(null, statistic, side="right")
     at_least = len(null) - np.searchsorted(null, statistic, side="left")
     return np.minimum(2 * (np.minimum(at_most, at_least) + 1) / (len(null) + 1), 1.0)

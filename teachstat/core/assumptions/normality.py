@@ -5,21 +5,27 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr
 
 from teachstat.core.arrays import Floats
-from teachstat.core.assumptions import edf
+from teachstat.core.assumptions import empirical_distribution as edf
 from teachstat.core.assumptions.moment_tests import MOMENT_TESTS
 from teachstat.core.assumptions.quantiles import standardized
 from teachstat.core.assumptions.shapiro import LARGEST_CALIBRATED, shapiro_weights, shapiro_wilk
 from teachstat.core.display import Content, Math, Table, tex
-from teachstat.core.display.wording import number, p_text, plural, quoted
+from teachstat.core.display.messages import Message
+from teachstat.core.display.wording import label, number, p_text, plural, quoted
+from teachstat.core.distributions import norm_cdf
 from teachstat.core.errors import DataError, one_of
+from teachstat.core.fixes import Fix
 from teachstat.core.model import Model, Sample, as_model
 from teachstat.core.results import HypothesisTest
 
 _STANDARDISE = "Sort the n values and standardise them, z = (value − mean)/SD."
-_ESTIMATED = "Allowing for the estimated mean and SD,"
+_STEPHENS = "Stephens's approximation, which allows for estimating the mean and SD, gives"
+
+
+def _is_one_sample(model: Model) -> bool:
+    return not (model.design.terms or model.units)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -29,18 +35,18 @@ class NormalityTest(HypothesisTest):
     model: Model
 
     def _hypotheses(self) -> tuple[str, str]:
-        what = "errors" if self.model.design.terms or self.model.units else "values"
+        noun = "values" if _is_one_sample(self.model) else "errors"
         return (
-            f"the {what} of {quoted(self.model.name)} come from a normal distribution.",
-            "they come from some other distribution.",
+            f"the {noun} of {quoted(self.model.name)} come from a normal distribution.",
+            f"the {noun} come from some other distribution.",
         )
 
     @property
-    def _z(self) -> Floats:
+    def _sorted_z(self) -> Floats:
         return np.sort(standardized(self.model.residuals))
 
-    def _steps(self, columns: dict[str, Floats]) -> Table:
-        """The working for the smallest and largest residuals."""
+    def _calculation_table(self, columns: dict[str, Floats]) -> Table:
+        """The calculation for each residual. Only the smallest and largest are shown."""
         index = pd.RangeIndex(1, self.model.n + 1, name="i")
         return Table(
             pd.DataFrame({"residual": np.sort(self.model.residuals)} | columns, index), most=10
@@ -48,34 +54,34 @@ class NormalityTest(HypothesisTest):
 
 
 class ShapiroWilk(NormalityTest):
-    """How straight the QQ plot is."""
+    """The Shapiro-Wilk test, which measures how straight the normal QQ plot is."""
 
     def _formula(self) -> Sequence[Content]:
         return [
             "Sort the n residuals. W is their squared correlation with weights aᵢ that are close "
             "to the normal quantiles, rescaled so that their squares add up to 1. A straight QQ "
-            "plot gives W near 1, and small values count against normality.",
+            "plot gives W near 1, and a small W is evidence against normality.",
             Math(r"W = \frac{\left(\sum_i a_i e_{(i)}\right)^2}{\sum_i e_i^2}"),
         ]
 
     def _numbers(self) -> Sequence[Content]:
         e, a = np.sort(self.model.residuals), shapiro_weights(self.model.n)
-        top, bottom = tex(float(a @ e)), tex(float(e @ e))
+        numerator, denominator = tex(float(a @ e)), tex(float(e @ e))
         return [
-            self._steps({"a": a, "a × residual": a * e}),
-            Math(rf"W = \frac{{({top})^2}}{{{bottom}}} = {tex(self.statistic)}"),
-            f"For n = {self.model.n}, Royston's formula for the chance of a W this small gives "
-            f"{p_text(self.pvalue)}.",
+            self._calculation_table({"a": a, "a × residual": a * e}),
+            Math(rf"W = \frac{{({numerator})^2}}{{{denominator}}} = {tex(self.statistic)}"),
+            f"For n = {self.model.n}, Royston's approximation to the probability of a W this small "
+            f"or smaller gives {p_text(self.pvalue)}.",
         ]
 
 
 class Lilliefors(NormalityTest):
-    """The largest gap between the sample's distribution function and the normal one."""
+    """The Lilliefors test: the Kolmogorov-Smirnov test with an estimated mean and SD."""
 
     def _formula(self) -> Sequence[Content]:
         return [
-            f"{_STANDARDISE} The sample's distribution function steps from (i − 1)/n to i/n at "
-            "the i-th value. D is its largest gap from the normal distribution function, Φ.",
+            f"{_STANDARDISE} The empirical distribution function rises from (i − 1)/n to i/n at "
+            "the i-th value. D is its largest distance from the normal distribution function, Φ.",
             Math(
                 r"D = \max_i \, \max\left(\frac{i}{n} - \Phi(z_i), \; "
                 r"\Phi(z_i) - \frac{i - 1}{n}\right)"
@@ -83,49 +89,51 @@ class Lilliefors(NormalityTest):
         ]
 
     def _numbers(self) -> Sequence[Content]:
-        z, n = self._z, self.model.n
-        at = int(edf.gaps(z).argmax())
-        phi = tex(ndtr(z[at]))
+        z, n = self._sorted_z, self.model.n
+        row = int(edf.distances(z).argmax())
+        phi = tex(norm_cdf(z[row]))
         return [
-            self._steps({"z": z, "Φ(z)": ndtr(z), "gap": edf.gaps(z)}),
-            f"The largest gap is at i = {at + 1}, where z = {number(z[at])}.",
+            self._calculation_table({"z": z, "Φ(z)": norm_cdf(z), "distance": edf.distances(z)}),
+            f"The largest distance is at i = {row + 1}, where z = {number(z[row])}.",
             Math(
-                rf"D = \max\left(\frac{{{at + 1}}}{{{n}}} - {phi}, \; {phi} - "
-                rf"\frac{{{at}}}{{{n}}}\right) = {tex(self.statistic)}"
+                rf"D = \max\left(\frac{{{row + 1}}}{{{n}}} - {phi}, \; {phi} - "
+                rf"\frac{{{row}}}{{{n}}}\right) = {tex(self.statistic)}"
             ),
-            f"{_ESTIMATED} which Kolmogorov's own table does not, {p_text(self.pvalue)}.",
+            "Unlike the Kolmogorov-Smirnov table, the Lilliefors distribution allows for "
+            f"estimating the mean and SD. It gives {p_text(self.pvalue)}.",
         ]
 
 
 class CramerVonMises(NormalityTest):
-    """The squared gaps between the two distribution functions, added up."""
+    """The Cramér-von Mises test, from the squared distances between the EDF and Φ."""
 
     def _formula(self) -> Sequence[Content]:
         return [
             f"{_STANDARDISE} If they are normal, Φ(z) of the i-th is near (2i − 1)/(2n). W² adds "
-            "up the squared gaps.",
+            "up the squared distances.",
             Math(r"W^2 = \frac{1}{12 n} + \sum_i \left(\Phi(z_i) - \frac{2i - 1}{2n}\right)^2"),
         ]
 
     def _numbers(self) -> Sequence[Content]:
-        z, terms = self._z, edf.cramer_von_mises_terms(self._z)
+        z, terms = self._sorted_z, edf.cramer_von_mises_terms(self._sorted_z)
         return [
-            self._steps({"z": z, "Φ(z)": ndtr(z), "squared gap": terms}),
+            self._calculation_table({"z": z, "Φ(z)": norm_cdf(z), "squared distance": terms}),
             Math(
                 rf"W^2 = \frac{{1}}{{{12 * self.model.n}}} + {tex(terms.sum())} = "
                 + tex(self.statistic)
             ),
-            f"{_ESTIMATED} Stephens's formula gives {p_text(self.pvalue)}.",
+            f"{_STEPHENS} {p_text(self.pvalue)}.",
         ]
 
 
 class AndersonDarling(NormalityTest):
-    """The squared gaps between the two distribution functions, weighted towards the tails."""
+    """The Anderson-Darling test, which gives distances from Φ more weight in the tails."""
 
     def _formula(self) -> Sequence[Content]:
         return [
-            f"{_STANDARDISE} A² adds up the squared gaps between the sample's distribution "
-            "function and the normal one, Φ, with most weight in the tails. That works out as",
+            f"{_STANDARDISE} A² adds up the squared distances between the empirical distribution "
+            "function and the normal distribution function, Φ, with most weight in the tails. The "
+            "sum simplifies to",
             Math(
                 r"A^2 = -n - \frac{1}{n} \sum_i (2i - 1) "
                 r"\left[\log \Phi(z_i) + \log(1 - \Phi(z_{n+1-i}))\right]"
@@ -133,14 +141,15 @@ class AndersonDarling(NormalityTest):
         ]
 
     def _numbers(self) -> Sequence[Content]:
-        z, n, terms = self._z, self.model.n, edf.anderson_darling_terms(self._z)
+        z, n, terms = self._sorted_z, self.model.n, edf.anderson_darling_terms(self._sorted_z)
+        digits = 4 + len(str(n * n))  # the sum is about n², and subtracting n cancels most of it
         return [
-            self._steps({"z": z, "Φ(z)": ndtr(z), "term of the sum": terms}),
+            self._calculation_table({"z": z, "Φ(z)": norm_cdf(z), "term of the sum": terms}),
             Math(
-                rf"A^2 = -{n} + \frac{{{tex(-terms.sum(), 4 + len(str(n * n)))}}}{{{n}}} = "
+                rf"A^2 = -{n} + \frac{{{tex(-terms.sum(), digits)}}}{{{n}}} = "
                 + tex(self.statistic)
             ),
-            f"{_ESTIMATED} Stephens's formula gives {p_text(self.pvalue)}.",
+            f"{_STEPHENS} {p_text(self.pvalue)}.",
         ]
 
 
@@ -150,29 +159,25 @@ class _Method:
 
     name: str
     symbol: str
-    least: int
+    min_n: int
     compute: Callable[[Floats], tuple[float, float]]
-    result: type[NormalityTest]
+    result_class: type[NormalityTest]
 
     def __call__(self, model: Model) -> HypothesisTest:
-        if model.n < self.least:
-            cure = "Collect more" + ", or use Shapiro-Wilk, which needs 3" * (model.n >= 3)
-            raise DataError(
-                f"The {self.name} test needs at least {self.least} values, but "
-                f"{quoted(model.name)} has {model.n}. {cure}."
-            )
+        self._require_sample_size(model)
         model.require_variation()
         statistic, pvalue = self.compute(np.sort(standardized(model.residuals)))
         notes = model.residual_notes
-        if self.result is ShapiroWilk and model.n > LARGEST_CALIBRATED:
+        if self.result_class is ShapiroWilk and model.n > LARGEST_CALIBRATED:
             notes += (
-                f"The p-value's formula was fitted for up to {LARGEST_CALIBRATED} values, so with "
-                f"{model.n} it is approximate. A sample this large also shows up departures too "
-                "small to matter: judge their size from the QQ plot.",
+                f"The approximation to the p-value was derived for up to {LARGEST_CALIBRATED} "
+                f"values, so it is less accurate for {model.n}. In a sample this large, the test "
+                "also detects departures from normality that are too small to matter. Judge their "
+                "size from the QQ plot.",
             )
-        what = "the residuals of " if model.design.terms or model.units else ""
-        return self.result(
-            title=f"{self.name} test on {what}{model.name}",
+        tested = model.name if _is_one_sample(model) else f"the residuals of {model.name}"
+        return self.result_class(
+            title=f"{self.name} test on {tested}",
             notes=notes,
             statistic=statistic,
             pvalue=pvalue,
@@ -180,6 +185,17 @@ class _Method:
             claim="against normality",
             model=model,
         )
+
+    def _require_sample_size(self, model: Model) -> None:
+        if model.n >= self.min_n:
+            return
+        problem = (
+            f"The {self.name} test needs at least {self.min_n} values, but {quoted(model.name)} "
+            f"has {model.n}. Collect more observations"
+        )
+        if model.n < 3:
+            raise DataError(f"{problem}.")
+        raise DataError(f"{problem}, or use ", Fix("method", "shapiro-wilk"), ", which needs 3.")
 
 
 METHODS: dict[str, Callable[[Model], HypothesisTest]] = {
@@ -196,18 +212,54 @@ def _test_named(method: str) -> Callable[[Model], HypothesisTest]:
 
 
 def normality(m: Sample, method: str = "shapiro-wilk") -> HypothesisTest:
-    """Test whether the errors are normal, from the residuals.
+    """Test whether the errors are normally distributed, using the residuals.
 
-    The raw values of several groups would be a mixture, which need not look normal even when each
-    group is. Shapiro and Wilk's ``W = (Σ aᵢ e₍ᵢ₎)² / Σ eᵢ²`` measures how straight the QQ plot is.
+    Use it, together with a QQ plot, to check the assumption of normality. It tests the residuals
+    because the raw values of groups with different means need not look normal, even when every
+    group is normal. The default is the Shapiro-Wilk test. Its statistic,
+    ``W = (Σ aᵢ e₍ᵢ₎)² / Σ eᵢ²``, measures how straight the QQ plot is.
 
     Parameters
     ----------
-    m : Model or numbers
+    m : Model or array_like
+        A model, whose residuals are tested, or one sample. With `units`, the residuals are those
+        within units; pass ``m.unit_means()`` to test the units themselves.
     method : str
-        ``"shapiro-wilk"``; from the distribution function, ``"lilliefors"`` (Kolmogorov-Smirnov),
-        ``"cramer-von-mises"`` or ``"anderson-darling"``; from the moments, ``"jarque-bera"``,
-        ``"robust-jarque-bera"``, ``"z2"`` or ``"z3"``.
+        One of these tests, with the smallest sample that it accepts:
+
+        - ``"shapiro-wilk"`` (3).
+        - From the empirical distribution function: ``"lilliefors"`` (5), which is the
+          Kolmogorov-Smirnov test with an estimated mean and SD; ``"cramer-von-mises"`` (8); and
+          ``"anderson-darling"`` (8).
+        - From the moments: ``"jarque-bera"`` (3); ``"robust-jarque-bera"`` (3); ``"z2"`` (5), which
+          detects skewness; and ``"z3"`` (5), which detects kurtosis.
+
+    Returns
+    -------
+    HypothesisTest
+        With `statistic` and `pvalue`. The Jarque-Bera tests also have `skewness`, `kurtosis`,
+        `spread`, `robust` and `n`. Z₂ and Z₃ also have `r` (the correlation whose Fisher's z is the
+        statistic), `critical` (the 2.5% and 97.5% quantiles under H₀), `draws`, `order` and `n`.
+
+    See Also
+    --------
+    normality_by_group : Test each group separately.
+    boxcox : Find a power transformation that makes the errors more nearly normal.
+    kruskal : Compare groups without assuming normality.
+
+    Notes
+    -----
+    The Shapiro-Wilk p-value is calibrated for up to 5,000 values. A larger sample gets a note.
+
+    The Lilliefors, Cramér-von Mises and Anderson-Darling p-values equal those of R's nortest. The
+    last two are never reported below about 7e-10 and 4e-24.
+
+    The Jarque-Bera p-values come from χ² on 2 degrees of freedom.
+
+    The p-values of Z₂ and Z₃ are two-sided. Their null distribution is simulated for the model's
+    own design, with a fixed seed: 19,999 samples up to n = 500, then 3,999 up to n = 20,000, and
+    then 399. Above n = 5,000, a model with fewer than √n/4 parameters uses the normal approximation
+    instead, with variance 3/n for Z₂ and 4/n for Z₃.
 
     Examples
     --------
@@ -228,44 +280,57 @@ def normality(m: Sample, method: str = "shapiro-wilk") -> HypothesisTest:
     result = _test_named(method)(model)
     if model.design.df_residual == 1:
         raise DataError(
-            f"The residuals of {quoted(model.name)} have 1 degree of freedom, so the design fixes "
-            "their shape whatever the data. Normality cannot be tested without more rows."
+            f"The residuals of {quoted(model.name)} have 1 degree of freedom, so their "
+            "distribution has the same shape for any data. More observations are needed to test "
+            "normality."
         )
     return replace(result, notes=(*result.notes, *_caveats(model)))
 
 
 def _caveats(model: Model) -> list[str]:
     notes = []
-    if exact := int(np.isnan(model.studentized).sum()):
+    fitted_exactly = int(np.isnan(model.studentized).sum())
+    if fitted_exactly:
         notes.append(
-            f"The model fits {plural(exact, 'row')} exactly, as it does a group of one. Such a "
-            "residual is always 0, which can make the tails look heavy."
+            f"The model fits {plural(fitted_exactly, 'observation')} exactly, as happens in a "
+            "group of size 1. Such a residual is always 0, which can make the tails look heavy."
         )
     if model.design.full.rank > 1 and model.design.df_residual < 0.7 * model.n:
         notes.append(
-            f"The {model.n} residuals share only {model.design.df_residual} degrees of freedom, "
-            "so they are strongly correlated and the p-value is rough."
+            f"The {model.n} residuals have only {model.design.df_residual} degrees of freedom, "
+            "so they are strongly correlated and the p-value is only approximate."
         )
     elif model.n < 15:
-        notes.append(f"With {model.n} values the test detects only gross departures.")
+        notes.append(
+            f"With only {model.n} values the test has low power: it detects only large departures "
+            "from normality."
+        )
     return notes
 
 
 def normality_by_group(m: Sample, method: str = "shapiro-wilk") -> pd.DataFrame:
-    """Test each group for normality on its own. This needs large groups to be of use.
+    """Test each group separately for normality.
+
+    Use it when every group is large. With small groups these tests have little power, and
+    `normality`, which tests all the residuals together, is better.
 
     Parameters
     ----------
     m : Model
-        The effects of any covariates, blocks and units are taken out first.
+        The effects of any covariates, blocks and units are removed first.
     method : str
-        As for `normality`.
+        The test, as for `normality`.
 
     Returns
     -------
     DataFrame
-        A row for each group: ``n statistic pvalue note``. A group that cannot be tested has NaN,
-        and the reason in `note`. The p-values are not adjusted for the number of groups.
+        A row for each group, with the columns ``n statistic pvalue note``. A group that cannot be
+        tested has NaN, and the reason in `note`. The p-values are not adjusted for multiple
+        testing.
+
+    See Also
+    --------
+    normality : Test all the residuals together.
 
     Examples
     --------
@@ -276,23 +341,40 @@ def normality_by_group(m: Sample, method: str = "shapiro-wilk") -> pd.DataFrame:
     """
     model, test = as_model(m), _test_named(method)
     model.require_variation()
-    rows, within = [], model.residual_notes[len(model.notes) :]
-    for part, variance in zip(model.groups.split(model.residuals), model.variances, strict=True):
-        try:
-            # Residuals that are only rounding noise must not pass for a sample.
-            values = part * (variance > 0 or bool(model.covariates or model.blocks or model.units))
-            result = test(as_model(pd.Series(values, name="this group")))
-            notes = " ".join((*result.notes, *model.response.notes, *within))
-            rows.append((len(part), result.statistic, result.pvalue, notes))
-        except DataError as error:
-            rows.append(
-                (len(part), np.nan, np.nan, str(error).replace("'this group'", "this group"))
-            )
+    rows = [_table_row(model, sample, test) for sample in _group_samples(model)]
     table = pd.DataFrame(rows, model.summary.index, ["n", "statistic", "pvalue", "note"])
     if table["pvalue"].isna().all():
+        *_, first_reason = rows[0]
         raise DataError(
-            f"No group of {quoted(model.group_name)} can be tested on its own. For "
-            f"{quoted(model.groups.labels[0])}: {rows[0][3]} With small groups, ts.normality "
-            "tests all the residuals together."
+            f"No group of {quoted(model.group_name)} can be tested separately. ",
+            first_reason,
+            " With small groups, use ts.normality, which tests all the residuals together.",
         )
     return table
+
+
+def _group_samples(model: Model) -> list[pd.Series]:
+    """The residuals of each group, named for the response and the group."""
+    has_other_effects = bool(model.covariates or model.blocks or model.units)
+    groups, samples = model.groups, []
+    for group, residuals, variance in zip(
+        groups.labels, groups.split(model.residuals), model.variances, strict=True
+    ):
+        # The residuals of a constant group are only rounding error, and must not be tested.
+        is_constant = not (variance > 0 or has_other_effects)
+        values = np.zeros_like(residuals) if is_constant else residuals
+        samples.append(pd.Series(values, name=f"{model.name} in group {label(group)}"))
+    return samples
+
+
+def _table_row(
+    model: Model, sample: pd.Series, test: Callable[[Model], HypothesisTest]
+) -> tuple[int, float, float, str]:
+    """``n statistic pvalue note`` for one of the model's groups."""
+    try:
+        result = test(as_model(sample))
+    except DataError as error:
+        return len(sample), np.nan, np.nan, error.message
+    residual_notes = [note for note in model.residual_notes if note not in model.notes]
+    notes = Message.joined([*result.notes, *model.response.notes, *residual_notes])
+    return len(sample), result.statistic, result.pvalue, notes

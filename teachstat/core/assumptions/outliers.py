@@ -1,48 +1,44 @@
-"""Two rules of thumb for rows that lie far from the model."""
+"""Two rules that flag possible outliers: the t rule and the 3 IQR rule."""
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
-from scipy.special import stdtrit
 
-from teachstat.core.arrays import Floats, Ints, quantiles, read_only
-from teachstat.core.caching import Deferred
+from teachstat.core.arrays import Bools, Floats, Ints, quantiles, read_only
 from teachstat.core.display import Content, Document, Math, Table, tex
 from teachstat.core.display.wording import number, plural, quoted
+from teachstat.core.distributions import t_ppf
 from teachstat.core.errors import DataError, probability
 from teachstat.core.model import Model, Sample, as_model
 from teachstat.core.results import Result
 
-CAUTION = (
-    "A flag is a reason to check the record, not to delete it. Skewed data or unequal variances "
-    "produce flags without any mistake."
+_CAUTION = (
+    "Check a flagged observation against the original record. Do not delete it only because it is "
+    "flagged: skewed data or unequal variances also produce flags."
 )
+_MAX_ROWS_SHOWN = 10
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Outliers(Result):
-    """The rows that either rule flags, the most extreme first. ``len`` counts them.
+    """The result of `outliers`: the flagged rows, the most extreme first. ``len`` counts them.
 
     Attributes
     ----------
-    table : DataFrame
-        Indexed as the data are: ``group`` (if there are factors), ``value fitted studentized
-        external t_rule iqr_rule``.
     positions : array of int
-        The same rows, as positions in the model's arrays.
+        The positions of the flagged rows in the model's arrays.
     critical : float
         The t rule flags an externally studentized residual at least this far from 0.
     fences : pair of floats
-        The 3 IQR rule flags a studentized residual outside these.
+        The 3 IQR rule flags a studentized residual outside these limits.
     alpha : float
-        The chance that the t rule flags any one row of normal data.
+        The probability that the t rule flags a given row, if the errors are normal.
     model : Model
     """
 
-    table: Deferred[pd.DataFrame] = Deferred()
     positions: Ints
     critical: float
     fences: tuple[float, float]
@@ -52,6 +48,30 @@ class Outliers(Result):
     def __len__(self) -> int:
         return len(self.positions)
 
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """The flagged rows, indexed as the data are.
+
+        The columns are ``group`` (if there are factors), ``value``, ``fitted``, the ``studentized``
+        and ``external`` (externally studentized) residuals, and whether the ``t_rule`` and the
+        ``iqr_rule`` flag the row.
+        """
+        model, rows = self.model, self.positions
+        r, t = model.studentized[rows], externally_studentized(model)[rows]
+        columns: dict[str, object] = {}
+        if model.by:
+            columns["group"] = [model.groups.labels[code] for code in model.groups.codes[rows]]
+        columns |= {
+            "value": model.y[rows],
+            "fitted": model.fitted[rows],
+            "studentized": r,
+            "external": t,
+            "t_rule": _t_rule(t, self.critical),
+            "iqr_rule": _iqr_rule(r, self.fences),
+        }
+        index = model.data.index[rows]
+        return pd.DataFrame(columns, index.rename("row") if index.names == [None] else index)
+
     @property
     def rows(self) -> list[Hashable]:
         """The flagged rows' labels in the data's index."""
@@ -59,16 +79,17 @@ class Outliers(Result):
 
     @property
     def expected(self) -> float:
-        """How many rows the t rule would flag, on average, if the model's conditions held."""
+        """How many rows the t rule would flag, on average, if the model's assumptions held."""
         return self.alpha * int(np.isfinite(self.model.studentized).sum())
 
     @property
     def headline(self) -> str:
         """The counts on one line."""
         if not len(self):
-            return f"Neither rule flags any of the {self.model.n} rows."
+            return f"None of the {self.model.n} observations is flagged as a possible outlier."
+        verb = "is" if len(self) == 1 else "are"
         return (
-            f"{len(self)} of {self.model.n} rows {'is' if len(self) == 1 else 'are'} flagged: "
+            f"{len(self)} of {self.model.n} observations {verb} flagged: "
             f"{self.table['t_rule'].sum()} by the t rule ({number(self.expected, 2)} expected by "
             f"chance) and {self.table['iqr_rule'].sum()} by the 3 IQR rule."
         )
@@ -76,41 +97,42 @@ class Outliers(Result):
     def _body(self) -> Sequence[Content]:
         if not len(self):
             return [self.headline]
-        more = [f"These are the 10 most extreme. All {len(self)} are in .table."]
-        return [
-            self.headline,
-            Table(self.table.head(10), digits=3),
-            *more * (len(self) > 10),
-            CAUTION,
-        ]
+        body: list[Content] = [self.headline, Table(self.table.head(_MAX_ROWS_SHOWN), digits=3)]
+        if len(self) > _MAX_ROWS_SHOWN:
+            body.append(
+                f"These are the {_MAX_ROWS_SHOWN} most extreme. All {len(self)} are in .table."
+            )
+        return [*body, _CAUTION]
 
     def explain(self) -> Document:
-        """The two rules, worked for the most extreme row."""
+        """The worked solution: the two rules, applied to the most extreme observation."""
         model = self.model
         r, df = model.studentized, model.design.df_residual
         row = int(np.nanargmax(np.abs(r)))
         low, high = np.nanquantile(r, [0.25, 0.75])
         fences = "not set" if np.isinf(self.fences[0]) else " and ".join(map(number, self.fences))
         return self._worked(
-            ["Which rows lie further from their fitted values than normal errors would explain?"],
+            ["Which residuals are too extreme to have come from normal errors?"],
             [
                 "Divide each residual e by its standard error to get the studentized residual r. "
-                "The leverage h is 1/nᵢ in a group of nᵢ. A wild row inflates MSE and so hides "
-                "itself; t uses the MSE of the other rows, and follows Student's t on ν − 1 "
-                "degrees of freedom, where ν is the error's.",
+                "The leverage h is 1/nᵢ in a group of size nᵢ. An outlier increases MSE, which "
+                "makes its own r smaller. The externally studentized residual t therefore uses the "
+                "MSE of the other observations. It follows Student's t distribution on ν − 1 "
+                "degrees of freedom, where ν is the degrees of freedom for error.",
                 Math(
                     r"r = \frac{e}{\sqrt{\mathrm{MSE} (1 - h)}}, \quad "
                     r"t = r \sqrt{\frac{\nu - 1}{\nu - r^2}}"
                 ),
-                f"The t rule flags a row whose t is among the most extreme {100 * self.alpha:g}% "
-                "of that distribution. The 3 IQR rule flags an r more than three interquartile "
-                "ranges beyond the quartiles of all the r.",
+                "The t rule flags an observation whose t is in the most extreme "
+                f"{100 * self.alpha:g}% of that distribution, counting both tails. The 3 IQR rule "
+                "flags an observation whose r is more than 3 interquartile ranges below the lower "
+                "quartile of r, or above the upper quartile. These two limits are the fences.",
             ],
             [
                 f"The most extreme row is {quoted(model.data.index[row])}, where "
                 f"{quoted(model.name)} is {number(model.y[row])}.",
-                *studentizing(model, row),
-                f"On {plural(df - 1, 'degree')} of freedom the t rule's limit is "
+                *explain_studentized(model, row),
+                f"On {plural(df - 1, 'degree')} of freedom the t rule's critical value is "
                 f"{number(self.critical)}. The quartiles of r are {number(low)} and "
                 f"{number(high)}, so the fences are {fences}.",
             ],
@@ -119,7 +141,7 @@ class Outliers(Result):
 
 
 def externally_studentized(model: Model) -> Floats:
-    """Each residual over its standard error as estimated from the other rows.
+    """Each residual divided by its standard error, as estimated from the other rows.
 
     It is infinite for a row without which the model would fit exactly, and NaN for a row that the
     model always fits exactly.
@@ -127,16 +149,16 @@ def externally_studentized(model: Model) -> Floats:
     r, df = model.studentized, model.design.df_residual
     if df < 2:
         raise DataError(
-            f"Judging one row against the others needs at least 2 degrees of freedom for the "
-            f"error (3 values in one sample), but {quoted(model.name)} has {df}. Collect more."
+            "A check for outliers needs at least 2 degrees of freedom for error (3 values in one "
+            f"sample), but {quoted(model.name)} has {df}. Collect more observations."
         )
-    rest = df - r**2
+    other_ss = df - r**2  # the residual sum of squares without this row, divided by MSE
     with np.errstate(divide="ignore"):
-        return r * np.sqrt((df - 1) / np.where(rest < 1e-13 * df, 0.0, rest))
+        return r * np.sqrt((df - 1) / np.where(other_ss < 1e-13 * df, 0.0, other_ss))
 
 
-def studentizing(model: Model, row: int) -> list[Content]:
-    """The working from one row's residual to its r and t."""
+def explain_studentized(model: Model, row: int) -> list[Content]:
+    """The calculation of r and t from one row's residual, for a worked solution."""
     e, h = model.residuals[row], model.design.full.leverage[row]
     r, df = tex(model.studentized[row]), model.design.df_residual
     return [
@@ -149,22 +171,37 @@ def studentizing(model: Model, row: int) -> list[Content]:
 
 
 def outliers(m: Sample, *, alpha: float = 0.001) -> Outliers:
-    """Flag the rows whose residuals are extreme by the t rule or the 3 IQR rule.
+    """Flag possible outliers: observations whose residuals are extreme by either of two rules.
 
-    The t rule flags an externally studentized residual with ``|t| ≥ t(α/2, df − 1)``, about 3.3 in
-    a large sample. The 3 IQR rule flags a studentized residual more than three interquartile
-    ranges beyond the quartiles. `grubbs` is the formal test.
+    Use it to find observations to check against the original record. The t rule flags an
+    externally studentized residual with ``|t| ≥ t(α/2, df − 1)``, which is about 3.3 in a large
+    sample. The 3 IQR rule flags a studentized residual more than 3 interquartile ranges below the
+    lower quartile or above the upper quartile.
 
     Parameters
     ----------
-    m : Model or numbers
+    m : Model or array_like
+        A model, whose residuals are checked, or one sample. With `units`, the residuals are those
+        within units.
     alpha : float
-        The t rule's chance of flagging any one row of normal data.
+        The probability that the t rule flags a given observation, if the errors are normal. It is
+        two-sided, and is not adjusted for the number of observations.
 
     Returns
     -------
     Outliers
-        With `table` and `rows`.
+        With `table` (``group value fitted studentized external t_rule iqr_rule``, the most extreme
+        row first), `rows`, `positions`, `critical`, `fences`, `expected` and `headline`. ``len``
+        gives the number of flagged rows.
+
+    See Also
+    --------
+    grubbs : A hypothesis test for the most extreme observation.
+
+    Notes
+    -----
+    The 3 IQR rule is not used if the interquartile range is 0. An observation that the model always
+    fits exactly, as in a group of size 1, cannot be checked. Each case gets a note.
 
     Examples
     --------
@@ -179,43 +216,44 @@ def outliers(m: Sample, *, alpha: float = 0.001) -> Outliers:
     """
     model, alpha = as_model(m), probability("alpha", alpha)
     t, r, notes = externally_studentized(model), model.studentized, list(model.residual_notes)
-    critical = -float(stdtrit(model.design.df_residual - 1, alpha / 2))
-    low, high = quantiles(r[~np.isnan(r)], 0.25, 0.75)
-    fences = (low - 3 * (high - low), high + 3 * (high - low))
-    noise = 4 * quantiles(model.response.rounding, 0.5)[0] + 1e-13 * np.abs(model.residuals).max()
-    if (high - low) * np.sqrt(model.mse) <= noise:
-        fences = (-np.inf, np.inf)
+    critical = -float(t_ppf(alpha / 2, model.design.df_residual - 1))
+    fences = _fences(model)
+    if np.isinf(fences[0]):
         notes.append("The middle half of the residuals are equal, so the 3 IQR rule is not used.")
-    if exact := int(np.isnan(r).sum()):
+    fitted_exactly = int(np.isnan(r).sum())
+    if fitted_exactly:
         notes.append(
-            f"{plural(exact, 'row')} cannot be judged: like a group of one, such a row is always "
-            "fitted exactly."
+            f"{plural(fitted_exactly, 'observation')} cannot be checked. The model fits such an "
+            "observation exactly for any data, as happens in a group of size 1."
         )
-    t_rule, iqr_rule = np.abs(t) >= critical, (r < fences[0]) | (r > fences[1])
-    flagged = np.flatnonzero(t_rule | iqr_rule)
-    flagged = flagged[np.argsort(-np.abs(r[flagged]).round(10), kind="stable")]
-    columns = {
-        "value": model.y,
-        "fitted": model.fitted,
-        "studentized": r,
-        "external": t,
-        "t_rule": t_rule,
-        "iqr_rule": iqr_rule,
-    }
-    index = model.data.index[flagged]
-    labels = [model.groups.labels[code] for code in model.groups.codes[flagged]]
-    table = partial(
-        pd.DataFrame,
-        ({"group": labels} if model.by else {}) | {name: x[flagged] for name, x in columns.items()},
-        index.rename("row") if index.names == [None] else index,
-    )
+    flagged = np.flatnonzero(_t_rule(t, critical) | _iqr_rule(r, fences))
+    most_extreme_first = np.argsort(-np.abs(r[flagged]).round(10), kind="stable")
     return Outliers(
         title=f"Outliers in {model.name}",
         notes=tuple(notes),
-        table=table,
-        positions=read_only(flagged),
+        positions=read_only(flagged[most_extreme_first]),
         critical=critical,
         fences=fences,
         alpha=alpha,
         model=model,
     )
+
+
+def _fences(model: Model) -> tuple[float, float]:
+    """The limits of the 3 IQR rule. They are infinite if the IQR is only rounding error."""
+    r = model.studentized
+    lower_quartile, upper_quartile = quantiles(r[~np.isnan(r)], 0.25, 0.75)
+    iqr = upper_quartile - lower_quartile
+    (median_rounding,) = quantiles(model.response.rounding, 0.5)
+    rounding_error = 4 * median_rounding + 1e-13 * np.abs(model.residuals).max()
+    if iqr * np.sqrt(model.mse) <= rounding_error:
+        return -np.inf, np.inf
+    return lower_quartile - 3 * iqr, upper_quartile + 3 * iqr
+
+
+def _t_rule(t: Floats, critical: float) -> Bools:
+    return np.abs(t) >= critical
+
+
+def _iqr_rule(r: Floats, fences: tuple[float, float]) -> Bools:
+    return (r < fences[0]) | (r > fences[1])

@@ -34,7 +34,8 @@ class RunsNull:
         n = n1 + n2
         self.mean = 1 + 2 * n1 * n2 / n
         self.sd = math.sqrt(2 * n1 * n2 * (2 * n1 * n2 - n) / (n**2 * (n - 1)))
-        self.counts: Ints = np.arange(2, 2 * min(n1, n2) + (n1 != n2) + 1)
+        most_runs = 2 * n1 if n1 == n2 else 2 * min(n1, n2) + 1
+        self.counts: Ints = np.arange(2, most_runs + 1)
 
     @cached_property
     def probabilities(self) -> Floats:
@@ -61,18 +62,20 @@ class RunsNull:
         return float(self.probabilities[runs - 2 :].sum())
 
     def z(self, runs: int) -> float:
-        """(R − μ)/σ, with the distance cut by ½ for continuity, but never to less than 0."""
+        """(R − μ)/σ with a continuity correction: |R − μ| is reduced by ½, but not below 0."""
         distance = abs(runs - self.mean) - 0.5
         return math.copysign(distance / self.sd, runs - self.mean) if distance > 0 else 0.0
 
     def critical(self, alpha: float) -> tuple[int | None, int | None]:
-        """The least extreme counts that leave at most α/2 in each tail, or None."""
-        tail = alpha / 2 * (1 + 1e-10)  # a tail of exactly α/2 counts, whichever way it rounds
-        few = self.counts[np.cumsum(self.probabilities) <= tail]
-        many = self.counts[::-1][np.cumsum(self.probabilities[::-1]) <= tail]
-        return int(few[-1]) if len(few) else None, int(many[-1]) if len(many) else None
+        """The lower and upper critical values, with at most α/2 in each tail; or None."""
+        tail = alpha / 2 * (1 + 1e-10)  # a tail of exactly α/2 is included despite rounding
+        too_few = self.counts[np.cumsum(self.probabilities) <= tail]
+        too_many = self.counts[::-1][np.cumsum(self.probabilities[::-1]) <= tail]
+        lower = int(too_few[-1]) if len(too_few) else None
+        upper = int(too_many[-1]) if len(too_many) else None
+        return lower, upper
 
 
 def _log_splits(n: int, runs: Ints) -> Floats:
-    """The log of C(n − 1, runs − 1): the ways to cut a row of n signs into that many runs."""
+    """The log of C(n − 1, runs − 1): the number of ways to split n signs into `runs` runs."""
     return gammaln(n) - gammaln(runs) - gammaln(n - runs + 1)

@@ -1,4 +1,4 @@
-"""A rough line through a scatter of residuals, to guide the eye."""
+"""Binned means, which show the trend in a plot of residuals."""
 
 import numpy as np
 
@@ -6,18 +6,21 @@ from teachstat.core.arrays import Floats
 
 
 def binned_means(x: Floats, y: Floats) -> tuple[Floats, Floats]:
-    """The means of x and y in up to 10 slices of x with about equal counts, and at least about 4.
+    """The means of x and y in up to 10 bins of x. Each bin has about 4 or more points.
 
-    Equal values of x stay in one slice, so a few groups each get a point of their own.
+    The bins have about equal counts, but equal values of x stay in one bin. So if there are only a
+    few groups, each group is a bin.
 
     >>> [m.tolist() for m in binned_means(np.repeat([1.0, 5.0], 4), np.arange(8.0))]
     [[1.0, 5.0], [1.5, 5.5]]
     """
     rounded = np.round((x - x.min()) / (np.ptp(x) or 1), 9)
-    _, slices, counts = np.unique(rounded, return_inverse=True, return_counts=True)
+    _, bins, counts = np.unique(rounded, return_inverse=True, return_counts=True)
     if len(counts) > 10 or counts.min() < 4:
-        most = np.clip(round(len(x) ** 0.5 * 0.8), 1, 10)
-        middles = (np.cumsum(counts) - counts / 2) / len(x)
-        slices = np.unique((middles * most).astype(int), return_inverse=True)[1][slices]
-    sizes = np.bincount(slices)
-    return np.bincount(slices, x) / sizes, np.bincount(slices, y) / sizes
+        # Merge the distinct values of x into bins, by their percentile ranks.
+        n_bins = np.clip(round(len(x) ** 0.5 * 0.8), 1, 10)
+        percentiles = (np.cumsum(counts) - counts / 2) / len(x)
+        _, bin_of_value = np.unique((percentiles * n_bins).astype(int), return_inverse=True)
+        bins = bin_of_value[bins]
+    sizes = np.bincount(bins)
+    return np.bincount(bins, x) / sizes, np.bincount(bins, y) / sizes

@@ -30,13 +30,13 @@ def test_a_u_shape_with_no_slope_is_found():
 
 
 def test_models_with_nothing_to_test(crabs):
-    with pytest.raises(ts.DataError, match="no bend"):
+    with pytest.raises(ts.DataError, match="no curvature"):
         curvature(crabs)
-    with pytest.raises(ts.DataError, match="More rows"):
+    with pytest.raises(ts.DataError, match="no degrees of freedom"):
         curvature(ts.Model({"x": [1, 2, 3], "y": [1, 4, 2]}, "y", covariates="x"))
 
 
-def test_the_trend_follows_slices_of_equal_count():
+def test_binned_means_use_bins_of_equal_count():
     x = np.arange(200.0)
     centres, means = binned_means(x[::-1], 2 * x[::-1])
     assert centres == pytest.approx(9.5 + 20 * np.arange(10))

@@ -8,6 +8,7 @@ import pytest
 import teachstat as ts
 from teachstat.core.assumptions import durbin_watson_null
 from teachstat.core.assumptions.durbin_watson_null import DurbinWatsonNull
+from teachstat.core.fixes import Fix
 
 data = ts.datasets
 # Each model with d and p from lmtest::dwtest(formula, exact = TRUE, iterations = 100).
@@ -55,9 +56,9 @@ def test_three_values_have_a_closed_form():
 
 
 def test_order_is_honoured_and_shared_times_are_noted():
-    jumbled = data.crabs().sample(frac=1, random_state=0)
-    model = ts.Model(jumbled, "count", by="site", order="transect")
-    assert "within_groups=True" in ts.durbin_watson(model).notes[0]
+    shuffled = data.crabs().sample(frac=1, random_state=0)
+    model = ts.Model(shuffled, "count", by="site", order="transect")
+    assert ts.durbin_watson(model).notes[0].fixes == (Fix("within_groups", True),)
     test = ts.durbin_watson(model, within_groups=True)
     assert (test.statistic, test.rho) == pytest.approx((1.243095, 0.3775777), abs=1e-6)
     assert test.pvalue == pytest.approx(7.63673954054e-08, rel=1e-6)
@@ -65,7 +66,7 @@ def test_order_is_honoured_and_shared_times_are_noted():
 
 
 @pytest.mark.parametrize(("scale", "origin"), [(1, 1e12), (1e-120, 0), (1e120, 0)])
-def test_units_do_not_matter(crabs, scale, origin):
+def test_origin_and_scale_do_not_matter(crabs, scale, origin):
     test = ts.durbin_watson(crabs.with_response(origin + scale * crabs.y))
     assert test.statistic == pytest.approx(1.2430953828, rel=1e-10)
 
@@ -103,12 +104,12 @@ def test_many_rows_in_many_groups_take_little_memory():
     tracemalloc.stop()
     assert peak < 20e6
     assert not test.exact
-    assert "approximation" in test.notes[0]
+    assert len(test.notes) == 1
     assert test.expected == pytest.approx(2.5, abs=1e-3)  # (3 × 2 + 2 × ¾)/3 for groups of 4
 
 
 @pytest.mark.parametrize(
-    ("asked", "printed"),
+    ("arguments", "printed"),
     [  # Durbin and Watson (1951); Savin and White (1977), Econometrica 45, 1989–1996
         ((15, 1, 0.01), (0.81, 1.07)),
         ((150, 6, 0.01), (1.54, 1.71)),
@@ -118,11 +119,11 @@ def test_many_rows_in_many_groups_take_little_memory():
         ((6, 1, 0.05), (0.61, 1.40)),
     ],
 )
-def test_bounds(asked, printed):
-    assert ts.durbin_watson_bounds(*asked) == pytest.approx(printed, abs=0.006)
+def test_bounds(arguments, printed):
+    assert ts.durbin_watson_bounds(*arguments) == pytest.approx(printed, abs=0.006)
 
 
-def test_bounds_join_up_where_the_approximation_takes_over():
+def test_exact_and_approximate_bounds_agree_at_the_threshold():
     assert ts.durbin_watson_bounds(1004, 3) == pytest.approx(ts.durbin_watson_bounds(1005, 3), 5e-5)
 
 
@@ -142,7 +143,7 @@ def test_the_three_way_decision(trees):
     assert alternating.bounds() == ts.durbin_watson_bounds(272, 0, 0.025)
 
 
-def test_the_working(crabs):
+def test_explain_shows_the_numbers(crabs):
     text = ts.durbin_watson(crabs).explain().text()
     assert "/744493 = 1.243" in text
     assert "5 regressors" in text
@@ -151,7 +152,7 @@ def test_the_working(crabs):
 @pytest.mark.parametrize(
     ("call", "words"),
     [
-        (lambda: ts.durbin_watson([1, 2]), "More rows"),
+        (lambda: ts.durbin_watson([1, 2]), "1 degree of freedom"),
         (lambda: ts.durbin_watson([0.3, 0.1 + 0.2, 0.3]), "no variation"),
         (lambda: ts.durbin_watson([1, 2, 4], "positive"), "alternative must be"),
         (lambda: ts.durbin_watson_bounds(6, 5), "at least 8"),

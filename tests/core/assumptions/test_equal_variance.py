@@ -6,6 +6,7 @@ from scipy import stats
 
 import teachstat as ts
 from teachstat.core.assumptions.bartlett import bartlett_m
+from teachstat.core.fixes import Fix
 
 METHODS = ["brown-forsythe", "levene", "bartlett"]
 SMALL = {"pair": [4.1, 5.3], "b": [6.2, 6.9, 9.9], "c": [3.3, 5.8, 4.4, 4.0, 7.7], "flat": [1] * 3}
@@ -45,7 +46,7 @@ def test_bartlett_m_works_on_stacks():
     assert bartlett_m([0, 1], [3, 4]) == np.inf
 
 
-def test_hajek_sidak_replaces_only_a_lone_zero(crabs):
+def test_hajek_sidak_replaces_a_zero_only_if_the_group_has_just_one(crabs):
     result = ts.equal_variance(
         ts.Model.from_groups({"a": [1, 3, 8], "b": [2, 2, 9]}), hajek_sidak=True
     )
@@ -64,7 +65,7 @@ def test_a_pair_and_a_constant_group_are_noted():
     assert result.sd_ratio == np.inf
 
 
-def test_covariates_are_taken_out(trees):
+def test_the_effects_of_covariates_are_removed(trees):
     # R: car::leveneTest(resid(f), fitted(f) > median(fitted(f)))
     assert ts.equal_variance(trees).statistic == pytest.approx(1.64953901)
     assert ts.equal_variance(trees).table["n"].tolist() == [16, 15]
@@ -78,8 +79,9 @@ def test_covariates_are_taken_out(trees):
 def test_blocks_without_replicates_split_by_fitted_value():
     data = ts.datasets.poisons().groupby(["poison", "treatment"], as_index=False).mean()
     model = ts.Model(data, "time", ["poison", "treatment"], interaction=False)
-    with pytest.raises(ts.DataError, match="split='fitted'"):
+    with pytest.raises(ts.DataError) as error:
         ts.equal_variance(model)
+    assert error.value.fixes == (Fix("split", "fitted"),)
     upper = model.fitted > np.median(model.fitted)
     expected = stats.levene(model.residuals[upper], model.residuals[~upper]).statistic
     assert ts.equal_variance(model, split="fitted").statistic == pytest.approx(expected)
@@ -99,6 +101,21 @@ def test_blocks_without_replicates_split_by_fitted_value():
         (SMALL, "fligner", "method must be"),
     ],
 )
-def test_data_with_no_test(groups, method, words):
+def test_data_that_cannot_be_tested(groups, method, words):
     with pytest.raises(ts.DataError, match=words):
         ts.equal_variance(ts.Model.from_groups(groups), method)
+
+
+@pytest.mark.parametrize(
+    ("groups", "method", "suggested"),
+    [
+        ({"a": [4.1, 5.3], "b": [6.2, 6.9]}, "levene", "bartlett"),
+        ({"a": [1, 2, 4], "flat": [3, 3, 3]}, "bartlett", "brown-forsythe"),
+    ],
+)
+def test_the_suggested_method_can_test_the_data(groups, method, suggested):
+    model = ts.Model.from_groups(groups)
+    with pytest.raises(ts.DataError) as error:
+        ts.equal_variance(model, method)
+    assert error.value.fixes == (Fix("method", suggested),)
+    assert 0 < ts.equal_variance(model, suggested).pvalue < 1

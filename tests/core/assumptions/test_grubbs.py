@@ -26,7 +26,7 @@ def test_models_against_r(trees, poisons):
         result = ts.grubbs(model)
         assert (result.row, result.t, result.pvalue) == pytest.approx(expected)
         assert result.critical(result.pvalue) == pytest.approx(result.statistic)
-    assert "Multiplying by 96 gives p = 0.021" in " ".join(repr(result.explain()).split())
+    assert "by 96 gives two-sided p = 0.021" in " ".join(repr(result.explain()).split())
 
 
 def test_the_largest_possible_g():
@@ -36,6 +36,6 @@ def test_the_largest_possible_g():
 
 
 @pytest.mark.parametrize(("values", "words"), [([1, 2], "3 values"), ([1, 1, 1], "no variation")])
-def test_data_with_no_test(values, words):
+def test_data_that_cannot_be_tested(values, words):
     with pytest.raises(ts.DataError, match=words):
         ts.grubbs(values)

@@ -4,7 +4,7 @@ import pytest
 import teachstat as ts
 
 
-def test_the_crab_line(crabs):
+def test_the_crabs_against_r(crabs):
     # R: line <- lm(log(sd) ~ log(mean)); confint(line); cor(mean, sd^2); bartlett.test
     fit = ts.mean_variance(crabs)
     assert (fit.intercept, fit.slope) == pytest.approx((0.6559222372, 0.9857700086))
@@ -47,7 +47,8 @@ def test_exact_lines_and_two_groups():
     assert "no evidence" in flat.conclusion()
     two = ts.mean_variance_from_summary([1, 4], [1, 16], 10)
     assert two.slope == pytest.approx(1)
-    assert "unknown precision" in repr(two)
+    assert two.slope_interval == (-np.inf, np.inf)
+    assert "∞" not in repr(two)
 
 
 @pytest.mark.parametrize(
@@ -60,7 +61,7 @@ def test_exact_lines_and_two_groups():
         ({"a": [1, 2], "lone": [3]}, "'lone' has 1"),
     ],
 )
-def test_groups_with_no_line(groups, words):
+def test_groups_that_cannot_be_regressed(groups, words):
     with pytest.raises(ts.DataError, match=words):
         ts.mean_variance(ts.Model.from_groups(groups))
 

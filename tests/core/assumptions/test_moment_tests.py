@@ -47,8 +47,8 @@ def test_origin_and_unit_change_nothing(method, origin, unit):
 
 
 @pytest.mark.parametrize("order", [2, 3])
-def test_the_null_is_that_of_the_design(order):
-    """With groups of 3, residuals are far from independent, yet the test keeps its size."""
+def test_the_type_1_error_rate_is_correct_for_the_design(order):
+    """With groups of 3, residuals are far from independent, but the test allows for that."""
     errors = np.random.default_rng(5).normal(size=(3000, 30))
     model = ts.Model({"y": errors[0], "g": np.arange(30) // 3}, "y", by="g")
     low, high = MOMENT_TESTS[f"z{order}"](model).critical
@@ -58,7 +58,7 @@ def test_the_null_is_that_of_the_design(order):
 
 
 @pytest.mark.parametrize("order", [2, 3])
-def test_the_large_sample_law_agrees_with_simulation(order):
+def test_the_normal_approximation_agrees_with_simulation(order):
     result = ts.normality(np.random.default_rng(1).normal(size=6000), f"z{order}")
     assert result.draws == 0
     sd = moments.simulated_null(order, 6000, 400).std()
@@ -66,7 +66,7 @@ def test_the_large_sample_law_agrees_with_simulation(order):
     assert f"{order + 1}/n" in result.explain().text()
 
 
-def test_z2_sees_skewness_and_z3_sees_light_tails():
+def test_z2_detects_skewness_and_z3_detects_light_tails():
     levels = (np.arange(100) + 0.5) / 100
     assert ts.normality(-np.log(levels), "z2").pvalue < 0.001
     assert ts.normality(levels, "z2").pvalue > 0.9
@@ -80,7 +80,7 @@ def test_two_values_give_finite_answers():
 
 def test_data_that_cannot_be_tested():
     pairs = ts.Model.from_groups({"a": [1, 2], "b": [3, 7], "c": [2, 9]})
-    with pytest.raises(ts.DataError, match="2 rows"):
+    with pytest.raises(ts.DataError, match="2 observations"):
         MOMENT_TESTS["z2"](pairs)
     with pytest.raises(ts.DataError, match="at least 5"):
         ts.normality([1, 2, 4, 8], "z3")

@@ -51,7 +51,7 @@ def test_large_lilliefors_pvalues_in_large_samples(n, bend, pvalue):
 
 
 @pytest.mark.parametrize("method", METHODS)
-def test_a_wild_value_gives_a_finite_statistic_and_a_tiny_p(method):
+def test_an_extreme_outlier_gives_a_finite_statistic_and_a_tiny_p(method):
     result = ts.normality([*np.random.default_rng(0).normal(size=3000), 1e9], method)
     assert np.isfinite(result.statistic)
     assert 0 <= result.pvalue < 1e-9
@@ -66,7 +66,7 @@ def test_the_origin_and_unit_do_not_matter(method, crabs):
         )
 
 
-def test_the_moment_tests_are_reached(crabs):
+def test_the_method_can_be_a_moment_test(crabs):
     expected = stats.jarque_bera(crabs.residuals).statistic
     assert ts.normality(crabs, "Jarque Bera").statistic == pytest.approx(expected)
 
@@ -74,9 +74,9 @@ def test_the_moment_tests_are_reached(crabs):
 def test_notes(crabs, poisons):
     assert ts.normality(crabs).notes == ()
     assert "5000" in ts.normality(np.arange(5001.0)).notes[0]
-    assert "only gross" in ts.normality([1, 2, 4]).notes[0]
+    assert "low power" in ts.normality([1, 2, 4]).notes[0]
     lone = ts.Model.from_groups({"a": range(20), "b": [3]})
-    assert "fits 1 row exactly" in ts.normality(lone).notes[1]
+    assert "1 observation" in ts.normality(lone).notes[1]
     fitted = ts.boxcox(poisons).model
     assert ts.normality(fitted).notes == fitted.notes != ()
     assert fitted.notes[0] in ts.normality_by_group(fitted)["note"].iloc[0]
@@ -93,7 +93,7 @@ def test_notes(crabs, poisons):
         (ts.Model.from_groups({"a": [1, 2], "b": [5]}), "shapiro-wilk", "1 degree of freedom"),
     ],
 )
-def test_data_with_no_test(values, method, words):
+def test_data_that_cannot_be_tested(values, method, words):
     with pytest.raises(ts.DataError, match=words):
         ts.normality(values, method)
 

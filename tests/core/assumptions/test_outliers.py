@@ -5,7 +5,7 @@ import pytest
 import teachstat as ts
 
 
-def test_the_crab_rows(crabs):
+def test_the_crabs_against_r(crabs):
     # R: rstudent(f) against qt(0.9995, 143), and rstandard(f) against its quartiles ± 3 IQR
     found = ts.outliers(crabs)
     assert found.critical == pytest.approx(3.35986314)
@@ -26,18 +26,19 @@ def test_a_small_sample_can_flag_a_row():
 def test_ties_do_not_make_every_other_value_an_outlier():
     found = ts.outliers([3] * 14 + [2, 2, 2, 4, 4, 4])
     assert len(found) == 0
-    assert "3 IQR rule is not used" in found.notes[0]
-    assert "Neither rule" in repr(found.explain())
+    assert found.fences == (-np.inf, np.inf)
+    assert len(found.notes) == 1
+    assert found.headline in found.explain().text()
 
 
-def test_one_value_apart_from_equal_ones_is_infinitely_far():
+def test_one_value_among_equal_values_has_an_infinite_t():
     assert ts.outliers([0.1, 0.1, 0.1, 0.1, 0.7]).table["external"].tolist() == [np.inf]
 
 
-def test_a_group_of_one_is_not_judged():
+def test_a_group_of_one_is_not_checked():
     found = ts.outliers(ts.Model.from_groups({"a": [1, 2, 3, 4], "b": [1000]}))
     assert len(found) == 0
-    assert "1 row cannot be judged" in found.notes[1]
+    assert "1 observation" in found.notes[1]
 
 
 def test_the_t_rule_flags_one_normal_row_in_a_thousand():

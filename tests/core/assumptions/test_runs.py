@@ -12,6 +12,7 @@ from scipy import stats
 
 import teachstat as ts
 from teachstat.core.assumptions.runs_null import RunsNull
+from teachstat.core.fixes import Fix
 
 
 def site(number):
@@ -24,7 +25,7 @@ def count_runs(signs):
 
 
 @pytest.mark.parametrize(("n1", "n2"), [(1, 1), (1, 6), (4, 4), (3, 8), (7, 6)])
-def test_the_null_distribution_is_that_of_every_order_written_out(n1, n2):
+def test_the_null_distribution_matches_enumeration(n1, n2):
     n = n1 + n2
     found = Counter(count_runs(i in plus for i in range(n)) for plus in combinations(range(n), n1))
     null = RunsNull(n1, n2)
@@ -81,9 +82,9 @@ def test_the_crab_sites(crabs):
 
 @pytest.mark.parametrize("center", ["mean", "median"])
 def test_each_row_of_the_table_is_the_test_of_that_group(center):
-    jumbled = ts.datasets.crabs().sample(frac=1, random_state=0)
+    shuffled = ts.datasets.crabs().sample(frac=1, random_state=0)
     table = ts.runs_by_group(
-        ts.Model(jumbled, "count", by="site", order="transect"), center, "less"
+        ts.Model(shuffled, "count", by="site", order="transect"), center, "less"
     )
     for number, row in table.iterrows():
         test = ts.runs(site(number), center, "less")
@@ -123,10 +124,10 @@ def test_ties_are_those_of_exact_arithmetic(whole_numbers, units, centre):
 def test_ties_are_noted():
     test = ts.runs([0.1, 0.1 + 0.2, 0.5, 0.3, 0.2], center=0.3)
     assert (test.ties, test.runs) == (2, 3)
-    assert "Dropped 2 values equal to the centre 0.3." in test.notes
+    assert "2 values" in test.notes[0]
 
 
-def test_a_residual_of_rounding_noise_is_a_tie():
+def test_a_residual_within_rounding_error_of_zero_is_a_tie():
     model = ts.Model.from_groups({"a": [0.1, 0.2, 0.3], "b": [1e6 + 0.7, 1e6 + 0.4, 1e6 + 0.1]})
     assert ts.runs(model).signs.tolist() == [-1, 0, 1, 1, 0, -1]
     line = {"x": [0.1, 0.2, 0.3, 0.4, 0.5], "y": [1.3, -0.4, 0.9, 0.2, 2.5]}  # 3x + (1, -1, 0, …)
@@ -135,13 +136,13 @@ def test_a_residual_of_rounding_noise_is_a_tie():
 
 def test_shared_times_are_noted_and_can_be_taken_within_groups(crabs):
     model = ts.Model(ts.datasets.crabs(), "count", by="site", order="transect")
-    assert "within_groups=True" in ts.runs(model).notes[0]
+    assert ts.runs(model).notes[0].fixes == (Fix("within_groups", True),)
     within = ts.runs(model, within_groups=True)
     assert within.notes == ()
     assert within.runs == ts.runs(crabs).runs == count_runs(crabs.residuals > 0)
 
 
-def test_groups_that_cannot_be_tested_leave_the_rest_standing():
+def test_other_groups_are_tested_when_one_cannot_be():
     model = ts.Model.from_groups({"one": [3], "flat": [0.1] * 3, "fine": [1, 5, 2, 6, None]})
     table = ts.runs_by_group(model)
     assert table["pvalue"].isna().tolist() == [True, True, False]
@@ -159,10 +160,10 @@ def test_small_groups_add_runs_and_the_note_says_how_many():
 
 
 def test_a_test_with_no_power_says_so():
-    assert "cannot detect" in ts.runs(pd.array([1, 2, 8, 9, None], dtype="Int64")).notes[-1]
+    assert "no power" in ts.runs(pd.array([1, 2, 8, 9, None], dtype="Int64")).notes[-1]
 
 
-def test_the_working_shows_the_signs_and_the_numbers():
+def test_explain_shows_the_signs_and_the_numbers():
     text = ts.runs(site(3)).explain().text()
     for part in ("---------- + ------- ++++ ---", "1 + 200/25 = 9", "0.01835", "reject H₀"):
         assert part in text

@@ -44,7 +44,7 @@ def test_ar1_coverage():
     assert true_coverage(25, 0.5, "ar1") == pytest.approx(0.7437, abs=0.0015)
 
 
-def test_the_working():
+def test_effective_sample_size_and_explanation():
     variance = ts.variance_of_mean(25, 0.5, "equicorrelated")
     assert (variance.inflation, variance.effective_n) == pytest.approx((13, 25 / 13))
     assert "(1 + (25 - 1) × 0.5)/25 = 0.52" in variance.explain().text()
