@@ -1,1 +1,1 @@
-"""Distributions and approximations for counts."""
+"""Distributions for counts, their maximum likelihood fits, and binomial approximations."""

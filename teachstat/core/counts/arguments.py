@@ -1,4 +1,4 @@
-"""The check on an argument that may be one number or an array of them."""
+"""Validation of an argument that may be one number or an array of numbers."""
 
 import numpy as np
 
@@ -13,8 +13,9 @@ def finite_array(argument: str, values: ArrayLike) -> Floats:
         array = np.asarray(values, dtype=float)
     except (TypeError, ValueError):
         raise DataError(f"{argument} must hold numbers only, not {quoted(values)}.") from None
-    if (wrong := ~np.isfinite(array)).any():
+    not_finite = array[~np.isfinite(array)]
+    if not_finite.size:
         raise DataError(
-            f"{argument} must be finite, not {quoted(array[wrong][0])}. Leave out missing values."
+            f"{argument} must be finite, not {quoted(not_finite[0])}. Leave out missing values."
         )
     return array

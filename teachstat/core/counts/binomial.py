@@ -1,18 +1,20 @@
-"""Binomial tests and confidence limits from square roots, after Freeman and Tukey."""
+"""Freeman and Tukey's normal approximations to the binomial, and confidence intervals for p."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import special
+from scipy.special import expit
 
-from teachstat.core.arrays import ArrayLike
+from teachstat.core.arrays import ArrayLike, Bools, Floats
 from teachstat.core.counts.arguments import finite_array
 from teachstat.core.counts.deviates import METHODS, approximations, deviate
 from teachstat.core.display import Content, Document, Math, Table, tex
-from teachstat.core.display.wording import number, quoted
+from teachstat.core.display.wording import number, plural, quoted
+from teachstat.core.distributions import norm_cdf, norm_ppf
 from teachstat.core.errors import DataError, one_of, probability, whole
 from teachstat.core.results import Result
 from teachstat.core.roots import brent
@@ -25,15 +27,19 @@ _FORMULAS = {
     "N**": r"N^{**} = N^{*} + \frac{N^{*} + 2p - 1}{12 \sqrt{E}}, \quad E = \min(np, nq)",
     "exact": r"\Phi(K) = \sum_{x \le k} \binom{n}{x} p^x q^{n - x}",
 }
+# The approximations that each refinement is calculated from.
 _BUILT_ON = {"N+": ("N",), "N*": ("N",), "N**": ("N", "N*")}
-_MOST_TRIALS = 1e15  # beyond this a float cannot tell k from k + 1
-_LOG_ODDS = 100.0  # a limit is sought between the odds e^−100 and e^100
+_MAX_TRIALS = 1e15  # beyond this a float cannot tell k from k + 1
+_MAX_LOG_ODDS = 100.0  # the search for a confidence limit starts at odds of e^−100
 
 
 def binomial_deviate(k: ArrayLike, n: ArrayLike, p: ArrayLike, method: str = "N**") -> Any:
-    """The normal deviate K that has the same lower tail as k successes: ``Φ(K) = P(X ≤ k)``.
+    """The z-score K whose normal tail equals a binomial tail: ``Φ(K) = P(X ≤ k)``.
 
-    With q = 1 − p, and E the lesser of np and nq, the approximations are::
+    Use it to compare Freeman and Tukey's square-root approximations to the binomial distribution
+    with the exact value. K is called the equivalent normal deviate.
+
+    With q = 1 − p, and E the smaller of np and nq, the approximations are::
 
         N   = 2 (√((k + 1) q) − √((n − k) p))
         N+  = N + (N + 2p − 1)/(12 √E)
@@ -42,15 +48,28 @@ def binomial_deviate(k: ArrayLike, n: ArrayLike, p: ArrayLike, method: str = "N*
 
     Parameters
     ----------
-    k, n, p : numbers or arrays
-        Successes, trials, and the chance of success. For the upper tail P(X ≥ k), pass k − 1.
+    k : int or array_like
+        The number of successes. For the upper tail P(X ≥ k), pass k − 1 and take 1 − Φ(K).
+    n : int or array_like
+        The number of trials, up to 10¹⁵.
+    p : float or array_like
+        The probability of success, strictly between 0 and 1.
     method : {"N**", "N", "N+", "N*", "exact"}
-        The exact deviate holds even where the tail is too small for a float. At k = n it is ∞,
-        while the approximations stay finite.
+        One of the four approximations, or the exact deviate.
 
     Returns
     -------
-    float, or an array if any argument is one
+    float or array
+        An array if any argument is an array.
+
+    See Also
+    --------
+    binomial_interval : A confidence interval for p, from these deviates.
+
+    Notes
+    -----
+    The exact deviate is calculated with logarithms, so it is accurate even where the tail
+    probability is too small for a float. At k = n it is ∞, while the approximations stay finite.
 
     References
     ----------
@@ -69,15 +88,21 @@ def binomial_deviate(k: ArrayLike, n: ArrayLike, p: ArrayLike, method: str = "N*
     except ValueError:
         shapes = ", ".join(str(array.shape) for array in arrays)
         raise DataError(f"k, n and p must have matching shapes, not {shapes}.") from None
-    for values, wrong, rule in (
-        (n, (n < 1) | (n > _MOST_TRIALS) | (n % 1 != 0), "n must be a whole number from 1 to 1e15"),
-        (k, (k < 0) | (k > n) | (k % 1 != 0), "k must be a whole number of successes from 0 to n"),
-        (p, (p <= 0) | (p >= 1), "p must be a chance strictly between 0 and 1"),
-    ):
-        if wrong.any():
-            raise DataError(f"{rule}, not {quoted(values[wrong][0])}.")
+    _refuse(
+        n, (n < 1) | (n > _MAX_TRIALS) | (n % 1 != 0), "n must be a whole number from 1 to 1e15"
+    )
+    _refuse(
+        k, (k < 0) | (k > n) | (k % 1 != 0), "k must be a whole number of successes from 0 to n"
+    )
+    _refuse(p, (p <= 0) | (p >= 1), "p must be a probability strictly between 0 and 1")
     result = deviate(k, n, p, 1 - p, method)
     return result if np.ndim(result) else float(result)
+
+
+def _refuse(values: Floats, is_invalid: Bools, requirement: str) -> None:
+    """Raise DataError for the first invalid value, if there is one."""
+    if is_invalid.any():
+        raise DataError(f"{requirement}, not {quoted(values[is_invalid][0])}.")
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -87,10 +112,11 @@ class BinomialInterval(Result):
     Attributes
     ----------
     low, high : float
+        The confidence limits by `method`.
     exact : pair of float
         The Clopper-Pearson limits.
     estimate : float
-        k/n.
+        The sample proportion, k/n.
     k, n, method, alpha
         As given.
     """
@@ -117,41 +143,50 @@ class BinomialInterval(Result):
         limits = {self.method: (self.low, self.high), "exact": self.exact}
         table = pd.DataFrame.from_dict(limits, orient="index", columns=["low", "high"])
         return [
-            f"{self.k} of {self.n} gives the estimate p = {number(self.estimate)}.",
+            f"The sample proportion is {self.k}/{self.n} = {number(self.estimate)}.",
             Table(table.rename_axis("method")),
         ]
 
-    def _limit_worked(self, name: str, k: int, p: float) -> list[Content]:
-        """One limit put back into the formulas."""
+    def _explain_limit(self, side: str, k: int, p: float) -> list[Content]:
+        """Substitute one confidence limit into the formulas, to show that its deviate is ±z."""
         if not 0 < p < 1:
-            return [f"No p is ruled out on the {name} side, so that limit is {p:.0f}."]
+            return [f"No value of p is rejected on the {side} side, so that limit is {p:.0f}."]
         n, q = self.n, 1 - p
-        lead = f"The {name} limit is p = {number(p)}. There, with k = {k}:"
+        steps: list[Content] = [f"The {side} limit is p = {number(p)}. At this p, with k = {k}:"]
         if self.method == "exact":
             value = float(deviate(k, n, p, q, "exact"))
-            tail = tex(special.ndtr(value))
-            return [lead, Math(rf"P(X \le {k}) = {tail}, \quad K = {tex(value)}")]
+            return [*steps, Math(rf"P(X \le {k}) = {tex(norm_cdf(value))}, \quad K = {tex(value)}")]
         values = approximations(k, n, p, q)
         roots = rf"\sqrt{{{k + 1} \times {tex(q)}}} - \sqrt{{{n - k} \times {tex(p)}}}"
-        first = Math(rf"N = 2\left({roots}\right) = {tex(values['N'])}")
-        later = [rf"N^{{{name[1:]}}} = {tex(values[name])}" for name in _chain(self.method)[1:]]
-        return [lead, first, *([Math(r", \quad ".join(later))] if later else [])]
+        steps.append(Math(rf"N = 2\left({roots}\right) = {tex(values['N'])}"))
+        refinements = [
+            rf"N^{{{name.removeprefix('N')}}} = {tex(values[name])}"
+            for name in _calculation_order(self.method)[1:]
+        ]
+        if refinements:
+            steps.append(Math(r", \quad ".join(refinements)))
+        return steps
 
     def explain(self) -> Document:
-        """The worked solution: the deviate, and each limit put back into it."""
-        z = number(-special.ndtri(self.alpha / 2))
+        """The worked solution: the formula of the deviate, and its value at each limit."""
+        z = number(-norm_ppf(self.alpha / 2))
+        successes = plural(self.k, "success", "successes")
         return self._worked(
-            [f"Which chances of success p could well give {self.k} in {self.n} trials?"],
             [
-                "The deviate turns the tail P(X ≤ k) into a point on the normal curve. "
-                "With q = 1 − p:",
-                *(Math(_FORMULAS[name]) for name in _chain(self.method)),
-                f"At the upper limit so few successes are just too rare: the deviate of k is -{z}. "
-                f"At the lower limit so many are just too rare: the deviate of k − 1 is {z}.",
+                f"Which probabilities of success p are consistent with {successes} in "
+                f"{plural(self.n, 'trial')}?"
             ],
             [
-                *self._limit_worked("lower", self.k - 1, self.low),
-                *self._limit_worked("upper", self.k, self.high),
+                "The normal deviate is the z-score that has the same lower tail probability as "
+                "P(X ≤ k). With q = 1 − p:",
+                *(Math(_FORMULAS[name]) for name in _calculation_order(self.method)),
+                "At the upper limit, k or fewer successes have probability α/2, so the deviate of "
+                f"k is -{z}. At the lower limit, k or more successes have probability α/2, so the "
+                f"deviate of k − 1 is {z}.",
+            ],
+            [
+                *self._explain_limit("lower", self.k - 1, self.low),
+                *self._explain_limit("upper", self.k, self.high),
             ],
             self._body(),
         )
@@ -160,24 +195,39 @@ class BinomialInterval(Result):
 def binomial_interval(
     k: int, n: int, method: str = "N**", *, alpha: float = 0.05
 ) -> BinomialInterval:
-    """Confidence limits for a chance p, from k successes in n trials, beside the exact ones.
+    """A two-sided confidence interval for a proportion p, from k successes in n trials.
 
-    The lower limit is the p at which the deviate of k − 1 is z, the upper α/2 point of the normal
-    curve. The upper limit is the p at which the deviate of k is −z. With ``method="exact"`` that
-    is the interval of Clopper and Pearson. The lower limit is 0 at k = 0, and the upper 1 at k = n.
+    Use it to compare an interval from Freeman and Tukey's approximations with the exact
+    (Clopper-Pearson) interval, which the result also gives.
+
+    Let z be the upper α/2 quantile of the standard normal distribution. The lower limit is the p at
+    which the deviate of k − 1 is z. The upper limit is the p at which the deviate of k is −z.
 
     Parameters
     ----------
-    k, n : int
+    k : int
+        The number of successes.
+    n : int
+        The number of trials, up to 10¹⁵.
     method : {"N**", "N", "N+", "N*", "exact"}
-        See `binomial_deviate`.
+        The deviate, as for `binomial_deviate`. ``"exact"`` gives the Clopper-Pearson interval.
     alpha : float
-        0.05 gives a 95% interval.
+        1 minus the confidence level: 0.05 gives a 95% CI.
 
     Returns
     -------
     BinomialInterval
-        With `low`, `high`, `exact` and `explain`. It unpacks as ``low, high``.
+        With `low`, `high`, `exact`, `estimate` and ``explain()``. It unpacks as ``low, high``.
+
+    See Also
+    --------
+    binomial_deviate : The approximations.
+    glm : Compare proportions between groups.
+
+    Notes
+    -----
+    The lower limit is 0 if k = 0, and the upper limit is 1 if k = n. There is a note if the odds at
+    an approximate limit differ by more than about 10% from the odds at the exact limit.
 
     Examples
     --------
@@ -186,31 +236,26 @@ def binomial_interval(
     [0.12, 0.54, 0.119, 0.543]
     """
     k, n = whole("k", k), whole("n", n, least=1)
-    if n > _MOST_TRIALS:
+    if n > _MAX_TRIALS:
         raise DataError(f"n must be a whole number from 1 to 1e15, not {quoted(n)}.")
     method, alpha = one_of("method", method, METHODS), probability("alpha", alpha)
     if k > n:
         raise DataError(f"There cannot be k = {k} successes in n = {n} trials. Give k first.")
-    z = -float(special.ndtri(alpha / 2))
+    z = -float(norm_ppf(alpha / 2))
 
-    # The upper limit for the successes is 1 minus the lower limit for the failures.
-    odds = _lower_log_odds(k, n, z, method), -_lower_log_odds(n - k, n, z, method)
-    exact = _lower_log_odds(k, n, z, "exact"), -_lower_log_odds(n - k, n, z, "exact")
-    (low, high), (exact_low, exact_high) = special.expit([odds, exact]).tolist()
-    notes = [
-        f"So far out in the tail {method} is rough: its {side} limit is {number(limit)}, and the "
-        f"exact one {number(true)}. Use the exact interval."
-        for side, limit, true, is_close in zip(
-            ("lower", "upper"),
-            (low, high),
-            (exact_low, exact_high),
-            np.isclose(odds, exact, rtol=0, atol=0.1),  # the odds agree within about 10%
-            strict=True,
-        )
-        if not is_close
-    ]
+    log_odds, exact_log_odds = _log_odds_limits(k, n, z, method), _log_odds_limits(k, n, z, "exact")
+    low, high = expit(log_odds).tolist()
+    exact_low, exact_high = expit(exact_log_odds).tolist()
+    notes = []
+    for side, approximate, exact in zip(("lower", "upper"), log_odds, exact_log_odds, strict=True):
+        if not math.isclose(approximate, exact, abs_tol=0.1):  # the odds differ by over about 10%
+            notes.append(
+                f"The approximation {method} is inaccurate this far into the tail: its {side} "
+                f"limit is {number(expit(approximate))}, and the exact limit is "
+                f"{number(expit(exact))}. Use the exact interval."
+            )
     return BinomialInterval(
-        title=f"{100 * (1 - alpha):.10g}% interval for a binomial p",
+        title=f"{100 * (1 - alpha):.10g}% confidence interval for a binomial proportion",
         notes=tuple(notes),
         low=low,
         high=high,
@@ -223,18 +268,24 @@ def binomial_interval(
     )
 
 
-def _chain(method: str) -> tuple[str, ...]:
-    """The deviates that a method is built on, and then its own."""
+def _calculation_order(method: str) -> tuple[str, ...]:
+    """The deviates that `method` is calculated from, and then `method` itself."""
     return (*_BUILT_ON.get(method, ()), method)
 
 
-def _lower_log_odds(k: int, n: int, z: float, method: str) -> float:
-    """log(p/q) at the lower limit, or −∞ if there is none above p = 0."""
+def _log_odds_limits(k: int, n: int, z: float, method: str) -> tuple[float, float]:
+    """log(p/q) at the lower and upper confidence limits."""
+    # The upper limit for the successes is 1 minus the lower limit for the failures.
+    return _lower_log_odds(k, n, z, method), -_lower_log_odds(n - k, n, z, method)
 
-    def excess(log_odds: float) -> float:
-        p, q = special.expit([log_odds, -log_odds])
+
+def _lower_log_odds(k: int, n: int, z: float, method: str) -> float:
+    """log(p/q) at the lower limit, or −∞ if that limit is 0."""
+
+    def deviate_minus_z(log_odds: float) -> float:
+        p, q = expit([log_odds, -log_odds])
         return float(deviate(float(k - 1), float(n), p, q, method)) - z
 
-    if k == 0 or excess(-_LOG_ODDS) <= 0:
+    if k == 0 or deviate_minus_z(-_MAX_LOG_ODDS) <= 0:
         return -np.inf
-    return brent(excess, -_LOG_ODDS, np.log(k / (n - k + 1 / 2)) + 2, tol=1e-12).root
+    return brent(deviate_minus_z, -_MAX_LOG_ODDS, np.log(k / (n - k + 1 / 2)) + 2, tol=1e-12).root

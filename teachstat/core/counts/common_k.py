@@ -4,15 +4,16 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import compress
 
 import pandas as pd
 
-from teachstat.core.counts import working
 from teachstat.core.counts.distributions import NegativeBinomial
+from teachstat.core.counts.explanations import NEWTON_METHOD, explain_iterations
 from teachstat.core.counts.goodness import GoodnessOfFit, class_table, tail_area
 from teachstat.core.counts.likelihoods import negative_binomial_path, poisson_loglik
-from teachstat.core.counts.newton import steps_table
-from teachstat.core.counts.tally import Tally, instead_of_one_sample, require_counts
+from teachstat.core.counts.newton import Point, steps_table
+from teachstat.core.counts.tally import Tally, refuse_blocks_and_units, require_counts
 from teachstat.core.display import Content, Document, Math, Table, tex
 from teachstat.core.display.wording import label, listing, number, p_text, quoted
 from teachstat.core.errors import DataError
@@ -21,27 +22,29 @@ from teachstat.core.results import HypothesisTest, Result
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class SameK(HypothesisTest):
-    """The likelihood-ratio test of one k against a k for each group."""
+class HomogeneityTest(HypothesisTest):
+    """The likelihood-ratio test of a common k against a separate k for each group."""
 
     common_loglik: float
     separate_loglik: float
 
     def _hypotheses(self) -> tuple[str, str]:
-        return "every group has the same k", "at least one group has another k"
+        return "every group has the same k.", "at least two groups differ in k."
 
     def _formula(self) -> Sequence[Content]:
         return [
-            "Compare the highest log-likelihood with a k for each group and with one for all:",
+            "Let ℓ₁ be the maximum log-likelihood with a separate k for each group, and ℓ₀ the "
+            "maximum with a common k:",
             Math(r"G^2 = 2 (\ell_1 - \ell_0)"),
-            "Under H₀ it roughly follows χ², on t − 1 degrees of freedom for t groups.",
+            "Under H₀, G² approximately follows χ² on t − 1 degrees of freedom for t groups.",
         ]
 
     def _numbers(self) -> Sequence[Content]:
         separate, common = tex(self.separate_loglik, 6), tex(-self.common_loglik, 6)
         return [
             Math(rf"G^2 = 2 ({separate} + {common}) = {tex(self.statistic)}"),
-            f"From χ²({self.df}), {p_text(self.pvalue)}.",
+            f"The area of the χ²({self.df}) distribution above {number(self.statistic)} gives "
+            f"{p_text(self.pvalue)}.",
         ]
 
 
@@ -54,14 +57,9 @@ class CommonK(Result):
     k, se : float
         The estimate and its large-sample standard error (NaN at k = ∞). `params` holds ``k`` too.
     loglik : float
+        The maximised log-likelihood.
     steps : DataFrame
-        As for `fit_counts`.
-    table : DataFrame
-        A row for each group: ``n mean variance``, and the ``k`` and ``loglik`` of its own fit.
-    homogeneity : SameK or None
-        The test of whether the groups share a k; None unless two groups say something about k.
-    goodness_of_fit : GoodnessOfFit
-        X² added over the groups, each with its own pooled classes.
+        The iterations, as for `fit_counts`.
     """
 
     k: float
@@ -73,31 +71,28 @@ class CommonK(Result):
 
     @property
     def params(self) -> dict[str, float]:
+        """The estimate of k, in a dict as for `fit_counts`."""
         return {"k": self.k}
 
     @cached_property
     def table(self) -> pd.DataFrame:
-        fits = [
-            path[-1][:2]
-            if (path := negative_binomial_path([tally]))
-            else (math.inf if _informs(tally) else math.nan, poisson_loglik(tally))
-            for tally in self._tallies
-        ]
-        k, loglik = zip(*fits, strict=True)
+        """A row for each group: ``n mean variance``, and its own ``k`` and ``loglik``."""
+        k, loglik = zip(*map(_separate_fit, self._tallies), strict=True)
         return self._model.summary[["n", "mean", "variance"]].assign(k=k, loglik=loglik)
 
     @cached_property
-    def homogeneity(self) -> SameK | None:
-        if (df := sum(map(_informs, self._tallies)) - 1) < 1:
+    def homogeneity(self) -> HomogeneityTest | None:
+        """The test of whether the groups have the same k. None unless two groups can estimate k."""
+        # A single count, or a group of zeros, is left out of both fits.
+        is_used = [_has_information_on_k(tally) for tally in self._tallies]
+        tallies = list(compress(self._tallies, is_used))
+        df = len(tallies) - 1
+        if df < 1:
             return None
-        # A lone count says nothing about its group's k, so it takes part in neither fit.
-        used = [_informs(tally) for tally in self._tallies]
-        tallies = [tally for tally in self._tallies if _informs(tally)]
-        path = negative_binomial_path(tallies)
-        common = path[-1].loglik if path else sum(map(poisson_loglik, tallies))
-        separate = float(self.table["loglik"].to_numpy()[used].sum())
+        common = _maximum_loglik(negative_binomial_path(tallies), tallies)
+        separate = float(self.table["loglik"].to_numpy()[is_used].sum())
         statistic = max(0.0, 2 * (separate - common))
-        return SameK(
+        return HomogeneityTest(
             title="Likelihood-ratio test of a common k",
             notes=self._model.notes,
             statistic=statistic,
@@ -111,14 +106,15 @@ class CommonK(Result):
 
     @cached_property
     def goodness_of_fit(self) -> GoodnessOfFit:
+        """Pearson's X², summed over the groups. Each group has its own pooled classes."""
         tables = [class_table(t, NegativeBinomial(t.mean, self.k), 1) for t in self._tallies]
         names = [label(group) for group in self._model.groups.labels]
-        # A group with a single class has no freedom to lose to its mean.
-        means = sum(len(table) > 1 for table in tables)
+        # A group with a single class has no degrees of freedom, so its mean is not subtracted.
+        estimated_means = sum(len(table) > 1 for table in tables)
         return GoodnessOfFit.of(
             pd.concat(tables, keys=names, names=[self._model.group_name, "count"]),
             "negative binomial distributions with a common k",
-            estimated=means + 1,
+            estimated=estimated_means + 1,
             min_expected=1,
             notes=self._model.notes,
             samples=len(tables),
@@ -127,25 +123,31 @@ class CommonK(Result):
     def _body(self) -> Sequence[Content]:
         error = f" (standard error {number(self.se, 3)})" if math.isfinite(self.k) else ""
         body = [f"k = {number(self.k)}{error}; log-likelihood {self.loglik:.2f}"]
-        if test := self.homogeneity:
-            body.append(f"G²({test.df}) = {number(test.statistic)}. {test.conclusion()}")
+        test = self.homogeneity
+        if test is not None:
+            body.append(
+                f"Likelihood-ratio test of a common k: G²({test.df}) = {number(test.statistic)}. "
+                f"{test.conclusion()}"
+            )
         return body
 
     def explain(self) -> Document:
         """The worked solution: the likelihood equation, each group's own k, and each step."""
-        numbers: list[Content] = ["Each group, with its own best k:", Table(self.table)]
+        numbers: list[Content] = ["Each group, with its own estimate of k:", Table(self.table)]
         if not self.steps.empty:
-            numbers += ["The steps to the common k:", *working.iterations(self.steps, "k")]
+            numbers += ["The iterations for the common k:", *explain_iterations(self.steps, "k")]
         return self._worked(
-            ["Which one k, with each group's own mean, makes all the counts most likely?"],
+            ["Which common k maximises the likelihood, if each group has its own mean?"],
             [
-                "Group i has variance μ + μ²/k around its own mean. With Aₓ the number of counts "
-                "above x in all groups, the best k is where the score S is 0:",
+                "A group with mean μ has variance μ + μ²/k. Let Aₓ be the number of counts above x "
+                "in all the groups. The estimate of k is where the score S, the slope of the "
+                "log-likelihood, is 0:",
                 Math(
                     r"S(k) = \sum_x \frac{A_x}{k + x} - "
                     r"\sum_i n_i \log\left(1 + \frac{\bar x_i}{k}\right)"
                 ),
-                f"Start from the k that matches the variances. {working.NEWTON}",
+                "Start from the moment estimate of k, which matches the variances. "
+                + NEWTON_METHOD,
                 Math(r"k^{(0)} = \frac{\sum_i n_i \bar x_i^2}{\sum_i n_i (s_i^2 - \bar x_i)}"),
             ],
             numbers,
@@ -153,25 +155,53 @@ class CommonK(Result):
         )
 
 
-def _informs(tally: Tally) -> bool:
+def _has_information_on_k(tally: Tally) -> bool:
     return tally.n > 1 and tally.mean > 0
 
 
-def common_k(m: Sample) -> CommonK:
-    """The maximum likelihood k that all groups share, in ``variance = μ + μ²/k``.
+def _maximum_loglik(path: Sequence[Point], tallies: Sequence[Tally]) -> float:
+    """The log-likelihood at the last iteration. With none, k = ∞ and the fit is Poisson."""
+    return path[-1].loglik if path else sum(map(poisson_loglik, tallies))
 
-    Each group keeps its own mean. The smaller k, the stronger the clumping; k = ∞ is Poisson.
-    Beall, and SAS's dispersion parameter, use the reciprocal 1/k.
+
+def _separate_fit(tally: Tally) -> tuple[float, float]:
+    """The k and the log-likelihood of one group. k is NaN if the group cannot estimate it."""
+    path = negative_binomial_path([tally])
+    if path:
+        return path[-1].value, path[-1].loglik
+    k = math.inf if _has_information_on_k(tally) else math.nan
+    return k, poisson_loglik(tally)
+
+
+def common_k(m: Sample) -> CommonK:
+    """Estimate one negative binomial k for all the groups, by maximum likelihood.
+
+    Use it to measure the overdispersion (clumping) of counts in groups that have different means.
+    A group with mean μ has variance ``μ + μ²/k``. The smaller k, the greater the overdispersion,
+    and k = ∞ is the Poisson distribution.
 
     Parameters
     ----------
-    m : Model or numbers
-        Counts. The groups are the cells of the factors.
+    m : Model or array_like
+        Counts, up to 10¹⁵. The groups are the cells of the factors, and covariates are ignored. A
+        model with blocks or units is refused.
 
     Returns
     -------
     CommonK
-        With `k`, `se`, `loglik`, `steps`, `table`, `homogeneity` and `goodness_of_fit`.
+        With `k`, its standard error `se`, `params`, `loglik`, `steps`, `table` (each group's own
+        k), `homogeneity` (the likelihood-ratio test of equal k, or None) and `goodness_of_fit`.
+
+    See Also
+    --------
+    fit_counts : Fit a distribution to one sample of counts.
+    glm : Negative binomial regression, which allows for covariates and blocks.
+    stabilize : Find a transformation that makes the variances of counts equal.
+
+    Notes
+    -----
+    Beall's c and the dispersion parameter of SAS are the reciprocal, 1/k. If the counts are not
+    overdispersed, the estimate is k = ∞, and a note says so.
 
     References
     ----------
@@ -184,43 +214,50 @@ def common_k(m: Sample) -> CommonK:
     0.3402
     """
     model = as_model(m)
-    model.require_independent_rows(
-        "The common k",
-        instead_of_one_sample(model),
-    )
-    require_counts(model, "The common k")
-    groups, notes = model.groups, list(model.notes)
-    if groups.sizes.max() < 2:
+    refuse_blocks_and_units(model, "The estimate of a common k")
+    require_counts(model, "The estimate of a common k")
+    if model.groups.sizes.max() < 2:
         raise DataError(
-            f"The common k needs groups of 2 or more counts, but each group of "
+            "The estimate of a common k needs groups of 2 or more counts, but each group of "
             f"{quoted(model.group_name)} has only 1. Use fewer factors, or ts.glm."
         )
-    tallies = [Tally.of(counts) for counts in groups.split(model.y)]
+    tallies = [Tally.of(counts) for counts in model.groups.split(model.y)]
     path = negative_binomial_path(tallies)
-
-    if model.covariates or not model.design.is_cell_means:
-        notes.append(
-            "Each group has its own mean here, whatever the model's covariates and terms. For "
-            "the k of the model as it stands, use ts.glm(model, 'negative-binomial')."
-        )
-    zeros = [quoted(name) for name, t in zip(groups.labels, tallies, strict=True) if t.mean == 0]
-    if zeros:
-        where = f" in {listing(zeros)}" if model.by else ""
-        notes.append(f"Every count{where} is 0, which says nothing about k.")
-    if not path and len(zeros) < len(groups):
-        notes.append(
-            "The counts vary no more within the groups than Poisson counts would, so the "
-            "likelihood is highest at k = ∞."
-        )
-    if path and model.n < 10 * len(groups):
-        notes.append("With so few counts for each mean, k tends to be overestimated.")
+    k, se = math.inf, math.nan
+    if path:
+        k, information = path[-1].value, -path[-1].slope
+        if information > 0:
+            se = information**-0.5
     return CommonK(
         title=f"Common negative binomial k of {model.name}",
-        notes=tuple(notes),
-        k=path[-1].value if path else math.inf,
-        se=(-path[-1].slope) ** -0.5 if path and path[-1].slope < 0 else math.nan,
-        loglik=path[-1].loglik if path else sum(map(poisson_loglik, tallies)),
+        notes=(*model.notes, *_caveats(model, tallies, k)),
+        k=k,
+        se=se,
+        loglik=_maximum_loglik(path, tallies),
         steps=steps_table(path, "k"),
         _model=model,
         _tallies=tallies,
     )
+
+
+def _caveats(model: Model, tallies: Sequence[Tally], k: float) -> list[str]:
+    groups, notes = model.groups, []
+    if model.covariates or not model.design.is_cell_means:
+        notes.append(
+            "This estimate gives each group its own mean, and ignores the model's covariates and "
+            "terms. To estimate k for the model itself, use ts.glm(model, 'negative-binomial')."
+        )
+    all_zero = [
+        quoted(name) for name, tally in zip(groups.labels, tallies, strict=True) if tally.mean == 0
+    ]
+    if all_zero:
+        where = f" in {listing(all_zero)}" if model.by else ""
+        notes.append(f"Every count{where} is 0. Such counts give no information about k.")
+    if math.isinf(k) and len(all_zero) < len(groups):
+        notes.append(
+            "Within the groups, the counts vary no more than Poisson counts do, so the likelihood "
+            "is highest at k = ∞."
+        )
+    if math.isfinite(k) and model.n < 10 * len(groups):
+        notes.append("With fewer than 10 counts per group on average, k tends to be overestimated.")
+    return notes

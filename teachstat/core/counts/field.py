@@ -7,9 +7,10 @@ import numpy as np
 from teachstat.core.arrays import Floats, Ints
 from teachstat.core.counts.distributions import CountDistribution, NeymanA, Poisson
 
-_MOST_CLUSTERS = 80  # in a quadrat
-_LARGEST_CLUSTER = 1000
-_CLUSTER_RADIUS = 0.06  # a standard deviation, in quadrat widths
+_MAX_CLUSTERS = 80  # in a quadrat
+_MAX_CLUSTER_SIZE = 1000
+_CLUSTER_SD = 0.06  # of an individual's position around its cluster's centre, in quadrat widths
+_N_OFFSETS = 4096  # positions around a centre, which all the clusters share
 
 
 def cluster_process(distribution: CountDistribution) -> tuple[float, Floats]:
@@ -20,40 +21,47 @@ def cluster_process(distribution: CountDistribution) -> tuple[float, Floats]:
     """
     if distribution.is_poisson:
         return distribution.mean, np.ones(1)
-    clumping = distribution.variance / distribution.mean - 1
-    sizes = np.arange(1.0, min(_LARGEST_CLUSTER, 20 + 20 * clumping))
+    overdispersion = distribution.variance / distribution.mean - 1  # λ₂, or μ/k
+    sizes = np.arange(1.0, min(_MAX_CLUSTER_SIZE, 20 + 20 * overdispersion))
     if isinstance(distribution, NeymanA):
-        occupied = -math.expm1(-clumping)
-        return distribution.lambda1 * occupied, Poisson(clumping).pmf(sizes) / occupied
-    q, total = clumping / (1 + clumping), math.log1p(clumping)
-    return distribution.mean / clumping * total, q**sizes / (sizes * total)
+        p_occupied = -math.expm1(-overdispersion)  # the probability that a cluster is not empty
+        return distribution.lambda1 * p_occupied, Poisson(overdispersion).pmf(sizes) / p_occupied
+    q, total = overdispersion / (1 + overdispersion), math.log1p(overdispersion)
+    return distribution.mean / overdispersion * total, q**sizes / (sizes * total)
 
 
 class Field:
-    """A square of quadrats, for means up to about 40.
+    """A square grid of quadrats with `side` in each row, for mean counts up to about 40.
 
     The random numbers are drawn once, so the pattern changes gradually with the distribution.
     """
 
     def __init__(self, side: int, rng: np.random.Generator) -> None:
         self.side = side
-        shape = side * side, _MOST_CLUSTERS
+        shape = side * side, _MAX_CLUSTERS
         # The arrivals of a Poisson process before time t are a Poisson count with mean t.
         self._arrivals = rng.exponential(size=shape).cumsum(axis=1)
         self._size_quantiles = rng.random(shape)
         self._centres = rng.random((*shape, 2))
-        self._offsets = rng.normal(0, _CLUSTER_RADIUS, (4096, 2))
-        self._first_offsets = rng.integers(4096, size=shape)
+        self._offsets = rng.normal(0, _CLUSTER_SD, (_N_OFFSETS, 2))
+        self._first_offsets = rng.integers(_N_OFFSETS, size=shape)
 
     def scatter(self, distribution: CountDistribution) -> tuple[Floats, Ints]:
         """The individuals' x and y, in quadrat widths, and each quadrat's count."""
         rate, probabilities = cluster_process(distribution)
+
+        # Which clusters exist, and their sizes.
         present = self._arrivals < rate
         sizes = 1 + np.searchsorted(probabilities.cumsum(), self._size_quantiles[present])
+
+        # Each individual's quadrat, and its position within that quadrat.
         quadrats = np.nonzero(present)[0].repeat(sizes)
-        members = np.arange(sizes.sum()) - (sizes.cumsum() - sizes).repeat(sizes)
-        offsets = (self._first_offsets[present].repeat(sizes) + members) % len(self._offsets)
-        places = self._centres[present].repeat(sizes, axis=0) + self._offsets[offsets]
-        places = 1 - np.abs(1 - np.abs(places))  # mirrored back into their own quadrat
+        index_in_cluster = np.arange(sizes.sum()) - (sizes.cumsum() - sizes).repeat(sizes)
+        offsets = (self._first_offsets[present].repeat(sizes) + index_in_cluster) % len(
+            self._offsets
+        )
+        positions = self._centres[present].repeat(sizes, axis=0) + self._offsets[offsets]
+        positions = 1 - np.abs(1 - np.abs(positions))  # reflected at the edges of the quadrat
+
         corners = np.column_stack([quadrats % self.side, quadrats // self.side])
-        return corners + places, np.bincount(quadrats, minlength=self.side**2)
+        return corners + positions, np.bincount(quadrats, minlength=self.side**2)

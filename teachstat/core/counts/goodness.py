@@ -1,4 +1,4 @@
-"""Pearson's test of observed against expected frequencies, with rare counts pooled."""
+"""Pearson's chi-squared goodness-of-fit test, with rare counts pooled into classes."""
 
 import math
 from collections.abc import Sequence
@@ -7,42 +7,48 @@ from itertools import pairwise
 
 import numpy as np
 import pandas as pd
-from scipy.special import chdtrc
 
 from teachstat.core.arrays import Floats
 from teachstat.core.counts.distributions import CountDistribution
 from teachstat.core.counts.tally import Tally
 from teachstat.core.display import Content, Document, Math, Table, tex
 from teachstat.core.display.wording import number, p_text, plural
+from teachstat.core.distributions import chi2_sf
 from teachstat.core.results import HypothesisTest
 
-_MOST_CLASSES = 1000
+_MAX_CLASSES = 1000
 
 
 def pooled_classes(
-    distribution: CountDistribution, n: int, least: float = 1
+    distribution: CountDistribution, n: int, min_expected: float = 1
 ) -> tuple[Floats, Floats]:
-    """The first count of each class, and the frequency expected in it among n quadrats.
+    """The first count of each class, and the class's expected frequency in a sample of size n.
 
-    Going up from 0, a class closes once it expects `least` quadrats. An upper tail that expects
-    fewer joins the last class.
+    Going up from 0, a class ends as soon as its expected frequency reaches `min_expected`. An upper
+    tail with a smaller expected frequency is added to the last class.
     """
-    mean, sd = distribution.mean, math.sqrt(distribution.variance)
-    reaches = np.ceil(mean + sd * 2.0 ** np.arange(8))
-    is_beyond = n * (1 - distribution.cdf(reaches)) < least
-    low, high = max(0, math.floor(mean - 7 * sd)), reaches[np.append(is_beyond[:-1], True)][0]
-    if high - low < _MOST_CLASSES:
-        ends = np.arange(low, high + 1)
-    else:
-        # Geometric steps suit a skewed distribution, and even steps a bell.
-        span = 1, high - low + 1, min(_MOST_CLASSES // 2, 50 + 5 * n)
-        ends = low - 1 + np.unique(np.round([np.geomspace(*span), np.linspace(*span)]))
-    starts, below = [0.0], [0.0]
+    ends = _possible_class_ends(distribution, n, min_expected)
+    starts, cumulative = [0.0], [0.0]
     for end, expected in zip(ends.tolist(), (n * distribution.cdf(ends)).tolist(), strict=True):
-        if expected - below[-1] >= least and n - expected >= least:
+        if expected - cumulative[-1] >= min_expected and n - expected >= min_expected:
             starts.append(end + 1)
-            below.append(expected)
-    return np.array(starts), np.diff([*below, n])
+            cumulative.append(expected)
+    return np.array(starts), np.diff([*cumulative, n])
+
+
+def _possible_class_ends(distribution: CountDistribution, n: int, min_expected: float) -> Floats:
+    """The counts at which a class may end: every likely count, or a grid if there are too many."""
+    mean, sd = distribution.mean, math.sqrt(distribution.variance)
+    low = max(0, math.floor(mean - 7 * sd))
+    # Go up 1, 2, 4, … 128 SDs from the mean, until the tail is too small to be a class.
+    limits = np.ceil(mean + sd * 2.0 ** np.arange(8))
+    far_enough = limits[n * (1 - distribution.cdf(limits)) < min_expected]
+    high = far_enough[0] if len(far_enough) else limits[-1]
+    if high - low < _MAX_CLASSES:
+        return np.arange(low, high + 1)
+    # Geometric steps suit a skewed distribution, and equal steps suit a symmetric one. Use both.
+    grid = 1, high - low + 1, min(_MAX_CLASSES // 2, 50 + 5 * n)
+    return low - 1 + np.unique(np.round([np.geomspace(*grid), np.linspace(*grid)]))
 
 
 def class_names(starts: Floats) -> list[str]:
@@ -55,18 +61,18 @@ def class_names(starts: Floats) -> list[str]:
 
 
 def pearson(observed: Floats, expected: Floats) -> Floats:
-    """Each class's share of X²: ``(O − E)²/E``."""
+    """Each class's contribution to X²: ``(O − E)²/E``."""
     return (observed - expected) ** 2 / expected
 
 
 def tail_area(statistic: float, df: int) -> float:
     """The chi-squared p-value, or NaN where no degree of freedom is left."""
-    return float(chdtrc(df, statistic)) if df > 0 else math.nan
+    return float(chi2_sf(statistic, df)) if df > 0 else math.nan
 
 
-def class_table(tally: Tally, distribution: CountDistribution, least: float) -> pd.DataFrame:
+def class_table(tally: Tally, distribution: CountDistribution, min_expected: float) -> pd.DataFrame:
     """A row for each pooled class: ``observed expected contribution``."""
-    starts, expected = pooled_classes(distribution, tally.n, least)
+    starts, expected = pooled_classes(distribution, tally.n, min_expected)
     observed = tally.between(starts)
     columns = {
         "observed": observed.astype(np.int64),
@@ -85,11 +91,11 @@ class GoodnessOfFit(HypothesisTest):
     table : DataFrame
         A row for each pooled class: ``observed expected contribution``.
     estimated : int
-        The parameters estimated from the data.
+        The number of parameters estimated from the data.
     samples : int
-        The samples whose classes are added up.
+        The number of samples whose classes are added up.
     min_expected : float
-        What each class must expect.
+        The smallest expected frequency that a class may have.
     """
 
     df: int
@@ -97,41 +103,43 @@ class GoodnessOfFit(HypothesisTest):
     estimated: int
     samples: int
     min_expected: float
-    _subject: str
+    _fitted_description: str
 
     @classmethod
     def of(
         cls,
         table: pd.DataFrame,
-        subject: str,
+        fitted: str,
         estimated: int,
         min_expected: float,
         notes: Sequence[str],
         samples: int = 1,
     ) -> "GoodnessOfFit":
-        """The test for a `class_table`. `subject` is such as "the Poisson distribution"."""
+        """The test for a `class_table`. `fitted` is a phrase like "the Poisson distribution"."""
         statistic = float(table["contribution"].sum())
         df = max(0, len(table) - samples - estimated)
         return cls(
-            title=f"Goodness of fit of {subject}",
+            title=f"Goodness of fit of {fitted}",
             notes=tuple(notes),
             statistic=statistic,
             pvalue=tail_area(statistic, df),
             df=df,
             symbol="X²",
-            claim=f"against {subject}",
+            claim=f"against {fitted}",
             table=table,
             estimated=estimated,
             samples=samples,
             min_expected=min_expected,
-            _subject=subject,
+            _fitted_description=fitted,
         )
 
     @property
     def headline(self) -> str:
+        """The numbers on one line."""
         return super().headline if self.df else f"X²(0) = {number(self.statistic)}, no p-value"
 
     def conclusion(self, alpha: float = 0.05) -> str:
+        """What the p-value says at level `alpha`, or why there is no p-value."""
         if self.df:
             return super().conclusion(alpha)
         return (
@@ -140,34 +148,43 @@ class GoodnessOfFit(HypothesisTest):
         )
 
     def _hypotheses(self) -> tuple[str, str]:
-        return f"the counts follow {self._subject}", "they follow some other distribution"
+        return f"the counts follow {self._fitted_description}.", "they follow another distribution."
 
     def _formula(self) -> Sequence[Content]:
         return [
-            "Compare the frequency O observed in each class with the frequency E that the fitted "
-            "distribution expects. Rare counts are pooled until every class has E ≥ "
+            "Compare the observed frequency O of each class with its expected frequency E under "
+            "the fitted distribution. Rare counts are pooled until every class has E ≥ "
             f"{number(self.min_expected)}.",
             Math(r"X^2 = \sum \frac{(O - E)^2}{E}"),
-            "One degree of freedom is lost for each sample's total, and one for each parameter "
-            "estimated.",
+            "The degrees of freedom are the number of classes, minus the number of samples, minus "
+            "the number of estimated parameters.",
         ]
 
     def _numbers(self) -> Sequence[Content]:
         terms = [
             rf"\frac{{({row.observed} - {tex(row.expected)})^2}}{{{tex(row.expected)}}}"
             for row in self.table.head(2).itertuples()
-        ] + [r"\dots"] * (len(self.table) > 2)
-        left = len(self.table) - self.samples - self.estimated
+        ]
+        if len(self.table) > 2:
+            terms.append(r"\dots")
+        df = len(self.table) - self.samples - self.estimated  # unlike self.df, it can be negative
+        summary = (
+            f"Degrees of freedom: {len(self.table)} − {self.samples} − {self.estimated} = {df}."
+        )
+        if self.df:
+            summary += (
+                f" The area of this χ² distribution above {number(self.statistic)} gives "
+                f"{p_text(self.pvalue)}."
+            )
         return [
             Table(self.table.round({"contribution": 4})),
             Math(rf"X^2 = {' + '.join(terms)} = {tex(self.statistic)}"),
-            f"Degrees of freedom: {len(self.table)} − {self.samples} − {self.estimated} = {left}."
-            + (f" From χ²({self.df}), {p_text(self.pvalue)}." if self.df else ""),
+            summary,
         ]
 
     def explain(self, alpha: float = 0.05) -> Document:
         """The worked solution: hypotheses, formula, the table of classes and the conclusion."""
         if self.df:
             return super().explain(alpha)
-        question = [f"Do the counts follow {self._subject}?"]
+        question = [f"Do the counts follow {self._fitted_description}?"]
         return self._worked(question, self._formula(), self._numbers(), [self.conclusion()])

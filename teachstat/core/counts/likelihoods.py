@@ -1,4 +1,7 @@
-"""The maximum likelihood k and λ₂. For both, the fitted mean is the sample mean."""
+"""Maximum likelihood estimation of the negative binomial k and the Neyman type A λ₂.
+
+In both distributions the estimate of the mean is the sample mean, so one parameter remains.
+"""
 
 import math
 from collections.abc import Sequence
@@ -9,14 +12,14 @@ import numpy as np
 from teachstat.core.arrays import Floats
 from teachstat.core.counts.distributions import NeymanA, Poisson, log_negative_binomial
 from teachstat.core.counts.newton import Likelihood, Point, highest_peak
-from teachstat.core.counts.precise import digamma_rest, log_ratio
+from teachstat.core.counts.precise import digamma_minus_log, log_ratio
 from teachstat.core.counts.tally import Tally
 
-_SCAN_BUDGET = 80_000  # probabilities that the search for other maxima may compute
+_SCAN_BUDGET = 80_000  # how many probabilities the search for other maxima may compute
 
 
 def poisson_loglik(tally: Tally) -> float:
-    """The log-likelihood of the best Poisson distribution."""
+    """The log-likelihood of the fitted Poisson distribution."""
     return float(tally.frequencies @ Poisson(tally.mean).log_pmf(tally.values))
 
 
@@ -25,103 +28,126 @@ def negative_binomial_likelihood(x: Floats, f: Floats, mean: Floats) -> Likeliho
 
     The score is ``Σ f [ψ(k + x) − ψ(k) − log(1 + mean/k) − (x − mean)/(k + mean)]``. There
     ψ(k + x) − ψ(k) is ``1/k + … + 1/(k + x − 1)``, and the last term adds up to 0 around a sample
-    mean. The parts nearly cancel when k is large, so the log is taken out of each ψ.
+    mean. The terms nearly cancel for large k, so each ψ(z) is computed as ψ(z) − log z.
     """
 
-    def at(k: float) -> Point:
-        (rest_x, slope_x), (rest, slope) = digamma_rest(k + x), digamma_rest(k)
+    def likelihood(k: float) -> Point:
+        (psi_x, slope_x), (psi, slope) = digamma_minus_log(k + x), digamma_minus_log(k)
         u = (x - mean) / (k + mean)
         return Point(
             k,
             float(f @ log_negative_binomial(x, mean, k)),
-            float(f @ (rest_x - rest + (log_ratio(k + x, k + mean, x - mean) - u))),
+            float(f @ (psi_x - psi + (log_ratio(k + x, k + mean, x - mean) - u))),
             float(f @ (slope_x - slope + u**2 / (k + x))),
         )
 
-    return at
+    return likelihood
 
 
 def negative_binomial_path(tallies: Sequence[Tally]) -> list[Point]:
-    """The steps to the k that these samples share, each with its own mean; none if k = ∞."""
-    tallies = [tally for tally in tallies if tally.mean > 0]  # zeros say nothing about k
+    """The iterations to the common k of samples with their own means. Empty if k = ∞."""
+    tallies = [tally for tally in tallies if tally.mean > 0]  # all zeros fit any k equally well
     if not tallies:
         return []
     x = np.concatenate([tally.values for tally in tallies])
     f = np.concatenate([tally.frequencies for tally in tallies])
     mean = np.concatenate([np.full(len(tally.values), tally.mean) for tally in tallies])
-    at = negative_binomial_likelihood(x, f, mean)
+    likelihood = negative_binomial_likelihood(x, f, mean)
 
     start, scan = None, []
     if sum(tally.n * tally.excess for tally in tallies) > 0:
         start = _moment_k(tallies)
     if len(tallies) > 1:  # one sample has at most one maximum, but several may have more
-        scan = [at(2.0**power) for power in range(-12, 10 + math.ceil(math.log2(1 + mean.max())))]
-    return highest_peak(at, start, scan, sum(map(poisson_loglik, tallies)))
+        powers = range(-12, 10 + math.ceil(math.log2(1 + mean.max())))
+        scan = [likelihood(2.0**power) for power in powers]
+    return highest_peak(likelihood, start, scan, sum(map(poisson_loglik, tallies)))
 
 
 def _moment_k(tallies: Sequence[Tally]) -> float:
-    """``Σ n mean² / Σ n (s² − mean)``. A sample of one counts as having no variance."""
-    surplus = sum(t.n * ((t.variance if t.n > 1 else 0) - t.mean) for t in tallies)
-    return sum(t.n * t.mean**2 for t in tallies) / surplus
+    """The moment estimate ``Σ n mean² / Σ n (s² − mean)``. A sample of size 1 has s² = 0."""
+    excess_variance = sum(t.n * ((t.variance if t.n > 1 else 0) - t.mean) for t in tallies)
+    return sum(t.n * t.mean**2 for t in tallies) / excess_variance
 
 
 def neyman_path(tally: Tally) -> tuple[list[Point], bool]:
-    """The steps to λ₂ (none if it is 0), and whether the search for other maxima was complete.
+    """The iterations to λ₂ (empty if it is 0), and whether the scan for other maxima finished.
 
-    With λ₁ = mean/λ₂, the score is ``(1 + 1/λ₂) Σ f [λ₁ − E(j | x)]``: at a maximum, the clusters
-    inferred from the counts average λ₁.
+    With λ₁ = mean/λ₂, the score is ``(1 + 1/λ₂) Σ f [λ₁ − E(j | x)]``. So at a maximum, the
+    expected number of clusters j, given the counts, has mean λ₁.
     """
     if tally.mean == 0:
         return [], True
     x, f = tally.values, tally.frequencies
 
-    def at(lambda2: float) -> Point:
+    def likelihood(lambda2: float) -> Point:
         distribution = NeymanA(tally.mean, lambda2)
-        logs, clusters, variances = distribution.clusters(x)
+        logs, clusters, variances = distribution.log_pmf_and_clusters(x)
         lambda1, factor = distribution.lambda1, 1 + 1 / lambda2
-        shortfall = f @ (lambda1 - clusters)
-        change = f @ (factor * variances - lambda1 / lambda2)
-        slope = factor * change - shortfall / lambda2**2
-        return Point(lambda2, float(f @ logs), float(factor * shortfall), float(slope))
+        difference = f @ (lambda1 - clusters)
+        difference_slope = f @ (factor * variances - lambda1 / lambda2)
+        slope = factor * difference_slope - difference / lambda2**2
+        return Point(lambda2, float(f @ logs), float(factor * difference), float(slope))
 
     start = tally.variance / tally.mean - 1 if tally.excess > 0 else None
-    scan, is_complete = _scan_lambda2(at, tally)
-    return highest_peak(at, start, scan, poisson_loglik(tally)), is_complete
+    scan, is_complete = _scan_lambda2(likelihood, tally)
+    return highest_peak(likelihood, start, scan, poisson_loglik(tally)), is_complete
 
 
-def _scan_lambda2(at: Likelihood, tally: Tally) -> tuple[list[Point], bool]:
-    """Values of λ₂ close enough to separate every peak that could be the highest.
+def _scan_lambda2(likelihood: Likelihood, tally: Tally) -> tuple[list[Point], bool]:
+    """The likelihood on a grid of λ₂ that is fine enough to separate its local maxima.
 
-    Once λ₂ exceeds √x, the distribution near x has a hump at each multiple of λ₂, and the
-    likelihood ripples as the humps pass over the counts. Gaps are halved until they are a quarter
-    of a ripple, unless a bound on the curvature or the height shows that they hide nothing better.
+    Once λ₂ exceeds √x, the distribution near x has a mode at each multiple of λ₂. The likelihood
+    then oscillates as these modes move past the observed counts. Each interval of the grid is
+    halved until `_needs_splitting` is false. The second result is False if the budget ran out.
     """
-    some, total = tally.values > 0, tally.n * tally.mean
-    x, f = tally.values[some], tally.frequencies[some]
-    # Each count above 0 needs a cluster, so λ₂ is at most the mean of those counts.
-    most = total / f.sum()
-    scan = [at(2.0**power) for power in range(-5, 2 + math.ceil(math.log2(most)))]
-    budget = min(1500, max(40, _SCAN_BUDGET // len(x)))
+    positive = Tally(tally.values[tally.values > 0], tally.frequencies[tally.values > 0])
+    # Each positive count needs a cluster, so λ₂ is at most the mean of the positive counts.
+    max_lambda2 = tally.n * tally.mean / positive.frequencies.sum()
+    powers = range(-5, 2 + math.ceil(math.log2(max_lambda2)))
+    scan = [likelihood(2.0**power) for power in powers]
 
-    def is_open(left: Point, right: Point, best: float) -> bool:
-        width = math.log(right.value / left.value)
-        curvature = total * (2 + 1 / left.value)
-        if max(left.loglik, right.loglik) + curvature * width**2 / 8 < best:
-            return False
-        # P(x) ≤ max Poisson(j; λ₁) · Σ Poisson(x; jλ₂), and that sum ≤ its integral + its peak.
-        commonest = 1 / math.sqrt(max(1, 2 * math.pi * math.floor(tally.mean / right.value)))
-        if f @ np.log(commonest * (1 / left.value + 1 / np.sqrt(2 * np.pi * x))) < best:
-            return False
-        rippled = np.searchsorted(x, right.value**2 / 2)
-        return width > 0.2 or bool(rippled > 0 and width * x[rippled - 1] > left.value / 4)
-
+    budget = min(1500, max(40, _SCAN_BUDGET // len(positive.values)))  # evaluations
     while budget > 0:
-        best = max(point.loglik for point in scan)
-        gaps = [(a, b) for a, b in pairwise(scan) if is_open(a, b, best)]
-        if not gaps:
+        best_loglik = max(point.loglik for point in scan)
+        intervals = [
+            (left, right)
+            for left, right in pairwise(scan)
+            if _needs_splitting(left, right, best_loglik, tally, positive)
+        ]
+        if not intervals:
             return scan, True
-        gaps.sort(key=lambda gap: -max(gap[0].loglik, gap[1].loglik))
-        gaps = gaps[: 1 + budget // 4]
-        scan = sorted(scan + [at(math.sqrt(a.value * b.value)) for a, b in gaps])
-        budget -= len(gaps)
+        # Split the most promising intervals first, using up to a quarter of the budget.
+        intervals.sort(key=lambda ends: -max(end.loglik for end in ends))
+        intervals = intervals[: 1 + budget // 4]
+        midpoints = [likelihood(math.sqrt(left.value * right.value)) for left, right in intervals]
+        scan = sorted(scan + midpoints)
+        budget -= len(intervals)
     return scan, False
+
+
+def _needs_splitting(
+    left: Point, right: Point, best_loglik: float, tally: Tally, positive: Tally
+) -> bool:
+    """Whether a maximum above `best_loglik` could be missed between two values of λ₂.
+
+    `positive` holds the counts of `tally` that are above 0.
+    """
+    x, f = positive.values, positive.frequencies
+    width = math.log(right.value / left.value)
+
+    # An upper bound on the log-likelihood in the interval, from a bound on its curvature.
+    curvature = tally.n * tally.mean * (2 + 1 / left.value)
+    if max(left.loglik, right.loglik) + curvature * width**2 / 8 < best_loglik:
+        return False
+
+    # Another bound: P(x) ≤ max Poisson(j; λ₁) · Σ Poisson(x; jλ₂), and that sum is at most its
+    # integral plus its largest term.
+    max_poisson = 1 / math.sqrt(max(1, 2 * math.pi * math.floor(tally.mean / right.value)))
+    if f @ np.log(max_poisson * (1 / left.value + 1 / np.sqrt(2 * np.pi * x))) < best_loglik:
+        return False
+
+    # Otherwise split an interval that is wide, or that spans over a quarter of an oscillation.
+    if width > 0.2:
+        return True
+    oscillating = x[: np.searchsorted(x, right.value**2 / 2)]
+    return bool(oscillating.size and width * oscillating[-1] > left.value / 4)

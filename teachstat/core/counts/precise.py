@@ -1,8 +1,8 @@
-"""Logs of factorials and ratios, arranged so that large counts lose no digits.
+"""Numerically stable logs of factorials and ratios, for very large counts.
 
-``x log μ − μ − log x!`` subtracts numbers near 10¹³ when x is near 10¹². Stirling's formula lets
-the large parts cancel on paper instead (Loader, 2000, Fast and accurate computation of binomial
-probabilities).
+``x log μ − μ − log x!`` subtracts numbers near 10¹³ when x is near 10¹². With Stirling's formula,
+the large parts cancel algebraically instead (Loader, 2000, Fast and accurate computation of
+binomial probabilities).
 """
 
 import math
@@ -12,7 +12,7 @@ from scipy.special import digamma, gammaln, zeta
 
 from teachstat.core.arrays import ArrayLike, Floats
 
-_SERIES_FROM = 30.0
+_SERIES_FROM = 30.0  # the asymptotic series are accurate from this z upwards
 
 
 def log_ratio(a: ArrayLike, b: ArrayLike, difference: Floats) -> Floats:
@@ -39,16 +39,22 @@ def stirling_error(z: ArrayLike) -> Floats:
 
 def log_poisson(x: Floats, mu: Floats | float) -> Floats:
     """``log(e^−μ μ^x / x!)``, for μ > 0."""
-    some = np.maximum(x, 1)
-    logs = -stirling_error(some) - half_deviance(some, mu, some - mu) - np.log(2 * np.pi * some) / 2
+    positive_x = np.maximum(x, 1)  # x = 0 has its own formula
+    logs = (
+        -stirling_error(positive_x)
+        - half_deviance(positive_x, mu, positive_x - mu)
+        - np.log(2 * np.pi * positive_x) / 2
+    )
     return np.where(x == 0, -mu, logs)
 
 
-def digamma_rest(z: ArrayLike) -> tuple[Floats, Floats]:
-    """``ψ(z) − log z`` and its derivative, for z > 0."""
+def digamma_minus_log(z: ArrayLike) -> tuple[Floats, Floats]:
+    """``ψ(z) − log z`` and its derivative, for z > 0. ψ is the digamma function."""
     z = np.asarray(z, dtype=float)
     w = 1 / np.maximum(z, _SERIES_FROM)
     square, small = w * w, z < _SERIES_FROM
-    rest = -w / 2 - square * (1 / 12 - square * (1 / 120 - square * (1 / 252 - square / 240)))
+    value = -w / 2 - square * (1 / 12 - square * (1 / 120 - square * (1 / 252 - square / 240)))
     slope = square * (1 / 2 + w * (1 / 6 - square * (1 / 30 - square * (1 / 42 - square / 30))))
-    return np.where(small, digamma(z) - np.log(z), rest), np.where(small, zeta(2, z) - 1 / z, slope)
+    value = np.where(small, digamma(z) - np.log(z), value)
+    slope = np.where(small, zeta(2, z) - 1 / z, slope)  # ζ(2, z) is the derivative of ψ(z)
+    return value, slope

@@ -1,4 +1,4 @@
-"""Counts as a frequency table, checked once."""
+"""Counts as a frequency table, and the validation of counts."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -8,28 +8,29 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from teachstat.core.arrays import ArrayLike, Floats, read_only
+from teachstat.core.arrays import ArrayLike, Bools, Floats, read_only
 from teachstat.core.display.wording import plural, quoted
 from teachstat.core.errors import DataError
+from teachstat.core.fixes import Fix
 from teachstat.core.model import Model, Sample, as_model
 
-_LARGEST = 1e15  # a float holds every whole number up to here
+_MAX_COUNT = 1e15  # a float holds every whole number up to here
 
 Frequencies = ArrayLike | Mapping[Any, Any]
 
 
 @dataclass(frozen=True, eq=False)
 class Tally:
-    """The distinct counts of one sample in rising order, and how often each occurred."""
+    """The distinct counts of one sample in increasing order, and how often each occurred."""
 
     values: Floats
     frequencies: Floats
 
     @classmethod
     def of(cls, counts: Floats, frequencies: Floats | None = None) -> "Tally":
-        """Tally some counts, each of which stands for one quadrat or for its frequency."""
-        values, place = np.unique(counts, return_inverse=True)
-        totals = np.bincount(place, frequencies).astype(float)
+        """The table of `counts`. Each occurs once, or as often as its entry in `frequencies`."""
+        values, index = np.unique(counts, return_inverse=True)
+        totals = np.bincount(index, frequencies).astype(float)
         return cls(read_only(values[totals > 0]), read_only(totals[totals > 0]))
 
     @cached_property
@@ -41,7 +42,7 @@ class Tally:
 
     @property
     def n(self) -> int:
-        """The number of quadrats."""
+        """The sample size."""
         return self._sums[0]
 
     @property
@@ -51,81 +52,101 @@ class Tally:
 
     @property
     def variance(self) -> float:
-        """The sample variance, with divisor n − 1; NaN for one quadrat."""
+        """The sample variance, with divisor n − 1; NaN if n = 1."""
         n, total, squares = self._sums
         return (n * squares - total**2) / (n * (n - 1)) if n > 1 else np.nan
 
     @property
     def excess(self) -> float:
-        """The variance with divisor n, less the mean. Clumping makes it positive."""
+        """The variance with divisor n, minus the mean. It is positive for overdispersed counts."""
         n, total, squares = self._sums
         return (n * squares - total**2 - n * total) / n**2
 
     def between(self, starts: Floats) -> Floats:
         """The frequencies of the classes that begin at `starts`. The last class has no end."""
-        place = np.searchsorted(starts, self.values, side="right") - 1
-        return np.bincount(place, self.frequencies, len(starts)).astype(float)
+        index = np.searchsorted(starts, self.values, side="right") - 1
+        return np.bincount(index, self.frequencies, len(starts)).astype(float)
 
 
-def not_counts(values: Floats) -> np.ndarray:
+def not_counts(values: Floats) -> Bools:
     """Which of the values are negative, fractional or too large to be exact."""
-    return (values < 0) | (values != np.floor(values)) | (values > _LARGEST)
+    return (values < 0) | (values != np.floor(values)) | (values > _MAX_COUNT)
 
 
 def require_counts(model: Model, method: str) -> None:
     """Raise DataError unless the response holds whole numbers from 0 up."""
-    if (wrong := not_counts(model.y)).any():
-        value, row = float(model.y[wrong][0]), model.data.index[wrong][0]
-        fault = "negative" if value < 0 else "too large" if value > _LARGEST else "fractional"
-        raise DataError(
-            f"{method} needs counts (0, 1, 2, …), but {quoted(model.name)} has "
-            f"{plural(int(wrong.sum()), 'other value')}: {repr(value).removesuffix('.0')} in row "
-            f"{quoted(row)} is {fault}. Use the raw counts, not rates, means or transformed values."
-        )
+    is_invalid = not_counts(model.y)
+    if not is_invalid.any():
+        return
+    value, row = float(model.y[is_invalid][0]), model.data.index[is_invalid][0]
+    if value < 0:
+        problem = "negative"
+    elif value > _MAX_COUNT:
+        problem = "too large"
+    else:
+        problem = "fractional"
+    raise DataError(
+        f"{method} needs counts (0, 1, 2, …), but {quoted(model.name)} has "
+        f"{plural(int(is_invalid.sum()), 'other value')}: {repr(value).removesuffix('.0')} in row "
+        f"{quoted(row)} is {problem}. Use the raw counts, not rates, means or transformed values."
+    )
 
 
 def read_counts(x: Sample | None, frequencies: Frequencies | None) -> tuple[Model, Tally]:
-    """Raw counts or a frequency table, as a model (for its name and notes) and a tally."""
-    if frequencies is None:
-        if x is None or isinstance(x, Mapping):
-            raise DataError(
-                "Give a list of counts, or a frequency table as frequencies={0: 14, 1: 10}."
-            )
-        model = as_model(x)
-        require_counts(model, "A count distribution")
-        return model, Tally.of(model.y)
+    """Raw counts or a frequency table, as a model (for its name and notes) and a `Tally`."""
+    if frequencies is not None:
+        return _read_frequency_table(x, frequencies)
+    if x is None or isinstance(x, Mapping):
+        raise DataError(
+            "Give a list of counts. For a table in which 0 occurs 14 times and 1 occurs 10 times, "
+            "use ",
+            Fix("frequencies", {0: 14, 1: 10}),
+            ".",
+        )
+    model = as_model(x)
+    require_counts(model, "A count distribution")
+    return model, Tally.of(model.y)
 
+
+def _read_frequency_table(x: Sample | None, frequencies: Frequencies) -> tuple[Model, Tally]:
     if isinstance(frequencies, Mapping):
         if x is not None:
-            raise DataError("A dict of frequencies names its own counts, so leave x out.")
+            raise DataError("The keys of a dict of frequencies are the counts, so leave x out.")
         x, frequencies = list(frequencies), list(frequencies.values())
     elif x is None and isinstance(frequencies, pd.Series):
         x = frequencies.index
     if np.ndim(frequencies) != 1:
         raise DataError("frequencies must be a flat list, with one number for each count.")
     weights = as_model(pd.Series(frequencies, name="frequencies"))
-    model = as_model(np.arange(weights.n) if x is None else x)
-    for column in (weights, model):
+    counts = as_model(np.arange(weights.n) if x is None else x)
+    _validate_frequency_table(counts, weights)
+    return counts, Tally.of(counts.y, weights.y)
+
+
+def _validate_frequency_table(counts: Model, frequencies: Model) -> None:
+    for column in (frequencies, counts):
         if column.dropped:
             raise DataError(
                 f"The frequency table has {plural(column.dropped, 'missing value')} in "
-                f"{quoted(column.name)}. Fill the gaps, or remove those rows."
+                f"{quoted(column.name)}. Fill in the missing values, or remove those rows."
             )
         require_counts(column, "A frequency table")
-    if weights.n != model.n:
+    if frequencies.n != counts.n:
         raise DataError(
-            f"There are {plural(model.n, 'count')} but "
-            f"{plural(weights.n, 'frequency', 'frequencies')}. Give one frequency for each count."
+            f"There are {plural(counts.n, 'count')} but "
+            f"{plural(frequencies.n, 'frequency', 'frequencies')}. Give one frequency for each "
+            "count."
         )
-    if not weights.y.any():
+    if not frequencies.y.any():
         raise DataError("All the frequencies are 0, so there is nothing to fit. Check the table.")
-    return model, Tally.of(model.y, weights.y)
 
 
-def instead_of_one_sample(model: Model) -> str:
-    """What to do with counts that come in blocks or units."""
+def refuse_blocks_and_units(model: Model, method: str) -> None:
+    """Raise DataError if the counts are in blocks or units, and say what to use instead."""
     if model.units:
-        return (
+        advice = (
             "Use ts.anova after a transformation, or add up each unit's counts and fit the totals."
         )
-    return "Use ts.glm(model, 'negative-binomial'), which takes blocks."
+    else:
+        advice = "Use ts.glm(model, 'negative-binomial'), which allows for blocks."
+    model.require_independent_rows(method, advice)

@@ -1,4 +1,4 @@
-"""Five ways to solve f(x) = 0, each of which keeps every step that it takes."""
+"""Five root finders, which solve f(x) = 0 and record every step."""
 
 from teachstat.core.roots.finders import bisection, brent, newton, quarter_step, secant
 from teachstat.core.roots.result import Root

@@ -1,4 +1,4 @@
-"""The root finders as a user calls them, on one function of one number."""
+"""The public root finders, each of which solves one equation f(x) = 0."""
 
 import math
 from collections.abc import Callable
@@ -11,7 +11,7 @@ from teachstat.core.display.wording import number, quoted
 from teachstat.core.errors import DataError
 from teachstat.core.roots.methods import solve
 from teachstat.core.roots.result import Root
-from teachstat.core.roots.search import MOST_EVALUATIONS, Search
+from teachstat.core.roots.search import MAX_EVALUATIONS, Search
 
 Function = Callable[[float], Any]
 
@@ -23,30 +23,45 @@ def quarter_step(
     tol: float = 1e-4,
     *,
     search: str = "growing",
-    max_evaluations: int = MOST_EVALUATIONS,
+    max_evaluations: int = MAX_EVALUATIONS,
 ) -> Root:
-    """Solve f(x) = 0 by stepping a quarter of the bracket in from its better end.
+    """Solve f(x) = 0 by stepping a quarter of the way into the bracket.
+
+    Use it to reproduce Watthanacheewakul's method for finding the Box-Cox λ.
 
     The next point is ``low + (high − low)/4`` if ``|f(low)| < |f(high)|``, and otherwise
     ``high − (high − low)/4``. It replaces the end at which f has the same sign.
 
     Parameters
     ----------
-    f : function of one number
-        It may rise or fall.
+    f : callable
+        A function of one number. It may be increasing or decreasing.
     a, b : float
-        Where to start, in either order. If f has one sign at both, a bracket is searched for.
+        The starting points, in either order. If f has the same sign at both, the method first
+        searches outwards for a bracket.
     tol : float
         Stop as soon as ``|f(x)| < tol``.
     search : {"growing", "printed"}
-        The bracket search first strides ``(b − a)/4`` outwards, and then doubles its stride. As
-        printed in the paper it quarters the stride, and often stalls short of the root.
+        How to search for a bracket. The first step is ``(b − a)/4`` outwards from the end with the
+        smaller ``|f|``. ``"growing"`` then doubles the step each time, for up to 50 steps in each
+        direction. ``"printed"`` divides the step by 4, as the paper does, and often stalls before
+        it reaches the root.
     max_evaluations : int
+        Stop after this many evaluations.
 
     Returns
     -------
     Root
-        A search that fails raises no error: see its `converged` and `reason`.
+        With `root` and `steps`. A failed search raises no error: see `converged` and `reason`.
+
+    See Also
+    --------
+    bisection : Step to the middle of the bracket.
+    brent : A faster method that also keeps a bracket.
+
+    Notes
+    -----
+    The bracket search can miss two roots that lie within one of its steps.
 
     References
     ----------
@@ -71,11 +86,36 @@ def bisection(
     tol: float = 1e-4,
     *,
     search: str = "growing",
-    max_evaluations: int = MOST_EVALUATIONS,
+    max_evaluations: int = MAX_EVALUATIONS,
 ) -> Root:
     """Solve f(x) = 0 by halving the bracket: the next point is ``(low + high)/2``.
 
-    The parameters and the result are those of `quarter_step`.
+    Use it when reliability matters more than speed. Once there is a bracket, it always converges
+    for a continuous f.
+
+    Parameters
+    ----------
+    f : callable
+        A function of one number. It may be increasing or decreasing.
+    a, b : float
+        The starting points, in either order. If f has the same sign at both, the method first
+        searches outwards for a bracket.
+    tol : float
+        Stop as soon as ``|f(x)| < tol``.
+    search : {"growing", "printed"}
+        How to search for a bracket. See `quarter_step`.
+    max_evaluations : int
+        Stop after this many evaluations.
+
+    Returns
+    -------
+    Root
+        With `root` and `steps`. A failed search raises no error: see `converged` and `reason`.
+
+    See Also
+    --------
+    brent : A faster method that also keeps a bracket.
+    quarter_step : Step a quarter of the way into the bracket.
 
     Examples
     --------
@@ -92,14 +132,37 @@ def brent(
     tol: float = 1e-4,
     *,
     search: str = "growing",
-    max_evaluations: int = MOST_EVALUATIONS,
+    max_evaluations: int = MAX_EVALUATIONS,
 ) -> Root:
-    """Solve f(x) = 0 by Brent's method, which is fast and yet keeps a bracket.
+    """Solve f(x) = 0 by Brent's method, which combines interpolation with bisection.
 
-    It interpolates x as a quadratic in f through three points, or along a line through two, and
-    bisects whenever that step would go too far or the steps are not shrinking fast.
+    Use it by default: it is fast, and it keeps a bracket. It uses inverse quadratic interpolation
+    through three points, or a secant through two. It bisects whenever that step would go too far,
+    or the steps are not shrinking fast enough.
 
-    The parameters and the result are those of `quarter_step`.
+    Parameters
+    ----------
+    f : callable
+        A function of one number. It may be increasing or decreasing.
+    a, b : float
+        The starting points, in either order. If f has the same sign at both, the method first
+        searches outwards for a bracket.
+    tol : float
+        Stop as soon as ``|f(x)| < tol``.
+    search : {"growing", "printed"}
+        How to search for a bracket. See `quarter_step`.
+    max_evaluations : int
+        Stop after this many evaluations.
+
+    Returns
+    -------
+    Root
+        With `root` and `steps`. A failed search raises no error: see `converged` and `reason`.
+
+    See Also
+    --------
+    bisection : The slower method that Brent's method falls back on.
+    secant : Interpolation without a bracket.
 
     References
     ----------
@@ -120,20 +183,36 @@ def secant(
     tol: float = 1e-4,
     *,
     safeguard: bool = True,
-    max_evaluations: int = MOST_EVALUATIONS,
+    max_evaluations: int = MAX_EVALUATIONS,
 ) -> Root:
-    """Solve f(x) = 0 along the line through the last two points.
+    """Solve f(x) = 0 by the secant method, which follows the line through the last two points.
 
-    The next point is ``x₁ − f(x₁) (x₁ − x₀)/(f(x₁) − f(x₀))``, starting from the lower of a and b
-    as x₀ and the higher as x₁. It needs no bracket, and searches for none.
+    Use it when f is smooth and you can start near the root. It does not need a bracket, and does
+    not search for one. The next point is ``x₁ − f(x₁) (x₁ − x₀)/(f(x₁) − f(x₀))``.
 
     Parameters
     ----------
-    f, a, b, tol, max_evaluations
-        As for `quarter_step`.
+    f : callable
+        A function of one number. It may be increasing or decreasing.
+    a, b : float
+        The starting points, in either order. The lower is x₀, and the higher is x₁.
+    tol : float
+        Stop as soon as ``|f(x)| < tol``.
     safeguard : bool
-        Once f has changed sign, bisect in place of a step that would leave the bracket, or that is
-        not under half the step before last. False gives the bare method, which can run away.
+        Once f has changed sign, replace a step by bisection if it would leave the bracket, or is
+        not shorter than half of the step before last. Without this, the method can diverge.
+    max_evaluations : int
+        Stop after this many evaluations.
+
+    Returns
+    -------
+    Root
+        With `root` and `steps`. A failed search raises no error: see `converged` and `reason`.
+
+    See Also
+    --------
+    newton : Follow the tangent instead.
+    brent : Interpolation that keeps a bracket.
 
     Examples
     --------
@@ -151,20 +230,41 @@ def newton(
     *,
     fprime: Function | None = None,
     safeguard: bool = True,
-    max_evaluations: int = MOST_EVALUATIONS,
+    max_evaluations: int = MAX_EVALUATIONS,
 ) -> Root:
-    """Solve f(x) = 0 along the tangent: the next point is ``x − f(x)/f′(x)``.
+    """Solve f(x) = 0 by Newton's method, which follows the tangent: ``x − f(x)/f′(x)``.
 
-    It starts from whichever of a and b has the smaller |f|. Each step costs two evaluations: one
-    for f and one for its slope, which is a row of `steps` with the phase ``"slope"``.
+    Use it when f is smooth and you can start near the root. It does not search for a bracket. Each
+    step takes two evaluations: one of f, and one of the slope. The second is a row of `steps` with
+    the phase ``"slope"``.
 
     Parameters
     ----------
-    f, a, b, tol, safeguard, max_evaluations
-        As for `secant`.
-    fprime : function, optional
-        The derivative, whose value is then the ``fx`` of a slope row. Without it, the slope comes
-        from one more call of f close by.
+    f : callable
+        A function of one number. It may be increasing or decreasing.
+    a, b : float
+        The starting points, in either order. The method starts from the one with the smaller
+        ``|f|``.
+    tol : float
+        Stop as soon as ``|f(x)| < tol``.
+    fprime : callable, optional
+        The derivative of f, whose value is then the ``fx`` of a slope row. Without it, the slope is
+        a finite difference, from one more call of f.
+    safeguard : bool
+        Once f has changed sign, replace a step by bisection if it would leave the bracket, or is
+        not shorter than half of the step before last. Without this, the method can diverge.
+    max_evaluations : int
+        Stop after this many evaluations.
+
+    Returns
+    -------
+    Root
+        With `root` and `steps`. A failed search raises no error: see `converged` and `reason`.
+
+    See Also
+    --------
+    secant : A similar method that needs no derivative.
+    brent : A fast method that keeps a bracket.
 
     Examples
     --------
@@ -181,7 +281,7 @@ def find_root(
     a: float,
     b: float,
     tol: float,
-    max_evaluations: int = MOST_EVALUATIONS,
+    max_evaluations: int = MAX_EVALUATIONS,
     *,
     search: str = "growing",
     safeguard: bool = True,
@@ -190,22 +290,23 @@ def find_root(
     """Any of the five methods, by name."""
     equation = _Equation("f", f, (a, b))
     slope = None if fprime is None else _Equation("fprime", fprime, (a, b))
-    done = solve(Search(equation, a, b, tol, max_evaluations), method, search, safeguard, slope)
-    return Root.of(done, method, equation.notes + (slope.notes if slope else ()))
+    finished = solve(Search(equation, a, b, tol, max_evaluations), method, search, safeguard, slope)
+    notes = equation.notes if slope is None else equation.notes + slope.notes
+    return Root.of(finished, method, notes)
 
 
 class _Equation:
     """A user's function in the form that a search calls.
 
-    A search may stray outside the function's domain, so an arithmetic error counts as "undefined"
-    and is noted. At the user's own starting points it is a fault in the function, and is raised.
+    A search may step outside the function's domain. So an ArithmeticError or ValueError counts as
+    "undefined", with a note. At the user's own starting points, the error is raised instead.
     """
 
     def __init__(self, name: str, function: Function, start: tuple[float, float]) -> None:
         if not callable(function):
             raise DataError(
                 f"{name} must be a function of one number, such as ts.boxcox(model).score without "
-                f"brackets after it, not {quoted(function)}."
+                f"parentheses after it, not {quoted(function)}."
             )
         self._name, self._function, self._start = name, function, start
         self.notes: tuple[str, ...] = ()
@@ -214,15 +315,20 @@ class _Equation:
         x = float(points[0])
         try:
             with np.errstate(all="ignore"):
-                given = self._function(x)
+                returned = self._function(x)
         except (ArithmeticError, ValueError) as error:
             if x in self._start:
                 raise
-            note = f"{self._name}({number(x)}) raised {error!r}, which was taken as undefined."
-            self.notes, given = self.notes or (note,), math.nan
-        value = np.ravel(given)
+            if not self.notes:  # note only the first error
+                self.notes = (
+                    f"{self._name}({number(x)}) raised {error!r}, so it was treated as undefined.",
+                )
+            returned = math.nan
+        value = np.ravel(returned)
         if value.size != 1 or not isinstance(value.item(), int | float | complex):
             raise DataError(
-                f"{self._name} must return one number, but at {number(x)} it gave {quoted(given)}."
+                f"{self._name} must return one number, but at {number(x)} it returned "
+                f"{quoted(returned)}."
             )
+        # A complex value, such as the square root of a negative number, counts as undefined.
         return np.where(value.imag == 0, value.real.astype(float), np.nan)

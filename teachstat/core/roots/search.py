@@ -1,7 +1,7 @@
-"""The bookkeeping that all root finders share: calling f, counting, the bracket, and stopping.
+"""What the root finders share: evaluating f, narrowing the bracket, and deciding when to stop.
 
-A search holds arrays with one entry for each equation. One equation is a search of size 1, and a
-simulation solves a thousand at once by the same code.
+A `Search` holds arrays with one entry for each equation. A single equation is a search of size 1,
+and a simulation uses the same code to solve a thousand equations at once.
 """
 
 from collections.abc import Callable
@@ -14,22 +14,23 @@ from teachstat.core.arrays import EPSILON, Bools, Floats, Ints
 from teachstat.core.display.wording import number
 from teachstat.core.errors import DataError, finite, whole
 
-Equations = Callable[[Floats, Ints], Floats]  # f(x, which): each named equation at its own x
-MOST_EVALUATIONS = 500
+# f(x, which) evaluates the equations whose indices are in `which`, each at its own x.
+Equations = Callable[[Floats, Ints], Floats]
+MAX_EVALUATIONS = 500
 
 
 class Status(IntEnum):
     """Why a search has stopped."""
 
     RUNNING = auto()
-    CONVERGED = auto()
-    NO_BRACKET = auto()
-    STALLED = auto()
-    UNDEFINED = auto()
-    FLAT = auto()
-    JUMP = auto()
-    TOLERANCE = auto()
-    LIMIT = auto()
+    CONVERGED = auto()  # |f| < tol
+    NO_BRACKET = auto()  # f has the same sign at every point tried
+    STALLED = auto()  # the shrinking steps of the "printed" bracket search found no change of sign
+    UNDEFINED = auto()  # f is NaN
+    FLAT = auto()  # the slope is 0 or not finite, so there is no next point
+    JUMP = auto()  # f changes sign at a discontinuity
+    TOLERANCE = auto()  # the interval shrank to rounding error before |f| < tol
+    LIMIT = auto()  # max_evaluations was reached
 
 
 class Point(NamedTuple):
@@ -37,6 +38,16 @@ class Point(NamedTuple):
 
     x: Floats
     f: Floats
+
+
+class Step(NamedTuple):
+    """One call of f, with the interval after it and the kind of step that led to it."""
+
+    x: float
+    fx: float
+    low: float
+    high: float
+    phase: str
 
 
 def pick(condition: Bools, yes: Point, no: Point) -> Point:
@@ -53,11 +64,14 @@ class Search:
         The ends of the interval. Once f has opposite signs at them, they only move inwards.
     root : array
         NaN until there is an answer.
-    status, evaluations : array of int
+    status : array of int
+        A value of `Status`.
+    evaluations : array of int
+        The number of calls of f so far.
     before_bracket : array of int
         The evaluations spent on a, b and the bracket search.
     steps : list
-        ``(x, fx, low, high, phase)`` for each call, if there is only one equation.
+        A `Step` for each call of f, if there is only one equation.
     """
 
     def __init__(
@@ -66,7 +80,7 @@ class Search:
         a: float,
         b: float,
         tol: float,
-        max_evaluations: int = MOST_EVALUATIONS,
+        max_evaluations: int = MAX_EVALUATIONS,
         size: int = 1,
     ) -> None:
         self.start = a, b = checked_start(a, b)
@@ -80,10 +94,12 @@ class Search:
         self.before_bracket = self.evaluations.copy()
         self._f = f
 
-        every = np.arange(size)
-        self.low, self.high = (Point(x, f(x, every)) for x in (np.full(size, a), np.full(size, b)))
-        self.steps = [(end.x[0], end.f[0], a, b, "start") for end in (self.low, self.high)]
-        self._height = np.minimum(abs(self.low.f), abs(self.high.f))
+        indices = np.arange(size)
+        self.low, self.high = (
+            Point(x, f(x, indices)) for x in (np.full(size, a), np.full(size, b))
+        )
+        self.steps = [Step(end.x[0], end.f[0], a, b, "start") for end in (self.low, self.high)]
+        self._starting_abs_f = np.minimum(abs(self.low.f), abs(self.high.f))
         for end in (self.low, self.high):
             self.stop(abs(end.f) < self.tol, Status.CONVERGED, end.x)
         self.stop(np.isnan(self.low.f) | np.isnan(self.high.f), Status.UNDEFINED)
@@ -95,6 +111,7 @@ class Search:
 
     @property
     def midpoint(self) -> Floats:
+        """The middle of the interval."""
         return (self.low.x + self.high.x) / 2
 
     def ends(self) -> tuple[Point, Point]:
@@ -104,15 +121,18 @@ class Search:
 
     def stop(self, where: Bools, status: Status, root: Any = np.nan) -> None:
         """End the searches that are still running and for which `where` holds."""
-        if (where := where & self.running).any():
-            self.status[where] = status
-            self.root = np.where(where, root, self.root)
-            self.running = self.running & ~where
+        stopping = where & self.running
+        if stopping.any():
+            self.status[stopping] = status
+            self.root = np.where(stopping, root, self.root)
+            self.running = self.running & ~stopping
 
-    def call(self, x: Floats, function: Equations | None = None, where: Any = True) -> Point:
-        """Evaluate f, or `function`, and count it. An equation that is left out gets NaN."""
-        if (spent := where & self.running & (self.evaluations >= self.max_evaluations)).any():
-            self.stop(spent, Status.LIMIT, np.where(self.bracketed, self.ends()[0].x, np.nan))
+    def evaluate(self, x: Floats, function: Equations | None = None, where: Any = True) -> Point:
+        """Evaluate f, or `function`, and count the call. An equation that is left out gets NaN."""
+        at_limit = where & self.running & (self.evaluations >= self.max_evaluations)
+        if at_limit.any():
+            best, _ = self.ends()
+            self.stop(at_limit, Status.LIMIT, np.where(self.bracketed, best.x, np.nan))
         which = np.flatnonzero(where & self.running)
         values = np.full(len(x), np.nan)
         if len(which):
@@ -123,50 +143,55 @@ class Search:
         return Point(x, values)
 
     def record(self, point: Point, phase: Any) -> None:
-        """Keep the latest call, with the interval as it now stands."""
+        """Add the latest call to `steps`, with the current interval."""
         if len(self.status) == 1 and len(self.steps) < self.evaluations[0]:
             name = np.asarray(phase).item()
-            self.steps.append((point.x[0], point.f[0], self.low.x[0], self.high.x[0], name))
+            self.steps.append(Step(point.x[0], point.f[0], self.low.x[0], self.high.x[0], name))
 
-    def visit(self, x: Floats, phase: Any) -> Point:
-        """Evaluate f at a method's next point, narrow the interval, and stop if it is over."""
+    def step_to(self, x: Floats, phase: Any) -> Point:
+        """Evaluate f at a method's next point, narrow the interval, and stop if finished."""
         self.stop(~np.isfinite(x), Status.FLAT)
-        new = self.call(x)
+        new = self.evaluate(x)
         defined = ~np.isnan(new.f)
         self.stop(~defined, Status.UNDEFINED)
 
         # The new point replaces the end at which f has the same sign.
-        bracketed, like_low = self.bracketed, np.sign(new.f) == np.sign(self.low.f)
+        bracketed, same_sign_as_low = self.bracketed, np.sign(new.f) == np.sign(self.low.f)
         inside = defined & bracketed & (self.low.x < x) & (x < self.high.x)
-        self.low = pick(inside & like_low, new, self.low)
-        self.high = pick(inside & ~like_low, new, self.high)
-        if (wandering := defined & ~bracketed).any():
-            self.span(wandering, self.ends()[0], new)
+        self.low = pick(inside & same_sign_as_low, new, self.low)
+        self.high = pick(inside & ~same_sign_as_low, new, self.high)
+
+        # Without a bracket, the interval runs from the better end to the new point.
+        unbracketed = defined & ~bracketed
+        if unbracketed.any():
+            best, _ = self.ends()
+            self.set_interval(unbracketed, best, new)
         self.record(new, phase)
-        self._stop_if_closed()
+        self._stop_if_interval_is_a_point()
         return new
 
-    def span(self, where: Bools, one: Point, other: Point) -> None:
+    def set_interval(self, where: Bools, one: Point, other: Point) -> None:
         """Make these two points the ends of the interval."""
         in_order = one.x < other.x
         self.low = pick(where, pick(in_order, one, other), self.low)
         self.high = pick(where, pick(in_order, other, one), self.high)
 
-    def _stop_if_closed(self) -> None:
-        """Stop where rounding leaves no room between the ends."""
-        # Floats are dense near 0, so there the floor is what ends the search.
-        room = np.maximum(EPSILON * abs(self.midpoint), 1e-40 * min(self.width, 1))
-        if (closed := self.running & (self.high.x - self.low.x <= room)).any():
+    def _stop_if_interval_is_a_point(self) -> None:
+        """Stop where the ends of the interval differ only by rounding error."""
+        # Near 0 the spacing of floats is tiny, so the second limit is needed to end the search.
+        min_width = np.maximum(EPSILON * abs(self.midpoint), 1e-40 * min(self.width, 1))
+        is_point = self.running & (self.high.x - self.low.x <= min_width)
+        if is_point.any():
             best, _ = self.ends()
-            # A continuous f would have shrunk along with the interval.
-            shrunk_to = np.maximum(100 * room / self.width, 1e-6)
-            is_jump = abs(self.high.f - self.low.f) > shrunk_to * self._height
-            self.stop(closed & self.bracketed & is_jump, Status.JUMP, best.x)
-            self.stop(closed, Status.TOLERANCE, best.x)
+            # If f is continuous, its change across the interval has shrunk with the interval.
+            shrinkage = np.maximum(100 * min_width / self.width, 1e-6)
+            is_jump = abs(self.high.f - self.low.f) > shrinkage * self._starting_abs_f
+            self.stop(is_point & self.bracketed & is_jump, Status.JUMP, best.x)
+            self.stop(is_point, Status.TOLERANCE, best.x)
 
 
 def checked_start(a: float, b: float) -> tuple[float, float]:
-    """The two starting points in increasing order."""
+    """The two starting points, validated and in increasing order."""
     a, b = sorted((finite("a", a), finite("b", b)))
     if a == b:
         raise DataError(
@@ -179,7 +204,7 @@ def checked_start(a: float, b: float) -> tuple[float, float]:
 
 
 def checked_pair(bracket: Any) -> tuple[float, float]:
-    """The same for an argument `bracket` that holds both."""
+    """`checked_start` for an argument `bracket` that holds both starting points."""
     if np.ndim(bracket) != 1 or len(bracket) != 2:
         raise DataError(f"bracket must be two numbers, such as (-2, 2), not {bracket!r}.")
     return checked_start(*bracket)

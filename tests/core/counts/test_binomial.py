@@ -22,7 +22,7 @@ def test_the_printed_formulas():
 
 
 @pytest.mark.parametrize("method", METHODS)
-def test_successes_and_failures_mirror_each_other(method):
+def test_swapping_successes_and_failures_negates_the_deviate(method):
     k, p = np.arange(30), np.array([[0.02], [0.3], [0.5]])
     deviates = ts.binomial_deviate(k, 30, p, method)
     assert deviates.shape == (3, 30)
@@ -62,7 +62,7 @@ def test_all_successes_have_an_infinite_exact_deviate():
         (117, 150, 0.05, (0.7051459264691, 0.8434626615593)),
     ],
 )
-def test_the_exact_interval_is_rs(k, n, alpha, limits):
+def test_the_exact_interval_matches_r(k, n, alpha, limits):
     assert tuple(ts.binomial_interval(k, n, "exact", alpha=alpha)) == pytest.approx(limits, 1e-10)
     approximate = ts.binomial_interval(k, n, alpha=alpha)
     assert approximate.exact == pytest.approx(limits, 1e-10)
@@ -91,7 +91,7 @@ def test_a_limit_that_n_cannot_reach_is_zero_with_a_note():
 
 
 @pytest.mark.parametrize("method", METHODS)
-def test_the_working_comes_back_to_the_normal_point(method):
+def test_explain_recovers_the_normal_quantile_at_each_limit(method):
     text = ts.binomial_interval(6, 20, method).explain().text()
     assert "= 1.96\n" in text
     assert "= -1.96\n" in text

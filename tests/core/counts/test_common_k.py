@@ -49,13 +49,13 @@ def test_a_group_of_zeros_changes_nothing():
     assert "'dead'" in fit.notes[0]
 
 
-def test_no_clumping():
+def test_no_overdispersion_gives_an_infinite_k():
     fit = ts.common_k(ts.Model.from_groups({"a": [4, 5, 4], "b": [20, 21, 19]}))
     assert fit.k == math.inf
     assert "k = ∞" in repr(fit.explain())
 
 
-def test_a_finite_k_hidden_behind_a_regular_group():
+def test_a_finite_k_is_found_when_infinity_is_a_local_maximum():
     groups = {"regular": [1000, 1001], "clumped": [0, 0, 0, 0, 0, 0, 20, 25, 0, 30]}
     model = ts.Model.from_groups(groups)
     assert (model.residuals**2 - model.y).sum() < 0  # so k = ∞ is a local maximum
@@ -64,7 +64,7 @@ def test_a_finite_k_hidden_behind_a_regular_group():
     assert ts.common_k(model).k == pytest.approx(k[logliks.argmax(), 0], rel=0.005)
 
 
-def test_one_sample_is_fit_counts():
+def test_one_sample_agrees_with_fit_counts():
     x = [0, 0, 1, 5, 12]
     fit = ts.common_k(x)
     assert (fit.k, fit.homogeneity) == (ts.fit_counts(x).params["k"], None)

@@ -58,7 +58,7 @@ def test_huge_means_keep_their_digits(ours):
 
 
 @pytest.mark.parametrize("ours", [Poisson(2), NegativeBinomial(2, 1), NeymanA(2, 1)], ids=repr)
-def test_values_that_are_no_counts(ours):
+def test_values_that_are_not_counts(ours):
     assert ours.pmf([-1, 0.5, math.inf]).tolist() == [0, 0, 0]
     assert ours.cdf([-1, 0.5, math.inf]).tolist() == pytest.approx([0, ours.pmf(0), 1])
     assert math.isnan(ours.pmf(math.nan))

@@ -9,11 +9,11 @@ from teachstat.core import transforms as t
 @pytest.mark.parametrize("mean", [1e-6, 0.3, 4, 29.9, 900])
 def test_the_sum_is_over_scipys_distributions(mean):
     x = np.arange(2001)
-    for transform, chance in [
+    for transform, probabilities in [
         (t.AnscombeRoot(), stats.poisson.pmf(x, mean)),
         (t.FreemanTukeyAngular(2000), stats.binom.pmf(x, 2000, mean / 2000)),
     ]:
-        expected = np.cov(transform(x), aweights=chance, ddof=0)
+        expected = np.cov(transform(x), aweights=probabilities, ddof=0)
         assert ts.exact_variance(transform, mean) == pytest.approx(expected, rel=1e-9)
 
 
@@ -25,7 +25,7 @@ def test_the_count_itself_has_variance_mu_or_npq():
     )
 
 
-def test_freeman_and_tukeys_six_per_cent():
+def test_freeman_tukey_variances_are_within_six_percent_of_the_target():
     means = np.linspace(1, 25, 97)
     assert ts.exact_variance(t.FreemanTukeyRoot(), means) == pytest.approx(1, abs=0.06)
     assert ts.exact_variance(t.FreemanTukeyAngular(50), means) * 50.5 == pytest.approx(1, abs=0.06)
@@ -45,7 +45,7 @@ def test_every_target_is_reached_for_large_counts():
         (np.sqrt, -1, {}, "0 or more"),
         (t.Angular(5), 6, {}, "between 0 and n = 5"),
         (np.log, 1, {}, "add a shift"),
-        (np.sqrt, 1, {"relative": True}, "Omit it"),
+        (np.sqrt, 1, {"relative": True}, "relative=True"),
         (np.sqrt, 1e14, {}, "too many possible counts"),
     ],
 )

@@ -68,11 +68,11 @@ def test_goodness_of_fit_as_printed(which, statistic, df):
 
 @pytest.mark.parametrize("distribution", DISTRIBUTIONS)
 @pytest.mark.parametrize("mean", [3, 700, 20_000])
-@pytest.mark.parametrize("least", [1, 5])
-def test_every_class_expects_enough(distribution, mean, least):
+@pytest.mark.parametrize("min_expected", [1, 5])
+def test_every_class_has_the_minimum_expected_frequency(distribution, mean, min_expected):
     x = np.random.default_rng(1).negative_binomial(40, 40 / (40 + mean), 60)
-    table = ts.fit_counts(x, distribution, min_expected=least).goodness_of_fit.table
-    assert table["expected"].min() >= least
+    table = ts.fit_counts(x, distribution, min_expected=min_expected).goodness_of_fit.table
+    assert table["expected"].min() >= min_expected
     assert table[["observed", "expected"]].sum().tolist() == pytest.approx([60, 60])
     assert len(table) >= 5
 
@@ -107,7 +107,7 @@ def test_neymans_score_and_slope_match_differences():
 
 
 @pytest.mark.parametrize("x", [EGGS, [0, 2], [7], [3, 3, 3], [1, 3, 5]])
-def test_no_clumping_gives_the_poisson_limit(x):
+def test_no_overdispersion_gives_the_poisson_limit(x):
     fit = ts.fit_counts(x)
     assert fit.params == {"k": math.inf, "p": 1}
     assert fit.loglik == pytest.approx(stats.poisson.logpmf(x, np.mean(x)).sum())
@@ -115,7 +115,7 @@ def test_no_clumping_gives_the_poisson_limit(x):
     assert fit.steps.empty
 
 
-def test_neymans_boundary():
+def test_neyman_without_overdispersion_gives_the_poisson_limit():
     fit = ts.fit_counts(EGGS, "neyman-a")
     assert fit.params == {"lambda1": math.inf, "lambda2": 0}
     assert fit.loglik == pytest.approx(-27.67993252449)  # R: sum(dpois(x, mean(x), log = TRUE))
@@ -130,7 +130,7 @@ def test_neyman_can_beat_poisson_with_no_excess_variance():
     assert "gaps" in fit.notes[0]
 
 
-def test_barely_clumped_counts_keep_their_digits():
+def test_k_is_accurate_for_slight_overdispersion():
     # For 0, 1 and 2 the score is (f₁ + f₂)/k + f₂/(k + 1) − n log(1 + mean/k). In powers of 1/k its
     # root is k = (n mean³/3 − f₂)/(n mean²/2 − f₂) + O(1).
     fit = ts.fit_counts(frequencies=[45_001, 0, 45_000])
@@ -218,7 +218,7 @@ def test_bad_input_is_named(arguments, message):
         ts.fit_counts(**arguments)
 
 
-def test_the_working_shows_this_datas_numbers():
+def test_explain_shows_the_numbers():
     assert "1.306²/(3.875 - 1.306) = 0.6633" in repr(cane("A", 1, 1).explain())
     assert "3.875/1.306 - 1 = 1.968" in repr(cane("A", 1, 1, "neyman-a").explain())
     assert "47/36" in repr(cane("A", 1, 1, "poisson").explain())

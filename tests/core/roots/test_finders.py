@@ -59,7 +59,7 @@ def test_the_papers_twelve_points(slope, search):
 @pytest.mark.parametrize(
     ("finder", "peer"), [(brent, optimize.brentq), (bisection, optimize.bisect)]
 )
-def test_the_points_are_scipys(finder, peer, f, a, b):
+def test_the_points_match_scipy(finder, peer, f, a, b):
     spy = spied(f)
     peer(spy, a, b, xtol=1e-15)
     x = finder(f, a, b, tol=1e-9).steps["x"].tolist()
@@ -101,19 +101,18 @@ def test_every_call_is_a_step_and_only_the_last_is_within_tol(finder, root, a, w
 
 @every
 @pytest.mark.parametrize("start", [(-2, 2), (-1, 0.01), (3, 4)])
-def test_each_finds_the_crabs_power(crabs, finder, start):
+def test_each_method_finds_the_box_cox_lambda_of_the_crabs(crabs, finder, start):
     # R: optimize over the profile likelihood of lm(count + 1 ~ site)
     found = finder(ts.boxcox(crabs, shift=1).score, *start)
     assert found.root == pytest.approx(-0.160287, abs=2e-6)
 
 
-def test_the_stride_doubles_and_as_printed_it_stalls():
+def test_the_growing_search_doubles_its_step_and_the_printed_search_stalls():
     steps = quarter_step(lambda x: 3 - x, 0, 1).steps
     assert steps["x"][:6].tolist() == [0, 1, 1.25, 1.75, 2.75, 4.75]
     stuck = quarter_step(lambda x: 3 - x, 0, 1, search="printed")
     assert (stuck.converged, stuck.status) == (False, "stalled")
     assert stuck.steps["x"].iloc[-1] == pytest.approx(4 / 3)
-    assert "a third of the first width" in stuck.reason
     assert math.isnan(stuck.root)
     assert quarter_step(lambda x: 1.33 - x, 0, 1, search="printed").converged
 
@@ -122,16 +121,21 @@ def test_the_stride_doubles_and_as_printed_it_stalls():
 @pytest.mark.parametrize(
     ("f", "a", "b", "root"),
     [
-        (math.tanh, 30, 40, 0),  # level to the last digit at the start
-        (math.log, 5, 6, 1),  # the search strides into ValueError
+        (math.tanh, 30, 40, 0),  # flat to the last digit at the start
+        (math.log, 5, 6, 1),  # the search steps into ValueError
         (np.log, 5, 6, 1),  # and into NaN
         (lambda x: x**0.5 - 0.5, 3, 4, 0.25),  # and into complex numbers
         (np.log, 0, 5, 1),  # infinite at an end
         (lambda x: 1e6 - x, 0, 1, 1e6),
-        (lambda x: 1 / (1 + x * x) + 1 if x > -2 else x + 3.2, 1, 2, -3.2),  # beyond a hump
+        (
+            lambda x: 1 / (1 + x * x) + 1 if x > -2 else x + 3.2,
+            1,
+            2,
+            -3.2,
+        ),  # beyond a local maximum
     ],
 )
-def test_the_bracket_search_gets_there(finder, f, a, b, root):
+def test_the_bracket_search_finds_a_root_outside_the_interval(finder, f, a, b, root):
     assert finder(f, a, b).root == pytest.approx(root, abs=2e-4)
 
 
@@ -188,24 +192,24 @@ def test_the_limit_on_evaluations_is_kept(slope, finder, most):
     assert found.explain().text()
 
 
-def test_newton_runs_away_on_the_arctangent_unless_it_is_guarded():
+def test_newton_diverges_on_the_arctangent_without_the_safeguard():
     bare = newton(math.atan, -2, 3, safeguard=False)
     assert not bare.converged
     assert bare.steps["x"][3] == pytest.approx(-2 + 5 * math.atan(2))
     guarded = newton(math.atan, -2, 3)
     assert guarded.converged
     assert guarded.steps.loc[3, ["x", "phase"]].tolist() == [0.5, "bisection"]
-    assert "not safe" in guarded.explain().text()
+    assert "(-2) + 3)/2 = 0.5" in guarded.explain().text()
 
 
-def test_notes_tell_of_an_asymptote_and_of_errors_in_f():
-    assert "never seen to change sign" in bisection(lambda x: math.exp(-x), 0, 1).notes[0]
+def test_an_asymptote_and_errors_in_f_are_noted():
+    assert "change sign" in bisection(lambda x: math.exp(-x), 0, 1).notes[0]
     assert "ValueError" in bisection(math.log, 5, 6).notes[0]
     with pytest.raises(ZeroDivisionError):
         bisection(lambda x: 1 / x, 0, 1)
 
 
-def test_the_working_has_the_papers_first_round(slope):
+def test_explain_shows_the_papers_first_step(slope):
     text = quarter_step(slope, -1, 0.01).explain().text()
     assert "x = 0.2625 + (0.01 - 0.2625)/4 = 0.199375" in text
     assert "Root x = 0.246473, after 12 evaluations." in text
