@@ -57,7 +57,7 @@ class Bounds(tuple[float, float]):
         )  # fmt: skip
 
 
-# Cached, because each pair takes two root searches, and one worked solution uses it repeatedly.
+# Cached, because each pair takes 10 to 30 ms, and one worked solution uses it repeatedly.
 @lru_cache(maxsize=256)
 def _quantiles(n: int, k: int, alpha: float) -> tuple[float, float]:
     """The α quantiles of d for the smallest and the largest eigenvalues that a design can have."""

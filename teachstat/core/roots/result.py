@@ -112,7 +112,7 @@ class Root(Result):
     after_bracket: int
     method: str
     tol: float
-    _steps: tuple[Step, ...]
+    _rows: tuple[Step, ...]
 
     @classmethod
     def of(cls, search: Search, method: str, notes: tuple[str, ...]) -> "Root":
@@ -132,7 +132,7 @@ class Root(Result):
             after_bracket=int(search.evaluations[0] - search.before_bracket[0]),
             method=method,
             tol=search.tol,
-            _steps=tuple(search.steps),
+            _rows=tuple(search.steps),
         )
 
     @property
@@ -142,7 +142,7 @@ class Root(Result):
         The interval is from ``low`` to ``high``. The phase is ``start``, ``bracket``, ``slope``, or
         the kind of step: ``bisection``, ``quarter-step``, ``secant``, ``newton`` or ``quadratic``.
         """
-        return pd.DataFrame(self._steps, columns=Step._fields)
+        return pd.DataFrame(self._rows, columns=Step._fields)
 
     def _body(self) -> Sequence[Content]:
         outcome = f"Root x = {number(self.root, 6)}" if self.converged else "No root found"
@@ -150,12 +150,12 @@ class Root(Result):
 
     def _explain_start(self) -> str:
         """The starting points, and the bracket search if there was one."""
-        a, b = self._steps[:2]
+        a, b = self._rows[:2]
         text = (
             f"At the starting points, f({number(a.x)}) = {number(a.fx, 6)} and "
             f"f({number(b.x)}) = {number(b.fx, 6)}."
         )
-        bracket_steps = [step for step in self._steps if step.phase == "bracket"]
+        bracket_steps = [step for step in self._rows if step.phase == "bracket"]
         if bracket_steps:
             last = bracket_steps[-1]
             text += (
@@ -168,8 +168,8 @@ class Root(Result):
     def _explain_first_step(self) -> list[Content]:
         """The method's formula with the numbers of its first step, if it took any."""
         before_bracket = self.evaluations - self.after_bracket
-        setup = self._steps[:before_bracket]
-        method_steps = [step for step in self._steps[before_bracket:] if step.phase != "slope"]
+        setup = self._rows[:before_bracket]
+        method_steps = [step for step in self._rows[before_bracket:] if step.phase != "slope"]
         if not method_steps:
             return []
         first = method_steps[0]
