@@ -10,7 +10,7 @@ from tests.assign.classroom import Classroom
 def fresh_session(monkeypatch):
     """Kinds that a test adds, and a notebook that it begins, end with it."""
     monkeypatch.setattr(registry, "_kinds", dict(registry.registered()))
-    monkeypatch.setattr(recording, "_open", recording._Notebook())
+    monkeypatch.setattr(recording, "_notebook", recording._Notebook())
 
 
 @pytest.fixture

@@ -38,7 +38,8 @@ def executed(kernels_find_this_checkout, tmp_path_factory):
     manager = KernelManager()
     manager.start_kernel(cwd=tmp_path_factory.mktemp("student"))
     forget = (
-        "%reset -f\nfrom teachstat.assign.questions import recording as r; r._open = r._Notebook()"
+        "%reset -f\nfrom teachstat.assign.questions import recording as r\n"
+        "r._notebook = r._Notebook()"
     )
 
     def execute(notebook):

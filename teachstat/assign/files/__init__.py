@@ -1,1 +1,1 @@
-"""What the files of an assignment share: format versions, CSV, and errors that name their place."""
+"""What the files of an assignment share: format versions, CSV, zips and encryption."""

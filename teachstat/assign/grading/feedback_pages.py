@@ -16,9 +16,9 @@ _TO_STUDENT = {
         "before it was saved. Only those outputs are marked."
     ),
     Status.UNREADABLE: "Your file could not be read as a notebook of this assignment.",
-    Status.TWICE: "You handed in more than one notebook. The {attempt} was marked.",
+    Status.SUBMITTED_TWICE: "You handed in more than one notebook. The {attempt} was marked.",
     Status.EXCUSED: "You are excused from this assignment, so it does not count.",
-    Status.FOREIGN: (
+    Status.WRONG_VARIANT: (
         "A file in your name holds a variant that is not yours, and has not been marked. "
         "Please speak to your instructor."
     ),
@@ -41,28 +41,29 @@ class _Quoted(Block):
 
 
 def feedback(graded: Graded, grade: Grade, solutions: bool = True) -> Document:
-    """What a student is told. One who has not been marked may yet hand in, so gets no solutions."""
+    """What a student is told. An unmarked student may still hand in, so gets no solutions."""
     key = graded.key
-    total = f"{grade.total:g} of {points_text(key.possible)}."
-    if grade.is_late:
-        total += (
-            " Handed in late"
-            + f", which cost {points_text(grade.penalty)}" * bool(grade.penalty)
-            + "."
-        )
-    if waiting := [score.item.id for score in grade.scores if score.points is None]:
-        total += f" Still to be marked: {listing(waiting)}."
-    blocks: list[Content] = [Paragraph(total, lead=f"{grade.student.label}:")]
+    blocks: list[Content] = [Paragraph(_total(grade, key.possible), lead=f"{grade.student.label}:")]
     if grade.student.is_excused and not grade.file:
         blocks = [Paragraph("", lead=grade.student.label)]
     if words := _TO_STUDENT.get(grade.status):
         blocks.append(Paragraph(words.format(attempt=graded.policy.attempt), lead="Note:"))
-    was_marked = bool(grade.file and grade.file.answers)
     for score in grade.scores:
-        if was_marked or score.by_hand:
+        if grade.has_answers or score.by_hand:
             changed = grade.file is not None and score.item.id in grade.file.changed
-            blocks += _question(score, changed, solutions and was_marked)
+            blocks += _question(score, changed, solutions and grade.has_answers)
     return Document(f"Feedback: {key.title}", blocks)
+
+
+def _total(grade: Grade, possible: float) -> str:
+    sentences = [f"{grade.total:g} of {points_text(possible)}."]
+    if grade.penalty:
+        sentences.append(f"Handed in late, which cost {points_text(grade.penalty)}.")
+    elif grade.is_late:
+        sentences.append("Handed in late.")
+    if unmarked := [score.item.id for score in grade.scores if score.points is None]:
+        sentences.append(f"Still to be marked: {listing(unmarked)}.")
+    return " ".join(sentences)
 
 
 def _question(score: Score, changed: bool, solution: bool) -> Iterator[Content]:
@@ -70,15 +71,19 @@ def _question(score: Score, changed: bool, solution: bool) -> Iterator[Content]:
     yield Heading(f"{score.item.id}: {earned} of {points_text(score.item.points)}")
     yield from score.problem.statement()
     if score.given:
-        which = " (the last of several that you recorded)" * changed
-        yield _Quoted(score.given + which, "Your answer:")
+        given = score.given
+        if changed:
+            given += " (the last of several that you recorded)"
+        yield _Quoted(given, "Your answer:")
     if score.by_hand:
         yield _Quoted(score.comment, "Marked by your instructor.")
     else:
         sign = {True: "✓", False: "✗", None: ""}[score.verdict.correct]
-        partly = " That earns part of the points." * bool(score.verdict.mistake and score.points)
+        words = score.verdict.feedback
+        if score.verdict.mistake and score.points:
+            words += " This answer earns part of the points."
         if score.item.points or score.verdict.correct is not None:
-            yield Paragraph(score.verdict.feedback + partly, lead=sign)
+            yield Paragraph(words, lead=sign)
         if score.comment:
             yield _Quoted(score.comment, "From your instructor:")
     if solution and score.problem.answer != "":

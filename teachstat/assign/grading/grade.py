@@ -5,18 +5,18 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from teachstat.assign.files.ledger import OVERWRITE, Ledger
+from teachstat.assign.files.written_files import ADD_OVERWRITE, WrittenFiles
 from teachstat.assign.grading.feedback_pages import feedback
-from teachstat.assign.grading.handing_back import feedback_zips
+from teachstat.assign.grading.feedback_zips import feedback_zips
 from teachstat.assign.grading.marking_page import marking_page
 from teachstat.assign.grading.marks_and_decisions import Decisions, Marks
-from teachstat.assign.grading.notices import notes_on, warnings_on
 from teachstat.assign.grading.scoring import Graded, Policy, grade_class
 from teachstat.assign.grading.submissions import read_submissions
 from teachstat.assign.grading.summary_page import summary_page
+from teachstat.assign.grading.warnings_and_notes import notes_on, skipped_file_warnings, warnings_on
 from teachstat.assign.issuing.key import Key, key_path
 from teachstat.assign.lms.gradebooks import gradebook
-from teachstat.assign.lms.roster import Roster, as_issued
+from teachstat.assign.lms.roster import Roster, with_issued_ids
 from teachstat.core.display.wording import listing, plural
 from teachstat.core.errors import DataError
 from teachstat.core.progress import with_progress
@@ -47,70 +47,105 @@ def grade(
     overwrite: bool = False,
 ) -> Outcome:
     """Grade the submissions. Files from an earlier run are replaced unless they were edited."""
-    private = folder / "instructor"
     warnings: list[str] = []
     if roster:
         key, roster, warnings = _with_roster(key, roster)
-    marks, decisions, ledger = Marks(private / "marks.csv", key), Decisions(folder), Ledger(folder)
+    marks, decisions = _read_marks(folder, key, new_marks), Decisions(folder)
+    outputs = _Outputs(WrittenFiles(folder), overwrite)
+    summary, marking = (folder / "instructor" / name for name in ("summary.html", "marking.html"))
+    own_files = [key_path(folder), marks.path, decisions.path, outputs.written_files.path]
+    _require_valid_output(out, [*own_files, summary, marking])
+    _require_separate_folders(folder, [*submissions, *late])
+
+    files = read_submissions(key, submissions, late)
+    if not files:
+        raise DataError(f"There are no files in {listing(map(str, submissions))}. Check the path.")
+    graded = grade_class(key, files, marks, decisions, policy or Policy())
+
+    # Make every file in memory, so that an error leaves the folder as it was.
+    book = gradebook(graded, layout, roster)
+    outputs.add(out, book.text)
+    if out in outputs.edited:
+        raise DataError(
+            f"{out} already exists, and was edited or not written by teachstat. Choose another "
+            f"name, or {ADD_OVERWRITE} to replace it. Marks of your own belong in {marks.path}."
+        )
+    warnings += book.warnings + warnings_on(graded, marks)
+    places = {"Grades": out, "Feedback": folder / "feedback", "Summary": summary}
+    outputs.add(summary, summary_page(graded, warnings))
+    if page := marking_page(graded):
+        outputs.add(marking, page)
+        places["Marking"] = marking
+    zip_places, zip_notes = _add_feedback(outputs, folder, graded, solutions)
+
+    marks.save()
+    decisions.save()
+    outputs.write()
+    notes = notes_on(graded, marks, decisions) + zip_notes + outputs.notes + book.notes
+    return Outcome(graded, places | zip_places, notes, skipped_file_warnings(graded) + warnings)
+
+
+class _Outputs:
+    """The files that this run will write, and those that it keeps because they were edited."""
+
+    def __init__(self, written_files: WrittenFiles, overwrite: bool) -> None:
+        self.written_files = written_files
+        self.edited: list[Path] = []
+        self._overwrite = overwrite
+        self._pending: dict[Path, bytes] = {}
+
+    def add(self, path: Path, content: str | bytes) -> bytes:
+        """Plan to write a file, unless it was edited. Returns what the file will then hold."""
+        # A page may quote a damaged file, whose characters UTF-8 may be unable to encode.
+        raw = content.encode(errors="replace") if isinstance(content, str) else content
+        if self._overwrite or self.written_files.may_replace(path, raw):
+            self._pending[path] = raw
+            return raw
+        self.edited.append(path)
+        return path.read_bytes()
+
+    def write(self) -> None:
+        self.written_files.write(self._pending)
+
+    @property
+    def notes(self) -> list[str]:
+        if not self.edited:
+            return []
+        pages = plural(len(self.edited), "page")
+        return [f"{pages} edited since the last run, and so kept: {ADD_OVERWRITE} to replace"]
+
+
+def _read_marks(folder: Path, key: Key, new_marks: Sequence[Path]) -> Marks:
+    """The instructor's marks, with those of the files from the marking page merged in."""
+    marks = Marks(folder / "instructor" / "marks.csv", key)
     for path in new_marks:
         if not path.is_file():
             raise DataError(f"There is no {path}. Give the file that the marking page downloaded.")
         marks.merge(Marks(path, key))
-    summary, marking = private / "summary.html", private / "marking.html"
-    _require_free(
-        out, [key_path(folder), marks.path, decisions.path, ledger.path, summary, marking]
-    )
-    _require_apart(folder, [*submissions, *late])
-    if not (files := read_submissions(key, submissions, late)):
-        raise DataError(f"There are no files in {listing(map(str, submissions))}. Check the path.")
-    graded = grade_class(key, files, marks, decisions, policy or Policy())
-    book = gradebook(graded, layout, roster)
-    if not (overwrite or ledger.may_replace(out, book.text.encode())):
-        raise DataError(
-            f"{out} already exists, and is not as grading left it. Choose another name, or "
-            f"{OVERWRITE} to replace it. Marks of your own belong in {marks.path}."
-        )
-    warnings += book.warnings + warnings_on(graded, marks)
-    places = {"Grades": out, "Feedback": folder / "feedback", "Summary": summary}
-    writing, edited = {out: book.text.encode()}, []
+    return marks
 
-    def offer(path: Path, content: str | bytes) -> bytes:
-        """Write this, unless the instructor has edited what is there. Returns what will be."""
-        # A page may quote a damaged file, in which there can be characters that UTF-8 lacks.
-        raw = content.encode(errors="replace") if isinstance(content, str) else content
-        if overwrite or ledger.may_replace(path, raw):
-            writing[path] = raw
-            return raw
-        edited.append(path)
-        return path.read_bytes()
 
-    offer(summary, summary_page(graded, warnings))
-    if page := marking_page(graded):
-        offer(marking, page)
-        places["Marking"] = marking
-    handed_back = []
+def _add_feedback(
+    outputs: _Outputs, folder: Path, graded: Graded, solutions: bool
+) -> tuple[dict[str, Path], list[str]]:
+    """Add each student's page and each LMS's zip. Returns the zips' paths by label, and notes."""
+    pages = []
     for each in with_progress(graded.grades, len(graded.grades), "Making feedback"):
         document = feedback(graded, each, solutions)
-        path = folder / "feedback" / f"{each.student.stem}.html"
-        handed_back.append((each, document, offer(path, document.page())))
-    zips, notes = feedback_zips(handed_back)
+        page = outputs.add(folder / "feedback" / f"{each.student.stem}.html", document.page())
+        pages.append((each, document, page))
+    zips, notes = feedback_zips(pages)
+    places = {}
     for lms, content in zips.items():
-        places[f"For {lms.title()}"] = folder / f"feedback-{lms}.zip"
-        offer(folder / f"feedback-{lms}.zip", content)
-    marks.save()
-    decisions.save()
-    ledger.write(writing)
-    if edited:
-        pages = plural(len(edited), "page")
-        notes.append(f"{pages} edited since the last run, and so kept: {OVERWRITE} to replace")
-    return Outcome(
-        graded, places, notes_on(graded, marks, decisions) + notes + book.notes, warnings
-    )
+        path = folder / f"feedback-{lms}.zip"
+        outputs.add(path, content)
+        places[f"For {lms.title()}"] = path
+    return places, notes
 
 
 def _with_roster(key: Key, roster: Roster) -> tuple[Key, Roster, list[str]]:
-    """The key with what a fresh export says of its students, for this run only."""
-    students = as_issued(roster.students, [variant.student for variant in key.variants])
+    """The key with its students updated from a fresh export, for this run only."""
+    students = with_issued_ids(roster.students, [variant.student for variant in key.variants])
     fresh, issued = {s.id: s for s in students}, {v.student.id for v in key.variants}
     if not issued & fresh.keys():
         raise DataError(
@@ -124,21 +159,21 @@ def _with_roster(key: Key, roster: Roster) -> tuple[Key, Roster, list[str]]:
     warnings = list(roster.warnings)
     if new := [student.label for student in students if student.id not in issued]:
         warnings.append(
-            f"These are on the roster, but have no notebook and get no grade: {listing(new)}. "
-            "Build again with this roster."
+            "These students are on the roster, but have no notebook and get no grade: "
+            f"{listing(new)}. Build again with this roster."
         )
     return replace(key, variants=variants), roster._replace(students=students), warnings
 
 
-def _require_free(out: Path, ours: list[Path]) -> None:
-    if os.path.realpath(out) in map(os.path.realpath, ours):
+def _require_valid_output(out: Path, own_files: list[Path]) -> None:
+    if os.path.realpath(out) in map(os.path.realpath, own_files):
         raise DataError(f"{out} is one of the assignment's own files. Choose another name.")
     if out.suffix.lower() in (".xlsx", ".xls", ".ods", ".ipynb", ".zip", ".html"):
         raise DataError(f"The grades are written as CSV. Call the file {out.with_suffix('.csv')}.")
 
 
-def _require_apart(folder: Path, submissions: Sequence[Path]) -> None:
-    """Refuse a folder above the assignment's, where the solved notebooks would pass for work."""
+def _require_separate_folders(folder: Path, submissions: Sequence[Path]) -> None:
+    """Refuse a folder above the assignment's, whose solved notebooks would be graded as work."""
     for place in submissions:
         if folder.resolve().is_relative_to(place.resolve()):
             raise DataError(

@@ -6,7 +6,7 @@ from pathlib import Path
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from teachstat.assign.files.versions import FORMAT
-from teachstat.assign.grading.data_sketch import sketch
+from teachstat.assign.grading.data_plots import data_plots
 from teachstat.assign.grading.marks_and_decisions import answer_tag
 from teachstat.assign.grading.scoring import Grade, Graded, Score
 from teachstat.assign.issuing.notebooks import points_text
@@ -35,8 +35,8 @@ class _Card:
         return Document("", self.score.problem.statement()).html(typeset=False)
 
     @property
-    def sketch(self) -> str:
-        return sketch(self.score.problem)
+    def data_plots(self) -> str:
+        return data_plots(self.score.problem)
 
     @property
     def plots(self) -> list[str]:
@@ -48,7 +48,8 @@ def marking_page(graded: Graded) -> str:
     sections = []
     for place, item in enumerate(graded.key.questions):
         cards = [_Card(grade, grade.scores[place]) for grade in graded.grades]
-        if item.points and (written := [c for c in cards if c.score.verdict.correct is None]):
+        written = [card for card in cards if card.score.verdict.correct is None]
+        if item.points and written:
             sections.append((item, written))
     if not sections:
         return ""

@@ -19,6 +19,7 @@ from teachstat.core.model.columns import file_notes
 from teachstat.data.reading import read
 from teachstat.data.saving import save
 
+# Stored in the column `note` and counted when it is read back, so it must not be reworded.
 CHANGED = "The answer changed after it was marked. Look again, then delete this note."
 _IDENTITY = ("id", "question", "possible", "variant", "digest")
 
@@ -29,9 +30,9 @@ class _Sheet:
     def __init__(self, path: Path, columns: Sequence[str], needed: Sequence[str]) -> None:
         self.path, self.columns = path, ["format", *columns]
         self.rows: list[Row] = []
-        self.replaced = 0  # entries that another file has overruled
+        self.replaced = 0  # entries that a merged file has replaced
         known = {name: name for name in self.columns}
-        stored, self._doubts = _read(path, needed)
+        stored, self._reading_notes = _read(path, needed)
         for found in stored:
             row = {known.get(name.casefold(), name): text for name, text in found.items()}
             if lost := [name for name in needed if name not in row]:
@@ -50,14 +51,18 @@ class _Sheet:
     @property
     def notes(self) -> list[str]:
         """Warns if the file could be read in more than one way."""
-        cure = f"{self.path} was read with a guess. Check its accents, and save it as CSV UTF-8."
-        return [cure] * bool(self._doubts)
+        if not self._reading_notes:
+            return []
+        return [
+            f"The encoding or layout of {self.path} had to be guessed. Check its accented letters, "
+            "and save it as CSV UTF-8."
+        ]
 
     def save(self) -> None:
         """Write the file, if grading has added anything to it."""
         if self.rows != self._as_read:
-            # Neither a wrong guess at the encoding nor a merge may cost the instructor's words.
-            if self._doubts or self.replaced:
+            # Keep a copy if a wrong guess at the encoding, or a merge, could lose an entry.
+            if self._reading_notes or self.replaced:
                 old = self.path.read_bytes()
                 save(self.path.with_stem(f"{self.path.stem}-replaced-{digest(old)[:8]}"), old)
             table = [self.columns, *([row[name] for name in self.columns] for row in self.rows)]
@@ -65,7 +70,7 @@ class _Sheet:
 
 
 def _read(path: Path, headings: Sequence[str]) -> tuple[list[Row], list[str]]:
-    """A sheet's rows, and any doubts in reading them."""
+    """A sheet's rows, and the notes on how the file was read."""
     raw = path.read_bytes().replace(b"\0", b"") if path.exists() else b""
     if len(raw.strip().splitlines()) < 2:
         return [], []
@@ -94,7 +99,7 @@ class Marks(_Sheet):
         super().__init__(path, [*columns, "variant", "digest"], ["id", "question", "mark"])
         self._points = {item.id: item.points for item in key.questions}
         self._rows: dict[tuple[str, str], Row] = {}
-        self._offered: set[tuple[str, str]] = set()
+        self._submitted: set[tuple[str, str]] = set()
         self.stale = 0  # rows for a variant or a question that the key no longer has
         by_code = {variant.code: variant.student.id for variant in key.variants}
         ids = set(by_code.values())
@@ -102,10 +107,11 @@ class Marks(_Sheet):
             if row["digest"] and (
                 row["variant"] not in by_code or row["question"] not in self._points
             ):
-                self.stale += bool(row["mark"])
+                if row["mark"]:
+                    self.stale += 1
                 continue
             # The variant finds the student even after a spreadsheet has turned 007 into 7.
-            student = by_code[row["variant"]] if row["digest"] else _resolved(row["id"], ids)
+            student = by_code[row["variant"]] if row["digest"] else _matching_id(row["id"], ids)
             with blaming(f"{path}, id {quoted(row['id'])}, question {quoted(row['question'])}"):
                 self._index(row, student)
 
@@ -113,25 +119,20 @@ class Marks(_Sheet):
         if student is None:
             raise DataError("Nobody on the roster has this id.")
         question = one_of("The question", row["question"], self._points)
-        if row["mark"] and (possible := self._points[question]):  # a cancelled one takes any mark
-            try:
-                is_valid = 0 <= _number(row["mark"]) <= max(possible, _out_of(row))
-            except DataError:
-                is_valid = False
-            if not is_valid:
-                raise DataError(
-                    f"The mark must be a number from 0 to {possible:g}, not {quoted(row['mark'])}."
-                )
+        if row["mark"] and self._points[question] > 0:  # a cancelled question takes any mark
+            _require_valid_mark(row, self._points[question])
         other = self._rows.setdefault((student, question), row)
         if other is not row and row["mark"]:
             if other["mark"]:
-                raise DataError("It is marked in two rows. Delete one of them.")
+                raise DataError("This answer is marked in two rows. Delete one of them.")
             self._rows[student, question] = row
 
     def entered(self, variant: Variant, question: str) -> tuple[float | None, str]:
         """The instructor's mark, if any, and comment. No mark counts for more than the question."""
         row, possible = self._rows.get((variant.student.id, question), {}), self._points[question]
-        mark = possible and min(_number(row["mark"]), possible) if row.get("mark") else None
+        mark = None
+        if row.get("mark"):
+            mark = min(_number(row["mark"]), possible) if possible > 0 else 0.0
         return mark, row.get("comment", "")
 
     def merge(self, other: "Marks") -> None:
@@ -141,15 +142,16 @@ class Marks(_Sheet):
             row = self._rows.get(place) or self._add(**{n: new[n] for n in _IDENTITY})
             self._rows[place] = row
             entry = {name: new[name] for name in ("mark", "comment")}
-            self.replaced += any(row[name] not in ("", text) for name, text in entry.items())
+            if any(row[name] not in ("", text) for name, text in entry.items()):
+                self.replaced += 1
             row.update(entry)
-            if new["digest"]:  # `offer` points it out if that is not the answer handed in
+            if new["digest"]:  # `add_answer` adds a note if that is not the answer handed in
                 row.update({name: new[name] for name in _IDENTITY}, note="")
 
-    def offer(self, variant: Variant, question: str, answer: str) -> None:
-        """Put an answer in free text before the instructor."""
+    def add_answer(self, variant: Variant, question: str, answer: str) -> None:
+        """Add or update the row of an answer in free text, for the instructor to mark."""
         student, tag = variant.student, answer_tag(answer)
-        self._offered.add((student.id, question))
+        self._submitted.add((student.id, question))
         row = self._rows.get((student.id, question)) or self._add(question=question)
         if row["digest"] != tag:
             if row["digest"] and row["mark"]:
@@ -162,16 +164,15 @@ class Marks(_Sheet):
     @property
     def reweighted(self) -> list[str]:
         """The questions whose points have changed, but not to 0, since they were marked."""
-        return sorted(
-            {
-                question
-                for (_, question), row in self._rows.items()
-                if row["mark"] and 0 != self._points[question] != _out_of(row) != 0
-            }
-        )
+        changed = set()
+        for (_, question), row in self._rows.items():
+            now, then = self._points[question], _out_of(row)
+            if row["mark"] and now > 0 and then > 0 and now != then:
+                changed.add(question)
+        return sorted(changed)
 
     @property
-    def to_look_at(self) -> int:
+    def changed_after_marking(self) -> int:
         """How many marked answers have changed since."""
         return sum(row["note"] == CHANGED for row in self.rows)
 
@@ -181,12 +182,23 @@ class Marks(_Sheet):
         return [
             f"{student} {question}"
             for (student, question), row in self._rows.items()
-            if row["digest"] and row["mark"] and (student, question) not in self._offered
+            if row["digest"] and row["mark"] and (student, question) not in self._submitted
         ]
 
 
 def _number(text: str) -> float:
     return float(clean(text, "number"))  # type: ignore[arg-type]
+
+
+def _require_valid_mark(row: Row, possible: float) -> None:
+    try:
+        is_valid = 0 <= _number(row["mark"]) <= max(possible, _out_of(row))
+    except DataError:
+        is_valid = False
+    if not is_valid:
+        raise DataError(
+            f"The mark must be a number from 0 to {possible:g}, not {quoted(row['mark'])}."
+        )
 
 
 def _out_of(row: Row) -> float:
@@ -197,13 +209,16 @@ def _out_of(row: Row) -> float:
         return 0
 
 
-def _resolved(typed: str, ids: set[str]) -> str | None:
-    alike = [each for each in ids if each.lstrip("0").casefold() == typed.lstrip("0").casefold()]
-    return typed if typed in ids else alike[0] if len(alike) == 1 and typed else None
+def _matching_id(typed: str, ids: set[str]) -> str | None:
+    """The id that was typed, ignoring case and leading zeros if that leaves only one match."""
+    if typed in ids:
+        return typed
+    similar = [each for each in ids if each.lstrip("0").casefold() == typed.lstrip("0").casefold()]
+    return similar[0] if typed and len(similar) == 1 else None
 
 
 class Decisions(_Sheet):
-    """``decisions.csv``: a row for each file that the instructor should rule on."""
+    """``decisions.csv``: a row for each file that needs the instructor's decision."""
 
     def __init__(self, folder: Path) -> None:
         path = folder / "instructor" / "decisions.csv"
@@ -211,7 +226,7 @@ class Decisions(_Sheet):
         self._rows = {_identity(row["file"], row["digest"]): row for row in self.rows}
 
     def on(self, file: Submission) -> str:
-        """``"sender"``, ``"owner"`` or ``"ignore"``; or nothing if the instructor has not ruled."""
+        """``"sender"``, ``"owner"`` or ``"ignore"``; or empty if there is no decision yet."""
         row = self._rows.get(_identity(file.name, _tag(file.digest)), {})
         if not row.get("decision"):
             return ""
@@ -219,12 +234,13 @@ class Decisions(_Sheet):
         return one_of(argument, row["decision"], ["sender", "owner", "ignore"])
 
     def ask(self, file: Submission, problem: str) -> None:
-        """Put a file before the instructor."""
+        """Add a row for a file that needs a decision."""
         tag = _tag(file.digest)
-        if (identity := _identity(file.name, tag)) not in self._rows:
+        identity = _identity(file.name, tag)
+        if identity not in self._rows:
             self._rows[identity] = self._add(file=file.name, problem=problem, digest=tag)
 
 
 def _identity(name: str, tag: str) -> tuple[str, str]:
-    """A decision holds for one file with one content, so a new upload is looked at afresh."""
+    """A decision holds for one file with one content, so a new upload needs a new decision."""
     return " ".join(name.split()), tag

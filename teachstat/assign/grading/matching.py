@@ -11,70 +11,123 @@ from teachstat.core.display.wording import listing
 
 
 @dataclass(eq=False)
-class Pile:
+class StudentFiles:
     """One student's files. Each usable one comes with the variant to grade it against."""
 
     usable: list[tuple[Submission, Variant]] = field(default_factory=list)
-    foreign: list[Submission] = field(default_factory=list)
+    wrong_variant: list[Submission] = field(default_factory=list)
     unreadable: list[str] = field(default_factory=list)  # a sentence on each
     remarks: list[str] = field(default_factory=list)  # for the instructor
-    uploads: list[Upload] = field(default_factory=list)  # by which an LMS can take feedback back
+    uploads: list[Upload] = field(default_factory=list)  # for sending feedback to the LMS
 
 
 def sort_by_student(
     key: Key, files: list[Submission], decisions: Decisions
-) -> tuple[dict[str, Pile], list[str]]:
-    """Each student's pile by id, and a sentence on each file that is nobody's."""
-    by_code = {variant.code: variant for variant in key.variants}
-    by_id = {variant.student.id: variant for variant in key.variants}
-    senders = Senders(variant.student for variant in key.variants)
-    piles: dict[str, Pile] = defaultdict(Pile)
-    doubtful: dict[str, list[Upload]] = defaultdict(list)
-    strays = []
+) -> tuple[dict[str, StudentFiles], list[str]]:
+    """Each student's files by id, and a sentence on each file that matches no student."""
+    sorter = _Sorter(key, decisions)
     for file in files:
-        if (decision := decisions.on(file)) == "ignore":
-            continue
-        held = [by_code[code] for code in file.codes if code in by_code]
-        owners = [variant.student.id for variant in held]
-        in_name = senders.of(file.own_path)
-        named = set() if decision == "owner" else in_name
-        # Of namesakes, or where the name says nothing, the variant tells who sent it.
-        likely = [owner for owner in owners if owner in named or not named][:1] or sorted(named)
-        fault = file.fault or _why_not_ours(file, held, is_named=len(likely) == 1)
-        holds = listing(variant.student.label for variant in held)
-        if len(likely) != 1:
-            problem = fault or f"It holds the variant of {holds}, but has a name that others share."
-            strays.append(f"{file.name}: {problem}")
-            if not fault:
-                decisions.ask(file, problem)
-            continue
-        sender, pile = by_id[likely[0]], piles[likely[0]]
-        if (upload := upload_in(file.own_path)) and (named or not in_name):
-            # Where the name leaves a doubt, the file may be a copy that someone else sent.
-            (pile.uploads if len(in_name) == 1 else doubtful[likely[0]]).append(upload)
+        sorter.add(file)
+    sorter.accept_uncertain_uploads()
+    return sorter.by_student, sorter.unmatched
+
+
+class _Sorter:
+    """Matches files to students, by the variant in each file and by the file's name."""
+
+    def __init__(self, key: Key, decisions: Decisions) -> None:
+        self.by_student: dict[str, StudentFiles] = defaultdict(StudentFiles)
+        self.unmatched: list[str] = []
+        self._by_code = {variant.code: variant for variant in key.variants}
+        self._by_id = {variant.student.id: variant for variant in key.variants}
+        self._senders = Senders(variant.student for variant in key.variants)
+        self._decisions = decisions
+        self._uncertain_uploads: dict[str, list[Upload]] = defaultdict(list)
+
+    def add(self, file: Submission) -> None:
+        decision = self._decisions.on(file)
+        if decision == "ignore":
+            return
+        variants = [self._by_code[code] for code in file.codes if code in self._by_code]
+        named = self._senders.of(file.own_path)
+        senders = _possible_senders(variants, set() if decision == "owner" else named)
+        fault = file.fault or _why_not_gradable(file, variants, has_sender=len(senders) == 1)
+        if len(senders) != 1:
+            self._add_unmatched(file, variants, fault)
+            return
+        sender = self._by_id[senders[0]]
+        # A file that is credited to its owner may have been uploaded by someone else.
+        if not (decision == "owner" and named):
+            self._add_upload(file, sender, is_certain=len(named) == 1)
         if fault:
-            pile.unreadable.append(f"{file.name}: {fault}")
-            pile.remarks.append(pile.unreadable[-1])
-        elif set(owners) <= {sender.student.id} or decision:
-            pile.usable.append((file, held[0] if held else sender))
-            if not held:
-                pile.remarks.append(f"{file.name}: It names no variant, so its file name was used.")
+            files = self.by_student[sender.student.id]
+            files.unreadable.append(f"{file.name}: {fault}")
+            files.remarks.append(f"{file.name}: {fault}")
         else:
-            problem = f"It comes from {sender.student.label} and holds the variant of {holds}."
-            pile.foreign.append(file)
-            pile.remarks.append(f"{file.name}: {problem}")
-            decisions.ask(file, problem)
-    for student, uploads in doubtful.items():
-        if not piles[student].uploads and len({u.number or u.part for u in uploads}) == 1:
-            piles[student].uploads = uploads
-    return piles, strays
+            self._add_readable(file, sender, variants, is_decided=bool(decision))
+
+    def _add_unmatched(self, file: Submission, variants: list[Variant], fault: str) -> None:
+        problem = fault
+        if not fault:
+            problem = (
+                f"The file holds the variant of {_owners(variants)}, but its name fits several "
+                "other students."
+            )
+            self._decisions.ask(file, problem)
+        self.unmatched.append(f"{file.name}: {problem}")
+
+    def _add_upload(self, file: Submission, sender: Variant, is_certain: bool) -> None:
+        upload = upload_in(file.own_path)
+        if upload and is_certain:
+            self.by_student[sender.student.id].uploads.append(upload)
+        elif upload:  # the file may be a copy that someone else sent
+            self._uncertain_uploads[sender.student.id].append(upload)
+
+    def _add_readable(
+        self, file: Submission, sender: Variant, variants: list[Variant], is_decided: bool
+    ) -> None:
+        files = self.by_student[sender.student.id]
+        if not variants:
+            files.usable.append((file, sender))
+            files.remarks.append(f"{file.name}: The file names no variant, so its name was used.")
+        elif is_decided or all(variant is sender for variant in variants):
+            files.usable.append((file, variants[0]))
+        else:
+            problem = (
+                f"The file comes from {sender.student.label} and holds the variant of "
+                f"{_owners(variants)}."
+            )
+            files.wrong_variant.append(file)
+            files.remarks.append(f"{file.name}: {problem}")
+            self._decisions.ask(file, problem)
+
+    def accept_uncertain_uploads(self) -> None:
+        """Give these to a student who has no other uploads, if they all come from one account."""
+        for student, uploads in self._uncertain_uploads.items():
+            accounts = {upload.number or upload.part for upload in uploads}
+            if len(accounts) == 1 and not self.by_student[student].uploads:
+                self.by_student[student].uploads = uploads
 
 
-def _why_not_ours(file: Submission, held: list[Variant], is_named: bool) -> str:
-    if held:
+def _possible_senders(variants: list[Variant], named: set[str]) -> list[str]:
+    """Who may have sent a file. The variant decides if its name fits nobody, or several people."""
+    for variant in variants:
+        if not named or variant.student.id in named:
+            return [variant.student.id]
+    return sorted(named)
+
+
+def _owners(variants: list[Variant]) -> str:
+    return listing(variant.student.label for variant in variants)
+
+
+def _why_not_gradable(file: Submission, variants: list[Variant], has_sender: bool) -> str:
+    if variants:
         return ""
     if file.codes:
-        return "It belongs to another assignment, or to another build of this one."
+        return "The file belongs to another assignment, or to another build of this one."
     if not (file.answers or file.is_single):
-        return "It is not a notebook of this assignment."
-    return "" if is_named else "It names no variant and no student. Rename it to the student's id."
+        return "The file is not a notebook of this assignment."
+    if not has_sender:
+        return "The file names no variant and no student. Rename it to the student's id."
+    return ""

@@ -9,7 +9,7 @@ from functools import partial
 from typing import Any
 
 from teachstat.assign.files.versions import require_format
-from teachstat.assign.questions.saved_answers import DAMAGE, codes_in, history
+from teachstat.assign.questions.saved_answers import MALFORMED_NOTEBOOK, history, variant_codes_in
 from teachstat.core.errors import DataError
 
 MOST_PLOTS = 2  # for one question
@@ -26,6 +26,7 @@ class Submission:
     name : str
         Its path from the folder or zip of submissions.
     digest : str
+        The SHA-256 of its content.
     codes : list of str
         The variants that it mentions.
     answers : dict
@@ -60,24 +61,35 @@ class Submission:
 
 def read_notebook(name: str, raw: bytes, written: Collection[str]) -> Submission:
     """A file's answers, and its plots for the questions that are `written` in words."""
-    known = partial(Submission, name, hashlib.sha256(raw).hexdigest(), codes_in(raw))
+    submission = partial(Submission, name, hashlib.sha256(raw).hexdigest(), variant_codes_in(raw))
     try:
         notebook = json.loads(raw.decode(json.detect_encoding(raw), "replace"))
-        ours = (notebook.get("metadata") or {}).get("teachstat") or {}
-        require_format(ours.get("format", 1), "The notebook")
+        metadata = (notebook.get("metadata") or {}).get("teachstat") or {}
+        require_format(metadata.get("format", 1), "The notebook")
         given, time = history(notebook["cells"])
     except DataError as error:
-        return known(fault=str(error))
-    except DAMAGE:
-        is_named_so = name.lower().endswith(".ipynb")
-        return known(fault="It is damaged or empty." if is_named_so else "It is not a notebook.")
+        return submission(fault=str(error))
+    except MALFORMED_NOTEBOOK:
+        if name.lower().endswith(".ipynb"):
+            return submission(fault="The file is damaged or empty.")
+        return submission(fault="The file is not a notebook.")
     try:
         plots = _plots(notebook["cells"], written)
-    except DAMAGE:  # a spoilt picture must not cost the answers
+    except MALFORMED_NOTEBOOK:  # a damaged picture must not lose the answers
         plots = {}
     answers = {question: values[-1] if values else None for question, values in given.items()}
     changed = [q for q, values in given.items() if any(v != values[-1] for v in values)]
-    return known(answers, changed, time, plots, is_single="single" in ours)
+    return submission(answers, changed, time, plots, is_single="single" in metadata)
+
+
+def _pictures_in(cell: dict[str, Any]) -> list[str]:
+    """The PNG pictures in a cell's outputs, in base64, without any that are too large."""
+    pictures = []
+    for output in cell.get("outputs") or ():
+        data = output.get("data") or {}
+        shown = "".join(data.get("image/png") or data.get("text/html") or "")
+        pictures += re.findall(_PNG, shown.replace("\n", ""))
+    return [png for png in pictures if len(png) <= LARGEST_PLOT]
 
 
 def _plots(cells: list[dict[str, Any]], written: Collection[str]) -> dict[str, list[str]]:
@@ -88,9 +100,6 @@ def _plots(cells: list[dict[str, Any]], written: Collection[str]) -> dict[str, l
         if cell.get("cell_type") == "markdown":
             heading = re.match(r"## (\S+) \(\S+ points?\)", "".join(cell.get("source") or ""))
             question = heading[1].replace("\\", "") if heading else question
-        for output in (cell.get("outputs") or ()) if question in plots else ():
-            data = output.get("data") or {}
-            shown = "".join(data.get("image/png") or data.get("text/html") or "")
-            found = re.findall(_PNG, shown.replace("\n", ""))
-            plots[question] += [png for png in found if len(png) <= LARGEST_PLOT]
+        if question in plots:
+            plots[question] += _pictures_in(cell)
     return {question: found[-MOST_PLOTS:] for question, found in plots.items()}

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from enum import Enum
 
 from teachstat.assign.grading.marks_and_decisions import Decisions, Marks
-from teachstat.assign.grading.matching import Pile, sort_by_student
+from teachstat.assign.grading.matching import StudentFiles, sort_by_student
 from teachstat.assign.grading.notebook_contents import Submission
 from teachstat.assign.issuing.key import Item, Key, Variant
 from teachstat.assign.lms.file_names import Upload, upload_in
@@ -17,14 +17,14 @@ from teachstat.core.progress import with_progress
 
 
 class Status(Enum):
-    """What became of a student's submission."""
+    """The status of a student's submission, as the table of grades shows it."""
 
     GRADED = "graded"
     MISSING = "missing"
     NOT_RUN = "not run"
     UNREADABLE = "unreadable"
-    TWICE = "submitted twice"
-    FOREIGN = "another's variant"
+    SUBMITTED_TWICE = "submitted twice"
+    WRONG_VARIANT = "another's variant"
     EXCUSED = "excused"
 
 
@@ -85,19 +85,33 @@ class Grade:
         return bool(self.file and self.file.is_late)
 
     @property
+    def has_answers(self) -> bool:
+        return bool(self.file and self.file.answers)
+
+    @property
+    def needs_decision(self) -> bool:
+        """Whether the instructor should decide how one of the student's files counts."""
+        return self.status in (Status.WRONG_VARIANT, Status.SUBMITTED_TWICE)
+
+    @property
     def total(self) -> float:
         return round(_earned(self.scores) - self.penalty, 9)
 
 
 @dataclass(frozen=True, eq=False)
 class Graded:
-    """A class's outcome, with a sentence on each file that is nobody's or cannot be read."""
+    """A class's outcome, with a sentence on each file that is unmatched or unreadable."""
 
     key: Key
     policy: Policy
     grades: list[Grade]
-    strays: list[str]
+    unmatched: list[str]
     unreadable: list[str]
+
+    @property
+    def skipped(self) -> list[str]:
+        """A sentence on each file that was not graded."""
+        return self.unmatched + self.unreadable
 
     @property
     def has_any_file(self) -> bool:
@@ -114,64 +128,102 @@ def grade_class(
     key: Key, files: list[Submission], marks: Marks, decisions: Decisions, policy: Policy
 ) -> Graded:
     """Grade everyone, adding to `marks` and `decisions` whatever needs the instructor."""
-    piles, strays = sort_by_student(key, files, decisions)
-    variants = [v for v in key.variants if v.on_roster or v.student.id in piles]
+    by_student, unmatched = sort_by_student(key, files, decisions)
+    variants = [v for v in key.variants if v.on_roster or v.student.id in by_student]
     grades = [
-        _grade(key, variant, piles.get(variant.student.id, Pile()), marks, decisions, policy)
+        _grade(
+            key,
+            variant,
+            by_student.get(variant.student.id, StudentFiles()),
+            marks,
+            decisions,
+            policy,
+        )
         for variant in with_progress(variants, len(variants), "Grading")
     ]
-    unreadable = [remark for pile in piles.values() for remark in pile.unreadable]
-    return Graded(key, policy, grades, strays, unreadable)
+    unreadable = [remark for files in by_student.values() for remark in files.unreadable]
+    return Graded(key, policy, grades, unmatched, unreadable)
 
 
 def _earned(scores: list[Score]) -> float:
     return sum(score.points or 0 for score in scores)
 
 
+@dataclass(frozen=True, eq=False)
+class _Attempt:
+    """One of a student's files, scored. `penalty` is for lateness."""
+
+    file: Submission
+    scores: list[Score]
+    penalty: float
+
+    @property
+    def answered(self) -> int:
+        return sum(bool(score.given) for score in self.scores)
+
+
 def _grade(
-    key: Key, own: Variant, pile: Pile, marks: Marks, decisions: Decisions, policy: Policy
+    key: Key, own: Variant, files: StudentFiles, marks: Marks, decisions: Decisions, policy: Policy
 ) -> Grade:
-    def attempt(file: Submission | None, variant: Variant) -> list[Score]:
-        answers = {name.casefold(): value for name, value in file.answers.items()} if file else {}
+    def scores_of(answers: dict[str, object], variant: Variant) -> list[Score]:
+        answers = {name.casefold(): value for name, value in answers.items()}
         return [
             _score(item, variant, answers.get(item.id.casefold()), *marks.entered(own, item.id))
             for item in key.questions
         ]
 
-    def penalty(file: Submission | None, scores: list[Score]) -> float:
-        return min(policy.late_penalty, _earned(scores)) if file and file.is_late else 0
+    remarks, status = list(files.remarks), _status(own.student, files)
+    if not files.usable:
+        return Grade(own, status, None, scores_of({}, own), remarks, files.uploads, penalty=0)
 
-    def merit(tried: tuple[Submission, list[Score]]) -> tuple[float, ...]:
-        file, scores = tried
-        answered = sum(bool(score.given) for score in scores)
-        if policy.attempt == "latest":
-            return bool(answered), *_arrival(file, [other for other, _ in pile.usable])
-        return _earned(scores) - penalty(file, scores), answered, bool(file.answers)
+    # Score every file, and choose the one that counts.
+    attempts = []
+    for file, variant in files.usable:
+        scores = scores_of(file.answers, variant)
+        penalty = min(policy.late_penalty, _earned(scores)) if file.is_late else 0
+        attempts.append(_Attempt(file, scores, penalty))
+    chosen = _latest(attempts) if policy.attempt == "latest" else _best(attempts)
 
-    remarks = list(pile.remarks)
-    attempts = [(file, attempt(file, variant)) for file, variant in pile.usable]
-    file, scores = max(reversed(attempts), key=merit) if attempts else (None, attempt(None, own))
-    if file and len(attempts) > 1:
-        names = listing(other.name for other, _ in attempts)
-        remarks.append(f"Handed in {names}. The {policy.attempt}, {file.name}, was marked.")
-        for other, _ in attempts:
-            decisions.ask(other, f"It is one of {len(attempts)} files from {own.student.label}.")
-    for score in scores:
+    # Record what the instructor must decide, mark or know.
+    if len(attempts) > 1:
+        names = listing(attempt.file.name for attempt in attempts)
+        remarks.append(f"Handed in {names}. The {policy.attempt}, {chosen.file.name}, was marked.")
+        problem = f"The file is one of {len(attempts)} from {own.student.label}."
+        for attempt in attempts:
+            decisions.ask(attempt.file, problem)
+    for score in chosen.scores:
         if score.verdict.correct is None:
-            marks.offer(own, score.item.id, score.given)
-    status = Status.EXCUSED if own.student.is_excused else _status(pile, file)
-    if file and status is Status.EXCUSED:
-        remarks.append(f"Handed in {file.name} all the same, which earned {_earned(scores):g}.")
-    return Grade(own, status, file, scores, remarks, pile.uploads, penalty(file, scores))
+            marks.add_answer(own, score.item.id, score.given)
+    if status is Status.EXCUSED:
+        earned = _earned(chosen.scores)
+        remarks.append(f"Handed in {chosen.file.name} although excused, which earned {earned:g}.")
+    return Grade(own, status, chosen.file, chosen.scores, remarks, files.uploads, chosen.penalty)
 
 
-def _arrival(file: Submission, rivals: list[Submission]) -> tuple[float, ...]:
-    """What puts a student's files in order: the LMS's word first, and then their own clock."""
+def _best(attempts: list[_Attempt]) -> _Attempt:
+    """The attempt with the most points after any penalty, and then with the most answers."""
 
-    def number(each: Submission) -> int:
-        return upload.file if (upload := upload_in(each.own_path)) else 0
+    def rank(attempt: _Attempt) -> tuple[float, ...]:
+        total = _earned(attempt.scores) - attempt.penalty
+        return total, attempt.answered, bool(attempt.file.answers)
 
-    return file.is_late, number(file) * all(map(number, rivals)), file.time or 0
+    return max(reversed(attempts), key=rank)
+
+
+def _latest(attempts: list[_Attempt]) -> _Attempt:
+    """The latest attempt with answers: by lateness, Canvas's file number, then student's clock."""
+
+    def file_number(attempt: _Attempt) -> int:
+        upload = upload_in(attempt.file.own_path)
+        return upload.file if upload else 0
+
+    all_are_numbered = all(map(file_number, attempts))
+
+    def rank(attempt: _Attempt) -> tuple[float, ...]:
+        number = file_number(attempt) if all_are_numbered else 0
+        return attempt.answered > 0, attempt.file.is_late, number, attempt.file.time or 0
+
+    return max(reversed(attempts), key=rank)
 
 
 def _score(item: Item, variant: Variant, value: object, mark: float | None, comment: str) -> Score:
@@ -183,16 +235,24 @@ def _score(item: Item, variant: Variant, value: object, mark: float | None, comm
         given = "(not in a form that can be shown)"
     if mark is not None:
         return Score(item, problem, given, verdict, mark, comment, by_hand=True)
-    share = item.share(problem, verdict.mistake) if verdict.mistake else verdict.correct
-    points = None if share is None and item.points else item.points * (share or 0)
+    points: float | None = 0.0
+    if verdict.correct:
+        points = item.points
+    elif verdict.mistake:
+        points = item.points * item.share(problem, verdict.mistake)
+    elif verdict.correct is None and item.points > 0:
+        points = None  # until the instructor marks it
     return Score(item, problem, given, verdict, points, comment, by_hand=False)
 
 
-def _status(pile: Pile, file: Submission | None) -> Status:
-    if pile.foreign:
-        return Status.FOREIGN
-    if len(pile.usable) > 1:
-        return Status.TWICE
-    if file:
+def _status(student: Student, files: StudentFiles) -> Status:
+    if student.is_excused:
+        return Status.EXCUSED
+    if files.wrong_variant:
+        return Status.WRONG_VARIANT
+    if len(files.usable) > 1:
+        return Status.SUBMITTED_TWICE
+    if files.usable:
+        file, _ = files.usable[0]
         return Status.GRADED if file.answers else Status.NOT_RUN
-    return Status.UNREADABLE if pile.unreadable else Status.MISSING
+    return Status.UNREADABLE if files.unreadable else Status.MISSING

@@ -13,46 +13,56 @@ from teachstat.core.display.wording import plural
 
 def summary_page(graded: Graded, warnings: list[str]) -> str:
     """A page for the instructor: who needs attention, each question's score, and the mistakes."""
-    key, due = graded.key, [grade for grade in graded.grades if not grade.student.is_excused]
-    marked = [grade for grade in due if grade.file and grade.file.answers]
     blocks: list[Content] = [f"{plural(len(graded.grades), 'student')}: {tally(graded)}."]
-    for warning in warnings:  # the files that one lists are in the tables
-        blocks.append(
-            Paragraph(warning.replace(":\n", ": see below.\n").split("\n")[0], "⚠ Warning:")
-        )
-    attention = [
-        (
-            grade.student.label,
-            grade.status.value + ", late" * grade.is_late,
-            " ".join(grade.remarks),
-        )
-        for grade in graded.grades
-        if grade.status is not Status.GRADED or grade.remarks or grade.is_late
+    if graded.skipped:
+        warnings = [f"Skipped {plural(len(graded.skipped), 'file')}: see below.", *warnings]
+    blocks += [Paragraph(warning, "⚠ Warning:") for warning in warnings]
+    blocks += _students_to_look_at(graded)
+    if graded.unmatched:
+        blocks += [Heading("Files that match no student"), Bullets(graded.unmatched)]
+    blocks += _scores(graded)
+    return Document(f"Class summary: {graded.key.title}", blocks).page()
+
+
+def _students_to_look_at(graded: Graded) -> list[Content]:
+    grades = [g for g in graded.grades if g.status is not Status.GRADED or g.remarks or g.is_late]
+    if not grades:
+        return []
+    # Those with remarks come first, and those who handed nothing in come last.
+    grades.sort(key=lambda grade: (grade.status is Status.MISSING, not grade.remarks))
+    rows = []
+    for grade in grades:
+        status = f"{grade.status.value}, late" if grade.is_late else grade.status.value
+        rows.append((grade.student.label, status, " ".join(grade.remarks)))
+    table = pd.DataFrame(rows, columns=["student", "status", "details"])
+    blocks: list[Content] = [
+        Heading("Students to look at"),
+        Table(table, index=False, most=len(table)),
     ]
-    if attention:
-        attention.sort(key=lambda row: (row[1] == Status.MISSING.value, not row[2]))
-        table = pd.DataFrame(attention, columns=["student", "status", "details"])
-        blocks += [Heading("Students to look at"), Table(table, index=False, most=len(table))]
-    if any(grade.status in (Status.FOREIGN, Status.TWICE) for grade in graded.grades):
+    if any(grade.needs_decision for grade in grades):
         blocks.append(
-            "To rule on a file, write one word beside it in decisions.csv, and grade again: "
-            "'sender' credits it to the student it is named for, 'owner' to the student whose "
-            "variant it holds, and 'ignore' leaves it out."
+            "To decide how a file counts, write one word beside it in decisions.csv, and grade "
+            "again: 'sender' credits it to the student it is named for, 'owner' credits it to the "
+            "student whose variant it holds, and 'ignore' leaves it out."
         )
-    if graded.strays:
-        blocks += [Heading("Files that are nobody's"), Bullets(graded.strays)]
-    if marked:
-        totals = pd.Series([grade.total for grade in marked])
-        blocks += [
-            Heading("Scores"),
-            f"The {plural(len(marked), 'marked notebook')} scored from {totals.min():g} to "
-            f"{totals.max():g} of {points_text(key.possible)}, with mean {totals.mean():.3g} and "
-            f"median {totals.median():g}.",
-            Table(_by_question(key, marked), index=False, digits=3, most=len(key.questions)),
-            Heading("The commonest mistakes"),
-            _mistakes(marked),
-        ]
-    return Document(f"Class summary: {key.title}", blocks).page()
+    return blocks
+
+
+def _scores(graded: Graded) -> list[Content]:
+    key = graded.key
+    marked = [g for g in graded.grades if g.has_answers and not g.student.is_excused]
+    if not marked:
+        return []
+    totals = pd.Series([grade.total for grade in marked])
+    return [
+        Heading("Scores"),
+        f"The {plural(len(marked), 'marked notebook')} scored from {totals.min():g} to "
+        f"{totals.max():g} of {points_text(key.possible)}, with mean {totals.mean():.3g} and "
+        f"median {totals.median():g}.",
+        Table(_by_question(key, marked), index=False, digits=3, most=len(key.questions)),
+        Heading("The most common mistakes"),
+        _mistakes(marked),
+    ]
 
 
 def tally(graded: Graded) -> str:

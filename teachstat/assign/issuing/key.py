@@ -33,17 +33,10 @@ class _Solution(Rendered):
 
 def to_record(problem: Problem) -> Record:
     """A problem as plain values."""
-    picture = problem.picture and {
-        "png": base64.b64encode(problem.picture.png).decode("ascii"),
-        "alt": problem.picture.alt,
-        "style": problem.picture.style,
-    }
-    if picture and (recipe := getattr(problem.picture, "recipe", None)):
-        picture["recipe"] = recipe
     working = problem.working()
     optional: Record = {"credit": dict(problem.credit)}
     if isinstance(problem, Text):
-        optional |= {"rubric": list(problem.rubric), "study": _roles(problem.study)}
+        optional |= {"rubric": list(problem.rubric), "study": _column_roles(problem.study)}
     return {
         "form": problem.name,
         "text": problem.text,
@@ -53,16 +46,26 @@ def to_record(problem: Problem) -> Record:
         "hints": list(problem.hints),
         "code": problem.code,
         "data": None if problem.data is None else plain_columns(problem.data),
-        "picture": picture,
+        "picture": _picture_record(problem.picture) if problem.picture else None,
         "solution": working.html() if working.blocks else "",
         **{name: value for name, value in optional.items() if value},
     }
 
 
-def _roles(study: Study | None) -> Record:
-    """Which column of a study's data is which."""
-    names = (field.name for field in fields(Study) if field.name not in ("story", "data"))
-    return {name: value for name in names if (value := getattr(study, name, None))}
+def _picture_record(picture: Picture) -> Record:
+    png = base64.b64encode(picture.png).decode("ascii")
+    record: Record = {"png": png, "alt": picture.alt, "style": picture.style}
+    if recipe := getattr(picture, "recipe", None):
+        record["recipe"] = recipe
+    return record
+
+
+def _column_roles(study: Study | None) -> Record:
+    """The response, the factors and the other columns that a study names."""
+    if study is None:
+        return {}
+    roles = [field.name for field in fields(Study) if field.name not in ("story", "data")]
+    return {role: getattr(study, role) for role in roles if getattr(study, role)}
 
 
 def from_record(record: Record) -> Problem:
@@ -78,13 +81,13 @@ def from_record(record: Record) -> Problem:
 
 
 def as_shown(record: Record) -> list[Any]:
-    """The parts of a stored problem that make it the problem it is to a student."""
+    """The parts of a stored problem that a student's answer depends on."""
     return [record.get(name) for name in _SHOWN]
 
 
 @dataclass(frozen=True)
 class Item:
-    """A question of the assignment. `recipe` changes when its problems would."""
+    """A question of the assignment. `recipe` is a digest of its kind, options and data."""
 
     id: str
     kind: str
@@ -107,7 +110,7 @@ class Item:
 
 @dataclass(frozen=True, eq=False)
 class Variant:
-    """One student's problems, and the code by which their notebook is known."""
+    """One student's problems, and the code that identifies their notebook."""
 
     student: Student
     code: str
@@ -136,6 +139,11 @@ class Key:
     @property
     def possible(self) -> float:
         return sum(question.points for question in self.questions)
+
+    @property
+    def enrolled(self) -> list[Variant]:
+        """The variants of the students who are still on the roster."""
+        return [variant for variant in self.variants if variant.on_roster]
 
     def to_json(self) -> str:
         stored = {
@@ -180,7 +188,7 @@ def read_key(folder: Path) -> Key:
 
 
 def _migrate_from_1(stored: Record) -> None:
-    """Format 1 gave no partial credit. What else it lacks is optional in format 2."""
+    """Format 1 gave no partial credit. Its other missing fields are optional in format 2."""
     for question in stored["questions"]:
         question["partial_credit"] = False
 

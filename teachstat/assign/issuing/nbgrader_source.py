@@ -5,11 +5,11 @@ from teachstat.assign.issuing.notebooks import (
     IMPORTS,
     Cell,
     code,
+    escape_markdown,
     markdown,
     notebook_json,
-    plain,
     question_cell,
-    solving,
+    solution_code,
 )
 from teachstat.assign.questions.data_as_code import frame_source, literal
 from teachstat.assign.questions.problems import Number, Problem
@@ -18,7 +18,7 @@ from teachstat.assign.questions.problems import Number, Problem
 def source_notebook(key: Key, variant: Variant) -> str:
     """The notebook from which ``nbgrader generate_assignment`` makes the students' copy."""
     cells = [
-        _tagged(markdown("title", f"# {plain(key.title)}", key.instructions)),
+        _tagged(markdown("title", f"# {escape_markdown(key.title)}", key.instructions)),
         _tagged(code("begin", f"{key.setup}\n\n{IMPORTS}".lstrip())),
     ]
     for item in key.questions:
@@ -33,7 +33,7 @@ def source_notebook(key: Key, variant: Variant) -> str:
 
 
 def _tagged(cell: Cell, solution: bool = False, points: float | None = None) -> Cell:
-    tags = {
+    tags: dict[str, object] = {
         "schema_version": 3,
         "grade_id": cell["id"],
         "grade": points is not None,
@@ -41,15 +41,17 @@ def _tagged(cell: Cell, solution: bool = False, points: float | None = None) -> 
         "locked": not solution,
         "task": False,
     }
-    return cell | {"metadata": {"nbgrader": tags | ({} if points is None else {"points": points})}}
+    if points is not None:
+        tags["points"] = points
+    return cell | {"metadata": {"nbgrader": tags}}
 
 
 def _answer_cells(item: Item, problem: Problem) -> list[Cell]:
     if problem.form == "text":
-        model = markdown(f"{item.id}-answer", plain(problem.answer) or "Marked by hand.")
+        model = markdown(f"{item.id}-answer", escape_markdown(problem.answer) or "Marked by hand.")
         return [_tagged(model, solution=True, points=item.points)]
     name = f"answer_{item.id}"
-    steps, value = solving(item, problem)
+    steps, value = solution_code(item, problem)
     solution = (
         f"# Put your answer in a variable called {name}.\n"
         f"### BEGIN SOLUTION\n{steps}{name} = {value}\n### END SOLUTION"

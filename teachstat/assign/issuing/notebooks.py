@@ -11,14 +11,14 @@ from teachstat.assign.issuing.key import Item, Key, Variant
 from teachstat.assign.questions.answer_types import shown
 from teachstat.assign.questions.data_as_code import frame_source, literal
 from teachstat.assign.questions.problems import Choice, Problem
-from teachstat.assign.questions.recording import quoting, receipt
+from teachstat.assign.questions.recording import answer_output, quoting_advice
 from teachstat.core.display import split_formulas
 from teachstat.core.display.wording import plural
 
 Cell = dict[str, Any]
 IMPORTS = "import numpy as np\nimport pandas as pd\n\nimport teachstat as ts"
 
-HOW = """\
+HOW_TO_ANSWER = """\
 Your data are your own, so your answers will differ from everyone else's.
 
 1. {start}
@@ -29,24 +29,28 @@ edit that same cell and run it again.
 hand in the `.ipynb` file. Only the outputs of `ts.answer` are marked."""
 
 
-def plain(text: str) -> str:
+def escape_markdown(text: str) -> str:
     """Text that Markdown, HTML and MathJax all leave as it is."""
-    safe = re.sub(r"[*`\[\]~|]|(?<![^\W_])_|_(?![^\W_])|^[#+-]", r"\\\g<0>", _inert(text))
+    safe = re.sub(
+        r"[*`\[\]~|]|(?<![^\W_])_|_(?![^\W_])|^[#+-]", r"\\\g<0>", _escape_html_and_math(text)
+    )
     return re.sub(r"^(\d+)([.)] )", r"\1\\\2", safe)
 
 
 def _prose(words: str) -> str:
     """A problem's words as Markdown, with their formulas for MathJax."""
     parts = split_formulas(words)
-    return "".join(f"${part}$" if is_formula else plain(part) for part, is_formula in parts)
+    return "".join(
+        f"${part}$" if is_formula else escape_markdown(part) for part, is_formula in parts
+    )
 
 
-def _inert(text: str) -> str:
+def _escape_html_and_math(text: str) -> str:
     safe = html.escape(text, quote=False)
     return safe.replace("\\", "<span>&#92;</span>").replace("$", "<span>&#36;</span>")
 
 
-def one_line(markup: str) -> str:
+def html_for_markdown(markup: str) -> str:
     """HTML for a Markdown cell, without the signs that Markdown or MathJax would act on first."""
     return markup.replace("\n", "&#10;").replace("$", "&#36;").replace("\\", "&#92;")
 
@@ -76,11 +80,12 @@ def notebook_json(cells: list[Cell], **metadata: object) -> str:
 
 
 def points_text(points: float) -> str:
-    return f"{points:g} point" + "s" * (points != 1)
+    return "1 point" if points == 1 else f"{points:g} points"
 
 
 def heading(item: Item) -> str:
-    return f"## {plain(item.id)} ({points_text(item.points)})"
+    """A question's heading. Grading finds a student's plots by it, so its format is fixed."""
+    return f"## {escape_markdown(item.id)} ({points_text(item.points)})"
 
 
 def question_cell(item: Item, problem: Problem, hints: bool, quotes: bool = True) -> Cell:
@@ -91,18 +96,21 @@ def question_cell(item: Item, problem: Problem, hints: bool, quotes: bool = True
     parts = [heading(item), *map(_prose, problem.paragraphs)]
     if problem.picture:
         png = base64.b64encode(problem.picture.png).decode("ascii")
-        parts.append(f"![{plain(problem.picture.alt)}](data:image/png;base64,{png})")
+        parts.append(f"![{escape_markdown(problem.picture.alt)}](data:image/png;base64,{png})")
     if isinstance(problem, Choice):
-        parts.append(
-            "\n".join(
-                f'- **"{plain(word)}"**' + (meaning and f": {_prose(meaning)}")
-                for word, meaning in problem.options.items()
-            )
-        )
-    parts.append(f"*{problem.request}{quoting(problem) * quotes}*")
+        parts.append("\n".join(_option_line(*option) for option in problem.options.items()))
+    request = problem.request
+    if quotes:
+        request += quoting_advice(problem)
+    parts.append(f"*{request}*")
     for number, hint in enumerate(problem.hints if hints else (), 1):
         parts.append(f"<details><summary>Hint {number}</summary>\n\n{_prose(hint)}\n\n</details>")
     return markdown(f"{item.id}-question", *parts)
+
+
+def _option_line(word: str, description: str) -> str:
+    line = f'- **"{escape_markdown(word)}"**'
+    return f"{line}: {_prose(description)}" if description else line
 
 
 def answer_cells(item: Item) -> list[Cell]:
@@ -124,7 +132,7 @@ def last_cells() -> list[Cell]:
     ]
 
 
-def solving(item: Item, problem: Problem) -> tuple[str, str]:
+def solution_code(item: Item, problem: Problem) -> tuple[str, str]:
     """The statements that solve a problem in a notebook, and the expression for its answer."""
     if not problem.code.strip():
         return "", literal(problem.answer)
@@ -135,17 +143,17 @@ def solving(item: Item, problem: Problem) -> tuple[str, str]:
 
 
 def _solution_cell(item: Item, problem: Problem) -> Cell:
-    mistakes = [
-        f"- **{plain(shown(v))}**: {_prose(words)}" for words, v in problem.mistakes.items()
-    ]
-    return markdown(
-        f"{item.id}-solution",
-        f"### Solution to {plain(item.id)}",
-        f"**Answer:** {_prose(' '.join(shown(problem.answer).split()))}" * (problem.answer != ""),
-        one_line(problem.working().html()),
-        "**Known mistakes, and the answers that they give**" * bool(mistakes),
-        "\n".join(mistakes),
-    )
+    parts = [f"### Solution to {escape_markdown(item.id)}"]
+    if problem.answer != "":
+        parts.append(f"**Answer:** {_prose(' '.join(shown(problem.answer).split()))}")
+    parts.append(html_for_markdown(problem.working().html()))
+    if problem.mistakes:
+        lines = [
+            f"- **{escape_markdown(shown(value))}**: {_prose(feedback)}"
+            for feedback, value in problem.mistakes.items()
+        ]
+        parts += ["**Known mistakes, and the answers that they give**", "\n".join(lines)]
+    return markdown(f"{item.id}-solution", *parts)
 
 
 def notebook_pair(key: Key, variant: Variant) -> tuple[str, str]:
@@ -158,22 +166,25 @@ def notebook_pair(key: Key, variant: Variant) -> tuple[str, str]:
         f"    forms={{\n{forms}    }},\n)"
     )
     who = (
-        f"For **{plain(variant.student.label)}**: {plural(len(problems), 'question')}, "
+        f"For **{escape_markdown(variant.student.label)}**: {plural(len(problems), 'question')}, "
         f"{points_text(key.possible)}, variant {variant.code}."
     )
     start = code("begin", "\n\n".join(filter(None, [key.setup, IMPORTS, begin])))
-    how = HOW.format(start="Run the first code cell, and then each question's data.")
-    blank = [markdown("title", f"# {plain(key.title)}", who, key.instructions, how), start]
+    how = HOW_TO_ANSWER.format(start="Run the first code cell, and then each question's data cell.")
+    blank = [
+        markdown("title", f"# {escape_markdown(key.title)}", who, key.instructions, how),
+        start,
+    ]
     warning = "**The instructor's copy: do not hand it out.**"
-    solved = [markdown("title", f"# Solutions: {plain(key.title)}", who, warning), start]
+    solved = [markdown("title", f"# Solutions: {escape_markdown(key.title)}", who, warning), start]
     for item in key.questions:
         problem = problems[item.id]
         given = [question_cell(item, problem, key.hints)]
         if problem.data is not None:
             table = frame_source(f"data_{item.id}", problem.data)
             given.append(code(f"{item.id}-data", f"# Your data (variant {variant.code})\n{table}"))
-        steps, value = solving(item, problem)
-        saved = receipt(item.id, problem.answer, problem.form, variant.code)
+        steps, value = solution_code(item, problem)
+        saved = answer_output(item.id, problem.answer, problem.form, variant.code)
         outputs = [{"output_type": "display_data", "data": saved, "metadata": {}}]
         blank += [*given, *answer_cells(item)]
         solved += [

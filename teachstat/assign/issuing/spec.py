@@ -59,10 +59,15 @@ class Spec:
     @property
     def notes(self) -> list[str]:
         """What the instructor should know about the secret, and about their own data."""
-        short = "The secret seed is short enough to guess. Use 16 or more random characters."
-        sources = {q.id: q.arguments["data"] for q in self.questions if q.arguments["data"]}
-        doubts = [f"{name}: {note}" for name, data in sources.items() for note in data.notes]
-        return [short] * (len(self.secret_seed) < 16) + doubts
+        notes = []
+        if len(self.secret_seed) < 16:
+            notes.append(
+                "The secret seed is short enough to guess. Use 16 or more random characters."
+            )
+        for question in self.questions:
+            if data := question.arguments["data"]:
+                notes += [f"{question.id}: " + note for note in data.notes]
+        return notes
 
 
 def new_spec(ready: str = "starter") -> str:
@@ -88,17 +93,7 @@ def read_spec(path: Path) -> Spec:
             )
         plugins = _setting(table, "plugins", [])
         sources = dict(_run_plugin(path.parent / str(name)) for name in plugins)
-        entries = table.get("question")
-        if not (entries and isinstance(entries, list) and all(type(e) is dict for e in entries)):
-            raise DataError("There are no questions. Start each one with the line [[question]].")
-        questions, usual = [], {"partial_credit": _setting(table, "partial_credit", False)}
-        for number, entry in enumerate(entries, 1):
-            with blaming(f"question {number}"):
-                entry = usual | {"id": f"q{number}"} | entry
-                questions.append(_question(entry, path.parent, sources))
-        ids = [question.id.casefold() for question in questions]
-        if twice := [name for name in ids if ids.count(name) > 1]:
-            raise DataError(f"Two questions have the id {quoted(twice[0])}. Change one of them.")
+        questions = _questions(table, path.parent, sources)
         return Spec(
             " ".join(_setting(table, "title", "").split()) or path.stem,
             seed,
@@ -109,14 +104,31 @@ def read_spec(path: Path) -> Spec:
         )
 
 
+def _questions(table: dict[str, Any], folder: Path, sources: dict[str, str]) -> list[Question]:
+    """The questions of a spec. `sources` has the digest of each plugin, by module name."""
+    entries = table.get("question")
+    if not (entries and isinstance(entries, list) and all(type(e) is dict for e in entries)):
+        raise DataError("There are no questions. Start each one with the line [[question]].")
+    partial_credit = _setting(table, "partial_credit", False)
+    questions = []
+    for number, entry in enumerate(entries, 1):
+        defaults = {"id": f"q{number}", "partial_credit": partial_credit}
+        with blaming(f"question {number}"):
+            questions.append(_question(defaults | entry, folder, sources))
+    ids = [question.id.casefold() for question in questions]
+    if repeated := [name for name in ids if ids.count(name) > 1]:
+        raise DataError(f"Two questions have the id {quoted(repeated[0])}. Change one of them.")
+    return questions
+
+
 def _parse(path: Path) -> dict[str, Any]:
     if not path.is_file():
         raise DataError(f"There is no file {path}. Make one with: teachstat assignment new {path}")
     raw = path.read_bytes()
-    is_wide = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    is_utf16 = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     try:
         return tomllib.loads(
-            re.sub("\r\n?", "\n", raw.decode("utf-16" if is_wide else "utf-8-sig"))
+            re.sub("\r\n?", "\n", raw.decode("utf-16" if is_utf16 else "utf-8-sig"))
         )
     except UnicodeDecodeError as error:
         line = raw.count(b"\n", 0, error.start) + 1
@@ -148,17 +160,24 @@ def _run_plugin(path: Path) -> tuple[str, str]:
     return module.__name__, digest(source.splitlines())
 
 
+def _question_id(name: object) -> str:
+    if isinstance(name, str) and re.fullmatch(QUESTION_ID, name) and name.lower() not in RESERVED:
+        return name
+    raise DataError(
+        f"The id {quoted(name)} is not allowed. Use a letter and then letters, digits or _, and "
+        f"none of {listing(map(quoted, RESERVED), 'or')}."
+    )
+
+
 def _question(entry: dict[str, Any], folder: Path, sources: dict[str, str]) -> Question:
-    name = entry.pop("id")
-    if not (isinstance(name, str) and re.fullmatch(QUESTION_ID, name)) or name.lower() in RESERVED:
-        raise DataError(
-            f"The id {quoted(name)} will not do. Use a letter and then letters, digits or _, and "
-            f"none of {listing(map(quoted, RESERVED), 'or')}."
-        )
+    name = _question_id(entry.pop("id"))
     if "kind" not in entry:
-        raise DataError("It has no kind. To list them, run: teachstat assignment kinds")
+        raise DataError(
+            "The setting kind is missing. To list the kinds, run: teachstat assignment kinds"
+        )
     kind = registry.find(entry.pop("kind"))
-    if (points := finite("points", entry.pop("points", 1))) < 0:
+    points = finite("points", entry.pop("points", 1))
+    if points < 0:
         raise DataError(f"points must be 0 or more, not {points:g}.")
     credit = _partial_credit(entry.pop("partial_credit"))
     if misplaced := [key for key in entry if key in _SETTINGS and key not in kind.options]:
@@ -185,10 +204,10 @@ def _partial_credit(value: Any) -> PartialCredit:
 def _subsamples(entry: dict[str, Any], folder: Path) -> Subsamples:
     """Take the settings about the instructor's data file out of `entry`."""
     path = folder / Path(_setting(entry, "data", "")).expanduser()
-    _setting(entry, "story", "")
+    _setting(entry, "story", "")  # checks its type
     del entry["data"]
     if "y" not in entry:
-        raise DataError('It has data but no response. Name the column, as in y = "yield".')
+        raise DataError('The data have no response. Name the column, as in y = "yield".')
     settings = {name: entry.pop(name) for name in _DATA_SETTINGS if name in entry}
     with blaming(path.name):
         return Subsamples(read(path, sheet=entry.pop("sheet", None)), **settings)

@@ -1,4 +1,4 @@
-"""Whom a file is named for. This never decides whose answers it holds: its variant does."""
+"""Find the student in a file's name. The variant, not the name, says whose answers it holds."""
 
 import re
 import unicodedata
@@ -38,9 +38,11 @@ def upload_in(path: str) -> Upload | None:
         if match := _MOODLE.fullmatch(part):
             return Upload("moodle", part, match["name"], match["number"])
     for part in parts:  # Canvas names files, never folders
-        if (part is parts[-1] or part.lower().endswith(".zip")) and (m := _CANVAS.fullmatch(part)):
-            name, number = m["name"] or "", m["number"] or ""
-            return Upload("canvas", part, name, number, int(m["file"][:18]), bool(m["late"]))
+        match = _CANVAS.fullmatch(part)
+        if match and (part is parts[-1] or part.lower().endswith(".zip")):
+            name, number = match["name"] or "", match["number"] or ""
+            file, is_late = int(match["file"][:18]), bool(match["late"])
+            return Upload("canvas", part, name, number, file, is_late)
     return None
 
 
@@ -86,12 +88,13 @@ class Senders:
                 self._phrases[phrase].add(student.id)
 
     def of(self, path: str) -> set[str]:
-        """The ids of those whom a path is named for: several only if they share a name."""
+        """The ids of the students in a path. There are several only if they share a name."""
         if upload := upload_in(path):
             detail = "participant" if upload.lms == "moodle" else "canvas_id"
             if (detail, upload.number) in self._numbers:
                 return {self._numbers[detail, upload.number]}
-            if upload.name and (named := self._names.get("".join(_words(upload.name)))):
+            named = self._names.get("".join(_words(upload.name)))
+            if upload.name and named:
                 return named
             if upload.lms == "moodle":  # its own number could be anybody's id
                 path = path[path.index(upload.part) :].replace(f"_{upload.number}_", "_", 1)
@@ -99,7 +102,8 @@ class Senders:
 
     def _in_part(self, part: str) -> set[str]:
         for stem in (part, part.rpartition(".")[0]):
-            if (exact := unicodedata.normalize("NFC", stem).casefold()) in self._stems:
+            exact = unicodedata.normalize("NFC", stem).casefold()
+            if exact in self._stems:
                 return {self._stems[exact]}
             if named := self._names.get("".join(_words(stem))):
                 return named

@@ -37,12 +37,16 @@ def _total(grade: Grade, excused: str) -> object:
 
 def _plain(graded: Graded) -> Gradebook:
     any_late = any(grade.is_late for grade in graded.grades)
-    late = ["handed in", "late penalty"] * any_late
-    rows: list[list[object]] = [[*RESERVED, *(item.id for item in graded.key.questions), *late]]
+    headings: list[object] = [*RESERVED, *(item.id for item in graded.key.questions)]
+    if any_late:
+        headings += ["handed in", "late penalty"]
+    rows = [headings]
     for grade in graded.grades:
         row = [grade.student.id, grade.student.name, _total(grade, ""), graded.key.possible]
         row += [grade.status.value, *(score.points for score in grade.scores)]
-        rows.append(row + (["late", grade.penalty] if grade.is_late else ["", ""] * any_late))
+        if any_late:
+            row += ["late", grade.penalty] if grade.is_late else ["", ""]
+        rows.append(row)
     return Gradebook(csv_text(rows, for_excel=True))
 
 
@@ -60,11 +64,13 @@ def _canvas(graded: Graded, is_fresh: bool) -> Gradebook:
             details = {"sis_id": grade.student.id} | details
         known = (details.get(name, "") for name in ("canvas_id", "sis_id", "login", "section"))
         rows.append([grade.student.name, *known, _total(grade, "EX")])
-    stale = (
-        "Importing these grades replaces any EX given in Canvas since the build. To keep those, "
-        "export the gradebook again, and grade with --roster FILE."
-    )
-    return Gradebook(csv_text(rows), [stale] * (not is_fresh))
+    notes = []
+    if not is_fresh:
+        notes.append(
+            "Importing these grades replaces any EX given in Canvas since the build. To keep "
+            "those, export the gradebook again, and grade with --roster FILE."
+        )
+    return Gradebook(csv_text(rows), notes)
 
 
 def _moodle_fields(student: Student) -> dict[str, str]:
@@ -72,19 +78,25 @@ def _moodle_fields(student: Student) -> dict[str, str]:
     return ({} if is_lms_own else {"id_number": student.id}) | student.details
 
 
-def _moodle(graded: Graded) -> Gradebook:
-    """Moodle abandons an import at a student that it cannot find, so no id may be blank."""
-    people = [_moodle_fields(grade.student) for grade in graded.grades]
+def _moodle_id_fields(people: list[dict[str, str]]) -> list[str]:
+    """The fields that identify every student; or else the one that identifies the most."""
     counts = {name: len({p[name] for p in people if name in p}) for name in _MOODLE_FIELDS}
-    if not (most := max(counts.values())):
+    most = max(counts.values())
+    if most == 0:
         raise DataError(
             "The roster has no ID numbers, usernames or email addresses, by which Moodle's "
             "gradebook finds students. Use --format moodle-worksheet."
         )
-    used = [name for name in counts if counts[name] == most]
-    used = used if most == len(people) else used[-1:]
+    fullest = [name for name in counts if counts[name] == most]
+    return fullest if most == len(people) else fullest[-1:]
+
+
+def _moodle(graded: Graded) -> Gradebook:
+    """Moodle abandons an import at a student that it cannot find, so no id may be blank."""
+    people = [_moodle_fields(grade.student) for grade in graded.grades]
+    used = _moodle_id_fields(people)
     rows: list[list[object]] = [
-        [*map(_MOODLE_FIELDS.__getitem__, used), "Full name", graded.key.title]
+        [*(_MOODLE_FIELDS[name] for name in used), "Full name", graded.key.title]
     ]
     left_out = []
     for grade, known in zip(graded.grades, people, strict=True):
@@ -94,15 +106,17 @@ def _moodle(graded: Graded) -> Gradebook:
             left_out.append(f"{grade.student.label}: {grade.total:g}")
     heading = quoted(_MOODLE_FIELDS[used[-1]])
     how = f"In Moodle's import, map from {heading} to {heading}, which every row has."
-    lost = (
-        f"These have no {heading}, and are left out so that Moodle takes the rest. Enter their "
-        f"grades by hand: {listing(left_out, most=len(left_out))}."
-    )
-    return Gradebook(csv_text(rows), [how], [lost] * bool(left_out))
+    warnings = []
+    if left_out:
+        warnings.append(
+            f"Some students have no {heading}, and are left out so that Moodle accepts the rest. "
+            f"Enter their grades by hand: {listing(left_out, most=len(left_out))}."
+        )
+    return Gradebook(csv_text(rows), [how], warnings)
 
 
 def _worksheet(graded: Graded, roster: Roster | None) -> Gradebook:
-    """Moodle knows a worksheet by headings in the teacher's language, so its own is filled in."""
+    """Fill in Moodle's own worksheet, since Moodle expects headings in the teacher's language."""
     if roster is None or roster.columns.source != WORKSHEET:
         raise DataError(
             "--format moodle-worksheet fills in Moodle's own file. Download the assignment's "
@@ -118,10 +132,13 @@ def _worksheet(graded: Graded, roster: Roster | None) -> Gradebook:
             total = f"{totals[student.id]:.10g}"
             row = row | {column: total.replace(".", ",") if "," in maximum else total}
         rows.append(list(row.values()))
-    possible = graded.key.possible
-    differs = (
-        f"The assignment is out of {maximum} in Moodle, but out of {possible:g} here. Make them "
-        "agree before you upload: Moodle skips a grade above its maximum without a word."
-    )
-    is_other = bool(maximum) and abs(float(maximum.replace(",", ".")) - possible) > 0.005
-    return Gradebook(csv_text(rows), [], [differs] * is_other)
+    return Gradebook(csv_text(rows), warnings=_maximum_warnings(maximum, graded.key.possible))
+
+
+def _maximum_warnings(moodle_maximum: str, possible: float) -> list[str]:
+    if not moodle_maximum or abs(float(moodle_maximum.replace(",", ".")) - possible) <= 0.005:
+        return []
+    return [
+        f"The assignment is out of {moodle_maximum} in Moodle, but out of {possible:g} here. Make "
+        "them agree before you upload: Moodle silently skips a grade above its maximum."
+    ]

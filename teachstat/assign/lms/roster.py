@@ -72,7 +72,7 @@ class Roster(NamedTuple):
     warnings: list[str]
 
     def account(self) -> str:
-        """Which column was taken for what."""
+        """A description of which column was used for each purpose."""
         columns = self.columns
         taken = {
             "id": ", or else ".join(map(quoted, columns.ids)),
@@ -90,7 +90,7 @@ class Roster(NamedTuple):
                 f"Read {plural(len(self.students), 'student')} from {columns.source}. The first "
                 f"is {self.students[0].label}.",
                 *(f"  {role + ':':<17}{headings}" for role, headings in taken.items()),
-                "  To take other columns, add --id-column or --name-column.",
+                "  To use other columns, add --id-column or --name-column.",
             ]
         )
 
@@ -108,7 +108,7 @@ def read_roster(
         if any(re.fullmatch(EMAIL, str(name)) for name in table.columns):
             table = read(path, as_text=True, header=False, **options)
         if not (rows := rows_of(table)):
-            raise DataError("It has no students. Give it the columns id and name, and a row each.")
+            raise DataError("The roster has no students. It needs the columns id and name.")
         columns = recognise(rows, named)
         if named.get("grade"):
             columns.grade = heading_named(named["grade"][0], list(rows[0]))
@@ -119,7 +119,7 @@ def read_roster(
             rows = _without_canvas_rows(rows, columns)
         students = [_student(row, columns) for row in rows]
         _require_distinct(students)
-    notes = [f"{path}: {note}" for note in file_notes(table)]
+    notes = [f"{path}: " + note for note in file_notes(table)]
     return Roster(students, rows, columns, notes, warnings)
 
 
@@ -142,16 +142,17 @@ def _excused_elsewhere(rows: list[Row], title: str) -> list[str]:
 
 
 def _without_canvas_rows(rows: list[Row], columns: Columns) -> list[Row]:
-    """Leave out the rows on posting and on points, and the student that a teacher previews as."""
+    """Leave out the rows that Canvas adds: posting policy, points possible, and test student."""
     kept: list[Row] = []
     for row in rows:
         cell = {role: row[name] for role, name in columns.details.items()}
         name = _name(row, columns)
-        is_own = name in ("Student, Test", "Test Student")
-        is_own |= bool(re.fullmatch(r"[0-9a-f]{40}", cell.get("login", "")))
-        if not cell["canvas_id"]:
-            is_own = name in ("", "Points Possible") or not (kept or any(cell.values()))
-        if cell.get("sis_id") or not is_own:
+        if cell["canvas_id"]:
+            has_test_login = bool(re.fullmatch(r"[0-9a-f]{40}", cell.get("login", "")))
+            is_added_row = name in ("Student, Test", "Test Student") or has_test_login
+        else:
+            is_added_row = name in ("", "Points Possible") or not (kept or any(cell.values()))
+        if cell.get("sis_id") or not is_added_row:
             kept.append(row)
     return kept
 
@@ -173,16 +174,17 @@ def _student(row: Row, columns: Columns) -> Student:
         id_ = details["participant"] if id_ == details["identifier"] else id_
     elif columns.grade:
         details["grade_column"] = columns.grade
-        details["excused"] = "yes" * (row[columns.grade].upper() == "EX")
+        if row[columns.grade].upper() == "EX":
+            details["excused"] = "yes"
     if not id_:
         who = name or next(filter(None, row.values()))
         raise DataError(
-            f"It has no id for {quoted(who)} under {listing(map(quoted, columns.ids), 'or')}. Add "
-            "one, delete the row, or name a complete column with --id-column."
+            f"There is no id for {quoted(who)} under {listing(map(quoted, columns.ids), 'or')}. "
+            "Add one, delete the row, or name a complete column with --id-column."
         )
     if re.fullmatch(r"\d[.,]\d+E\+\d+", id_):
         raise DataError(
-            f"It has the id {quoted(id_)}, which a spreadsheet has rounded. Export the roster "
+            f"A spreadsheet has rounded the id {quoted(id_)}. Export the roster "
             "again, and do not save it from the spreadsheet."
         )
     return Student(id_, name, {detail: text for detail, text in details.items() if text})
@@ -190,46 +192,67 @@ def _student(row: Row, columns: Columns) -> Student:
 
 def _require_distinct(students: list[Student]) -> None:
     if not students:
-        raise DataError("It has no students. Export it again once they are enrolled.")
+        raise DataError("The roster has no students. Export it again once they are enrolled.")
     seen: dict[str, Student] = {}
     for student in students:
         other = seen.setdefault(unicodedata.normalize("NFKC", student.stem).casefold(), student)
         if other is not student:
             ids = f"the id {quoted(student.id)} twice"
             if other.id != student.id:
-                ids = f"the ids {quoted(other.id)} and {quoted(student.id)}, alike but for case"
+                both = f"{quoted(other.id)} and {quoted(student.id)}"
+                ids = f"the ids {both}, which differ only in case"
             raise DataError(
-                f"It has {ids}: {other.label} and {student.label}. "
+                f"The roster has {ids}: {other.label} and {student.label}. "
                 "Give each student one row and an id of their own."
             )
 
 
-def as_issued(roster: list[Student], issued: list[Student]) -> list[Student]:
-    """The roster, where those who have a notebook keep its id, and what was known of them.
+def with_issued_ids(roster: list[Student], issued: list[Student]) -> list[Student]:
+    """The roster, where a student who has a notebook keeps its id and their earlier details.
 
     An id changes when the LMS gains a student number, when a spreadsheet drops leading zeros, and
     when the roster is another kind of export.
     """
-
-    def personal(student: Student) -> list[tuple[str, str]]:
-        return [(role, text) for role, text in student.details.items() if role in _PERSONAL]
-
-    def marks(student: Student) -> list[tuple[str, str]]:
-        return [*personal(student), (student.id.lstrip("0").casefold(), student.name)]
-
     present, known = {s.id for s in roster}, {s.id: s for s in issued}
-    gone = {m: s.id for s in issued if s.id not in present for m in [*marks(s), ("", s.id)]}
+    # The issued ids that this roster lacks, under everything that could identify their students.
+    absent = {
+        identifier: student.id
+        for student in issued
+        if student.id not in present
+        for identifier in [*_identifiers(student), ("", student.id)]
+    }
     students = []
     for student in roster:
-        clues = [*marks(student), *(("", text) for _, text in personal(student))]
-        old = next((gone[clue] for clue in clues if clue in gone), None)
-        if old is not None and student.id not in known and old not in present:
-            present.add(old)
-            student = replace(student, id=old)
-        if before := known.get(student.id):
-            details = dict(before.details)
-            if "grade_column" in student.details:
-                details.pop("excused", None)
-            student = Student(student.id, student.name or before.name, details | student.details)
+        old_id = _earlier_id(student, absent)
+        if old_id is not None and student.id not in known and old_id not in present:
+            present.add(old_id)
+            student = replace(student, id=old_id)
+        if student.id in known:
+            student = _updated(known[student.id], student)
         students.append(student)
     return students
+
+
+def _personal_details(student: Student) -> list[tuple[str, str]]:
+    return [(role, text) for role, text in student.details.items() if role in _PERSONAL]
+
+
+def _identifiers(student: Student) -> list[tuple[str, str]]:
+    """Pairs that identify a student: each personal detail, and their name with their id."""
+    return [*_personal_details(student), (student.id.lstrip("0").casefold(), student.name)]
+
+
+def _earlier_id(student: Student, absent: dict[tuple[str, str], str]) -> str | None:
+    # Any personal detail may have been the id in an earlier roster.
+    details_as_ids = [("", text) for _, text in _personal_details(student)]
+    for identifier in [*_identifiers(student), *details_as_ids]:
+        if identifier in absent:
+            return absent[identifier]
+    return None
+
+
+def _updated(before: Student, now: Student) -> Student:
+    details = dict(before.details)
+    if "grade_column" in now.details:  # this roster says afresh who is excused
+        details.pop("excused", None)
+    return Student(now.id, now.name or before.name, details | now.details)

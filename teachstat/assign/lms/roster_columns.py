@@ -1,4 +1,4 @@
-"""Which column of a roster is which: by its English heading if it has one, else by its content.
+"""Identify the columns of a roster: by their English headings, or else by their content.
 
 Moodle translates every heading, so only the cells and the order of the columns can be relied on.
 """
@@ -46,7 +46,7 @@ class Columns:
     names : list of str
         Joined, they give a student's name.
     details : dict
-        By what an LMS knows a student: ``email``, ``login``, ``canvas_id`` and so on.
+        The columns by which an LMS identifies a student, such as ``email`` and ``login``.
     grade, maximum : str
         In a Moodle worksheet, where the grade goes, and what it is out of.
     """
@@ -67,10 +67,12 @@ class _Cells:
         self.filled = {name: [row[name] for row in rows if row[name]] for name in self.headings}
 
     def share(self, heading: str, pattern: str) -> float:
+        """The share of the filled cells that match the pattern."""
         cells = self.filled[heading]
         return sum(bool(re.fullmatch(pattern, cell)) for cell in cells) / max(len(cells), 1)
 
     def variety(self, heading: str) -> float:
+        """The number of distinct values, as a share of the filled cells."""
         return len(set(self.filled[heading])) / max(len(self.filled[heading]), 1)
 
     def is_words(self, heading: str) -> bool:
@@ -97,17 +99,13 @@ def heading_named(wanted: str, headings: Sequence[str]) -> str:
 
 
 def recognise(rows: list[Row], named: Mapping[str, Sequence[str]]) -> Columns:
-    """What each column holds. `named` has the instructor's word on id, name, email and login."""
+    """What each column holds. `named` has the columns that the instructor named, by purpose."""
     cells = _Cells(rows)
     given = {role: [heading_named(h, cells.headings) for h in named[role]] for role in named}
     plain = {re.sub(r"[\W_]", "", name).casefold(): name for name in cells.headings}
-    known = {
-        role: found[0]
-        for role, spellings in _HEADINGS.items()
-        if (found := [plain[spelling] for spelling in spellings if spelling in plain])
-    }
+    known = _by_heading(plain)
     known |= {role: given[role][0] for role in ("email", "login") if given.get(role)}
-    columns = _canvas(cells, known, plain) or _other(cells, known)
+    columns = _canvas(cells, known, plain) or _moodle_or_plain(cells, known)
     columns.ids = given.get("id") or columns.ids
     columns.names = given.get("name") or [name for name in columns.names if name not in columns.ids]
     if not columns.ids:
@@ -116,6 +114,15 @@ def recognise(rows: list[Row], named: Mapping[str, Sequence[str]]) -> Columns:
             f"{listing(map(quoted, cells.headings), most=12)}. Name one with --id-column."
         )
     return columns
+
+
+def _by_heading(plain: dict[str, str]) -> dict[str, str]:
+    """The columns with a known English heading. `plain` has each under its letters alone."""
+    known = {}
+    for role, spellings in _HEADINGS.items():
+        if found := [plain[spelling] for spelling in spellings if spelling in plain]:
+            known[role] = found[0]
+    return known
 
 
 def _canvas(cells: _Cells, known: dict[str, str], plain: dict[str, str]) -> Columns | None:
@@ -137,7 +144,7 @@ def _canvas(cells: _Cells, known: dict[str, str], plain: dict[str, str]) -> Colu
     )
 
 
-def _other(cells: _Cells, known: dict[str, str]) -> Columns:
+def _moodle_or_plain(cells: _Cells, known: dict[str, str]) -> Columns:
     columns, first = Columns(), cells.headings[0]
     maximum = _maximum(cells)
     if "identifier" not in known and first != known.get("name") and _is_participant(cells, maximum):
@@ -146,24 +153,37 @@ def _other(cells: _Cells, known: dict[str, str]) -> Columns:
     if "identifier" in known and cells.share(known["identifier"], r"\D+\d+") == 1:
         columns.source, columns.maximum = WORKSHEET, maximum
         columns.grade = cells.beside(maximum, -1) if maximum else ""
+    known, free = _by_content(cells, known)
+    columns.names = _names(cells, known, free, columns.source == WORKSHEET)
+    columns.ids = _id_columns(known)
+    not_details = ("id", "name", "given", "family")
+    columns.details = {role: name for role, name in known.items() if role not in not_details}
+    return columns
+
+
+def _id_columns(known: dict[str, str]) -> list[str]:
+    """The columns that can give a student's id, in order of preference."""
+    if "id" in known:
+        return [known["id"]]
+    ids = [known[role] for role in ("id_number", "sis_id", "login", "email") if role in known]
+    if not ids and "identifier" in known:  # anonymous marking
+        return [known["identifier"]]
+    return ids
+
+
+def _by_content(cells: _Cells, known: dict[str, str]) -> tuple[dict[str, str], list[str]]:
+    """`known` with any email, number and username columns added; and the columns left over."""
     free = [name for name in cells.headings if name not in known.values()]
-    if "email" not in known and (found := [h for h in free if cells.share(h, EMAIL) > 0.8]):
-        known["email"] = found[-1]  # after a username that is an address too
-        free = [name for name in free if name not in found]
+    if "email" not in known:
+        emails = [name for name in free if cells.share(name, EMAIL) > 0.8]
+        if emails:
+            known = known | {"email": emails[-1]}  # an earlier one is a username
+            free = [name for name in free if name not in emails]
     if not known.keys() & {"id", "id_number", "sis_id"}:
         # Moodle puts people's numbers before their address, and their grades after it.
         end = cells.headings.index(known["email"]) if "email" in known else None
-        early = [name for name in cells.headings[:end] if name in free]
-        known = _numbers(cells, early) | known
-    free = [name for name in free if name not in known.values()]
-    columns.names = _names(cells, known, free, columns.source == WORKSHEET)
-    roles = ["id"] if "id" in known else ["id_number", "sis_id", "login", "email"]
-    columns.ids = [known[role] for role in roles if role in known]
-    if "identifier" in known and not columns.ids:  # anonymous marking
-        columns.ids = [known["identifier"]]
-    apart = ("id", "name", "given", "family")
-    columns.details = {role: name for role, name in known.items() if role not in apart}
-    return columns
+        known = _numbers(cells, [name for name in cells.headings[:end] if name in free]) | known
+    return known, [name for name in free if name not in known.values()]
 
 
 def _maximum(cells: _Cells) -> str:
@@ -172,7 +192,8 @@ def _maximum(cells: _Cells) -> str:
         name
         for name in cells.headings[2:]
         if cells.share(name, _SCORE + r"|\d{1,4}") == 1
-        and cells.filled[name] == cells.filled[name][:1] * cells.count
+        and len(cells.filled[name]) == cells.count
+        and len(set(cells.filled[name])) == 1
     ]
     return next((name for name in constant if cells.beside(name, 1) not in constant), "")
 
@@ -184,8 +205,8 @@ def _is_participant(cells: _Cells, maximum: str) -> bool:
     if len(words) != 1 or cells.share(first, r"\D+[1-9]\d*") < 1 or len(cells.headings) < 4:
         return False
     word = words.pop()
-    is_wordy = len(word) > 5 or not word.isascii()
-    return is_wordy and (bool(maximum) or not word[-1].isalnum() or "/" in word)
+    is_a_word = len(word) > 5 or not word.isascii()
+    return is_a_word and (bool(maximum) or not word[-1].isalnum() or "/" in word)
 
 
 def _numbers(cells: _Cells, headings: list[str]) -> dict[str, str]:
@@ -203,18 +224,27 @@ def _numbers(cells: _Cells, headings: list[str]) -> dict[str, str]:
     return {role: names[0] for role, names in found.items() if names}
 
 
+def _with_given_name(cells: _Cells, name: str, text_columns: list[str]) -> list[str]:
+    """The column called Name, after any given name. In German, Name is the family name."""
+    before = cells.beside(name, -1)
+    is_split = text_columns[:1] == [before]
+    if is_split and not (cells.is_full_name(name) or cells.is_full_name(before)):
+        return [before, name]
+    return [name]
+
+
 def _names(cells: _Cells, known: dict[str, str], free: list[str], is_worksheet: bool) -> list[str]:
-    wordy = [name for name in free if cells.is_words(name)]
-    if "name" in known:  # in German, Name is the family name, after Vorname
-        name, before = known["name"], cells.beside(known["name"], -1)
-        is_split = before in wordy and not (cells.is_full_name(name) or cells.is_full_name(before))
-        return [before, name] if is_split and before == wordy[0] else [name]
+    text_columns = [name for name in free if cells.is_words(name)]
+    if "name" in known:
+        return _with_given_name(cells, known["name"], text_columns)
     if parts := [known[role] for role in ("given", "family") if role in known]:
         return parts
     if is_worksheet:
         name = cells.beside(known["identifier"], 1)
-        return [name] if name in wordy and cells.variety(name) > 0.7 else []
-    if not wordy:
+        return [name] if name in text_columns and cells.variety(name) > 0.7 else []
+    if not text_columns:
         return []
-    is_split = cells.beside(wordy[0], 1) in wordy and not cells.is_full_name(wordy[0])
-    return wordy[: 1 + is_split]
+    is_split = cells.beside(text_columns[0], 1) in text_columns and not cells.is_full_name(
+        text_columns[0]
+    )
+    return text_columns[:2] if is_split else text_columns[:1]

@@ -5,10 +5,10 @@
 'independence'
 """
 
-from teachstat.assign.questions.handing_in import check_saved
 from teachstat.assign.questions.problems import Choice, Interval, Number, Problem, Text, Verdict
 from teachstat.assign.questions.recording import begin
 from teachstat.assign.questions.registry import draw, kind, kinds, require, require_clear
+from teachstat.assign.questions.saved_file_check import check_saved
 from teachstat.assign.questions.studies import Study, Subsamples
 from teachstat.assign.questions.unlocking import unlock
 

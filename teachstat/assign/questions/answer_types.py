@@ -32,8 +32,7 @@ def clean(value: Any, form: Form | None = None) -> Value:
     if isinstance(value, list | tuple) and len(value) == 1:
         value = value[0]
     if form is None:
-        several = isinstance(value, list | tuple)
-        form = "text" if isinstance(value, str) else "interval" if several else "number"
+        form = _form_of(value)
     if form == "number":
         return _number(value)
     if form == "interval":
@@ -41,6 +40,12 @@ def clean(value: Any, form: Form | None = None) -> Value:
     if form == "text":
         return _text(value)
     return one_of("The answer", label(value), form)
+
+
+def _form_of(value: object) -> str:
+    if isinstance(value, str):
+        return "text"
+    return "interval" if isinstance(value, list | tuple) else "number"
 
 
 def shown(value: Value) -> str:
@@ -65,7 +70,7 @@ def _number(value: object) -> float:
     try:
         if isinstance(value, str):
             text = value.strip().replace("−", "-")
-            # 1,234 could be a decimal or a thousand, so it is left to fail.
+            # The comma in 1,234 could be a decimal point or a thousands separator, so refuse it.
             is_ambiguous = re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", text)
             number = float(text if is_ambiguous else text.replace(",", "."))
         elif isinstance(value, Real | Decimal) and not isinstance(value, bool):

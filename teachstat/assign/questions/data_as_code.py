@@ -42,7 +42,7 @@ def frame_source(name: str, frame: pd.DataFrame, width: int = 88) -> str:
     lines = [f"{name} = pd.DataFrame({{"]
     for column, values in plain_columns(frame).items():
         runs = [(text, len(list(run))) for text, run in groupby(map(literal, values))]
-        if 3 * len(runs) <= len(values) > 0:
+        if values and 3 * len(runs) <= len(values):  # long runs are shorter as repeated lists
             pieces = [f"[{text}] * {count} +" for text, count in runs]
             pieces[-1] = pieces[-1].removesuffix(" +") + ","
         else:

@@ -1,4 +1,4 @@
-"""Which kinds of question a topic holds, and the order in which practice deals them."""
+"""Which kinds of question a topic holds, and the order in which practice presents them."""
 
 from collections.abc import Sequence
 from itertools import cycle, islice
@@ -31,10 +31,10 @@ def menus(topic: str | Sequence[str] | None = None) -> tuple[dict[str, list[str]
 
 
 def deal(kinds: Sequence[str], rng: Generator) -> list[str]:
-    """One round, in which every kind comes up.
+    """One round of practice: every kind, in a random order.
 
-    Those that ask about a plot are spread out, and repeated if they are few, so that they are at
-    least a third of the problems wherever the student stops.
+    The kinds that ask about a plot are evenly spaced, and repeated if there are few of them. So
+    they are at least a third of the problems, wherever the student stops.
     """
     shuffled = rng.permutation(kinds).tolist()
     plots = [name for name in shuffled if registry.find(name).plot]

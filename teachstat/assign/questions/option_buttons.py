@@ -1,4 +1,4 @@
-"""The options of a choice as buttons, one click on which answers.
+"""The options of a choice as buttons. One click gives the answer.
 
 They are not radio buttons, since JupyterLab keeps the arrow keys for itself.
 """
@@ -20,27 +20,27 @@ _MARKS = {True: ("✓", "teachstat-right"), False: ("✗", "teachstat-wrong")}
 
 
 class OptionButtons:
-    """A column of buttons. `chooser(place)` gives the callback for the one at that place."""
+    """A column of buttons. `callback_for(index)` gives the callback of the button at that index."""
 
-    def __init__(self, chooser: Callable[[int], Callable[[Any], None]]) -> None:
+    def __init__(self, callback_for: Callable[[int], Callable[[Any], None]]) -> None:
         self.widget = widgets.VBox().add_class("teachstat-options")
-        self._chooser = chooser
+        self._callback_for = callback_for
         self._labels: Sequence[str] = ()
 
-    def offer(self, labels: Sequence[str]) -> None:
-        """Show these options, unmarked. Buttons that are not needed wait for a later problem."""
+    def show(self, labels: Sequence[str]) -> None:
+        """Show these options, unmarked. Spare buttons are hidden, and kept for a later problem."""
         self._labels = labels
-        for place in range(len(self.widget.children), len(labels)):
+        for index in range(len(self.widget.children), len(labels)):
             button = widgets.Button(layout={"width": "100%"})
-            button.on_click(self._chooser(place))
+            button.on_click(self._callback_for(index))
             self.widget.children += (button,)
-        for place, button in enumerate(self.widget.children):
-            button.description = labels[place] if place < len(labels) else ""
-            button.layout.display = None if place < len(labels) else "none"
+        for index, button in enumerate(self.widget.children):
+            button.description = labels[index] if index < len(labels) else ""
+            button.layout.display = None if index < len(labels) else "none"
             for _, name in _MARKS.values():
                 button.remove_class(name)
 
-    def mark(self, place: int, correct: bool) -> None:
+    def mark(self, index: int, correct: bool) -> None:
         """Show that an option was tried, and whether it is right."""
         sign, name = _MARKS[correct]
-        self.widget.children[place].add_class(name).description = f"{sign} {self._labels[place]}"
+        self.widget.children[index].add_class(name).description = f"{sign} {self._labels[index]}"

@@ -29,15 +29,25 @@ Working = Content | Sequence[Content]
 
 @dataclass(frozen=True)
 class Verdict:
-    """What became of an answer.
+    """The result of checking an answer, which `Problem.check` returns.
 
     Attributes
     ----------
     correct : bool or None
         None for free text, which a person marks.
     feedback : str
+        What the student is told.
     mistake : str or None
-        The known mistake that gives this answer, if one does.
+        The feedback on the known mistake that gives this answer, if there is one.
+
+    See Also
+    --------
+    Problem
+
+    Examples
+    --------
+    >>> Number(text="What is 2 + 2?", answer=4).check(4)
+    Verdict(correct=True, feedback='Correct.', mistake=None)
     """
 
     correct: bool | None
@@ -47,9 +57,11 @@ class Verdict:
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Problem(Displayable):
-    """The base of `Number`, `Interval`, `Choice` and `Text`.
+    """One question with its answer. This is the base of `Number`, `Interval`, `Choice` and `Text`.
 
-    Attributes
+    Make one of those four in a kind of your own. Only `text` and `answer` are required.
+
+    Parameters
     ----------
     text : str
         The scenario and the question, as plain text. A blank line starts a paragraph. Here, and
@@ -61,16 +73,28 @@ class Problem(Displayable):
     picture : Picture, optional
         Shown with the question. Its alt text must not give the answer away.
     hints : list of str
-        From the gentlest to the plainest.
+        In order, from the least revealing to the most.
     mistakes : dict
         Maps the feedback on each known mistake to the answer that the mistake gives.
     credit : dict
-        Maps some words from the feedback on a near miss to the share of the points, from 0 to 1,
-        that it earns where an assignment gives partial credit.
+        Maps the feedback on a mistake, or some words from it, to the share of the points that the
+        mistake earns, from 0 to 1. It applies where an assignment gives partial credit.
     solution : str, document, list of these, or a function that returns one
-        The working. A result's ``explain`` method will do.
+        The worked solution. You can pass a result's ``explain`` method.
     code : str
         Python that works from a DataFrame called ``data``; its last line is the answer.
+
+    See Also
+    --------
+    kind : Register a function that makes problems.
+    draw : Draw a problem of a registered kind.
+
+    Examples
+    --------
+    >>> import teachstat as ts
+    >>> problem = ts.questions.draw("welch", seed=0)
+    >>> problem.check(problem.answer).correct
+    True
     """
 
     text: str
@@ -89,7 +113,7 @@ class Problem(Displayable):
         mistakes = {words: clean(value, self.form) for words, value in self.mistakes.items()}
         if any(not 0 <= finite("credit", share) <= 1 for share in self.credit.values()):
             raise DataError("A mistake's credit is a share of the points, from 0 to 1.")
-        # A key that is a mistake's whole feedback stands for that mistake alone.
+        # A key that is one mistake's whole feedback applies to that mistake only.
         credit = {
             words: float(share)
             for part, share in self.credit.items()
@@ -123,11 +147,11 @@ class Problem(Displayable):
         """An answer as it is shown."""
         return shown(value)
 
-    def _matches(self, value: Any, target: Any, slack: float = 1) -> bool:
+    def _matches(self, value: Any, target: Any, tolerances: float = 1) -> bool:
         return value == target
 
     def confusable(self) -> list[str]:
-        """The mistakes whose answers could pass for the right one, or for one another."""
+        """The mistakes whose answers are too close to the right answer, or to each other."""
         near = {m for m, value in self.mistakes.items() if self._matches(value, self.answer, 2)}
         for (_, first), (later, second) in combinations(self.mistakes.items(), 2):
             if self._matches(first, second):
@@ -135,7 +159,17 @@ class Problem(Displayable):
         return [mistake for mistake in self.mistakes if mistake in near]
 
     def check(self, value: object) -> Verdict:
-        """Mark an answer, and name the mistake behind it if that is a known one."""
+        """Mark an answer, and identify the mistake behind it if that is a known one.
+
+        Parameters
+        ----------
+        value : number, pair of numbers or str
+            The student's answer. One that is blank or of the wrong form is marked as incorrect.
+
+        Returns
+        -------
+        Verdict
+        """
         if is_blank(value):
             return Verdict(False, "Not answered.")
         try:
@@ -146,9 +180,9 @@ class Problem(Displayable):
     def _judge(self, value: Any) -> Verdict:
         if self._matches(value, self.answer):
             return Verdict(True, "Correct.")
-        for slack in (0.5, 1):  # of two mistakes that are close together, the nearer
+        for tolerances in (0.5, 1):  # if two mistakes match, prefer the nearer one
             for mistake, result in self.mistakes.items():
-                if self._matches(value, result, slack):
+                if self._matches(value, result, tolerances):
                     return Verdict(False, f"Not correct. {mistake}", mistake)
         if self._matches(value, self.answer, 5):
             return Verdict(False, "Close, but not within the tolerance. Round only at the end.")
@@ -160,36 +194,54 @@ class Problem(Displayable):
         return Document("", [parts] if isinstance(parts, str | Block) else parts)
 
     def explain(self) -> Document:
-        """The answer, the worked solution, and the Python that gets there."""
-        source = "import numpy as np\n" * ("np." in self.code) + self.code
-        code: list[Content] = [Paragraph("", "In Python:"), Code(source)] if source else []
-        lead = "A model answer:" if self.form == "text" else "Answer:"
-        opening = [Paragraph(self.label(self.answer), lead)] if self.answer != "" else []
-        return Document("", [*opening, self.working(), *code])
+        """The answer, the worked solution, and the Python that calculates the answer."""
+        blocks: list[Content] = [*self._answer_blocks(), self.working()]
+        if self.code:
+            imports = "import numpy as np\n" if "np." in self.code else ""
+            blocks += [Paragraph("", "In Python:"), Code(imports + self.code)]
+        return Document("", blocks)
+
+    def _answer_blocks(self) -> list[Content]:
+        if self.answer == "":
+            return []
+        return [Paragraph(self.label(self.answer), "Answer:")]
 
     def statement(self) -> list[Content]:
         """What is asked, without the data."""
-        return [*self.paragraphs, *([self.picture] if self.picture else [])]
+        if self.picture:
+            return [*self.paragraphs, self.picture]
+        return [*self.paragraphs]
+
+    def data_blocks(self) -> list[Content]:
+        """The data as Python to copy, if there are any."""
+        if self.data is None:
+            return []
+        source = f"import pandas as pd\n{frame_source('data', self.data, width=70)}"
+        blocks: list[Content] = [
+            "To work on the data, click this code and copy it into a cell:",
+            Copyable(source),
+        ]
+        if self.picture and not self.code:  # the question is about the picture
+            return [Folded("The data", Document("", blocks))]
+        return blocks
 
     def document(self) -> Document:
-        data: list[Content] = []
-        if self.data is not None:
-            source = f"import pandas as pd\n{frame_source('data', self.data, width=70)}"
-            data = ["To work on the data, click this and copy it into a cell:", Copyable(source)]
-            if self.picture and not self.code:  # the picture is what is asked about
-                data = [Folded("The data", Document("", data))]
-        return Document("", [*self.statement(), *data, self.request])
+        return Document("", [*self.statement(), *self.data_blocks(), self.request])
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Number(Problem):
-    """A problem whose answer is a number. Its other attributes are those of `Problem`.
+    """A problem whose answer is a number. Its other parameters are those of `Problem`.
 
-    Attributes
+    Parameters
     ----------
-    tolerance : float
+    tolerance : float, default 0.01
         How far off an answer may be, in the answer's units. Students are told it, so it must not
         be computed from the answer.
+
+    See Also
+    --------
+    Interval, Choice, Text
 
     Examples
     --------
@@ -212,14 +264,29 @@ class Number(Problem):
         within = f", to within {self.tolerance:g}" if self.tolerance else ""
         return f"Answer with a number{within}."
 
-    def _matches(self, value: Any, target: Any, slack: float = 1) -> bool:
+    def _matches(self, value: Any, target: Any, tolerances: float = 1) -> bool:
         rounding = 1e-12 * np.abs(target)
-        return bool(np.all(np.abs(np.subtract(value, target)) <= slack * self.tolerance + rounding))
+        return bool(
+            np.all(np.abs(np.subtract(value, target)) <= tolerances * self.tolerance + rounding)
+        )
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Interval(Number):
-    """A problem whose answer is a pair ``(low, high)``, each end within `tolerance`."""
+    """A problem whose answer is a pair ``(low, high)``, such as a confidence interval.
+
+    Its parameters are those of `Number`. Each end must be within `tolerance`.
+
+    See Also
+    --------
+    Number, Choice, Text
+
+    Examples
+    --------
+    >>> problem = Interval(text="What is 10 ± 1.96?", answer=(8.04, 11.96), tolerance=0.05)
+    >>> problem.check((8, 12)).correct
+    True
+    """
 
     name = "interval"
 
@@ -230,12 +297,22 @@ class Interval(Number):
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Choice(Problem):
-    """A problem whose answer is one of some options. Its other attributes are those of `Problem`.
+    """A multiple-choice problem. Its other parameters are those of `Problem`.
 
-    Attributes
+    Parameters
     ----------
     options : list of str, or dict
         The words that a student may answer with. A dict gives each a description.
+
+    See Also
+    --------
+    Number, Interval, Text
+
+    Examples
+    --------
+    >>> problem = Choice(text="Which is robust?", options=["mean", "median"], answer="median")
+    >>> problem.check("Median").correct
+    True
     """
 
     options: Any
@@ -259,25 +336,42 @@ class Choice(Problem):
         return "Answer with one of the options."
 
     def label(self, value: Any) -> str:
-        return f"{value} — {self.options[value]}".removesuffix(" — ")
+        description = self.options[value]
+        return f"{value} — {description}" if description else value
 
     def statement(self) -> list[Content]:
-        lines = [
-            f'"{word}": {meaning}'.removesuffix(": ") for word, meaning in self.options.items()
-        ]
-        return [*super().statement(), Bullets(lines)]
+        return [*super().statement(), option_list(self.options)]
+
+
+def option_list(options: Mapping[str, str]) -> Bullets:
+    """The word that names each option, in quotes, with any description."""
+    return Bullets([f'"{word}": {text}' if text else f'"{word}"' for word, text in options.items()])
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Text(Problem):
-    """A problem that the instructor marks. `answer` is a model answer, and may be left out.
+    """A problem that is answered in words, and marked by the instructor.
 
-    Attributes
+    Its other parameters are those of `Problem`.
+
+    Parameters
     ----------
+    answer : str, optional
+        A model answer.
     rubric : list of str
         What a full answer says, as points of equal weight.
     study : Study, optional
         What the columns of `data` are, so that the marker can be shown the student's plot.
+
+    See Also
+    --------
+    Number, Interval, Choice
+
+    Examples
+    --------
+    >>> problem = Text(text="Why randomise?", rubric=["Mentions confounding."])
+    >>> problem.check("To avoid confounding.").feedback
+    'Not marked yet.'
     """
 
     answer: Any = ""
@@ -293,13 +387,13 @@ class Text(Problem):
             raise DataError('A rubric is a list of sentences, such as ["Names the test."].')
         vars(self)["rubric"] = tuple(points)
 
-    def explain(self) -> Document:
-        """The model answer, the checklist, and the working."""
-        blocks = list(super().explain().blocks)
+    def _answer_blocks(self) -> list[Content]:
+        blocks: list[Content] = []
+        if self.answer:
+            blocks.append(Paragraph(self.answer, "A model answer:"))
         if self.rubric:
-            place = int(self.answer != "")
-            blocks[place:place] = [Paragraph("", "A full answer:"), Bullets(self.rubric)]
-        return Document("", blocks)
+            blocks += [Paragraph("", "A full answer:"), Bullets(self.rubric)]
+        return blocks
 
     @property
     def request(self) -> str:

@@ -30,34 +30,46 @@ class _Notebook:
     answers: dict[str, object] = field(default_factory=dict)  # given since the kernel started
 
 
-_open = _Notebook()
+_notebook = _Notebook()
 
 
-def running() -> _Notebook:
+def running_notebook() -> _Notebook:
     """The assignment that this kernel is working on."""
-    return _open
+    return _notebook
 
 
 def begin(*, format: int, variant: str, forms: Mapping[str, Form]) -> None:
-    """Tell `answer` which questions this notebook has. An assignment's first cell calls this.
+    """Tell `teachstat.answer` which questions this notebook has.
+
+    An assignment's first cell calls this. You do not need to call it yourself.
 
     Parameters
     ----------
     format : int
-        The notebook's format.
+        The version of the notebook's format.
     variant : str
         The code by which the grader knows whose notebook this is.
     forms : dict
         For each question: ``"number"``, ``"interval"``, ``"text"`` or a list of options.
+
+    See Also
+    --------
+    teachstat.answer : Record an answer.
+
+    Examples
+    --------
+    ::
+
+        ts.questions.begin(format=1, variant="abcd-efgh-ijkl", forms={"q1": "number"})
     """
     require_format(format, "This notebook")
-    if variant != _open.variant:
-        _open.answers = {}
-    _open.variant, _open.forms = variant, dict(forms)
+    if variant != _notebook.variant:
+        _notebook.answers = {}
+    _notebook.variant, _notebook.forms = variant, dict(forms)
 
 
 def answer(question: str, value: object) -> None:
-    """Hand in the answer to one question of an assignment.
+    """Record your answer to one question of an assignment.
 
     The value is checked for its form, not for being right, and is written into the cell's output.
     The grader reads that output and never runs the notebook, so save the notebook afterwards.
@@ -69,32 +81,39 @@ def answer(question: str, value: object) -> None:
     value : number, pair of numbers or str
         ``...`` or None leaves the question unanswered.
 
+    See Also
+    --------
+    teachstat.questions.check_saved : List the answers that the saved file holds.
+
     Examples
     --------
     >>> import teachstat as ts
     >>> ts.answer("q1", 0.961)
     teachstat answer q1 (format 1): 0.961
     """
-    if _open.forms:
-        question = one_of("The question", question, _open.forms)
+    if _notebook.forms:
+        question = one_of("The question", question, _notebook.forms)
     elif not (isinstance(question, str) and re.fullmatch(QUESTION_ID, question)):
         raise DataError(f"The question must be an id such as 'q1', not {quoted(question)}.")
     try:
-        output = receipt(question, value, _open.forms.get(question), _open.variant)
+        output = answer_output(question, value, _notebook.forms.get(question), _notebook.variant)
     except DataError as error:
-        raise DataError(f"Nothing was recorded for {question}. {error}") from None
-    _open.answers.update(recorded(output["text/plain"]))
+        raise DataError(f"Nothing was recorded for {question}. ", error.message) from None
+    _notebook.answers.update(recorded(output["text/plain"]))
     # Execution counts start again with the kernel, so only the time tells which answer is newer.
     _show(output, teachstat={"time": time.time()})
 
 
-def quoting(problem: Problem) -> str:
+def quoting_advice(problem: Problem) -> str:
     """How to type an answer that is not a number as Python, with a leading space."""
-    ways = {"choice": " Put it in quotes.", "text": ' Put them in triple quotes, as """here""".'}
-    return ways.get(problem.name, "")
+    if problem.name == "choice":
+        return " Put the option in quotes."
+    if problem.name == "text":
+        return ' Put your answer in triple quotes, as in """my answer""".'
+    return ""
 
 
-def receipt(question: str, value: object, form: Form | None, variant: str) -> dict[str, str]:
+def answer_output(question: str, value: object, form: Form | None, variant: str) -> dict[str, str]:
     """The output of an answer's cell: the record for the grader, and words for the student."""
     cleaned = None if is_blank(value) else clean(value, form)
     if cleaned is not None:

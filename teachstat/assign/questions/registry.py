@@ -11,11 +11,13 @@ import pandas as pd
 
 from teachstat.assign.questions.problems import Number, Problem
 from teachstat.assign.questions.studies import Subsamples
+from teachstat.core.display.messages import Message
 from teachstat.core.display.wording import listing, quoted
 from teachstat.core.errors import DataError, one_of, whole
 
 TRIES = 300
-TRIES_ON_OWN_DATA = 10  # at telling every mistake apart; the data may not allow it
+# The instructor's data may never give every mistake a distinct answer, so give up sooner.
+TRIES_ON_OWN_DATA = 10
 _BANK = "teachstat.assign.questions.bank"
 # A plugin may take the name of any other built-in kind, so adding a kind never breaks a spec.
 _RESERVED = frozenset([
@@ -28,23 +30,66 @@ _Maker = TypeVar("_Maker", bound=Callable[..., Problem])
 
 
 class Redraw(Exception):
-    """Raised by a kind whose draw would be unfair, to have another."""
+    """Raised inside a kind to reject the current draw, so that another is made."""
 
 
 def require(condition: object, otherwise: str = "a condition failed") -> None:
-    """Inside a kind: draw again unless `condition` holds. `otherwise` says what was wrong."""
+    """Reject the current draw of a problem unless a condition holds.
+
+    Call it inside a function that is decorated with `kind`, to rule out unsuitable data.
+
+    Parameters
+    ----------
+    condition : bool
+        If it is false, the problem is drawn again.
+    otherwise : str, optional
+        What was wrong with the draw. The error quotes this if every draw is rejected.
+
+    See Also
+    --------
+    require_clear : Reject a draw whose p-value is borderline.
+
+    Examples
+    --------
+    ::
+
+        y = rng.normal(10, 5, 8)
+        ts.questions.require(y.min() > 0, "a weight was negative")
+    """
     if not condition:
         raise Redraw(otherwise)
 
 
 def require_clear(pvalue: float, alpha: float = 0.05) -> None:
-    """Inside a kind: draw again if a p-value is borderline, within a factor of 2 of `alpha`."""
+    """Reject the current draw of a problem if a p-value is borderline.
+
+    Call it inside a function that is decorated with `kind`, so that a student's conclusion does
+    not depend on rounding.
+
+    Parameters
+    ----------
+    pvalue : float
+        It is borderline if it is within a factor of 2 of `alpha`.
+    alpha : float, default 0.05
+        The significance level of the question.
+
+    See Also
+    --------
+    require : Reject a draw for any other reason.
+
+    Examples
+    --------
+    ::
+
+        test = ts.welch(study.model)
+        ts.questions.require_clear(test.pvalue)
+    """
     require(not alpha / 2 < pvalue < alpha * 2, f"the p-value was too near {alpha:g}")
 
 
 @dataclass(frozen=True)
 class Kind:
-    """A named way to make problems."""
+    """A kind of question: its name, its topic, and the function that makes its problems."""
 
     name: str
     topic: str
@@ -82,10 +127,12 @@ class Kind:
                 "kind that takes yours."
             )
         if unknown := [name for name in options if name not in self.options]:
-            known = f"takes {listing(map(quoted, self.options))}" if self.options else "has none"
+            known = "has no settings of its own"
+            if self.options:
+                known = f"also takes {listing(map(quoted, self.options))}"
             raise DataError(
-                f"There is no setting {quoted(unknown[0])}. Check its spelling; as for options of "
-                f"its own, the kind {quoted(self.name)} {known}."
+                f"There is no setting {quoted(unknown[0])}. Check its spelling. The kind "
+                f"{quoted(self.name)} {known}."
             )
         if needed := self.missing(options, has_data):
             raise DataError(f"The kind {quoted(self.name)} needs {listing(map(quoted, needed))}.")
@@ -97,11 +144,25 @@ _kinds: dict[str, Kind] = {}
 def kind(name: str, *, topic: str = "other", plot: bool = False) -> Callable[[_Maker], _Maker]:
     """Decorate a function to make it a kind of question, for assignments and for practice.
 
-    The function takes a numpy Generator, which must be its only source of chance, and returns a
-    `Number`, `Interval`, `Choice` or `Text`. If it has a parameter ``study``, it can be given a
+    The function takes a numpy Generator, which must be its only source of randomness, and returns
+    a `Number`, `Interval`, `Choice` or `Text`. If it has a parameter ``study``, it can be given a
     subsample of the instructor's data as a `Study`. Its other parameters are set in the spec.
-    `plot` says that it asks for a judgement of its picture: practice keeps such problems to at
-    least a third.
+
+    Parameters
+    ----------
+    name : str
+        The name by which specs, `draw` and `teachstat.practice` refer to the kind. It replaces a
+        built-in kind of the same name, except for a few reserved names, which are an error.
+    topic : str, default "other"
+        The topic under which practice offers the kind.
+    plot : bool, default False
+        Whether the student must interpret a picture. In practice, at least a third of the problems
+        are of such kinds.
+
+    See Also
+    --------
+    draw : Try the kind out.
+    require, require_clear : Reject an unsuitable draw.
 
     Examples
     --------
@@ -142,10 +203,24 @@ def find(name: object) -> Kind:
 
 
 def kinds() -> pd.DataFrame:
-    """A row for each kind, topic by topic.
+    """List the kinds of question that can be drawn, practised or set in an assignment.
 
-    It gives the `topic`, what the kind `asks`, whether it takes your `own_data`, and whether it
-    asks about a `plot`.
+    Returns
+    -------
+    DataFrame
+        A row for each kind, in order of topic. The columns give its ``topic``, what it ``asks``,
+        whether it can use your ``own_data``, and whether it asks about a ``plot``.
+
+    See Also
+    --------
+    draw : Draw a problem of one kind.
+    kind : Add a kind.
+
+    Examples
+    --------
+    >>> import teachstat as ts
+    >>> list(ts.questions.kinds().query("topic == 'roots'").index)
+    ['quarter-step', 'bracket-plot']
     """
     every = registered().values()
     topics = [each.topic for each in every]
@@ -165,22 +240,36 @@ def draw(
     tolerance: float | None = None,
     **options: Any,
 ) -> Problem:
-    """One problem of a kind. The same seed gives the same problem.
-
-    A draw is thrown away if its conclusion is borderline, or if a known mistake gives the right
-    answer.
+    """Draw one problem of a kind, to preview it or to use it in your own material.
 
     Parameters
     ----------
     kind : str
-        One of `kinds`.
+        A name from `kinds`.
     seed : int or Generator, optional
+        The same seed gives the same problem, within one version of teachstat and numpy.
     data : Subsamples, optional
-        Your own data, in place of simulated data.
+        Your own data, to use in place of simulated data.
     tolerance : float, optional
-        In place of the kind's own.
+        How far from the answer a number may be. It replaces the kind's own tolerance.
     **options
-        For the kind.
+        The kind's own settings, such as ``shift`` for ``"box-cox"``.
+
+    Returns
+    -------
+    Problem
+        A `Number`, `Interval`, `Choice` or `Text`.
+
+    See Also
+    --------
+    teachstat.practice : Answer problems in a widget.
+
+    Notes
+    -----
+    A problem is drawn again, up to 300 times, if its conclusion is borderline, if a known mistake
+    gives a value within twice the tolerance of the answer, or if two mistakes give the same value.
+    If ten subsamples of your own data all fail to distinguish a mistake, the problem does not look
+    for that mistake.
 
     Examples
     --------
@@ -192,32 +281,46 @@ def draw(
     chosen = find(kind)
     chosen.validate(options, data is not None)
     rng = generator(seed)
-    reason, confused = "", []
+    reason, ambiguous = Message(), []
     for _ in range(TRIES):
         try:
             study = {} if data is None else {"study": data.draw(rng)}
             problem = with_tolerance(chosen.make(rng, **study, **options), tolerance)
-        except (Redraw, DataError) as error:
-            reason = str(error)
+        except Redraw as error:
+            reason = Message(f"{str(error).rstrip('.')}.")
             continue
-        if not (mistakes := problem.confusable()):
+        except DataError as error:
+            reason = error.message
+            continue
+        mistakes = problem.confusable()
+        if not mistakes:
             return problem
-        reason = f"this mistake could not be told from another answer: {mistakes[0]}"
-        confused.append(problem)
-        if data is not None and len(confused) == TRIES_ON_OWN_DATA:
-            best = min(confused, key=lambda each: len(each.confusable()))
-            apart = {m: v for m, v in best.mistakes.items() if m not in best.confusable()}
-            return replace(best, mistakes=apart)
+        reason = Message(
+            f"this mistake gives nearly the same value as another answer: {mistakes[0]}"
+        )
+        ambiguous.append(problem)
+        if data is not None and len(ambiguous) == TRIES_ON_OWN_DATA:
+            return _without_confusable_mistakes(ambiguous)
     raise DataError(
         f"None of {TRIES} draws of {quoted(chosen.name)} made a fair problem. Change its data, "
-        f"tolerance or options. The last was refused because: {reason.rstrip('.')}."
+        "tolerance or options. The last draw was rejected because: ",
+        reason,
     )
 
 
+def _without_confusable_mistakes(problems: list[Problem]) -> Problem:
+    """The problem with the fewest confusable mistakes, with those mistakes removed."""
+    best = min(problems, key=lambda problem: len(problem.confusable()))
+    confusable = best.confusable()
+    distinct = {words: value for words, value in best.mistakes.items() if words not in confusable}
+    return replace(best, mistakes=distinct)
+
+
 def generator(seed: int | np.random.Generator | None) -> np.random.Generator:
-    """The source of chance for a seed that a user gave."""
-    is_number = not (seed is None or isinstance(seed, np.random.Generator))
-    return np.random.default_rng(whole("seed", seed) if is_number else seed)
+    """The random generator for a seed that a user gave."""
+    if seed is None or isinstance(seed, np.random.Generator):
+        return np.random.default_rng(seed)
+    return np.random.default_rng(whole("seed", seed))
 
 
 def with_tolerance(problem: Problem, tolerance: float | None) -> Problem:

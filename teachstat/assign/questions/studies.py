@@ -16,12 +16,16 @@ from teachstat.core.model import Model, Names
 
 @dataclass(frozen=True, eq=False)
 class Study:
-    """A table and what it is about.
+    """A table of data, with its description and the role of each column.
+
+    A kind with a parameter ``study`` receives one when it is set on the instructor's own data.
 
     Attributes
     ----------
     story : str
+        A description of the data, for the start of the question.
     data : DataFrame
+        The rows that the student is given.
     y : str
         The response column.
     by : list of str
@@ -31,8 +35,19 @@ class Study:
     blocks, units : list of str
         As for `teachstat.Model`.
     model : Model
+        The model that these columns define.
     code : str
         The line of Python that makes `model` from `data`.
+
+    See Also
+    --------
+    Subsamples : Draw studies from your own data.
+
+    Examples
+    --------
+    >>> import teachstat as ts
+    >>> print(ts.questions.Study("Crabs.", ts.datasets.crabs(), "count", by=["site"]).code)
+    model = ts.Model(data, "count", by="site")
     """
 
     story: str
@@ -45,11 +60,15 @@ class Study:
 
     @property
     def _design(self) -> dict[str, Any]:
-        columns = {name: list(getattr(self, name)) for name in ("by", "blocks", "units")}
-        given = {
-            name: each[0] if len(each) == 1 else each for name, each in columns.items() if each
-        }
-        return given | ({"order": self.order} if self.order else {})
+        design: dict[str, Any] = {}
+        for name, columns in (("by", self.by), ("blocks", self.blocks), ("units", self.units)):
+            if len(columns) == 1:
+                design[name] = columns[0]
+            elif len(columns) > 1:
+                design[name] = list(columns)
+        if self.order:
+            design["order"] = self.order
+        return design
 
     @cached_property
     def model(self) -> Model:
@@ -62,13 +81,14 @@ class Study:
 
 
 class Subsamples:
-    """Your own data, of which each problem gets a random part, drawn without replacement.
+    """Your own data, from which each problem gets a random subsample, drawn without replacement.
 
     Students see the columns `y` and `by` only. Incomplete rows are never drawn.
 
     Parameters
     ----------
     data : DataFrame
+        The whole table.
     y, by, order
         As for `teachstat.Model`.
     rows : int, optional
@@ -76,6 +96,11 @@ class Subsamples:
         thirds of the smallest group, but at least 3 and at most 30.
     story : str, optional
         What the data are, for the start of the question.
+
+    See Also
+    --------
+    draw : Takes this as its ``data``.
+    kinds : Its column ``own_data`` says which kinds accept your data.
 
     Examples
     --------
@@ -116,6 +141,8 @@ class Subsamples:
 
     def draw(self, rng: np.random.Generator) -> Study:
         """One subsample, with its rows in their original order."""
-        picks = [rng.choice(rows, min(self.rows, len(rows)), False) for rows in self._members]
+        picks = [
+            rng.choice(rows, min(self.rows, len(rows)), replace=False) for rows in self._members
+        ]
         part = self.table.iloc[np.sort(np.concatenate(picks))].reset_index(drop=True)
         return Study(self.story, part, self.y, self.by)

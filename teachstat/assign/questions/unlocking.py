@@ -7,11 +7,12 @@ from typing import Any
 
 import pandas as pd
 
-from teachstat.assign.files.sealing import unseal
+from teachstat.assign.files.encryption import decrypt_part
 from teachstat.assign.files.versions import FORMAT
 from teachstat.assign.questions.display_blocks import Folded
-from teachstat.assign.questions.recording import begin, running, show_document
-from teachstat.core.display import Bullets, Content, Document, Paragraph, Picture, Table
+from teachstat.assign.questions.problems import option_list
+from teachstat.assign.questions.recording import begin, running_notebook, show_document
+from teachstat.core.display import Content, Document, Paragraph, Picture, Table
 from teachstat.core.display.wording import plural, quoted
 from teachstat.core.errors import DataError, one_of
 
@@ -30,7 +31,7 @@ class Unlocked:
 
     def question(self, name: str) -> pd.DataFrame | None:
         """Show a question, and return its data if it has any."""
-        if running().variant != self._variant:
+        if running_notebook().variant != self._variant:
             raise DataError("Your questions are not open. Run the cell with your id again.")
         name = one_of("The question", name, self._questions)
         asked = self._questions[name]
@@ -40,29 +41,47 @@ class Unlocked:
 
 
 def unlock(student: str | int, locked: str) -> Unlocked:
-    """Open your own questions in a notebook that the whole class shares. Its third cell calls this.
+    """Open your own questions in a notebook that the whole class shares.
+
+    The notebook's third code cell calls this.
 
     Parameters
     ----------
     student : str or int
         Your id. Case, spaces and leading zeros do not matter.
     locked : str
-        The text that the notebook holds.
+        The encrypted questions, which the notebook holds in ``LOCKED``.
 
     Returns
     -------
     Unlocked
         Its ``question("q1")`` shows a question, and returns its data.
+
+    See Also
+    --------
+    teachstat.answer : Record an answer.
+
+    Notes
+    -----
+    An id is not a password: anyone who knows your id can open your questions. The notebook holds
+    no answers, names or marks.
+
+    Examples
+    --------
+    ::
+
+        mine = ts.questions.unlock("0012345", LOCKED)
+        data_q1 = mine.question("q1")
     """
     typed = "" if student is ... or student == PLACEHOLDER else str(student).strip()
-    part, asks = unseal(locked, typed)
+    part, id_prompt = decrypt_part(locked, typed)
     if part is None or not typed:
         begin(format=FORMAT, variant="", forms={})  # so that no answer goes to an earlier id
         if not typed:
-            raise DataError(f"Put {asks} between the quotes, and run this cell again.")
+            raise DataError(f"Put {id_prompt} between the quotes, and run this cell again.")
         raise DataError(
-            f"Nobody in this class has the id {quoted(typed)}. Check that it is {asks}, and run "
-            "this cell again. If it is right, ask your instructor to add you."
+            f"Nobody in this class has the id {quoted(typed)}. Check that it is {id_prompt}, and "
+            "run this cell again. If it is right, ask your instructor to add you."
         )
     questions, variant = part["questions"], part["variant"]
     begin(
@@ -78,14 +97,15 @@ def unlock(student: str | int, locked: str) -> Unlocked:
 
 def _blocks(name: str, asked: dict[str, Any], data: pd.DataFrame | None) -> Iterator[Content]:
     yield from asked["paragraphs"]
-    if (picture := asked["picture"]) and "recipe" in picture:
+    picture = asked["picture"]
+    if picture and "recipe" in picture:
         from teachstat.assign.questions.drawings import Plot
 
         yield Plot(**picture["recipe"])
     elif picture:
         yield Picture(base64.b64decode(picture["png"]), picture["alt"])
     if options := asked["options"]:
-        yield Bullets([f'"{word}": {what}'.removesuffix(": ") for word, what in options.items()])
+        yield option_list(options)
     yield Paragraph("", lead=asked["request"])
     if data is not None:
         table = Table(data, index=False, digits=15, most=len(data))

@@ -5,7 +5,7 @@ import xml.etree.ElementTree as ET
 from teachstat.assign.files.versions import digest
 from teachstat.assign.files.zips import zipped
 from teachstat.assign.issuing.spec import Spec
-from teachstat.assign.issuing.variants import outline
+from teachstat.assign.issuing.variants import empty_key
 from teachstat.assign.questions.answer_types import shown
 from teachstat.assign.questions.display_blocks import Folded
 from teachstat.assign.questions.problems import Choice, Interval, Number, Problem
@@ -27,7 +27,7 @@ _TYPES = {"choice": "multiple_choice_question", "text": "essay_question"}
 def canvas_qti(spec: Spec, pools: list[Pool]) -> bytes:
     """The zip for a course's Import Content."""
     # Canvas replaces what it has imported under the same identifier.
-    quiz = "q" + digest(outline(spec).seed_digest, spec.title)[:24]
+    quiz = "q" + digest(empty_key(spec).seed_digest, spec.title)[:24]
     root = ET.Element("questestinterop", xmlns="http://www.imsglobal.org/xsd/ims_qtiasiv1p2")
     assessment = child(root, "assessment", ident=quiz, title=spec.title)
     _metadata(child(assessment, "qtimetadata"), cc_maxattempts="1")
@@ -60,7 +60,7 @@ def _metadata(parent: ET.Element, **entries: str) -> None:
 def _item(
     item: ET.Element, problem: Problem, points: float, picture: str, end: int, hints: bool
 ) -> None:
-    """Canvas takes one number to a question, so of an interval it asks for one `end`."""
+    """Canvas accepts one number for a question, so an interval question asks for one `end`."""
     kind, request = _TYPES.get(problem.name, "numerical_question"), problem.request
     if isinstance(problem, Interval):
         request = f"Answer with its {('lower', 'upper')[end]} end, to within {problem.tolerance:g}."
@@ -117,8 +117,10 @@ def _options(
     for word, meaning in problem.options.items():
         choice = child(choices, "response_label", ident=idents[word])
         child(choice, "material/mattext", option(word, meaning), texttype="text/html")
-        told = _feedback(item, rules, f"{idents[word]}_fb", markup(problem.check(word).feedback))
-        child(told, "varequal", idents[word], respident=_RESPONSE)
+        condition = _feedback(
+            item, rules, f"{idents[word]}_fb", markup(problem.check(word).feedback)
+        )
+        child(condition, "varequal", idents[word], respident=_RESPONSE)
     child(_full_marks(rules), "varequal", idents[problem.answer], respident=_RESPONSE)
 
 

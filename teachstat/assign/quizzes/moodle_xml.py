@@ -49,19 +49,17 @@ def _field(parent: ET.Element, tag: str, text: str) -> ET.Element:
 def _question(quiz: ET.Element, item: Item, name: str, problem: Problem, hints: bool) -> None:
     question = child(quiz, "question", type=_TYPES[problem.name])
     child(question, "name/text", name)
-    request = problem.request.replace(", as (low, high)", "")
+    request = problem.request
+    if isinstance(problem, Interval):
+        request = f"Answer with the two ends, each to within {problem.tolerance:g}."
     asked = statement(problem, "@@PLUGINFILE@@/plot.png", request, "@@PLUGINFILE@@/data.csv")
     if isinstance(problem, Interval):  # in a cloze, any braces could start a blank
         asked = asked.replace("{", "&#123;") + _blanks(item, problem)
     text = _field(question, "questiontext", asked)
-    files = {
-        "plot.png": problem.picture and problem.picture.png,
-        "data.csv": problem.data is not None and data_csv(problem).encode(),
-    }
-    for file, content in files.items():
-        if content:
-            encoded = base64.b64encode(content).decode("ascii")
-            child(text, "file", encoded, name=file, path="/", encoding="base64")
+    if problem.picture:
+        _attach(text, "plot.png", problem.picture.png)
+    if problem.data is not None:
+        _attach(text, "data.csv", data_csv(problem).encode())
     _field(question, "generalfeedback", problem.explain().html())
     child(question, "defaultgrade", decimal(item.points))
     if isinstance(problem, Choice):
@@ -71,8 +69,14 @@ def _question(quiz: ET.Element, item: Item, name: str, problem: Problem, hints: 
         _field(question, "graderinfo", problem.explain().html())
     elif isinstance(problem, Number) and not isinstance(problem, Interval):
         _numbers(question, item, problem)
-    for hint in problem.hints if hints and problem.name != "text" else ():
-        _field(question, "hint", markup(hint))
+    if hints and problem.name != "text":
+        for hint in problem.hints:
+            _field(question, "hint", markup(hint))
+
+
+def _attach(text: ET.Element, name: str, content: bytes) -> None:
+    encoded = base64.b64encode(content).decode("ascii")
+    child(text, "file", encoded, name=name, path="/", encoding="base64")
 
 
 def _answer(question: ET.Element, text: str, share: float, feedback: str) -> ET.Element:
@@ -84,7 +88,7 @@ def _answer(question: ET.Element, text: str, share: float, feedback: str) -> ET.
 
 
 def _numbers(question: ET.Element, item: Item, problem: Number) -> None:
-    """Moodle takes the first answer that matches, so the right one leads and ``*`` ends."""
+    """Moodle takes the first answer that matches, so the right one is first and ``*`` is last."""
     known = [(problem.answer, 1.0, "Correct.")]
     known += [(v, item.share(problem, words), words) for words, v in problem.mistakes.items()]
     for value, share, feedback in known:
@@ -104,7 +108,7 @@ def _options(question: ET.Element, item: Item, problem: Choice) -> None:
 
 
 def _blanks(item: Item, problem: Interval) -> str:
-    """A numerical blank for each end. Moodle marks them apart, each for half of the points."""
+    """A numerical blank for each end. Moodle marks them separately, each for half of the points."""
     blanks, within = [], decimal(problem.tolerance)
     for end, name in enumerate(["Lower end", "Upper end"]):
         answers = [f"={decimal(problem.answer[end])}:{within}#Correct."]

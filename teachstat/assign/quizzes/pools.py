@@ -9,7 +9,7 @@ from decimal import Decimal
 from teachstat.assign.files.csv_tables import csv_text
 from teachstat.assign.issuing.key import Item
 from teachstat.assign.issuing.spec import Spec
-from teachstat.assign.issuing.variants import outline, pool
+from teachstat.assign.issuing.variants import empty_key, pool
 from teachstat.assign.questions.data_as_code import frame_source, plain_columns
 from teachstat.assign.questions.display_blocks import Folded
 from teachstat.assign.questions.problems import Problem
@@ -34,10 +34,13 @@ class Pool:
 
 def draw_pools(spec: Spec, size: int) -> list[Pool]:
     """A pool for each question that is not cancelled."""
-    pairs = zip(outline(spec).questions, spec.questions, strict=True)
-    if pools := [Pool(item, pool(spec, question, size)) for item, question in pairs if item.points]:
-        return pools
-    raise DataError("Every question has 0 points, so the quiz would be empty. Give some points.")
+    pairs = zip(empty_key(spec).questions, spec.questions, strict=True)
+    pools = [Pool(item, pool(spec, question, size)) for item, question in pairs if item.points]
+    if not pools:
+        raise DataError(
+            "Every question has 0 points, so the quiz would be empty. Give some points."
+        )
+    return pools
 
 
 def markup(*blocks: Content) -> str:

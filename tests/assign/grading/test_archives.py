@@ -58,7 +58,7 @@ def test_a_class_zip_may_be_larger_than_any_one_file(large, monkeypatch):
     assert set(large.grade().values()) == {("graded", 20)}
 
 
-def test_a_students_own_zip_is_theirs_and_is_read_only_so_far(large, capsys):
+def test_a_students_own_zip_is_theirs_and_is_read_up_to_a_limit(large, capsys):
     large.hand_in(
         "s001.zip", zipped({"a.ipynb": large.solved["s001"], "b.ipynb": large.solved["301"]})
     )
@@ -80,12 +80,12 @@ def test_skipped_files_and_a_missing_class_are_warned_of(large, capsys):
     capsys.readouterr()
     assert large.try_grading() == 0
     errors = capsys.readouterr().err
-    assert "WARNING: Skipped 1 file:\n  all.zip: It cannot be opened" in errors
+    assert "WARNING: Skipped 1 file:\n  all.zip: The file cannot be opened" in errors
     assert "WARNING: Most of the class is missing: 54 of 55" in errors
     assert "Most of the class is missing" in large.summary()
 
 
-def test_feedback_never_goes_to_one_who_sent_a_copy(room):
+def test_feedback_never_goes_to_a_student_who_sent_a_copy(room):
     room.hand_in("Student A_7_assignsubmission_file/hw.ipynb", room.worked("001"))
     room.hand_in("Aa Stranger_6_assignsubmission_file/hw.ipynb", room.worked("001"))
     room.hand_in("Student B_8_assignsubmission_file/hw.ipynb", room.worked("001"))

@@ -149,7 +149,7 @@ def test_one_bad_file_does_not_stop_the_class(room, monkeypatch, content):
     assert "nobody.ipynb" in room.summary()
 
 
-def test_a_cut_or_swollen_file_is_traced_to_its_owner(room, monkeypatch):
+def test_a_truncated_or_oversized_file_is_traced_to_its_owner(room, monkeypatch):
     monkeypatch.setattr(submissions, "LARGEST", 200_000)
     room.hand_in("a.ipynb", json.dumps(room.worked("001")).encode()[:2000])
     room.hand_in("002.zip", zipped({"hw.ipynb": b" " * 5_000_000}))
@@ -202,7 +202,7 @@ def test_a_copy_with_its_first_cells_swapped_is_noticed(room):
     assert room.grade() == {"001": MISSING, "002": ("another's variant", 0), "003": MISSING}
 
 
-def test_a_notebook_made_afresh_is_known_by_its_name(room):
+def test_a_notebook_made_from_scratch_is_matched_by_its_name(room):
     right = room.variant("002")["records"]["q1"]["answer"]
     room.hand_in("hw1-002.ipynb", nbformat.v4.new_notebook(cells=[answer_cell("q1", right)]))
     assert room.grade()["002"] == ("graded", 2)
@@ -247,7 +247,7 @@ def test_a_regrade_replaces_its_own_files_and_no_edited_one(room, capsys):
     assert room.grade("--overwrite")["001"] == FULL
 
 
-def test_a_slip_in_the_paths_is_refused(room, capsys):
+def test_a_wrong_path_is_refused(room, capsys):
     assert room.try_grading() == 2
     assert room.try_grading(inbox=room.root / "typo") == 2
     assert room.try_grading(inbox=room.root) == 2

@@ -6,7 +6,7 @@ import nbformat
 import numpy as np
 import pandas as pd
 
-from teachstat.assign.grading.data_sketch import sketch
+from teachstat.assign.grading.data_plots import data_plots
 from teachstat.assign.questions import Text
 from teachstat.core.display import prose
 from tests.assign.classroom import AUTOMATIC, HEAD, read_csv, write_csv
@@ -40,14 +40,14 @@ def test_each_answer_is_beside_its_own_plots_model_answer_and_rubric(empty):
     assert (own in cards[0], own in cards[1], earlier in cards[0]) == (True, False, False)
 
 
-def test_the_sketch_puts_residuals_in_their_order():
+def test_the_data_plots_put_residuals_in_their_order():
     data = pd.DataFrame({"g": list("aabb"), "<y>": [0, 2, 7, 13], "run": [4, 1, 2, 3]})
-    drawn = sketch(Text(text="", data=data))
+    drawn = data_plots(Text(text="", data=data))
     dots = re.findall(r'class="dots" d="(.*?)"', drawn)[2]
     heights = np.array(re.findall(r" ([\d.]+)h0", dots), dtype=float)
     assert np.corrcoef(-heights, [1, -3, 3, -1])[0, 1] > 0.9999
     assert "<y>" not in drawn
-    assert sketch(Text(text="", data={"words": list("abc")})) == sketch(Text(text="")) == ""
+    assert data_plots(Text(text="", data={"words": list("abc")})) == data_plots(Text(text="")) == ""
 
 
 def test_marks_from_the_page_join_the_sheet_and_what_they_replace_is_kept(room, capsys):

@@ -43,14 +43,14 @@ def test_a_mark_survives_a_spreadsheet(marking, encoding):
 @pytest.mark.parametrize(
     "words", [";z", "a;b;c\n" * 40, "\0\x1a\r|\t|\t|", "<html>sep=;", "é" * 20_000], ids=len
 )
-def test_no_answer_can_spoil_the_file(room, words):
+def test_no_answer_can_corrupt_the_file(room, words):
     room.hand_in("001.ipynb", room.worked("001", q4=words))
     room.grade()
     enter(room, mark="1")
     assert room.grade()["001"] == ("graded", AUTOMATIC + 1)
 
 
-def test_a_file_read_by_a_guess_is_copied_before_it_is_rewritten(marking, capsys):
+def test_a_file_with_a_guessed_encoding_is_copied_before_it_is_rewritten(marking, capsys):
     enter(marking, format="1.0", mark="2", answer="", comment="Żółć gęś", encoding="cp1250")
     saved = marking.marks.read_bytes()
     marking.hand_in("002.ipynb", marking.worked("002"))
@@ -103,7 +103,9 @@ def test_a_new_row_overrides_an_automatic_score(marking):
         ({"mark": "1"}, [{"id": "001", "question": "q4", "mark": "2"}], "two rows"),
     ],
 )
-def test_a_slip_in_the_marks_is_named_and_nothing_is_written(marking, capsys, cells, more, message):
+def test_an_error_in_the_marks_is_named_and_nothing_is_written(
+    marking, capsys, cells, more, message
+):
     enter(marking, *more, **cells)
     before = marking.files()
     assert marking.try_grading() == 2

@@ -1,5 +1,6 @@
 import json
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import nbformat
@@ -78,7 +79,7 @@ def test_a_late_student_changes_nobody_else_even_if_the_generator_has(room, monk
         ("points = 3", "points = 5", "q2"),
     ],
 )
-def test_a_changed_spec_replaces_nothing_unasked(room, capsys, old, new, named):
+def test_a_changed_spec_replaces_nothing_without_overwrite(room, capsys, old, new, named):
     before = room.files()
     assert room.build(spec=(HEAD + QUESTIONS).replace(old, new)) == 2
     assert f"differs in {named}." in capsys.readouterr().err
@@ -104,6 +105,45 @@ def test_a_wider_tolerance_applies_to_notebooks_that_are_already_out(room):
     assert room.grade()["001"] == ("graded", 6)
 
 
+def reword(monkeypatch):
+    """Make later draws differ in their wording alone, as a later release's may."""
+    draw = variants.draw
+
+    def reworded(*arguments, **options):
+        problem = draw(*arguments, **options)
+        mistakes = {f"Mistake {n}.": value for n, value in enumerate(problem.mistakes.values())}
+        return replace(problem, text=f"Reworded. {problem.text}", mistakes=mistakes)
+
+    monkeypatch.setattr(variants, "draw", reworded)
+
+
+def test_removing_a_tolerance_after_an_upgrade_keeps_the_notebooks_valid(empty, monkeypatch):
+    question = '[[question]]\nkind = "welch"\n'
+    empty.build(spec=HEAD + question + "tolerance = 0.02\n")
+    issued = empty.variant("001")
+    reword(monkeypatch)
+    assert empty.build("--overwrite", spec=HEAD + question) == 0
+    assert empty.variant("001")["code"] == issued["code"]
+    assert empty.variant("001")["records"]["q1"] == issued["records"]["q1"] | {"tolerance": 0.01}
+
+
+@pytest.mark.parametrize("is_reworded", [False, True])
+def test_a_late_student_whom_partial_credit_misses_is_named(
+    empty, monkeypatch, capsys, is_reworded
+):
+    question = '[[question]]\nkind = "residual-plot"\npartial_credit = {"funnel" = 0.5}\n'
+    empty.build(spec=HEAD + question)
+    if is_reworded:
+        reword(monkeypatch)
+    capsys.readouterr()
+    late = [f"late{n}" for n in range(6)]
+    assert empty.build(roster=ROSTER + "".join(f"{student},\n" for student in late)) == 0
+    # Where the funnel is the right answer, there is no such mistake to credit.
+    can_earn = [s for s in late if empty.variant(s)["records"]["q1"]["answer"] != "funnel"]
+    assert 0 < len(can_earn) < len(late)
+    assert re.findall(r"late\d", capsys.readouterr().out) == (can_earn if is_reworded else [])
+
+
 def test_a_notebook_from_before_a_redraw_is_not_marked_against_the_new_key(room, capsys):
     room.hand_in("001.ipynb", room.worked("001"))
     room.build("--overwrite", spec=HEAD + QUESTIONS.replace("brown-forsythe", "welch"))
@@ -126,7 +166,7 @@ def test_a_notebook_that_is_not_the_keys_is_kept_and_pointed_out(room, capsys):
     assert "Student B (002) does not hold the variant" in capsys.readouterr().out
 
 
-def test_one_who_leaves_the_roster_keeps_a_variant_and_gets_a_row_only_by_handing_in(room):
+def test_a_student_who_leaves_the_roster_keeps_a_variant_and_gets_a_row_only_by_handing_in(room):
     room.build(roster="id,name\n001,Student A\n")
     room.hand_in("x.ipynb", room.worked("002"))
     assert room.grade() == {"001": ("missing", 0), "002": ("graded", 6)}

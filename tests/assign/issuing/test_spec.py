@@ -57,21 +57,21 @@ def test_a_spec_saved_by_notepad_reads_the_same(tmp_path, encoding):
         (HEAD + "setup = “x”\n" + ONE, "line 4.*straight quotes"),
         (HEAD + "plugins = ['gone.py']\n" + ONE, "no plugin"),
         (HEAD + ONE.replace("runs", "rnus"), "question 1.*Did you mean 'runs'"),
-        (HEAD + ONE + "[[question]]\npoints = 1\n", "question 2: It has no kind"),
+        (HEAD + ONE + "[[question]]\npoints = 1\n", "question 2: The setting kind is missing"),
         (HEAD + ONE + "point = 2\n", "no setting 'point'"),
         (HEAD + ONE + "points = -1\n", "0 or more"),
         (HEAD + ONE + "partial_credit = 50\n", "share of the points from 0 to 1"),
         (HEAD + "partial_credit = 0.5\n" + ONE, "true or false"),
         (HEAD + ONE + "hints = false\n", "above the first"),
-        (HEAD + ONE + "id = 'total'\n", "will not do"),
-        (HEAD + ONE + "id = '../x'\n", "will not do"),
+        (HEAD + ONE + "id = 'total'\n", "is not allowed"),
+        (HEAD + ONE + "id = '../x'\n", "is not allowed"),
         (HEAD + ONE + ONE + "id = 'Q1'\n", "Two questions have the id"),
         (HEAD + ONE + "data = 'x.csv'\n", "no response"),
         (HEAD + ONE.replace("runs", "free-text"), "needs 'text'"),
     ],
     ids=lambda value: value[-24:],
 )
-def test_a_fault_in_the_spec_is_named(tmp_path, text, message):
+def test_an_error_in_the_spec_is_named(tmp_path, text, message):
     path = tmp_path / "hw.toml"
     path.write_text(text, encoding="utf-8")
     with pytest.raises(ts.DataError, match=message):

@@ -16,14 +16,14 @@ def test_canvas_gets_back_its_own_columns(empty):
     ]
 
 
-def test_one_who_is_excused_stays_so_until_a_fresh_export_says_otherwise(empty, capsys):
+def test_a_student_who_is_excused_stays_so_until_a_fresh_export_says_otherwise(empty, capsys):
     empty.build(spec=QUICK, roster=CANVAS_SPLIT)
     for student in ("0012345", "0012347"):
         empty.hand_in(f"{student}.ipynb", empty.worked(student))
     assert canvas_grades(empty.gradebook("canvas")) == (5512, {4101: "20", 4102: "0", 4103: "EX"})
     assert "grade with --roster" in capsys.readouterr().out
     assert empty.gradebook("csv")[3][2:5] == ["", "20", "excused"]
-    assert "all the same, which earned 20" in empty.summary()
+    assert "although excused, which earned 20" in empty.summary()
     fresh = CANVAS_SPLIT.replace("EX,", ",").replace("sb,STAT 301,", "sb,STAT 301,EX")
     empty.roster.write_text(fresh + "D,Student,4104,0012348,sd,STAT 301,,\n")
     table = empty.gradebook("canvas", "--roster", empty.roster)

@@ -93,7 +93,7 @@ def test_columns_are_known_by_their_content(tmp_path, text, students):
     assert roster(tmp_path, text) == students
 
 
-def test_what_was_taken_is_printed_and_can_be_overruled(empty, capsys):
+def test_the_columns_used_are_printed_and_can_be_overruled(empty, capsys):
     assert empty.build(spec=QUICK, roster=GERMAN_WORKSHEET) == 0
     told = " ".join(capsys.readouterr().out.split())
     for words in ("id: 'E-Mail-Adresse'", "name: 'Vollständiger Name'", "Moodle's number: 'ID'"):
@@ -156,14 +156,14 @@ def test_a_workbook_is_a_roster_too(tmp_path):
     ("text", "message"),
     [
         ("id,name\n1,Student A\n1,Student B\n", "the id '1' twice"),
-        ("id,name\nab1,Student A\nAB1,Student B\n", "alike but for case"),
+        ("id,name\nab1,Student A\nAB1,Student B\n", "differ only in case"),
         ("id,name\n1,Student A\n,Student B\n", "no id for 'Student B'"),
         ("name,group\nStudent A,Red\n", "No column looks like.*--id-column"),
         ("id,name\n1.23457E+11,Student A\n", "spreadsheet has rounded"),
         ("id,name\n", "no students|no rows|no data"),
     ],
 )
-def test_a_fault_in_the_roster_is_named(tmp_path, text, message):
+def test_an_error_in_the_roster_is_named(tmp_path, text, message):
     with pytest.raises(ts.DataError, match=message):
         roster(tmp_path, text)
 

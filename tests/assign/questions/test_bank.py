@@ -49,7 +49,7 @@ def test_the_bank_spans_the_course():
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_every_seed_gives_a_whole_problem(kind, sweeps):
+def test_every_seed_gives_a_complete_problem(kind, sweeps):
     problems = drawn(kind, SEEDS if sweeps else 6)
     for problem in problems:
         assert len(problem.hints) >= 2
@@ -69,7 +69,7 @@ def test_every_seed_gives_a_whole_problem(kind, sweeps):
 
 @pytest.mark.sweep
 @pytest.mark.parametrize("kind", KINDS)
-def test_copying_seldom_pays_and_no_option_is_safe_to_rule_out(kind):
+def test_copied_numbers_are_seldom_right_and_every_option_is_sometimes_right(kind):
     problems = drawn(kind, SEEDS)
     if isinstance(first := problems[0], ts.questions.Choice):
         counts = Counter(problem.form.index(problem.answer) for problem in problems)
@@ -146,7 +146,7 @@ def tukey(y, groups, e):
     return q * np.sqrt(e @ e / df / len(groups[0]))
 
 
-INDEPENDENTLY = {
+REFERENCE_ANSWERS = {
     "anova": lambda y, groups, e: stats.f_oneway(*groups).statistic,
     "shapiro-wilk": lambda y, groups, e: stats.shapiro(e).statistic,
     "outlier": largest_t,
@@ -167,11 +167,11 @@ INDEPENDENTLY = {
 }
 
 
-@pytest.mark.parametrize("kind", INDEPENDENTLY)
+@pytest.mark.parametrize("kind", REFERENCE_ANSWERS)
 @pytest.mark.parametrize("seed", [0, 1])
 def test_the_answer_agrees_with_another_library(kind, seed):
     problem = once(kind, seed)
-    assert problem.answer == pytest.approx(INDEPENDENTLY[kind](*parts(problem)), abs=1e-4)
+    assert problem.answer == pytest.approx(REFERENCE_ANSWERS[kind](*parts(problem)), abs=1e-4)
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -193,12 +193,12 @@ def test_answers_follow_from_the_numbers_in_the_text(seed):
 
     problem = draw("rate-ratio", seed)
     means = problem.data.groupby(problem.data.columns[0]).mean().iloc[:, 0]
-    first, other = re.findall(r"'(\w+)'", problem.text)
+    other, first = re.findall(r"'(\w+)'", problem.text)
     assert problem.answer == pytest.approx(means[other] / means[first])
 
 
 @pytest.mark.parametrize(
-    ("kind", "slip", "named"),
+    ("kind", "mistake", "named"),
     [
         ("shapiro-wilk", lambda y, g, e: stats.shapiro(y).statistic, "response instead of"),
         ("box-cox", lambda y, g, e: stats.boxcox(y)[1], "without the groups"),
@@ -210,9 +210,9 @@ def test_answers_follow_from_the_numbers_in_the_text(seed):
         ),
     ],
 )
-def test_a_common_mistake_is_named(kind, slip, named):
+def test_a_common_mistake_is_named(kind, mistake, named):
     for problem in drawn(kind, 15):
-        verdict = problem.check(round(slip(*parts(problem)), 3))
+        verdict = problem.check(round(mistake(*parts(problem)), 3))
         assert verdict.correct is False
         assert named in verdict.mistake
 
@@ -231,7 +231,7 @@ def test_conclusions_go_both_ways_and_are_never_borderline(kind, pvalue):
     assert 0.15 < np.mean(p < 0.05) < 0.85
 
 
-def test_the_plot_has_this_problems_points_and_its_words_give_nothing_away():
+def test_the_plot_has_this_problems_points_and_its_alt_text_hides_the_answer():
     pictures = [draw("qq-plot", seed).picture for seed in (0, 1, 2, 3, 0)]
     assert len({picture.alt for picture in pictures}) == 1
     assert len({picture.png for picture in pictures}) == 4
@@ -248,10 +248,10 @@ def test_residual_degrees_of_freedom_are_the_rows_less_the_rank(seed):
     assert problem.answer == ols(f"y ~ {formula}", rows.assign(y=1.0)).df_resid
 
 
-def test_the_scope_of_a_study_follows_from_where_chance_came_in():
+def test_the_scope_of_a_study_follows_from_random_assignment_and_sampling():
     for problem in drawn("scope", 12):
         assert problem.answer.startswith("cause") == ("lottery" in problem.text)
-        assert problem.answer.endswith("all") == ("at random from" in problem.text)
+        assert problem.answer.endswith("all") == ("a random sample" in problem.text)
 
 
 def test_a_near_miss_earns_credit_and_a_wrong_idea_does_not():
@@ -259,6 +259,13 @@ def test_a_near_miss_earns_credit_and_a_wrong_idea_does_not():
     _, groups, _ = parts(problem)
     levene = problem.check(stats.levene(*groups, center="mean").statistic).mistake
     assert problem.credit == {levene: 0.5}
+
+
+def test_the_true_statement_about_a_p_value_supposes_equal_means():
+    for problem in drawn("p-value", 40):
+        pvalue = float(re.search(r"p = ([\d.]+\d)", problem.text)[1])
+        statement = problem.options[problem.answer]
+        assert re.match(rf"(If|With) .*equal.*, {100 * pvalue:.0f}% of", statement)
 
 
 def test_the_manual_lists_every_kind():

@@ -52,7 +52,7 @@ def test_the_back_transformed_mean_is_the_geometric_mean():
         label = re.search(r"for '(\w+)'", problem.text)[1]
         values = problem.data.iloc[:, 1][problem.data.iloc[:, 0] == label]
         assert problem.answer == pytest.approx(stats.gmean(values))
-        assert "ordinary mean" in problem.check(values.mean()).mistake
+        assert "arithmetic mean" in problem.check(values.mean()).mistake
 
 
 def test_no_two_students_have_the_same_advice_or_rubric():

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import teachstat as ts
 from teachstat.assign.questions.answer_types import clean
-from teachstat.assign.questions.recording import receipt, record, recorded
+from teachstat.assign.questions.recording import answer_output, record, recorded
 
 FORMS = {"q1": "number", "q2": "interval", "q3": ["log", "none"], "q4": "text"}
 
@@ -90,7 +90,7 @@ def test_a_later_record_is_read_or_refused_but_never_overlooked():
 
 
 def test_pythons_none_for_a_choice_shows_the_options():
-    assert "or &#x27;none&#x27;" in receipt("q3", None, FORMS["q3"], "")["text/html"]
+    assert "or &#x27;none&#x27;" in answer_output("q3", None, FORMS["q3"], "")["text/html"]
 
 
 @given(st.text(min_size=1))

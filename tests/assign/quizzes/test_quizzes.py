@@ -132,7 +132,7 @@ def test_canvas_gets_a_group_for_each_question_and_one_right_answer_in_each(made
     assert not any(name.endswith(".png") for name in files)
 
 
-def test_a_quiz_replaces_nothing_unasked_and_needs_variants(made, capsys):
+def test_a_quiz_replaces_nothing_without_overwrite_and_needs_variants(made, capsys):
     for flags in (["--variants", 1], ["--variants", 0], ["--out", made.spec, "--overwrite"]):
         assert run("quiz", made.spec, "--format", "moodle", *flags) == 2
     errors = capsys.readouterr().err

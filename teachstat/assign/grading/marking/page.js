@@ -29,7 +29,7 @@ class Card {
     this.mark.value = String(Math.round(100 * share * Number(this.mark.max)) / 100);
   }
 
-  keep() {
+  saveEntry() {
     const ticks = this.points.map((box) => box.checked);
     const entry = {
       graded: this.graded,
@@ -64,21 +64,21 @@ class Card {
 }
 
 const cards = [...document.querySelectorAll("article")].map((article) => new Card(article));
-let keepsWork = true;
+let hasStorage = true;
 
 /** @param {() => void} action */
 function withStorage(action) {
   try {
     action();
   } catch {
-    keepsWork = false;
+    hasStorage = false;
   }
 }
 
 function showProgress() {
   for (const card of cards) card.article.classList.toggle("marked", card.isMarked);
   const marked = cards.filter((card) => card.isMarked).length;
-  const caution = keepsWork
+  const caution = hasStorage
     ? ""
     : ". This browser cannot keep your work: download it before you leave";
   control("progress").textContent = `${marked} of ${cards.length} marked${caution}`;
@@ -86,12 +86,12 @@ function showProgress() {
 }
 
 /** Text that a spreadsheet would run as a formula gets an apostrophe. @param {string} [text] */
-const cell = (text = "") => `"${text.replace(/^(?=\s*[=+@-])/, "'").replaceAll('"', '""')}"`;
+const csvCell = (text = "") => `"${text.replace(/^(?=\s*[=+@-])/, "'").replaceAll('"', '""')}"`;
 
 function download() {
   if (!cards.every((card) => card.mark.reportValidity())) return;
   const names = "format,id,question,possible,mark,comment,variant,digest";
-  const rows = cards.filter((card) => card.isChanged).map((card) => card.row().map(cell).join(","));
+  const rows = cards.filter((card) => card.isChanged).map((card) => card.row().map(csvCell).join(","));
   const link = document.createElement("a");
   link.href = URL.createObjectURL(new Blob(["\ufeff", [names, ...rows, ""].join("\r\n")]));
   link.download = "new-marks.csv";
@@ -102,7 +102,7 @@ for (const card of cards) {
   withStorage(() => card.restore());
   card.article.addEventListener("input", ({ target }) => {
     if (card.points.some((box) => box === target)) card.addUpTicks();
-    withStorage(() => card.keep());
+    withStorage(() => card.saveEntry());
     showProgress();
   });
 }

@@ -1,24 +1,32 @@
-"""The kinds of question that come with teachstat. Importing a module registers its kinds."""
+"""The built-in kinds of question. Importing a module registers its kinds.
+
+An assignment draws a late student's problems with the installed release. So when you reword a
+kind, keep these as they are:
+
+- its name, its topic and the words that name its options, which are the recorded answers;
+- its calls of the random generator, and their order;
+- the key words of the feedback on each mistake, which ``partial_credit`` in a spec may quote.
+"""
 
 from importlib import import_module
 
-# In the order of the course, which is the order in which they are listed.
-for _topic in (
+# In the order of the course, which is the order in which the kinds are listed.
+for _module in (
     "basics",
-    "terms",
-    "conditions",
+    "model_terms",
+    "assumptions",
     "normality",
     "variances",
     "transformations",
-    "scales",
-    "roots",
+    "transformation_plots",
+    "root_finding",
     "comparisons",
     "counts",
     "independence",
-    "residuals",
+    "diagnostic_plots",
     "designs",
     "reporting",
     "estimates",
-    "writing",
+    "written_answers",
 ):
-    import_module(f"{__name__}.{_topic}")
+    import_module(f"{__name__}.{_module}")

@@ -1,4 +1,4 @@
-"""Questions on comparing groups when the ordinary F test will not do, and on pairs."""
+"""Questions on alternatives to the ordinary F test, and on pairwise comparisons."""
 
 from dataclasses import replace
 
@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.random import Generator
 
 from teachstat.assign.questions.bank import scenarios
-from teachstat.assign.questions.bank.judging import judgement
+from teachstat.assign.questions.bank.multiple_choice import Option, multiple_choice
 from teachstat.assign.questions.bank.scenarios import pick
 from teachstat.assign.questions.drawings import Plot
 from teachstat.assign.questions.problems import Choice, Number
@@ -24,26 +24,29 @@ from teachstat.core.inference.welch import welch
 @kind("kruskal-wallis", topic="comparisons")
 def kruskal_wallis(rng: Generator, study: Study | None = None) -> Number:
     """The Kruskal-Wallis statistic H, with ties."""
-    study = study or scenarios.rated(rng, (pick(rng, 3, 4), pick(rng, 7, 8, 9, 10)))
+    study = study or scenarios.rating_study(rng, (pick(rng, 3, 4), pick(rng, 7, 8, 9, 10)))
     test = kruskal(study.model)
     require_clear(test.pvalue)
     mistakes = {"That is the p-value. The question asks for the statistic H.": test.pvalue}
+    uncorrected = (
+        "You left out the correction for ties. Tied ranks vary less, so H must be scaled up."
+    )
+    multiplied = "You multiplied by the correction for ties. Divide by it."
     if test.correction < 1:
-        mistakes[
-            "You left out the correction for ties. Tied ranks vary less, so H must be scaled up."
-        ] = test.uncorrected
-        mistakes["You multiplied by the correction for ties. Divide by it."] = (
-            test.uncorrected * test.correction
-        )
+        mistakes[uncorrected] = test.uncorrected
+        mistakes[multiplied] = test.uncorrected * test.correction
     return Number(
-        text=f"{study.story}\n\nCompare the groups by their ranks. What is Kruskal-Wallis's H?",
+        text=(
+            f"{study.story}\n\nCompare the groups by their ranks. What is the Kruskal-Wallis "
+            "statistic H?"
+        ),
         data=study.data,
         answer=test.statistic,
         mistakes=mistakes,
-        credit={"correction for ties": 0.5},
+        credit={uncorrected: 0.5, multiplied: 0.5},
         hints=[
             "Rank all the values together. Tied values share the mean of their ranks.",
-            "Compare each group's mean rank with (n + 1)/2, and then allow for the ties.",
+            "Compare each group's mean rank with (n + 1)/2, and then correct for the ties.",
             "Make a ts.Model of the data, and pass it to ts.kruskal.",
         ],
         solution=test.explain,
@@ -55,14 +58,16 @@ def kruskal_wallis(rng: Generator, study: Study | None = None) -> Number:
 def welch_f(rng: Generator, study: Study | None = None) -> Number:
     """Welch's F for unequal variances."""
     if study is None:
-        noise = scenarios.unequal(rng, (pick(rng, 3, 4), pick(rng, 8, 10)), ratio=3.5)
-        study = scenarios.measured(rng, noise, effect=rng.uniform(0.3, 1.3))
+        errors = scenarios.errors_with_unequal_sds(
+            rng, (pick(rng, 3, 4), pick(rng, 8, 10)), ratio=3.5
+        )
+        study = scenarios.measurement_study(rng, errors, effect=rng.uniform(0.3, 1.3))
     test = welch(study.model)
     require_clear(test.pvalue)
     return Number(
         text=(
             f"{study.story}\n\nCompare the groups' means without assuming that their variances are "
-            "equal. What is Welch's F?"
+            "equal. What is Welch's F statistic?"
         ),
         data=study.data,
         answer=test.statistic,
@@ -71,8 +76,8 @@ def welch_f(rng: Generator, study: Study | None = None) -> Number:
             "That is the p-value. The question asks for the statistic F.": test.pvalue,
         },
         hints=[
-            "A mean that is known more precisely should count for more.",
-            "Weight each group by its size over its own variance.",
+            "Welch's test gives more weight to a mean that is estimated more precisely.",
+            "The weight of a group is its sample size divided by its variance.",
             "Make a ts.Model of the data, and pass it to ts.welch.",
         ],
         solution=test.explain,
@@ -83,15 +88,20 @@ def welch_f(rng: Generator, study: Study | None = None) -> Number:
 @kind("tukey", topic="comparisons")
 def tukey(rng: Generator) -> Number:
     """Tukey's honestly significant difference."""
-    study = scenarios.measured(rng, rng.normal(size=(pick(rng, 4, 5), pick(rng, 5, 6, 8))))
+    study = scenarios.measurement_study(rng, rng.normal(size=(pick(rng, 4, 5), pick(rng, 5, 6, 8))))
     result = pairwise(study.model, "tukey")
     critical = result.table["critical"].iloc[0]
-    nearness = np.abs(result.table["difference"].abs() / critical - 1)
-    require(nearness.min() > 0.05, "a difference was borderline")
+    margins = np.abs(result.table["difference"].abs() / critical - 1)
+    require(margins.min() > 0.05, "a difference was borderline")
+    wrong_se = (
+        "You multiplied q by the standard error of a difference. It goes with that of one mean, "
+        "√(MSE/n)."
+    )
     return Number(
         text=(
             f"{study.story}\n\nAll pairs of groups are to be compared by Tukey's method, at "
-            "α = 0.05. By how much must two means differ to be significant?"
+            "α = 0.05. What is the smallest difference between two means that is significant (the "
+            "honestly significant difference, HSD)?"
         ),
         data=study.data,
         answer=critical,
@@ -99,13 +109,13 @@ def tukey(rng: Generator) -> Number:
         mistakes={
             "That is Fisher's least significant difference, which does not allow for the number "
             "of pairs.": pairwise(study.model, "lsd").table["critical"].iloc[0],
-            "You multiplied q by the standard error of a difference. It goes with that of one "
-            "mean, √(MSE/n).": critical * np.sqrt(2),
+            wrong_se: critical * np.sqrt(2),
         },
-        credit={"You multiplied q": 0.5},
+        credit={wrong_se: 0.5},
         hints=[
-            "The largest of many differences needs a higher bar than one chosen in advance.",
-            r"The bar is $`q \sqrt{\mathrm{MSE}/n}`$, where q is a point of the studentized range.",
+            "Testing all pairs needs a larger critical difference than testing one planned pair.",
+            r"The HSD is $`q \sqrt{\mathrm{MSE}/n}`$, where q is the critical value of the "
+            "studentized range, and n is the size of each group.",
             "Pass a ts.Model to ts.pairwise, and look at the column 'critical' of its table.",
         ],
         solution=result.explain,
@@ -113,61 +123,73 @@ def tukey(rng: Generator) -> Number:
     )
 
 
+def _groups_not_shown_lower(table: pd.DataFrame) -> dict[str, list[str]]:
+    """For each group, the other groups that its mean is not significantly higher than."""
+    higher_and_lower = set()
+    for a, b, low, high in table[["a", "b", "low", "high"]].itertuples(index=False):
+        if low > 0:
+            higher_and_lower.add((a, b))
+        elif high < 0:
+            higher_and_lower.add((b, a))
+    return {g: [h for h in "ABCD" if h != g and (g, h) not in higher_and_lower] for g in "ABCD"}
+
+
 @kind("pairs-plot", topic="comparisons", plot=True)
 def pairs_plot(rng: Generator) -> Choice:
-    """Which group is shown to have the highest mean, from Tukey's intervals."""
-    answer, n, setting = pick(rng, *"ABCD", "none"), 8, pick(rng, *scenarios.MEASURED)
+    """Which group is shown to have the highest mean, from Tukey's confidence intervals."""
+    answer, n, scenario = pick(rng, *"ABCD", "none"), 8, pick(rng, *scenarios.MEASUREMENTS)
     best = rng.integers(4) if answer == "none" else "ABCD".index(answer)
 
-    def simulated() -> tuple[pd.DataFrame, dict[str, list[str]]]:
-        lead = np.roll([2 if answer == "none" else 3.5, *rng.permutation([1.3, 0.5, 0])], best)
-        values = setting.level * (1 + 0.07 * (lead[:, None] + rng.normal(size=(4, n))))
-        study = scenarios.study_of(replace(setting, labels=tuple("ABCD")), values)
+    def simulate() -> tuple[pd.DataFrame, dict[str, list[str]]]:
+        highest = 2 if answer == "none" else 3.5
+        means = np.roll([highest, *rng.permutation([1.3, 0.5, 0])], best)
+        values = scenario.typical_value * (1 + 0.07 * (means[:, None] + rng.normal(size=(4, n))))
+        study = scenarios.make_study(replace(scenario, labels=tuple("ABCD")), values)
         table = pairwise(study.model, "tukey").table
         require((np.abs(table["difference"].abs() / table["critical"] - 1) > 0.15).all())
-        beaten = {*zip(table["a"][table["low"] > 0], table["b"][table["low"] > 0], strict=True)}
-        beaten |= {*zip(table["b"][table["high"] < 0], table["a"][table["high"] < 0], strict=True)}
-        rivals = {g: [h for h in "ABCD" if h != g and (g, h) not in beaten] for g in "ABCD"}
+        rivals = _groups_not_shown_lower(table)
         require(next((g for g in rivals if not rivals[g]), "none") == answer)
         return table[["a", "b", "low", "high"]].round(2), rivals
 
-    table, rivals = scenarios.persist(simulated)
-    options = {
-        g: ("", f"The intervals do not show that {g} is higher than {listing(others, 'or')}.")
-        for g, others in rivals.items()
+    table, rivals = scenarios.retry(simulate)
+    findings = {
+        group: (
+            f"The intervals do not show that {group} is higher than {listing(others, 'or')}."
+            if others
+            else f"The intervals show that {group} is higher than all the others."
+        )
+        for group, others in rivals.items()
     }
-    options["none"] = (
-        "no group is shown to be higher than all the others",
-        "One group is on the winning side of 0 in all three of its intervals.",
+    options = {group: Option("", finding) for group, finding in findings.items()}
+    options["none"] = Option(
+        "no group is significantly higher than all the others",
+        "One group is significantly higher in all three of its comparisons.",
     )
-    return judgement(
+    return multiple_choice(
         options,
         answer,
         text=(
-            f"An experiment compared the mean {setting.y} of four groups of {n}. The plot shows "
-            f"Tukey's 95% intervals for the differences. {scenarios.SIMULATED}\n\nWhich group is "
-            "shown to have a higher mean than each of the other three?"
+            f"An experiment compared the mean {scenario.y} of four groups of {n}. The plot shows "
+            f"Tukey's 95% confidence intervals for the differences. {scenarios.SIMULATED}\n\nWhich "
+            "group has a significantly higher mean than each of the other three?"
         ),
         data=table,
         picture=Plot(
             "intervals",
-            "An interval for each pair, whose ends are in the data.",
+            "A confidence interval for each pair. The limits are in the data.",
             labels=table["a"] + " − " + table["b"],
             low=table["low"],
             high=table["high"],
             name="difference in means",
         ),
         hints=[
-            "An interval for A − B that is wholly right of 0 favours A. Wholly left favours B.",
-            "An interval that holds 0 leaves the order of its two groups open.",
+            "If the interval for A − B is entirely above 0, A is significantly higher than B. If "
+            "it is entirely below 0, B is significantly higher than A.",
+            "If an interval contains 0, its two groups do not differ significantly.",
         ],
         solution=[
-            "A group must win all three of its comparisons. The highest sample mean is not enough.",
-            Bullets(
-                [
-                    options[g][1] if others else f"{g} is shown to be higher than all the others."
-                    for g, others in rivals.items()
-                ]
-            ),
+            "A group must be significantly higher in all three of its comparisons. Having the "
+            "highest sample mean is not enough.",
+            Bullets(list(findings.values())),
         ],
     )

@@ -4,8 +4,12 @@ from dataclasses import replace
 
 from numpy.random import Generator
 
-from teachstat.assign.questions.bank import layouts
-from teachstat.assign.questions.bank.judging import judgement
+from teachstat.assign.questions.bank.design_layouts import (
+    DESIGNS,
+    clustered_study,
+    nested_experiment,
+)
+from teachstat.assign.questions.bank.multiple_choice import Option, multiple_choice
 from teachstat.assign.questions.bank.scenarios import pick
 from teachstat.assign.questions.problems import Choice, Number
 from teachstat.assign.questions.registry import kind, require_clear
@@ -15,40 +19,46 @@ from teachstat.core.inference.anova import anova
 
 @kind("which-design", topic="designs", plot=True)
 def which_design(rng: Generator) -> Choice:
-    """Which design a plan shows."""
-    answer = pick(rng, *layouts.DESIGNS)
-    site, study, plan = layouts.clustered(rng, answer)
-    item, box, by = site.item, site.box, site.by
+    """Which experimental design a plan shows."""
+    answer = pick(rng, *DESIGNS)
+    scenario, study, plan = clustered_study(rng, answer)
+    item, cluster, by = scenario.item, scenario.cluster, scenario.by
     options = {
-        "randomised": (
-            "completely randomised, with one measurement on each unit",
-            f"In that design no two {item}s share a {box}, and each gets its {by} by itself.",
+        "randomised": Option(
+            "a completely randomised design, with one measurement on each experimental unit",
+            f"With one measurement on each unit, no two {item}s share a {cluster}, and each {item} "
+            f"is assigned its {by} separately.",
         ),
-        "blocks": (
-            "randomised blocks",
-            f"In that design every {box} holds each {by} once, so they are compared within it.",
+        "blocks": Option(
+            "a randomised complete block design",
+            f"In a block design, every {cluster} contains each {by} once, so the {by}s are "
+            f"compared within {cluster}s.",
         ),
-        "subsamples": (
-            "completely randomised, with several measurements on each unit",
-            f"In that design a {box} holds several {item}s, all treated alike in every way.",
+        "subsamples": Option(
+            "a completely randomised design, with several measurements on each experimental unit",
+            f"With subsamples, a {cluster} contains several {item}s, which all get exactly the "
+            "same treatment.",
         ),
-        "split-plot": (
-            "a split plot",
-            f"That design has two treatments: one for each whole {box}, and one varied within it.",
+        "split-plot": Option(
+            "a split-plot design",
+            f"A split-plot design has two factors: one is assigned to whole {cluster}s, and the "
+            f"other to the {item}s within each {cluster}.",
         ),
     }
-    return judgement(
+    return multiple_choice(
         options,
         answer,
-        text=f"{study.story}\n\nWhich design is this?",
+        text=f"{study.story}\n\nWhich experimental design is this?",
         data=study.data,
         picture=plan,
         hints=[
-            f"Look inside one {box}. Does it hold one {by}, or all of them?",
-            f"If it holds one {by}, does it hold several {item}s? Do they differ in anything?",
+            f"Look inside one {cluster}. Does it contain one {by}, or all the {by}s?",
+            f"If a {cluster} contains one {by}, does it contain several {item}s? Do those {item}s "
+            "get different levels of a second factor?",
         ],
         solution=[
-            f"The design is {options[answer][0]}. {options[answer][1]} The model must say so:",
+            f"This is {options[answer].description}. {options[answer].feedback} The model for this "
+            "design is:",
             Code(study.code),
         ],
     )
@@ -56,112 +66,123 @@ def which_design(rng: Generator) -> Choice:
 
 @kind("experimental-unit", topic="designs", plot=True)
 def experimental_unit(rng: Generator) -> Choice:
-    """What the experimental unit of a treatment is."""
-    site, story, plan, factor, level = layouts.nested(rng)
-    unit = site.levels[level]
+    """What the experimental unit of a factor is."""
+    scenario, story, plan, factor, level = nested_experiment(rng)
+    unit = scenario.levels[level]
 
-    def reply(other: int) -> str:
-        name = site.levels[other]
-        if other < level:
-            return f"Each {name} holds both {factor}s, so for this treatment it is a block."
+    def feedback(chosen: int) -> str:
+        name = scenario.levels[chosen]
+        if chosen < level:
+            return f"Each {name} contains both {factor}s, so for this factor a {name} is a block."
         return (
-            f"The {name}s of one {unit} were bound to get the same {factor}. To count each {name} "
-            "as a replicate is pseudo-replication."
+            f"All the {name}s in one {unit} had to get the same {factor}. Counting each {name} as "
+            "a replicate is pseudo-replication."
         )
 
-    return judgement(
-        {name: ("", reply(place)) for place, name in enumerate(site.levels)},
+    return multiple_choice(
+        {name: Option("", feedback(index)) for index, name in enumerate(scenario.levels)},
         unit,
         text=f"{story}\n\nWhat is the experimental unit for comparing the {factor}s?",
         picture=plan,
         hints=[
-            "The unit is what the treatment was assigned to, which need not be what was measured.",
-            f"Find the smallest two things that could have been given different {factor}s.",
+            "The experimental unit is the thing to which a treatment was assigned. It need not be "
+            "the thing that was measured.",
+            f"Find the smallest things that could be given a {factor} separately from each other.",
         ],
         solution=(
-            f"The {factor} was assigned at random to each {unit}, so the {unit} is its unit, and "
-            f"the number of {unit}s is its replication. Each treatment has a unit of its own: the "
-            "other one here was assigned at another level."
+            f"The {factor} was assigned at random to each {unit}. So the {unit} is the "
+            f"experimental unit, and the {unit}s are the replicates. The other factor was assigned "
+            "at a different level, so it has a different experimental unit."
         ),
     )
 
 
 @kind("error-term", topic="designs", plot=True)
 def error_term(rng: Generator) -> Choice:
-    """Which variation a treatment must be tested against."""
-    site, story, plan, factor, level = layouts.nested(rng)
-    row, box, item = site.levels
-    between = (f"{row}s", f"{box}s of the same {row}", f"{item}s of the same {box}")
+    """Which error term a factor must be tested against."""
+    scenario, story, plan, factor, level = nested_experiment(rng)
+    site, cluster, item = scenario.levels
+    unit = scenario.levels[level]
+    between = (f"{site}s", f"{cluster}s in the same {site}", f"{item}s in the same {cluster}")
 
-    def reply(other: int) -> str:
-        name, unit = site.levels[other], site.levels[level]
-        if other < level:
+    def feedback(chosen: int) -> str:
+        name = scenario.levels[chosen]
+        if chosen < level:
             return (
                 f"The {factor}s are compared within each {name}, so differences between {name}s "
-                "cancel. That error term is usually too large, and would hide a real effect."
+                "cancel. That error term is usually too large, so the test would lose power."
             )
         return (
-            f"The variation between {name}s leaves out what makes one {unit} differ from another. "
-            "That error term is usually too small, and would give false alarms."
+            f"The variation between {name}s leaves out the variation between {unit}s. That error "
+            "term is usually too small, which would inflate the Type I error rate."
         )
 
-    return judgement(
+    return multiple_choice(
         {
-            f"{name}s": (f"the variation between {between[place]}", reply(place))
-            for place, name in enumerate(site.levels)
+            f"{name}s": Option(f"the variation between {between[index]}", feedback(index))
+            for index, name in enumerate(scenario.levels)
         },
-        f"{site.levels[level]}s",
+        f"{unit}s",
         text=(
-            f"{story}\n\nThe F for {factor} divides its mean square by an error mean square. Once "
-            "the treatments are allowed for, which variation should that measure?"
+            f"{story}\n\nThe F for {factor} divides the mean square for {factor} by an error mean "
+            "square. After the treatment effects are removed, which variation should that error "
+            "mean square measure?"
         ),
         picture=plan,
         hints=[
-            f"Find what the {factor} was assigned to.",
-            "A treatment is judged against the variation between the things that it was given to.",
+            f"Find the experimental unit: the thing to which a {factor} was assigned.",
+            "A factor is tested against the variation between its experimental units.",
         ],
         solution=(
-            f"The {factor} was assigned to each {site.levels[level]}. If it had no effect, its "
+            f"The {factor} was assigned to each {unit}. If {factor} had no effect, the {factor} "
             f"means would still differ, because of the variation between {between[level]}. So that "
-            "is the yardstick: with it, F is near 1 when there is no effect."
+            "variation is the error term. With it, F is near 1 when there is no effect."
         ),
     )
 
 
 @kind("unit-f", topic="designs")
 def unit_f(rng: Generator) -> Number:
-    """The F for a treatment, with the error term that the design calls for."""
-    design = pick(rng, *layouts.DESIGNS[1:])
-    site, study, plan = layouts.clustered(rng, design, rng.uniform(0.5, 1.8))
-    test, box, by = anova(study.model), site.box, site.by
+    """The F statistic for a factor, with the error term that the design requires."""
+    design = pick(rng, "blocks", "subsamples", "split-plot")
+    scenario, study, plan = clustered_study(rng, design, rng.uniform(0.5, 1.8))
+    item, cluster, by = scenario.item, scenario.cluster, scenario.by
+    test = anova(study.model)
     row = test.table.loc[by]
     require_clear(row["pvalue"])
-    pooled = anova(replace(study, blocks=(), units=()).model).table.loc[by, "F"]
+    f_ignoring_design = anova(replace(study, blocks=(), units=()).model).table.loc[by, "F"]
+    wrong_row = f"That is the F for the {cluster}s. Read the row for {by}."
     if design == "blocks":
         mistakes = {
-            f"You left out the {box}s, so their differences went into the error. They are "
-            "blocks.": pooled,
-            f"That is the F for the {box}s. Read the row for {by}.": test.table.loc[box, "F"],
+            f"You left out the {cluster}s, so their differences went into the error. They are "
+            "blocks.": f_ignoring_design,
+            wrong_row: test.table.loc[cluster, "F"],
         }
     else:
         mistakes = {
-            f"You counted each {site.item} as a replicate. The {by} was given to whole "
-            f"{box}s.": pooled,
-            f"You divided by the error within {box}s. The {by}s are compared between them.": (
+            f"You counted each {item} as a replicate. The {by} was given to whole "
+            f"{cluster}s.": f_ignoring_design,
+            f"You divided by the error within {cluster}s. The {by}s are compared between them.": (
                 row["ms"] / test.table.loc["Residuals", "ms"]
             ),
         }
     return Number(
-        text=f"{study.story}\n\nAnalyse the data as the design requires. What is F for {by}?",
+        text=(
+            f"{study.story}\n\nRun the analysis of variance that this design requires. What is the "
+            f"F statistic for {by}?"
+        ),
         data=study.data,
         picture=plan,
         answer=row["F"],
         mistakes=mistakes,
-        credit={"Read the row": 0.5},
+        credit={wrong_row: 0.5},
         hints=[
-            f"The {site.item}s of one {box} are alike, so the model must know about the {box}s.",
-            f"If each {box} holds every {by}, it is a block. If it holds one, it is the unit.",
-            f"Give ts.Model either blocks='{box}' or units='{box}', and pass it to ts.anova.",
+            f"Observations on {item}s in the same {cluster} are correlated, so the model must "
+            f"include the {cluster}s.",
+            f"If each {cluster} contains every {by}, the {cluster}s are blocks. If each contains "
+            f"one {by}, they are the experimental units.",
+            f"Give ts.Model either blocks='{cluster}' or units='{cluster}', and pass the model to "
+            "ts.anova.",
         ],
         solution=test.explain,
         code=f'{study.code}\nts.anova(model).table.loc["{by}", "F"]',

@@ -1,11 +1,11 @@
-"""Questions on the shape of the errors."""
+"""Questions on the normality of the errors, and on outliers."""
 
 import numpy as np
 from numpy.random import Generator
 
 from teachstat.assign.questions.bank import scenarios
-from teachstat.assign.questions.bank.scenarios import persist, pick
-from teachstat.assign.questions.drawings import QQ_REACH, Plot
+from teachstat.assign.questions.bank.scenarios import pick, retry
+from teachstat.assign.questions.drawings import QQ_LIMIT, Plot
 from teachstat.assign.questions.problems import Choice, Number
 from teachstat.assign.questions.registry import kind, require, require_clear
 from teachstat.assign.questions.studies import Study
@@ -16,7 +16,8 @@ from teachstat.core.assumptions.outliers import externally_studentized, outliers
 from teachstat.core.assumptions.quantiles import standardized
 
 _QQ_SIZE = (3, 40)
-_LOOKS = {
+# What the points of a QQ plot do, for each shape of the errors.
+_QQ_PATTERNS = {
     "normal": "stay close to the line from end to end",
     "right-skewed": "bend upwards, lying above the line at both ends",
     "left-skewed": "bend downwards, lying below the line at both ends",
@@ -27,11 +28,11 @@ _LOOKS = {
 
 @kind("shapiro-wilk", topic="normality")
 def shapiro_wilk_w(rng: Generator, study: Study | None = None) -> Number:
-    """Shapiro and Wilk's W for the errors."""
+    """The Shapiro-Wilk statistic W of the residuals."""
     if study is None:
         shape = pick(rng, "normal", "right-skewed", "heavy-tailed")
-        noise = scenarios.errors(rng, shape, (pick(rng, 3, 4), pick(rng, 8, 9, 10)))
-        study = scenarios.measured(rng, noise, effect=2.5)
+        errors = scenarios.errors_with_shape(rng, shape, (pick(rng, 3, 4), pick(rng, 8, 9, 10)))
+        study = scenarios.measurement_study(rng, errors, effect=2.5)
     test = normality(study.model)
     require_clear(test.pvalue)
     mistakes = {"That is the p-value. The question asks for the statistic W.": test.pvalue}
@@ -41,14 +42,17 @@ def shapiro_wilk_w(rng: Generator, study: Study | None = None) -> Number:
             "the response look far from normal even when the errors are normal."
         ] = normality(study.model.y).statistic
     return Number(
-        text=f"{study.story}\n\nTest the model's errors for normality. What is Shapiro-Wilk's W?",
+        text=(
+            f"{study.story}\n\nTest whether the model's errors are normal. What is the "
+            "Shapiro-Wilk statistic W?"
+        ),
         data=study.data,
         answer=test.statistic,
         tolerance=0.001,
         mistakes=mistakes,
         hints=[
-            "The condition is about the errors, not about the response itself.",
-            "The residuals estimate the errors: each value minus its own group's mean.",
+            "The normality assumption is about the errors, not about the response itself.",
+            "The residuals estimate the errors: a residual is a value minus its group's mean.",
             "Make a ts.Model of the data, and pass it to ts.normality.",
         ],
         solution=test.explain,
@@ -56,20 +60,20 @@ def shapiro_wilk_w(rng: Generator, study: Study | None = None) -> Number:
     )
 
 
-def plainly(rng: Generator, shape: str) -> Study:
-    """A study whose residuals have this shape and could not be taken for another."""
-    study = scenarios.measured(rng, scenarios.errors(rng, shape, _QQ_SIZE))
+def study_with_clear_shape(rng: Generator, shape: str) -> Study:
+    """A study whose residuals have this shape and could not be mistaken for another shape."""
+    study = scenarios.measurement_study(rng, scenarios.errors_with_shape(rng, shape, _QQ_SIZE))
     z = np.sort(standardized(study.model.residuals))
     skewness, kurtosis = skewness_and_kurtosis(z)
     pvalue = normality(study.model).pvalue
-    is_plain = {
+    is_clear = {
         "normal": pvalue > 0.4 and abs(skewness) < 0.25 and abs(kurtosis - 3) < 0.5,
         "right-skewed": pvalue < 0.001 and skewness > 1 and z.min() > -1.6,
         "left-skewed": pvalue < 0.001 and skewness < -1 and z.max() < 1.6,
         "heavy-tailed": pvalue < 0.001 and abs(skewness) < 0.5 and min(-z[1], z[-2]) > 2.7,
         "light-tailed": pvalue < 0.005 and abs(skewness) < 0.2 and np.abs(z).max() < 1.8,
     }
-    require(is_plain[shape] and np.abs(z).max() < QQ_REACH - 0.2)
+    require(is_clear[shape] and np.abs(z).max() < QQ_LIMIT - 0.2)
     return study
 
 
@@ -82,8 +86,8 @@ def qq_picture(residuals: Floats) -> Plot:
 @kind("qq-plot", topic="normality", plot=True)
 def qq_plot(rng: Generator) -> Choice:
     """What shape a QQ plot shows."""
-    shape = pick(rng, *_LOOKS)
-    study = persist(lambda: plainly(rng, shape))
+    shape = pick(rng, *_QQ_PATTERNS)
+    study = retry(lambda: study_with_clear_shape(rng, shape))
     skewness, kurtosis = skewness_and_kurtosis(study.model.residuals)
     return Choice(
         text=(
@@ -92,22 +96,23 @@ def qq_plot(rng: Generator) -> Choice:
         ),
         data=study.data,
         picture=qq_picture(study.model.residuals),
-        options=list(_LOOKS),
+        options=list(_QQ_PATTERNS),
         answer=shape,
         mistakes={
-            f"With {other} errors the points would {look}.": other
-            for other, look in _LOOKS.items()
+            f"With {other} errors the points would {pattern}.": other
+            for other, pattern in _QQ_PATTERNS.items()
             if other != shape
         },
         hints=[
-            "Look at each end in turn. Are the points there above the line, or below it?",
-            "A point further from 0 than the line means a longer tail than the normal has.",
-            "One long tail and one short is skewness, which is named after the long one.",
+            "Look at each end of the plot. Are the points there above the line, or below it?",
+            "Where the points are further from 0 than the line is, that tail is longer than the "
+            "tail of a normal distribution.",
+            "One long tail and one short tail is skewness. Right-skewed means a long right tail.",
         ],
         solution=[
-            f"The points {_LOOKS[shape]}. That is how {shape} errors look.",
-            f"The moments agree: the residuals have skewness {skewness:.2f} and kurtosis "
-            f"{kurtosis:.2f}, where a normal distribution has 0 and 3.",
+            f"The points {_QQ_PATTERNS[shape]}. This is the pattern of {shape} errors.",
+            f"The residuals have skewness {skewness:.2f} and kurtosis {kurtosis:.2f}. A normal "
+            "distribution has skewness 0 and kurtosis 3.",
         ],
     )
 
@@ -116,13 +121,18 @@ def qq_plot(rng: Generator) -> Choice:
 def outlier(rng: Generator, study: Study | None = None) -> Number:
     """The largest externally studentized residual."""
     if study is None:
-        noise = rng.normal(size=(3, pick(rng, 7, 8, 9)))
-        noise.flat[rng.integers(noise.size)] = pick(rng, -1, 1) * rng.uniform(3, 6.5)
-        study = scenarios.measured(rng, noise)
+        errors = rng.normal(size=(3, pick(rng, 7, 8, 9)))
+        errors.flat[rng.integers(errors.size)] = pick(rng, -1, 1) * rng.uniform(3, 6.5)
+        study = scenarios.measurement_study(rng, errors)
     model, flagged = study.model, outliers(study.model)
     t = np.abs(externally_studentized(model))
     row = np.nanargmax(t)
     require(abs(t[row] / flagged.critical - 1) > 0.1, "the largest residual was borderline")
+    internal = (
+        "That is the internally studentized residual, whose MSE the outlier itself inflates. "
+        "Estimate the variance without the row."
+    )
+    negative = "The question asks for the absolute value."
     return Number(
         text=(
             f"{study.story}\n\nLook for an outlier. What is the largest externally studentized "
@@ -131,18 +141,17 @@ def outlier(rng: Generator, study: Study | None = None) -> Number:
         data=study.data,
         answer=t[row],
         mistakes={
-            "That is the internally studentized residual, whose MSE the outlier itself inflates. "
-            "Estimate the variance without the row.": abs(model.studentized[row]),
+            internal: abs(model.studentized[row]),
             "You divided by √MSE alone, which leaves out the leverage and keeps the row in the "
             "MSE.": abs(model.residuals[row]) / np.sqrt(model.mse),
-            "The question asks for the absolute value.": -t[row],
+            negative: -t[row],
         },
-        credit={"internally": 0.5, "absolute value": 0.75},
+        credit={internal: 0.5, negative: 0.75},
         hints=[
-            "Find the residual that is largest for its standard error, "
-            r"$`\sqrt{\mathrm{MSE}\,(1 - h)}`$.",
-            "External means that the MSE comes from the other rows.",
-            "From the internal r, in model.studentized, "
+            "A studentized residual is a residual divided by its standard error, "
+            r"$`\sqrt{\mathrm{MSE}\,(1 - h)}`$, where h is the leverage.",
+            "For an externally studentized residual, the MSE is calculated without that row.",
+            "model.studentized holds the internally studentized residuals r. With the residual df, "
             r"$`t = r \sqrt{(\mathrm{df} - 1)/(\mathrm{df} - r^2)}`$.",
         ],
         solution=flagged.explain,

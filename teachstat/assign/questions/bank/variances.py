@@ -1,4 +1,4 @@
-"""Questions on the groups' spreads."""
+"""Questions on the equality of the groups' variances."""
 
 from functools import partial
 
@@ -7,8 +7,8 @@ import pandas as pd
 from numpy.random import Generator
 
 from teachstat.assign.questions.bank import scenarios
-from teachstat.assign.questions.bank.judging import dot_plot, judgement
-from teachstat.assign.questions.bank.scenarios import pick
+from teachstat.assign.questions.bank.multiple_choice import Option, multiple_choice
+from teachstat.assign.questions.bank.scenarios import pick, retry
 from teachstat.assign.questions.problems import Choice, Number
 from teachstat.assign.questions.registry import kind, require, require_clear
 from teachstat.assign.questions.studies import Study
@@ -24,30 +24,36 @@ def brown_forsythe(rng: Generator, study: Study | None = None) -> Number:
     """The Brown-Forsythe statistic."""
     if study is None:
         size = (pick(rng, 3, 4), pick(rng, 8, 10, 12))
-        study = scenarios.measured(rng, scenarios.unequal(rng, size, ratio=pick(rng, 1.5, 4)))
+        study = scenarios.measurement_study(
+            rng, scenarios.errors_with_unequal_sds(rng, size, ratio=pick(rng, 1.5, 4))
+        )
     model = study.model
     test = equal_variance(model)
     require_clear(test.pvalue)
+    levene = (
+        "That is Levene's test, which measures from the groups' means. Brown-Forsythe measures "
+        "from their medians."
+    )
     return Number(
         text=(
-            f"{study.story}\n\nTest whether the groups have one variance. What is F in the "
-            "Brown-Forsythe test?"
+            f"{study.story}\n\nTest whether the groups have equal variances. What is the F "
+            "statistic of the Brown-Forsythe test?"
         ),
         data=study.data,
         answer=test.statistic,
         mistakes={
-            "That is Levene's test, which measures from the groups' means. Brown-Forsythe "
-            "measures from their medians.": equal_variance(model, "levene").statistic,
+            levene: equal_variance(model, "levene").statistic,
             "That is the F test of the means. Run it on the absolute deviations, not on the "
             "response.": anova(model).statistic,
             "That is the p-value. The question asks for the statistic F.": test.pvalue,
         },
         hints=[
-            "Turn the question about spreads into one about means.",
-            "Replace each value by its distance from its group's median, and run an ANOVA.",
+            "In a group with a larger variance, the values lie further from the median on average.",
+            "Replace each value by its absolute deviation from its group's median, and run a "
+            "one-way ANOVA on those deviations.",
             "Make a ts.Model of the data, and pass it to ts.equal_variance.",
         ],
-        credit={"Levene": 0.5},
+        credit={levene: 0.5},
         solution=test.explain,
         code=f"{study.code}\nts.equal_variance(model).statistic",
     )
@@ -57,26 +63,30 @@ def brown_forsythe(rng: Generator, study: Study | None = None) -> Number:
 def spread_power(rng: Generator, study: Study | None = None) -> Number:
     """The power suggested by regressing log SD on log mean."""
     if study is None:
-        study = scenarios.powered(rng, pick(rng, -1, -0.5, 0, 0.5), (5, pick(rng, 8, 10)))
+        study = scenarios.box_cox_study(rng, pick(rng, -1, -0.5, 0, 0.5), (5, pick(rng, 8, 10)))
         require(mean_variance(study.model).r_squared > 0.7)
     fit = mean_variance(study.model)
+    slope = "That is the slope. The power is 1 minus the slope."
+    wrong_sign = "The sign is wrong: the power is 1 − slope, not slope − 1."
     return Number(
         text=(
             f"{study.story}\n\nRegress the log of each group's standard deviation on the log of "
-            "its mean. What power of the response does that suggest, before any rounding?"
+            "its mean. Which power transformation of the response does the slope suggest? Give "
+            "the power without rounding it to a convenient value."
         ),
         data=study.data,
         answer=fit.power,
         mistakes={
-            "That is the slope. The power is 1 minus the slope.": fit.slope,
+            slope: fit.slope,
             "You used the log of the variance, which doubles the slope. Use the log of the "
             "standard deviation.": 1 - 2 * fit.slope,
-            "The sign is wrong: the power is 1 − slope, not slope − 1.": -fit.power,
+            wrong_sign: -fit.power,
         },
-        credit={"That is the slope": 0.5, "The sign is wrong": 0.5},
+        credit={slope: 0.5, wrong_sign: 0.5},
         hints=[
-            "If the SD is proportional to a power of the mean, the logs lie on a line.",
-            "With slope b, the power 1 − b makes the spreads alike.",
+            "If the SD is proportional to a power of the mean, then log SD against log mean is a "
+            "straight line.",
+            "If the slope is b, raising the response to the power 1 − b stabilises the variance.",
             "Make a ts.Model of the data, and pass it to ts.mean_variance.",
         ],
         solution=fit.explain,
@@ -84,68 +94,73 @@ def spread_power(rng: Generator, study: Study | None = None) -> Number:
     )
 
 
-_RATES = {
-    "too often": (
+_ERROR_RATE_OPTIONS = {
+    "too often": Option(
         "well over 5% of the time",
-        "That happens when the small group is the most variable: the pooled variance then comes "
-        "mostly from the tight groups, and understates how far its mean can stray.",
+        "The F test rejects too often when the smallest group has the largest variance. The pooled "
+        "variance then comes mostly from the other groups, and underestimates the standard error "
+        "of the smallest group's mean.",
     ),
-    "about right": (
-        "near 5% of the time",
-        "That needs spreads that are alike, or groups of equal size. Look at both again.",
+    "about right": Option(
+        "about 5% of the time",
+        "A Type I error rate near 5% needs similar variances, or equal group sizes. Look at both "
+        "again.",
     ),
-    "too seldom": (
+    "too seldom": Option(
         "well under 5% of the time",
-        "That happens when the large group is the most variable: it then inflates the pooled "
-        "variance, and F comes out too small.",
+        "The F test rejects too seldom when the largest group has the largest variance. That group "
+        "then inflates the pooled variance, which makes F too small.",
     ),
 }
 
 
 @kind("spread-plot", topic="variances", plot=True)
 def spread_plot(rng: Generator) -> Choice:
-    """Whether unequal spreads and sizes make the F test reject too often or too seldom."""
-    answer, setting = pick(rng, *_RATES), pick(rng, *scenarios.MEASURED)
+    """How unequal variances and group sizes affect the F test's Type I error rate."""
+    answer, scenario = pick(rng, *_ERROR_RATE_OPTIONS), pick(rng, *scenarios.MEASUREMENTS)
     order = rng.permutation(3)
-    case = {
+    sizes_and_sds = {
         "too often": ((8, 24, 32), (4, 1, 1)),
         "too seldom": ((8, 10, 40), (1, 1, 4)),
         "about right": pick(rng, ((8, 20, 36), (2, 2, 2)), ((24, 24, 24), (1.5, 2, 2.5))),
     }[answer]
-    sizes, sds = (np.take(each, order) for each in case)
+    sizes, sds = (np.take(each, order) for each in sizes_and_sds)
 
-    def group(n: int, sd: float) -> np.ndarray:
-        z = normal_scores(n) + rng.normal(0, 0.2, n)  # so that no stray value misleads
+    def simulate_group(n: int, sd: float) -> np.ndarray:
+        # Normal scores with a little noise, so that no outlier gives a wrong impression of the SD.
+        z = normal_scores(n) + rng.normal(0, 0.2, n)
         require(abs(z.std(ddof=1) - 1) < 0.1)
-        return setting.level * (1 + 0.04 * sd * (rng.permutation(z) + rng.normal() / np.sqrt(n)))
+        errors = rng.permutation(z) + rng.normal() / np.sqrt(n)
+        return scenario.typical_value * (1 + 0.04 * sd * errors)
 
-    values = [scenarios.persist(partial(group, *pair)) for pair in zip(sizes, sds, strict=True)]
+    values = [retry(partial(simulate_group, n, sd)) for n, sd in zip(sizes, sds, strict=True)]
     columns = {
-        setting.by: np.repeat(setting.labels[:3], sizes).tolist(),
-        setting.y: np.concatenate(values).round(setting.decimals),
+        scenario.by: np.repeat(scenario.labels[:3], sizes).tolist(),
+        scenario.y: np.concatenate(values).round(scenario.decimals),
     }
-    study = Study("", pd.DataFrame(columns), setting.y, [setting.by])
-    return judgement(
-        _RATES,
+    study = Study("", pd.DataFrame(columns), scenario.y, [scenario.by])
+    if answer == "about right":
+        reason = "With similar variances or equal group sizes, its Type I error rate is close to α."
+    else:
+        reason = f"{_ERROR_RATE_OPTIONS[answer].feedback} Welch's test keeps the rate near 5%."
+    return multiple_choice(
+        _ERROR_RATE_OPTIONS,
         answer,
         text=(
-            f"The plot shows the {setting.y} for each {setting.by}. {scenarios.SIMULATED}\n\n"
-            "Suppose that the true means are equal, and the true spreads are as they look here. "
-            "How often would the ordinary F test reject at α = 0.05?"
+            f"The plot shows the {scenario.y} for each {scenario.by}. {scenarios.SIMULATED}\n\n"
+            "Suppose that the population means are equal, and that the population SDs are as they "
+            "appear in the plot. How often would the ordinary F test reject at α = 0.05, and so "
+            "make a Type I error?"
         ),
         data=study.data,
-        picture=dot_plot(study),
+        picture=scenarios.dot_plot(study),
         hints=[
-            "Compare the spreads, and then look at the sizes under the groups.",
-            "The pooled variance listens most to the largest group. Is that a tight one?",
+            "Compare the groups' variances, and then look at the sample sizes under the groups.",
+            "The pooled variance gives most weight to the largest group. Does that group have a "
+            "small variance, or a large one?",
         ],
         solution=lambda: [
             Table(study.model.summary[["n", "sd"]]),
-            f"The test rejects {_RATES[answer][0]}. "
-            + (
-                "It goes far wrong only when the spreads and the sizes are both unequal."
-                if answer == "about right"
-                else f"{_RATES[answer][1]} Welch's test keeps near 5%."
-            ),
+            f"Here the F test rejects {_ERROR_RATE_OPTIONS[answer].description}. {reason}",
         ],
     )

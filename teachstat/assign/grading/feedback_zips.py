@@ -1,10 +1,10 @@
-"""Everyone's feedback in one zip, as Moodle or Canvas takes it back."""
+"""Everyone's feedback in one zip, for one upload to Moodle or Canvas."""
 
 import re
 
 from teachstat.assign.files.zips import zipped
 from teachstat.assign.grading.scoring import Grade
-from teachstat.assign.issuing.notebooks import markdown, notebook_json, one_line
+from teachstat.assign.issuing.notebooks import html_for_markdown, markdown, notebook_json
 from teachstat.assign.lms.bulk_uploads import moodle_zip
 from teachstat.core.display import Document
 from teachstat.core.display.wording import listing
@@ -24,12 +24,18 @@ def feedback_zips(
             canvas |= attached
         elif grade.file and not number:
             left_out.append(grade.student.label)
-    zips = {"moodle": moodle and moodle_zip(moodle), "canvas": canvas and zipped(canvas)}
-    note = (
-        f"The zip of feedback has nothing for {listing(left_out)}, whose files did not come "
-        "through the LMS. Send them their pages."
-    )
-    return {lms: z for lms, z in zips.items() if z}, [note] * bool(left_out and (moodle or canvas))
+    zips = {}
+    if moodle:
+        zips["moodle"] = moodle_zip(moodle)
+    if canvas:
+        zips["canvas"] = zipped(canvas)
+    notes = []
+    if zips and left_out:
+        notes.append(
+            f"The zip of feedback has nothing for {listing(left_out)}, whose files did not come "
+            "through the LMS. Send them their pages."
+        )
+    return zips, notes
 
 
 def _for_canvas(grade: Grade, document: Document, page: bytes) -> dict[str, bytes]:
@@ -41,7 +47,7 @@ def _for_canvas(grade: Grade, document: Document, page: bytes) -> dict[str, byte
     names.sort(key=lambda name: not (grade.file and name in grade.file.name))
     for name in names:
         if re.search(r"\.(ipynb|json|txt)$", name, re.IGNORECASE):
-            cells = [markdown("feedback", one_line(document.html()))]
+            cells = [markdown("feedback", html_for_markdown(document.html()))]
             return {name: notebook_json(cells).encode(errors="replace")}
         if name.lower().endswith(".zip"):
             return {name: zipped({"feedback.html": page})}

@@ -8,15 +8,22 @@ from teachstat.core.display.wording import listing, plural
 _MOST_FILES = 5
 
 
+def skipped_file_warnings(graded: Graded) -> list[str]:
+    """A warning for the terminal that lists the first few files that were not graded."""
+    skipped = graded.skipped
+    if not skipped:
+        return []
+    lines = [f"Skipped {plural(len(skipped), 'file')}:", *skipped[:_MOST_FILES]]
+    if len(skipped) > _MOST_FILES:
+        lines.append(f"and {len(skipped) - _MOST_FILES} more: see the summary.")
+    return ["\n  ".join(lines)]
+
+
 def warnings_on(graded: Graded, marks: Marks) -> list[str]:
-    """Signs that work which was handed in has not been counted."""
+    """Other signs that work which was handed in has not been counted."""
     warnings = []
-    if skipped := graded.strays + graded.unreadable:
-        more = len(skipped) - _MOST_FILES
-        lines = skipped[:_MOST_FILES] + [f"and {more} more: see the summary."] * (more > 0)
-        warnings.append("\n  ".join([f"Skipped {plural(len(skipped), 'file')}:", *lines]))
     due = [grade for grade in graded.grades if grade.status is not Status.EXCUSED]
-    without = sum(not (grade.file and grade.file.answers) for grade in due)
+    without = sum(not grade.has_answers for grade in due)
     if 2 * without > len(due):
         warnings.append(
             f"Most of the class is missing: {without} of {plural(len(due), 'student')} have no "
@@ -32,14 +39,22 @@ def warnings_on(graded: Graded, marks: Marks) -> list[str]:
 
 
 def notes_on(graded: Graded, marks: Marks, decisions: Decisions) -> list[str]:
-    """What is left to mark, to rule on and to know."""
-    doubtful = sum(grade.status in (Status.FOREIGN, Status.TWICE) for grade in graded.grades)
+    """What is left to mark or to decide, and what else the instructor should know."""
+    undecided = sum(grade.needs_decision for grade in graded.grades)
     counted = [
         (graded.unmarked, "answer", "still to mark, and counted as 0: see the marking page"),
-        (marks.to_look_at, "answer", f"changed after marking: see the notes in {marks.path}"),
-        (marks.stale, "mark", f"in {marks.path} not counted, being for an earlier build"),
+        (
+            marks.changed_after_marking,
+            "answer",
+            f"changed after marking: see the notes in {marks.path}",
+        ),
+        (marks.stale, "mark", f"in {marks.path} not counted, from an earlier build"),
         (marks.replaced, "mark", f"in {marks.path} replaced: the earlier file is kept beside it"),
-        (doubtful, "student", f"to rule on: write sender, owner or ignore in {decisions.path}"),
+        (
+            undecided,
+            "student",
+            f"awaiting your decision: write sender, owner or ignore in {decisions.path}",
+        ),
     ]
     notes = [f"{plural(count, noun)} {words}" for count, noun, words in counted if count]
     if late := [grade.student.label for grade in graded.grades if grade.is_late]:

@@ -97,7 +97,7 @@ def test_correcting_a_plugins_answer_keeps_the_notebooks_that_are_out(empty):
     ("old", "new", "message"),
     [("y.sum()", "y.total()", "(mine.py, line 7)"), ("def total", "def 1", "line 5")],
 )
-def test_a_fault_in_a_plugin_is_given_with_its_line(empty, capsys, old, new, message):
+def test_an_error_in_a_plugin_is_given_with_its_line(empty, capsys, old, new, message):
     (empty.root / "mine.py").write_text(PLUGIN.replace(old, new))
     assert empty.build(spec=USING_IT) == 2
     assert message in capsys.readouterr().err
@@ -148,8 +148,9 @@ def test_unsuitable_data_are_explained():
     with pytest.raises(ts.DataError, match="every student would get all the data"):
         q.Subsamples(crabs, "count", by="site", rows=25)
     own = q.Subsamples(crabs, "count", by="site", rows=20)
-    with pytest.raises(ts.DataError, match="shift"):
+    with pytest.raises(ts.DataError, match="shift") as raised:
         q.draw("box-cox", 0, data=own)
+    assert [fix.name for fix in raised.value.fixes] == ["shift"]
     assert "Add 1 " in q.draw("box-cox", 0, data=own, shift=1).text
     with pytest.raises(ts.DataError, match="makes its own data"):
         q.draw("qq-plot", 0, data=own)

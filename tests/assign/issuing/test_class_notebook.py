@@ -9,8 +9,8 @@ import pandas as pd
 import pytest
 
 import teachstat as ts
-from teachstat.assign.files import sealing
-from teachstat.assign.questions.saved_answers import codes_in
+from teachstat.assign.files import encryption
+from teachstat.assign.questions.saved_answers import variant_codes_in
 from tests.assign.classroom import HEAD, QUESTIONS, QUICK, SECRET
 
 ROSTER = "id,name\n00731942,Student Alpha\nab-5526x,Student Beta\n"
@@ -34,9 +34,9 @@ def test_it_holds_no_answer_seed_name_or_id_even_once_opened(posted):
     text = (posted.folder / "homework.ipynb").read_text(encoding="utf-8")
     envelope = json.loads(zlib.decompress(base64.b64decode(locked(posted))))
     in_the_open = text + json.dumps(envelope) + base64.b64decode(envelope["common"]).decode()
-    assert not codes_in(in_the_open.encode())
+    assert not variant_codes_in(in_the_open.encode())
     for student in ("00731942", "ab-5526x"):
-        part, _ = sealing.unseal(locked(posted), student)
+        part, _ = encryption.decrypt_part(locked(posted), student)
         assert {name for asked in part["questions"].values() for name in asked} == {
             *("form", "paragraphs", "options", "request", "hints", "picture", "data")
         }
@@ -64,7 +64,7 @@ def test_an_id_opens_that_students_own_variant(posted, capsys, typed, student):
     assert variant["code"] in capsys.readouterr().out
 
 
-def test_a_wrong_id_or_a_spoilt_cell_is_refused_and_closes_what_was_open(posted, capsys):
+def test_a_wrong_id_or_a_damaged_cell_is_refused_and_closes_what_was_open(posted, capsys):
     text = locked(posted)
     mine = ts.questions.unlock("00731942", text)
     with pytest.raises(ts.DataError, match="Nobody in this class has the id '00731943'"):
@@ -78,23 +78,24 @@ def test_a_wrong_id_or_a_spoilt_cell_is_refused_and_closes_what_was_open(posted,
         ts.questions.unlock("00731942", text[:200] + text[204:])
 
 
-def test_ids_that_differ_by_zeros_stay_apart_and_near_ones_are_pointed_out(empty, capsys):
+def test_ids_that_differ_by_zeros_stay_distinct_and_similar_ones_are_pointed_out(empty, capsys):
     empty.build("--single", spec=QUICK, roster="id\n7\n007\n008\n")
     assert "2 ids differ from another in one character" in capsys.readouterr().out
     for student in ("7", "007", "008"):
         assert (
-            sealing.unseal(locked(empty), student)[0]["variant"] == empty.variant(student)["code"]
+            encryption.decrypt_part(locked(empty), student)[0]["variant"]
+            == empty.variant(student)["code"]
         )
 
 
 def test_a_late_student_is_added_but_an_edited_notebook_is_not_replaced(posted, capsys):
     assert posted.build(roster=ROSTER + "late1,Student Gamma\n") == 0
-    assert sealing.unseal(locked(posted), "late1")[0]
+    assert encryption.decrypt_part(locked(posted), "late1")[0]
     path = posted.folder / "homework.ipynb"
     path.write_bytes(path.read_bytes().replace(b"Your working", b"Show your working"))
     before = posted.files()
     assert posted.build(roster=ROSTER + "late2,Student Delta\n") == 2
-    assert "is not as a build left it" in capsys.readouterr().err
+    assert str(path) in capsys.readouterr().err
     assert posted.files() == before
 
 

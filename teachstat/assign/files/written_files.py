@@ -1,4 +1,4 @@
-"""Tell the files that teachstat wrote, and may replace, from those that hold someone's work."""
+"""Record which files teachstat wrote, so that it never replaces a file that someone edited."""
 
 import hashlib
 import json
@@ -7,11 +7,11 @@ from pathlib import Path
 from teachstat.core.progress import with_progress
 from teachstat.data.saving import save
 
-OVERWRITE = "add --overwrite"
+ADD_OVERWRITE = "add --overwrite"
 
 
-class Ledger:
-    """Digests of the files written for an assignment. One that still matches is not edited."""
+class WrittenFiles:
+    """Digests of the files written for an assignment. A file that matches one is unedited."""
 
     def __init__(self, folder: Path) -> None:
         self.path = folder / "instructor" / ".written.json"

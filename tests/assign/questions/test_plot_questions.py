@@ -74,13 +74,13 @@ def sequence(y, **_):
     return "widening" if widens(y) else "independent"
 
 
-def slip(values, **_):
+def data_entry_error(values, **_):
     if np.min(values) < 0:
         return "code"
     return {0: "nothing", 1: "decimal"}.get(np.sum(values > 4 * np.median(values)), "units")
 
 
-def spread(values, **_):
+def error_rate(values, **_):
     rng = np.random.default_rng(0)
     groups = [rng.normal(0, np.std(v, ddof=1), (len(v), 3000)) for v in values]
     rate = np.mean(stats.f_oneway(*groups).pvalue < 0.05)
@@ -140,9 +140,9 @@ READERS = {
     "interaction-plot": interaction,
     "covariate-plot": covariate,
     "residual-plot": residuals,
-    "data-slip": slip,
+    "data-slip": data_entry_error,
     "qq-plot": shape,
-    "spread-plot": spread,
+    "spread-plot": error_rate,
     "box-cox-plot": box_cox,
     "ladder-plot": ladder,
     "which-scale": scale,
@@ -169,7 +169,7 @@ def test_the_picture_alone_gives_the_answer(kind, sweeps):
 
 
 @pytest.mark.parametrize("kind", ON_UNITS)
-def test_the_unit_is_the_largest_thing_that_is_treated_alike(kind):
+def test_the_unit_is_the_largest_thing_with_one_treatment(kind):
     for problem in drawn(kind, 30):
         factor = re.search(r"(?:comparing the|F for) (\w+?)(?:s\?| divides)", problem.text)[1]
         place = 0 if f"{factor}s at random (A or B)" in problem.text else 1

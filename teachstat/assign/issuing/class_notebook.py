@@ -7,23 +7,23 @@ import re
 from collections import Counter
 from pathlib import Path
 
-from teachstat.assign.files.sealing import folded, seal
+from teachstat.assign.files.encryption import encrypt_parts, normalized_id
 from teachstat.assign.files.versions import digest
 from teachstat.assign.issuing.key import Item, Key, Record, Variant
 from teachstat.assign.issuing.notebooks import (
-    HOW,
+    HOW_TO_ANSWER,
     IMPORTS,
     answer_cells,
     code,
+    escape_markdown,
     heading,
     last_cells,
     markdown,
     notebook_json,
-    plain,
     points_text,
 )
 from teachstat.assign.lms.roster import Student
-from teachstat.assign.questions.recording import quoting
+from teachstat.assign.questions.recording import quoting_advice
 from teachstat.assign.questions.unlocking import PLACEHOLDER
 from teachstat.core.display.wording import listing, plural
 from teachstat.core.errors import DataError
@@ -31,67 +31,83 @@ from teachstat.core.errors import DataError
 _WINDOW = 20_000  # zlib looks back 32 kB, and the part itself needs the rest
 
 
-def single_notebook(key: Key) -> str:
+def class_notebook(key: Key) -> str:
     """The text of the notebook. It holds what each student is asked, and nothing about them."""
-    enrolled = [variant for variant in key.variants if variant.on_roster]
-    typed = [_typed(variant.student) for variant in enrolled]
+    enrolled = key.enrolled
+    typed = [_id_to_type(variant.student) for variant in enrolled]
     parts = {id_: _part(key, variant) for (id_, _), variant in zip(typed, enrolled, strict=True)}
     if len(parts) < len(enrolled):
         raise DataError("Two students would enter the same id. Choose another with --id-column.")
-    order = ["student id", "username", "email address"]
-    first, *others = sorted({what for _, what in typed}, key=order.index)
-    asks = f"your {first}" + f" (or your {listing(others, 'or')}, if you have none)" * bool(others)
-    sealed = seal(parts, _common(parts), digest(key.seed_digest, "salt")[:32], asks)
+    id_prompt = _id_prompt({id_type for _, id_type in typed})
+    salt = digest(key.seed_digest, "salt")[:32]
+    encrypted = encrypt_parts(parts, _common_text(parts), salt, id_prompt)
 
     size = f"{plural(len(key.questions), 'question')}, {points_text(key.possible)}."
     start = (
-        f"Put {asks} in the third cell below, and run all three. Then run each question's first "
-        "cell to see it."
+        f"Put {id_prompt} in the third code cell below, and run the first three code cells. "
+        "Then run each question's first cell to see the question."
     )
     hidden = {"metadata": {"jupyter": {"source_hidden": True}, "cellView": "form"}}
     title = "# @title Everyone's questions, locked. Run this cell, and leave it as it is."
     cells = [
-        markdown("title", f"# {plain(key.title)}", size, key.instructions, HOW.format(start=start)),
+        markdown(
+            "title",
+            f"# {escape_markdown(key.title)}",
+            size,
+            key.instructions,
+            HOW_TO_ANSWER.format(start=start),
+        ),
         code("imports", f"{key.setup}\n\n{IMPORTS}".lstrip()),
-        code("locked", f'{title}\nLOCKED = """\n{sealed}\n"""') | hidden,
+        code("locked", f'{title}\nLOCKED = """\n{encrypted}\n"""') | hidden,
         code(
             "begin",
-            f"# Put {asks} between the quotes.\n"
+            f"# Put {id_prompt} between the quotes.\n"
             f'mine = ts.questions.unlock("{PLACEHOLDER}", LOCKED)',
         ),
     ]
     for item in key.questions:
-        has_data = any(variant.records[item.id]["data"] for variant in enrolled)
+        show = f'mine.question("{item.id}")'
+        if any(variant.records[item.id]["data"] for variant in enrolled):
+            show = f"data_{item.id} = {show}"
         cells += [
             markdown(f"{item.id}-question", heading(item)),
-            code(
-                f"{item.id}-data", f"data_{item.id} = " * has_data + f'mine.question("{item.id}")'
-            ),
+            code(f"{item.id}-data", show),
             *answer_cells(item),
         ]
     return notebook_json(cells + last_cells(), single=True)
 
 
-def is_single(path: Path) -> bool:
+def is_class_notebook(path: Path) -> bool:
     """Whether a build has left a notebook for the whole class here."""
     return path.is_file() and b"ts.questions.unlock(" in path.read_bytes()
 
 
-def slips(key: Key) -> list[str]:
+def similar_id_notes(key: Key) -> list[str]:
     """A note if one wrong character can turn a student's id into a classmate's."""
-    ids = [folded(_typed(variant.student)[0]) for variant in key.variants if variant.on_roster]
-    near = {id_: [(id_[:i], id_[i + 1 :]) for i in range(len(id_))] for id_ in ids}
-    counts = Counter(gap for gaps in near.values() for gap in gaps)
-    close = sum(any(counts[gap] > 1 for gap in gaps) for gaps in near.values())
-    note = (
-        f"{close} ids differ from another in one character, so a slip can open a classmate's "
-        "variant. Grading points out any such file, and lets you credit it to its sender."
-    )
-    return [note] * bool(close)
+    ids = [normalized_id(_id_to_type(variant.student)[0]) for variant in key.enrolled]
+    # Two ids differ in one character if they have the same text before and after that character.
+    patterns = [[(id_[:i], id_[i + 1 :]) for i in range(len(id_))] for id_ in ids]
+    counts = Counter(pattern for of_one_id in patterns for pattern in of_one_id)
+    similar = sum(any(counts[pattern] > 1 for pattern in of_one_id) for of_one_id in patterns)
+    if not similar:
+        return []
+    return [
+        f"{similar} ids differ from another in one character, so a typing mistake can open a "
+        "classmate's variant. Grading points out any such file, and lets you credit it to its "
+        "sender."
+    ]
 
 
-def _typed(student: Student) -> tuple[str, str]:
-    """What a student enters, and what it is to them. Nobody knows their number within an LMS."""
+def _id_prompt(id_types: set[str]) -> str:
+    """What students are asked to type, such as "your student id"."""
+    first, *others = sorted(id_types, key=["student id", "username", "email address"].index)
+    if others:
+        return f"your {first} (or your {listing(others, 'or')}, if you have none)"
+    return f"your {first}"
+
+
+def _id_to_type(student: Student) -> tuple[str, str]:
+    """The id that a student types, and its type. Students do not know an LMS's internal numbers."""
     details, id_ = student.details, student.id
     if id_ in (details.get("canvas_id"), details.get("participant")):
         id_ = details.get("login") or details.get("email") or id_
@@ -109,7 +125,7 @@ def _part(key: Key, variant: Variant) -> Record:
 
 
 def _asked(item: Item, variant: Variant, hints: bool) -> Record:
-    """What a personal notebook shows of a problem, named one by one so that no answer slips in."""
+    """What a student is shown of a problem. Each field is listed, so that no answer can leak."""
     problem, record = variant.problem(item.id), variant.records[item.id]
     picture = record["picture"]
     if picture and "recipe" in picture:  # drawn in the student's kernel, to save room
@@ -120,7 +136,7 @@ def _asked(item: Item, variant: Variant, hints: bool) -> Record:
         "form": problem.form,
         "paragraphs": problem.paragraphs,
         "options": record.get("options"),
-        "request": problem.request + quoting(problem),
+        "request": problem.request + quoting_advice(problem),
         "hints": record["hints"] if hints else [],
         "picture": picture,
         "data": record["data"],
@@ -136,7 +152,7 @@ def _fewer_colours(png: bytes) -> str:
     return base64.b64encode(min(buffer.getvalue(), png, key=len)).decode("ascii")
 
 
-def _common(parts: dict[str, Record]) -> bytes:
+def _common_text(parts: dict[str, Record]) -> bytes:
     """The sentences that several students are shown, with the commonest last."""
     counts: Counter[str] = Counter()
     for part in parts.values():

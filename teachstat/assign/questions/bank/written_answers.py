@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from numpy.random import Generator
 
-from teachstat.assign.questions.bank.advising import CASES, Advice, Point
-from teachstat.assign.questions.bank.scenarios import persist, pick
+from teachstat.assign.questions.bank.advice_cases import CASES, Advice, Point
+from teachstat.assign.questions.bank.scenarios import pick, retry
 from teachstat.assign.questions.problems import Text
 from teachstat.assign.questions.registry import kind
 from teachstat.assign.questions.studies import Study
@@ -13,30 +13,32 @@ from teachstat.assign.questions.studies import Study
 
 @kind("advise", topic="writing")
 def advise(rng: Generator) -> Text:
-    """Check a study's design and conditions, and advise on the analysis in words."""
-    case = pick(rng, *CASES.values())
+    """Check a study's design and assumptions, and recommend an analysis in words."""
+    case = pick(rng, *CASES)
 
-    def clear() -> tuple[Advice, list[Point]]:
+    def simulate() -> tuple[Advice, list[Point]]:
         advice = case(rng)
-        return advice, advice.points
+        return advice, advice.points  # which redraws if the result is borderline
 
-    advice, points = persist(clear)
+    advice, points = retry(simulate)
     study = advice.study
     return Text(
         text=(
-            f"{study.story}\n\nA colleague means to run a one-way ANOVA of '{study.y}' by "
-            f"'{study.by[0]}' on all the rows. Check the design and the conditions. In five or six "
-            "sentences, say what you found, why it matters, which analysis you would use, and "
-            "what it shows."
+            f"{study.story}\n\nA colleague plans to run a one-way ANOVA of '{study.y}' by "
+            f"'{study.by[0]}' on all the rows. Check the design and the assumptions. In five or "
+            "six sentences, say what you found, why it matters, which analysis you would use, and "
+            "what that analysis shows."
         ),
         data=study.data,
         study=study,
-        answer=" ".join(point.says for point in points),
+        answer=" ".join(point.answer for point in points),
         rubric=[point.rubric for point in points],
         hints=[
-            "Start from the story: what was each treatment given to, and are some rows related?",
-            "Look at the residuals' shape, their spread in each group, and any order in time.",
-            "Quote a statistic or a plot for each claim, and tie the remedy to what failed.",
+            "Start with the design. What is the experimental unit? Are there blocks?",
+            "Check the residuals for normality, equal variances, outliers and, if the time order "
+            "is known, autocorrelation.",
+            "Support each claim with a statistic or a plot, and say which problem your remedy "
+            "corrects.",
         ],
         solution=["The test that the model answer reports:", advice.test.document()],
     )

@@ -1,6 +1,6 @@
-"""A student's data at a glance, for the marker: the groups, a QQ plot, and the residuals in order.
+"""Small plots of a student's data for the marker: the groups, a QQ plot, residuals in order.
 
-It is written as SVG by hand, since matplotlib would take minutes over a class of 300.
+They are written directly as SVG, since matplotlib would take minutes over a class of 300.
 """
 
 import html
@@ -19,9 +19,10 @@ _MOST_GROUPS = 16
 _LEFT, _RIGHT, _TOP, _BOTTOM = 42, 234, 24, 150  # the frame, in a picture of 240 by 172
 
 
-def sketch(problem: Problem) -> str:
+def data_plots(problem: Problem) -> str:
     """Up to three small plots; nothing if the problem has no data that make a model."""
-    if (study := getattr(problem, "study", None) or _guessed(problem)) is None:
+    study = getattr(problem, "study", None) or _guess_study(problem)
+    if study is None:
         return ""
     try:
         model = study.model
@@ -31,12 +32,12 @@ def sketch(problem: Problem) -> str:
     if len(groups.sizes) > _MOST_GROUPS or not np.ptp(residuals) > 0:
         return ""
     count, places = len(y), np.arange(len(y))
-    spread = groups.codes + 0.4 * (places * 0.618 % 1 - 0.5)
+    jittered = groups.codes + 0.4 * (places * 0.618 % 1 - 0.5)
     names = [label(name) for name in groups.labels]
     by = f" by {' × '.join(study.by)}" if study.by else ""
     scores = normal_scores(count, places)
     panels = [
-        _panel(f"{study.y}{by}", spread, y, names=names),
+        _panel(f"{study.y}{by}", jittered, y, names=names),
         _panel("Normal QQ plot of residuals", scores, np.sort(residuals), slope=residuals.std()),
     ]
     if study.order:
@@ -45,8 +46,8 @@ def sketch(problem: Problem) -> str:
     return "".join(panels)
 
 
-def _guessed(problem: Problem) -> Study | None:
-    """Factors, a response and perhaps ``run``, as in problems that do not say which is which."""
+def _guess_study(problem: Problem) -> Study | None:
+    """Without a study, take the columns as factors, a response and perhaps ``run``."""
     if problem.data is None or problem.data.empty:
         return None
     names = list(problem.data.columns)
@@ -66,14 +67,14 @@ def _panel(
     """Dots in a frame, over groups with `names` or a line through the origin."""
     ends = np.array([-0.5, len(names) - 0.5] if names else [x.min(), x.max()])
 
-    def across(values: np.ndarray) -> Floats:
+    def to_pixel_x(values: np.ndarray) -> Floats:
         return _LEFT + 6 + (values - ends[0]) / np.ptp(ends) * (_RIGHT - _LEFT - 12)
 
-    def up(values: Floats) -> Floats:
+    def to_pixel_y(values: Floats) -> Floats:
         return _BOTTOM - 6 - (values - y.min()) / np.ptp(y) * (_BOTTOM - _TOP - 12)
 
     def points(xs: Floats, ys: Floats) -> list[str]:
-        return [f"{a:.1f} {b:.1f}" for a, b in zip(across(xs), up(ys), strict=True)]
+        return [f"{a:.1f} {b:.1f}" for a, b in zip(to_pixel_x(xs), to_pixel_y(ys), strict=True)]
 
     def text(words: str, left: float, top: float, anchor: str) -> str:
         return (
@@ -85,17 +86,14 @@ def _panel(
         text(title[:36], (_LEFT + _RIGHT) / 2, 14, "middle"),
     ]
     for value in (y.min(), y.max()):
-        parts.append(text(number(value, 3), _LEFT - 4, float(up(value)) + 4, "end"))
-    for place, name in zip(across(np.arange(len(names))), names, strict=True):
-        room = max(30 // len(names), 2)
-        parts.append(
-            text(
-                name if len(name) <= room else name[: room - 1] + "…", place, _BOTTOM + 15, "middle"
-            )
-        )
+        parts.append(text(number(value, 3), _LEFT - 4, float(to_pixel_y(value)) + 4, "end"))
+    for place, name in zip(to_pixel_x(np.arange(len(names))), names, strict=True):
+        longest = max(30 // len(names), 2)
+        short = name if len(name) <= longest else name[: longest - 1] + "…"
+        parts.append(text(short, place, _BOTTOM + 15, "middle"))
     if slope is not None:
-        reach = np.clip(ends, y.min() / slope, y.max() / slope) if slope else ends
-        parts.append(f'<path class="theory" d="M{"L".join(points(reach, slope * reach))}"/>')
+        line_x = np.clip(ends, y.min() / slope, y.max() / slope) if slope else ends
+        parts.append(f'<path class="theory" d="M{"L".join(points(line_x, slope * line_x))}"/>')
     dots = points(x, y)
     if joined:
         parts.append(f'<path class="trace" d="M{"L".join(dots)}"/>')
