@@ -1,24 +1,28 @@
-"""Work that is done only when it is asked for, and only once."""
+"""Cache a slow result with the model or the design that it belongs to."""
 
 from collections.abc import Callable
 from functools import partial, wraps
 from typing import Any, Generic, TypeVar, cast
 
 _T = TypeVar("_T")
-_Work = TypeVar("_Work", bound=Callable[..., Any])
+_Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
-def remembered(work: _Work) -> _Work:
-    """Keep a function's results in the `memo` of its first argument: a model or a design."""
-    name = f"{work.__module__}.{work.__qualname__}"
+def remembered(function: _Function) -> _Function:
+    """Cache a function's results in the `memo` of its first argument, a model or a design.
 
-    @wraps(work)
-    def once(owner: Any, *arguments: Any) -> Any:
-        if (key := (name, *arguments)) not in owner.memo:
-            owner.memo[key] = work(owner, *arguments)
+    Unlike `functools.cache`, this frees the results when that object is freed.
+    """
+    name = f"{function.__module__}.{function.__qualname__}"
+
+    @wraps(function)
+    def cached(owner: Any, *arguments: Any) -> Any:
+        key = (name, *arguments)
+        if key not in owner.memo:
+            owner.memo[key] = function(owner, *arguments)
         return owner.memo[key]
 
-    return cast(_Work, once)
+    return cast(_Function, cached)
 
 
 class Deferred(Generic[_T]):

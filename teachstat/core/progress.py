@@ -1,4 +1,4 @@
-"""A progress bar for work that takes more than a moment."""
+"""A progress bar for long simulations and batches."""
 
 import os
 from collections.abc import Iterable
@@ -10,7 +10,10 @@ _Item = TypeVar("_Item")
 def with_progress(
     items: Iterable[_Item], total: int, what: str, show: bool = True
 ) -> Iterable[_Item]:
-    """Iterate under a bar that appears after half a second. ``TQDM_DISABLE=1`` hides every bar."""
+    """Iterate over `items` with a progress bar, labelled `what`, that appears after half a second.
+
+    The environment variable ``TQDM_DISABLE=1`` hides every bar.
+    """
     if not show or os.environ.get("TQDM_DISABLE"):
         return items
     from tqdm.auto import tqdm

@@ -1,4 +1,4 @@
-"""Tables from files: the built-in data sets, and whatever users have saved."""
+"""The built-in data sets, and the reading and saving of users' files."""
 
 import lazy_loader
 

@@ -42,6 +42,8 @@ def crabs() -> pd.DataFrame:
 
     Source: Kuehl, *Design of Experiments*, Example 4.1.
 
+    Examples
+    --------
     >>> crabs().shape
     (150, 3)
     """
@@ -101,6 +103,8 @@ def sugar_cane_summary() -> pd.DataFrame:
     Columns: ``group`` (the cause: A any borer, B *Chilo infuscatellus*, C all causes), ``time``
     (the survey), ``treatment``, ``n``, ``mean``, ``variance``.
 
+    A dead-heart is a shoot that has been killed, usually by a borer. A quadrat is a sampling plot.
+
     Source: Lin, "Distribution of Dead-Hearts of Sugar Cane and Transformation of Data", Table 1.
     """
     return _load("sugar_cane_summary")
@@ -121,10 +125,10 @@ def sugar_cane_reconstructed() -> pd.DataFrame:
 
 
 def oats() -> pd.DataFrame:
-    """Yield of oats in a split plot: 3 varieties on the plots of 6 blocks, 4 manurings in each.
+    """Yield of oats in a split plot: 3 varieties on whole plots, 4 nitrogen levels, 6 blocks.
 
     Columns: ``block``, ``variety`` (on whole plots), ``nitrogen`` (on subplots, in cwt per acre),
-    ``yield`` (in quarter pounds). The units are ``["block", "variety"]``.
+    ``yield`` (in quarter pounds). The experimental units are ``["block", "variety"]``.
 
     Source: Yates (1935), JRSS Supplement 2, 181–247, as distributed with R's MASS (``oats``).
     """
@@ -132,10 +136,10 @@ def oats() -> pd.DataFrame:
 
 
 def oxide() -> pd.DataFrame:
-    """The oxide layer at 3 sites on each of 3 silicon wafers, from 8 lots and 2 sources.
+    """Oxide thickness at 3 sites on each of 3 silicon wafers in 8 lots, from 2 sources.
 
     Columns: ``Source``, ``Lot``, ``Wafer`` (1 to 3 in each lot), ``Site``, ``Thickness``.
-    The units are ``["Lot", "Wafer"]``.
+    The experimental units are ``["Lot", "Wafer"]``.
 
     Source: Littell, Milliken, Stroup and Wolfinger (1996), *SAS System for Mixed Models*, as
     distributed with R's nlme (``Oxide``).
@@ -210,7 +214,7 @@ def tooth_growth() -> pd.DataFrame:
 
 
 def pigs() -> pd.DataFrame:
-    """Leucine in the plasma of 29 pigs, by the source and amount of protein. It is unbalanced.
+    """Leucine in the plasma of 29 pigs, by source and amount of protein (unbalanced).
 
     Columns: ``source``, ``percent`` (of protein in the diet), ``conc`` (µg per ml).
 

@@ -1,4 +1,4 @@
-"""Simulated stand-ins for two data sets of Tsai et al. (2017) that we cannot distribute."""
+"""Simulated substitutes for two data sets of Tsai et al. (2017) that we cannot distribute."""
 
 import numpy as np
 import pandas as pd
@@ -17,8 +17,29 @@ def simulated_scores(n: int = 2000, *, effect: float = 0.1, seed: int | None = 0
     0.4 in urban schools than in rural ones; the two do not interact. Half of the questions are
     equally hard, so a student tends to get most of those right or most of them wrong.
 
-    Columns: ``student``, ``teaching`` (lectures, workshops), ``school`` (rural, urban), ``score``.
+    Use these scores to try transformations on a bimodal response.
 
+    Parameters
+    ----------
+    n : int, default 2000
+        The number of students, at least 4.
+    effect : float, default 0.1
+        The difference in mean ability between workshops and lectures, in SDs.
+    seed : int or None, default 0
+        The random seed. None gives different data in each call.
+
+    Returns
+    -------
+    DataFrame
+        Columns: ``student``, ``teaching`` (lectures, workshops), ``school`` (rural, urban),
+        ``score``.
+
+    See Also
+    --------
+    teachstat.normalize : Fit a transformation to normality.
+
+    Examples
+    --------
     >>> simulated_scores().shape
     (2000, 4)
     """
@@ -26,14 +47,14 @@ def simulated_scores(n: int = 2000, *, effect: float = 0.1, seed: int | None = 0
     workshops, urban = np.arange(n) % 2, np.arange(n) // 2 % 2
     ability = rng.standard_normal(n) + effect * workshops + 0.4 * urban
     difficulty = np.concatenate([np.full(30, 0.15), np.linspace(-3.2, 3.5, 30)])
-    chance = (1 + np.tanh(2.5 * (ability[:, None] - difficulty))) / 2  # a logistic curve
-    right = rng.random((n, 60)) < chance
+    probability = (1 + np.tanh(2.5 * (ability[:, None] - difficulty))) / 2  # a logistic curve
+    is_correct = rng.random((n, 60)) < probability
     return pd.DataFrame(
         {
             "student": [f"Student {i:04d}" for i in range(1, n + 1)],
             "teaching": np.array(["lectures", "workshops"])[workshops],
             "school": np.array(["rural", "urban"])[urban],
-            "score": right.sum(axis=1),
+            "score": is_correct.sum(axis=1),
         }
     )
 
@@ -45,15 +66,36 @@ def simulated_microarray(genes: int = 1000, *, seed: int | None = 0) -> pd.DataF
     ten. The errors are normal: η with SD 0.15, and ε with SD 15. For about 3 genes in 10, μ in
     sample B is 1.2 to 2.5 times higher or lower than in A.
 
-    Columns: ``gene``, ``sample`` (A, B), ``replicate``, ``intensity``, ``changed`` (the truth).
+    Use these data to try transformations on errors that are partly additive and partly
+    multiplicative.
 
+    Parameters
+    ----------
+    genes : int, default 1000
+        The number of genes. Each has 10 rows.
+    seed : int or None, default 0
+        The random seed. None gives different data in each call.
+
+    Returns
+    -------
+    DataFrame
+        Columns: ``gene``, ``sample`` (A, B), ``replicate``, ``intensity``, ``changed`` (whether μ
+        really differs between the samples).
+
+    See Also
+    --------
+    teachstat.normalize : Fit a transformation, such as the generalized logarithm.
+
+    Examples
+    --------
     >>> simulated_microarray().shape
     (10000, 5)
     """
     genes, rng = whole("genes", genes, least=1), _generator(seed)
     level = 10 ** (0.7 + 4 * rng.beta(1.6, 2, genes))
     changed = rng.random(genes) < 0.3
-    fold = rng.uniform(1.2, 2.5, genes) ** (changed * rng.choice([-1, 1], genes))
+    size, direction = rng.uniform(1.2, 2.5, genes), rng.choice([-1, 1], genes)
+    fold = np.where(changed, size**direction, 1.0)
     mu = np.column_stack([level, level * fold]).repeat(5)
     intensity = 50 + mu * rng.lognormal(0, 0.15, mu.size) + rng.normal(0, 15, mu.size)
     return pd.DataFrame(

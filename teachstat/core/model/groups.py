@@ -1,4 +1,4 @@
-"""Which rows belong together, and fast sums over them.
+"""The division of the rows into groups, and statistics for each group.
 
 Every method works along the last axis, so a stack of samples is handled in one call.
 """
@@ -16,8 +16,8 @@ from teachstat.core.errors import DataError, did_you_mean
 
 
 def renumbered(codes: Ints) -> tuple[Ints, Ints]:
-    """The codes that occur, and each row's place among them. Counting is quicker than sorting."""
-    if codes.max() > 8 * len(codes):
+    """The distinct codes in increasing order, and the position of each row's code among them."""
+    if codes.max() > 8 * len(codes):  # otherwise counting is faster than sorting
         return np.unique(codes, return_inverse=True)
     is_used = np.bincount(codes) > 0
     return is_used.nonzero()[0], is_used.cumsum()[codes] - 1
@@ -57,10 +57,11 @@ class Groups:
         return len(self.labels)
 
     def position(self, wanted: object) -> int:
-        """Where a label is in `labels`. Its text will do: ``"2"`` finds the group 2."""
+        """The position of a label in `labels`. Its text also matches: ``"2"`` finds group 2."""
         with suppress(ValueError, TypeError):  # not there, or an array or pd.NA
             return self.labels.index(wanted)
-        if label(wanted) in (texts := [label(known) for known in self.labels]):
+        texts = [label(known) for known in self.labels]
+        if label(wanted) in texts:
             return texts.index(label(wanted))
         raise DataError(
             f"There is no group {quoted(wanted)}.{did_you_mean(wanted, self.labels)} "
@@ -68,7 +69,7 @@ class Groups:
         )
 
     def gather(self, values: np.ndarray) -> np.ndarray:
-        """The values group after group, in row order within each."""
+        """The values sorted by group, in row order within each group."""
         return values if self._sorter is None else values.take(self._sorter, axis=-1)
 
     def split(self, values: np.ndarray) -> list[np.ndarray]:
@@ -111,5 +112,5 @@ class Groups:
 
     def variances(self, values: np.ndarray) -> Floats:
         """Each group's sample variance, or NaN for a group of one."""
-        freedom = np.where(self.sizes > 1, self.sizes - 1, np.nan)
-        return self.sums(self.deviations(values) ** 2) / freedom
+        df = np.where(self.sizes > 1, self.sizes - 1, np.nan)
+        return self.sums(self.deviations(values) ** 2) / df

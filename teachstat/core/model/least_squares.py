@@ -1,4 +1,4 @@
-"""What a model works out from its response and design, and what tests may require of it."""
+"""The least-squares fit of a model, and the checks that tests make before they use it."""
 
 from collections.abc import Hashable
 from functools import cached_property
@@ -8,15 +8,21 @@ import numpy as np
 import pandas as pd
 
 from teachstat.core.arrays import ArrayLike, Floats, Ints, read_only
+from teachstat.core.display.messages import Message
 from teachstat.core.display.wording import listing, quoted
 from teachstat.core.errors import DataError
+from teachstat.core.fixes import Fix
 from teachstat.core.model.design import Design
 from teachstat.core.model.groups import Groups
 from teachstat.core.model.response import Response
 
 
 class LeastSquares:
-    """The fit behind `Model`, which builds these attributes from a table and describes them."""
+    """The base class of `Model`, which sets the attributes below from a table.
+
+    The residuals, and what is computed from them, are cached because several tests and plots read
+    them. Without that, a slider step on 100,000 rows takes half as long again.
+    """
 
     n: int
     response: Response
@@ -41,7 +47,7 @@ class LeastSquares:
 
     @property
     def centered(self) -> Floats:
-        """The response minus a constant, with no digit lost. Compute means and spreads on this."""
+        """The response minus a constant, with no digit lost. Use it for means and variances."""
         return self.response.centered
 
     @property
@@ -51,17 +57,17 @@ class LeastSquares:
 
     @property
     def group_name(self) -> str:
-        """What to call the groups on an axis: ``site`` or ``poison × treatment``."""
+        """The axis label for the groups: ``site`` or ``poison × treatment``."""
         return " × ".join(map(str, self.by)) or "group"
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """Caveats that every result from this model should carry."""
+        """Notes on the data and the design, which every result from this model repeats."""
         return (*self._data_notes, *self.response.notes)
 
     @property
     def residual_notes(self) -> tuple[str, ...]:
-        """`notes`, and for a model with units, which errors its residuals stand for."""
+        """`notes`, plus a note on which residuals are used if the model has units."""
         if not self.units:
             return self.notes
         within = (
@@ -72,7 +78,7 @@ class LeastSquares:
 
     @cached_property
     def memo(self) -> dict[Hashable, Any]:
-        """What has been `remembered` for this response."""
+        """Results that other functions have cached for this model. Replacing `data` clears it."""
         return {}
 
     @cached_property
@@ -93,21 +99,20 @@ class LeastSquares:
 
     @cached_property
     def mse(self) -> float:
-        """The mean squared error: the estimate of the errors' variance."""
+        """The mean squared error: the estimate of the error variance."""
         self.require_variation()
         return float(self.residuals @ self.residuals) / self.design.df_residual
 
     @cached_property
     def studentized(self) -> Floats:
         """Internally studentized residuals, e / √(MSE (1 − h)); NaN where the leverage h is 1."""
-        share = 1 - self.design.full.leverage
-        return read_only(
-            self.residuals / np.sqrt(self.mse * np.where(share > 1e-10, share, np.nan))
-        )
+        one_minus_h = 1 - self.design.full.leverage
+        one_minus_h = np.where(one_minus_h > 1e-10, one_minus_h, np.nan)
+        return read_only(self.residuals / np.sqrt(self.mse * one_minus_h))
 
     @cached_property
     def variances(self) -> Floats:
-        """Each group's variance: 0 where it is rounding noise, and NaN for a group of one."""
+        """Each group's variance: 0 if it is only rounding error, and NaN for a group of one."""
         variances = self.groups.variances(self.centered)
         noise = self.groups.means(self.response.rounding**2)
         return read_only(np.where(variances <= 4 * noise, 0.0, variances))
@@ -135,7 +140,7 @@ class LeastSquares:
 
     @cached_property
     def has_variation(self) -> bool:
-        """Whether the residuals are more than rounding noise."""
+        """Whether the residuals are larger than floating-point rounding error."""
         if self.design.is_cell_means:
             return bool(np.any(self.variances > 0))
         noise = 2 * np.sqrt(np.mean(self.response.rounding**2))
@@ -145,60 +150,100 @@ class LeastSquares:
     def require_variation(self) -> None:
         """Raise DataError unless there is an error variance to estimate."""
         if self.design.df_residual == 0:
-            cure = "More rows are needed."
-            if self.units:
-                cure = (
-                    f"The terms use up all the variation within {quoted(self.units[-1])}. "
-                    "Leave out a term, or that level of units."
-                )
-            elif len(self.by) > 1 and self.interaction:
-                cure = (
-                    "With one row in each cell, the cure depends on how the experiment was run. "
-                    "If one factor is a block or a subject, move it from by to blocks. If a "
-                    "treatment went to whole plots or subjects that were then divided, name those "
-                    "in units, as in units=['block', 'variety']. Only if every row was randomised "
-                    "on its own, pass interaction=False."
-                )
-            elif self.slopes == "separate":
-                cure = "Separate slopes need more rows in each group. Pass slopes='common'."
-            elif self.by:
-                cure = "Each group needs 2 or more rows; a measured column belongs in covariates."
             raise DataError(
-                f"The model has as many parameters as rows ({self.n}), so no variation is left to "
-                f"estimate the error from. {cure}"
+                f"The model has as many parameters as rows ({self.n}), so no degrees of freedom "
+                "are left to estimate the error variance. ",
+                self._advice_for_saturated_model(),
             )
-        if not self.has_variation:
-            where = "around the model: it fits every row exactly"
-            if self.design.is_cell_means:
-                where = "within any group" if self.by else "at all: every value is the same"
-            raise DataError(
-                f"{quoted(self.name)} has no variation {where}. There is no error variance to "
-                "test with. Check that this is the right column, and that it is not over-rounded."
+        if self.has_variation:
+            return
+        if not self.design.is_cell_means:
+            where = "around the model, which fits every row exactly"
+        elif self.by:
+            where = "within any group"
+        else:
+            where = "at all: every value is the same"
+        raise DataError(
+            f"{quoted(self.name)} has no variation {where}. The error variance is 0, so no test is "
+            "possible. Check that this is the right column, and that it was not rounded too much."
+        )
+
+    def _advice_for_saturated_model(self) -> str:
+        if self.units:
+            return (
+                f"The terms use all the degrees of freedom within {quoted(self.units[-1])}. "
+                "Leave out a term, or that level of units."
             )
+        if len(self.by) > 1 and self.interaction:
+            return Message(
+                "With one row in each cell, the right model depends on how the experiment was run. "
+                "If one factor is a block or a subject, remove it from the factors and use ",
+                Fix("blocks"),
+                ". If a treatment was applied to whole plots or subjects that were then divided "
+                "(a split plot), use ",
+                Fix("units"),
+                " to name them. Only if every row was randomised separately, use ",
+                Fix("interaction", False),
+                ".",
+            )
+        if self.slopes == "separate":
+            return Message(
+                "Separate slopes need more rows in each group. Use ", Fix("slopes", "common"), "."
+            )
+        if self.by:
+            return Message(
+                "Each group needs 2 or more rows. If the factor is really a measurement, remove it "
+                "from the factors and use ",
+                Fix("covariates", self.by[0]) if len(self.by) == 1 else Fix("covariates"),
+                ".",
+            )
+        return "More rows are needed."
 
     def require_independent_rows(self, what: str, instead: str, blocks: bool = False) -> None:
-        """Raise DataError, ending with `instead`, for units; for blocks too, unless `blocks`."""
+        """Raise DataError if the model has units, or has blocks that the caller cannot handle.
+
+        Parameters
+        ----------
+        what : str
+            The name of the method, which begins the message.
+        instead : str
+            Advice on what to do instead, which ends the message.
+        blocks : bool, default False
+            Whether the method handles blocks.
+        """
         if self.units:
             raise DataError(
-                f"{what} takes every row to be independent, but rows from the same "
-                f"{quoted(self.units[-1])} are not: the model has units. {instead}"
+                f"{what} assumes that all observations are independent, but the model has units: "
+                f"observations from the same {quoted(self.units[-1])} are correlated. ",
+                instead,
             )
         if self.blocks and not blocks:
-            raise DataError(
-                f"{what} cannot allow for the blocks of {listing(map(quoted, self.blocks))}. "
-                + instead
-            )
+            names = listing(map(quoted, self.blocks))
+            raise DataError(f"{what} cannot allow for the blocks of {names}. ", instead)
 
     def require_groups(self, test: str, least: int = 1) -> None:
-        """Raise DataError unless there are 2 or more groups, each with at least `least` rows."""
-        if len(self.groups) < 2:
-            found = (
-                f"{quoted(self.group_name)} has only one group, {quoted(self.groups.labels[0])}. "
-                "Choose another column, or check that no rows were filtered out"
-                if self.by
-                else "this model has one group. Name the factor with by=, as in by='site'"
+        """Raise DataError unless there are 2 or more groups, each of them large enough.
+
+        Parameters
+        ----------
+        test : str
+            The name of the test, which begins the message.
+        least : int, default 1
+            The smallest number of observations that a group may have.
+        """
+        if not self.by:
+            raise DataError(
+                f"{test} needs at least 2 groups to compare, but this model has one group. "
+                "To name the factor, use ",
+                Fix("by"),
+                ".",
             )
-            raise DataError(f"{test} needs at least 2 groups to compare, but {found}.")
+        if len(self.groups) < 2:
+            raise DataError(
+                f"{test} needs at least 2 groups to compare, but {quoted(self.group_name)} has "
+                f"only one group, {quoted(self.groups.labels[0])}. Choose another column, or check "
+                "that no rows were filtered out."
+            )
         small = [
             f"{quoted(group)} has {size}"
             for group, size in zip(self.groups.labels, self.groups.sizes, strict=True)
@@ -208,5 +253,5 @@ class LeastSquares:
             raise DataError(
                 f"{test} needs at least {least} observations in each group of "
                 f"{quoted(self.group_name)}, but {listing(small, most=4)}. "
-                "Collect more, or merge or leave out the small groups."
+                "Collect more data, or merge or leave out the small groups."
             )

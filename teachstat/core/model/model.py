@@ -1,83 +1,148 @@
-"""The model: data checked once, incomplete rows dropped, and the models made from it."""
+"""`Model`, and the methods that make one model from another."""
 
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 import pandas as pd
 from typing_extensions import TypeAliasType
 
-from teachstat.core.arrays import EPSILON, ArrayLike, Floats, read_only
-from teachstat.core.caching import remembered
+from teachstat.core.arrays import EPSILON, ArrayLike, Floats
 from teachstat.core.display import Displayable, Document, Paragraph, Table
+from teachstat.core.display.messages import Omission
 from teachstat.core.display.wording import label, listing, plural, quoted
 from teachstat.core.errors import DataError, one_of
-from teachstat.core.model import columns
+from teachstat.core.fixes import Fix
+from teachstat.core.model import notes
 from teachstat.core.model.design import Design, is_constant
 from teachstat.core.model.least_squares import LeastSquares
 from teachstat.core.model.response import Response
 from teachstat.core.model.rows import Rows
-from teachstat.core.model.scale import Tabulated
-from teachstat.core.model.stacking import as_column, stack
-from teachstat.core.model.units import find_units, layout_notes, nest
+from teachstat.core.model.scale import TabulatedFunction
+from teachstat.core.model.units import nest_units
+from teachstat.core.model.variables import (
+    ColumnRoles,
+    Names,
+    Variables,
+    find_roles,
+    read_complete_rows,
+)
+from teachstat.core.tables.columns import as_column, as_frame
+from teachstat.core.tables.stacking import stack
 
-Names = TypeAliasType("Names", Hashable | Sequence[Hashable] | None)
+_MOST_DROPPED_ROWS = 1000  # whose labels are kept
 
 
 @runtime_checkable
 class Transformation(Protocol):
-    """What a model asks of the classes in `teachstat.transforms`."""
+    """The method that `Model.transformed` calls on a class from `teachstat.transforms`."""
 
     def respond(self, response: Response) -> Response: ...
 
 
 class Model(LeastSquares, Displayable):
-    """A response, the columns that should explain it, and the fit by least squares.
+    """A linear model, fitted by least squares. Every test and plot starts from one.
 
-    For one factor this is ``y_ij = μ_i + e_ij``. Its conditions are that the errors ``e_ij`` are
-    normal, have one variance and are independent.
+    For one factor the model is ``y_ij = μ_i + e_ij``. Its assumptions, which some books call
+    conditions, are that the errors ``e_ij`` are normal, independent and of equal variance.
 
     Parameters
     ----------
-    data : DataFrame
-        One row for each observation. Rows with a missing value in a column in use are dropped.
+    data : DataFrame or dict of columns
+        A table in long format, with one row for each observation. Rows with a missing value in a
+        column that the model uses are dropped, with a note.
     y : str
-        The response column. Names are never parsed as formulas, and match in spite of case and
-        padding where that is unambiguous.
+        The response column. A name is never parsed as a formula. Its case and spacing need not
+        match exactly, provided that only one column fits.
     by : str or list of str, optional
-        The factors. They are categories even when they are coded as numbers.
+        The factors. They are categorical even when they are coded as numbers.
     covariates : str or list of str, optional
-        Numeric columns, each with one slope.
-    interaction : bool
-        Whether several factors interact, so that each cell has a mean of its own.
+        Numeric predictors, as in an analysis of covariance.
+    interaction : bool, default True
+        Whether to include the interactions of several factors, so that each cell has its own mean.
     order : str, optional
-        The column that gives time or position. Without it, the order is that of the rows.
+        The column that gives time or position: numbers, dates or times. By default the rows are
+        taken to be in order.
     blocks : str or list of str, optional
-        Fixed factors that add to the model and cross with nothing: ``y ~ block + A * B``.
+        Blocking factors. They are fixed effects with no interactions: ``y ~ block + A * B``.
     units : str or list, optional
-        Rows that share a label share a random effect: a subject, plot or tank. In a list, each is
-        nested in the one before, and may also be in `by`. ``[("a", "b")]`` makes a unit of each
-        combination, for labels that start again in each group.
-    slopes : {"common", "separate"}
-        Whether each group has a slope of its own on each covariate.
+        The experimental units, such as subjects, plots or tanks. Rows with the same label share a
+        random effect, which makes this a mixed model. In a list, each column is nested in the one
+        before it. If the labels start again in each group, give a tuple, as in
+        ``[("diet", "tank")]``. A column of `units` may also be in `by` or `blocks`.
+    slopes : {"common", "separate"}, default "common"
+        Whether all groups share one slope on each covariate, or each group has its own.
 
     Attributes
     ----------
-    n, dropped : int
-        The rows in use, and the rows left out.
+    n : int
+        The number of rows in use.
+    name : str
+        The name of the response, with any transformation.
     y, fitted, residuals, studentized : array
-        In the order of the rows of `data`. With units, these are the residuals within the
-        innermost units, and the fitted values include each unit's own effect. `unit_means` has the
-        residuals of the units themselves.
+        Read-only, in the order of the rows of `data`. With units, the residuals are those within
+        the innermost units, and the fitted values include each unit's effect. `unit_means` gives
+        the residuals of the units themselves.
+    mse : float
+        The mean squared error, which estimates the error variance.
     summary : DataFrame
-        A row for each group.
+        A row for each group: ``n mean sd variance median min max``.
     data : DataFrame
         The rows in use, with all their columns.
     kept : array of bool
         For each row of the table that was given, whether it is in use.
+    dropped : int
+        The number of rows that were dropped because of a missing value.
+    dropped_rows : tuple
+        The labels of the first 1,000 of those rows.
+    dropped_note : str or None
+        The entry of `notes` that reports dropped rows, and names the first ten.
     notes : tuple of str
+        What a reader should know about the data and the design. Every result repeats these.
+
+    Raises
+    ------
+    DataError
+        If a column is not found or is used twice, if the response or a covariate is not numeric,
+        or if no row is complete.
+
+    See Also
+    --------
+    Model.from_groups : Build a model from a list or a column for each group.
+    read : Read a table from a file.
+    check : Check the assumptions, and get a recommended analysis.
+    anova : The ANOVA table.
+
+    Notes
+    -----
+    **Groups** are the cells of the factors in `by`. The label of a cell of several factors is a
+    tuple. Labels keep their type and any categorical order, and are otherwise sorted. Levels with
+    no rows are dropped.
+
+    **Blocks** may be incomplete, crossed with one another, or nested. Only comparisons within
+    blocks are used; to recover the information between incomplete blocks, give them as `units`.
+    A term that is confounded with the blocks is left out, and a partly confounded term keeps its
+    remaining degrees of freedom. A note reports either case.
+
+    **Units** have normal random intercepts. Their levels are nested, never crossed, and there are
+    no random slopes. If the same labels occur in every group, they are taken to be the same units
+    (repeated measures), and a note asks whether they are. A split plot is
+    ``by=["variety", "nitrogen"], units=["block", "variety"]``.
+
+    **Separate slopes** add an interaction of each covariate with every term of the factors, such
+    as ``Insul:Temp``. There can be at most 300 of them.
+
+    **Size.** Time and memory grow with the number of rows. There is no limit on the number of
+    units, or on the levels of the largest factor or block in an ANOVA without units. The other
+    effects are limited to 2,000 columns and 50 million entries in the design matrix. So give an ID
+    column with thousands of levels as `units`.
+
+    **Precision.** Values near 10¹² keep their digits, with one exception: in a model without
+    interactions whose groups lie about 10¹² error SDs apart, F can be wrong by 1 or 2%. Variation
+    no larger than floating-point rounding counts as none. The largest magnitude of the response
+    must be between 10⁻¹⁴⁰ and 10¹⁴⁰.
 
     Examples
     --------
@@ -100,82 +165,63 @@ class Model(LeastSquares, Displayable):
         units: Names = (),
         slopes: str = "common",
     ) -> None:
-        rows = data if isinstance(data, Rows) else Rows.of(data)
-        frame = rows.source
-        y = columns.find_column(frame, y)
-        self.by = _find_all(frame, by)
-        self.covariates = _find_all(frame, covariates)
-        self.order = None if order is None else columns.find_column(frame, order)
+        table = data if isinstance(data, Rows) else Rows(as_frame(data))
+
+        # 1. Match each name to a column, and check the arguments.
+        roles = find_roles(table.frame, y, by, covariates, order, blocks, units)
+        self._y_column, self.by, self.blocks = roles.y, roles.by, roles.blocks
+        self.covariates, self.order = roles.covariates, roles.order
         self.interaction = bool(interaction)
-        self.blocks = _find_all(frame, blocks)
-        self.slopes = one_of("slopes", slopes, ("common", "separate"))
-        if self.slopes == "separate" and not (self.by and self.covariates):
-            raise DataError(
-                "slopes='separate' gives each group its own slope, so it needs a factor in by and "
-                "a numeric column in covariates."
-            )
-        nesting = find_units(frame, units)
-        labelled = dict.fromkeys([*self.by, *self.blocks, *(n for names in nesting for n in names)])
-        only_units = [name for name in labelled if name not in (*self.by, *self.blocks)]
-        used = [y, *self.by, *self.blocks, *self.covariates]
-        used += [name for name in only_units if name not in self.covariates]
-        if twice := [name for name in used if used.count(name) > 1]:
-            raise DataError(
-                f"The column {quoted(twice[0])} is used twice. A column can be the response, "
-                "a factor, a block or a covariate, but only one of them."
-            )
+        self.slopes = _checked_slopes(slopes, roles)
 
-        numeric = {name: rows.numbers(name)[0] for name in (y, *self.covariates)}
-        factors = [rows.factor(name) for name in labelled]
-        missing = {name: np.isnan(values) for name, values in numeric.items()}
-        missing |= {factor.name: factor.codes < 0 for factor in factors}
-        keys = None
-        if self.order is not None:
-            keys = columns.sort_keys(rows.frame[self.order])
-            missing[self.order] = np.isnan(keys)
-        keep = ~np.any(list(missing.values()), axis=0)
-        gaps = listing((quoted(name) for name, rows in missing.items() if rows.any()), "or")
-        if not keep.any():
-            reason = f"every row has a missing value in {gaps}" if gaps else "the table is empty"
-            raise DataError(f"There are no rows to analyse: {reason}. Check the data.")
+        # 2. Convert the columns to numbers and factors, and drop the incomplete rows.
+        variables = read_complete_rows(table, roles)
+        self._record_rows(table, variables)
+        self.response = Response.of(str(roles.y), variables.y)
+        self.order_keys = variables.order_keys
 
-        self.n = int(keep.sum())
-        self.dropped = rows.n - self.n
-        lost = rows.frame.index[~keep][:1000].tolist() if self.dropped else []
-        self.dropped_rows = tuple(dict.fromkeys(lost))
-        self.kept = read_only(keep)
-        self.rows = rows.take(np.flatnonzero(keep)) if rows is data else rows.copy(keep)
-        self.response = Response.of(str(y), numeric.pop(y)[keep])
-        self._column = y
-        named = {factor.name: factor.subset(keep) for factor in factors}
-        levels, unit_notes = nest(nesting, named, self.by, self.blocks)
-        self.units = tuple(levels)
+        # 3. Build the design: the terms of the ANOVA table, and any nested units.
+        unit_levels, unit_notes = nest_units(roles, variables.factors)
+        self.units = tuple(unit_levels)
         self.design = Design(
             self.n,
-            [named[name] for name in self.by],
-            {name: values[keep] for name, values in numeric.items()},
+            [variables.factors[name] for name in self.by],
+            variables.covariates,
             self.interaction,
-            blocks=[named[name] for name in self.blocks],
-            units=list(levels.values()),
+            blocks=[variables.factors[name] for name in self.blocks],
+            units=list(unit_levels.values()),
             separate_slopes=self.slopes == "separate",
         )
-        self.order_keys = None if keys is None else read_only(keys[keep])
-        self._data_notes = columns.file_notes(frame)
-        self._data_notes += [
-            note for name in (y, *self.covariates) for note in rows.numbers(name)[1]
+
+        # 4. Collect the notes that every result will repeat.
+        self._data_notes = [
+            *notes.reading_notes(table, roles),
+            *self._dropped_notes,
+            *notes.label_notes(variables, roles),
+            *unit_notes,
+            *notes.confounding_notes(self.design),
+            *notes.repeated_unit_label_notes(self.design, self.units),
         ]
-        self._dropped_note = (
-            f"Dropped {self.dropped} of {rows.n} rows for a missing value in {gaps}."
-        )
-        self._data_notes += [self._dropped_note] * bool(self.dropped)
-        self._data_notes += [note for factor in self.design.factors for note in factor.doubts()]
-        self._data_notes += [
-            f"The labels {listing(map(quoted, labels))} in {quoted(name)} differ only in case, "
-            "spacing or end punctuation, and count as different. If they are one, correct them."
-            for name in (*self.blocks, *only_units)
-            for labels in named[name].lookalikes()
-        ]
-        self._data_notes += [*unit_notes, *layout_notes(self.design, self.units)]
+
+    def _record_rows(self, table: Rows, variables: Variables) -> None:
+        """Copy the complete rows of the table, and record which rows were dropped."""
+        self.kept = variables.is_complete
+        self.rows = table.take(self.kept)
+        self.n = int(self.kept.sum())
+        self.dropped = len(self.kept) - self.n
+        labels = table.frame.index[~self.kept][:_MOST_DROPPED_ROWS].tolist()
+        self.dropped_rows = tuple(dict.fromkeys(labels))
+        note = notes.dropped_rows_note(variables, self.dropped_rows)
+        self._dropped_notes = [] if note is None else [note]
+
+    @property
+    def dropped_note(self) -> Omission | None:
+        """The entry of `notes` that reports incomplete rows, or None if no row was dropped.
+
+        A model from `changed` also keeps the notes of the model that it was made from. If several
+        notes report dropped rows, this is the most recent.
+        """
+        return self._dropped_notes[-1] if self._dropped_notes else None
 
     @property
     def data(self) -> pd.DataFrame:
@@ -184,7 +230,7 @@ class Model(LeastSquares, Displayable):
 
     @data.setter
     def data(self, frame: pd.DataFrame) -> None:
-        self.rows = Rows.of(frame)
+        self.rows = Rows(as_frame(frame))
         self.memo.clear()
 
     @classmethod
@@ -197,15 +243,39 @@ class Model(LeastSquares, Displayable):
         rows: Hashable | None = None,
         units: Hashable | None = None,
     ) -> "Model":
-        """A one-factor model from a list of values for each group, or a column for each group.
+        """A one-factor model from data in wide format: a list or a column for each group.
 
-        The groups keep the order in which they are given. Empty cells below the end of a shorter
-        column are padding, and do not count as dropped rows. A table's own row labels are kept.
-        Ids, remarks and row summaries are left out with a note.
+        Parameters
+        ----------
+        groups : dict of lists, or DataFrame
+            The values of each group. The groups keep the order in which they are given.
+        y : str, default "y"
+            The name to give to the response.
+        by : str, default "group"
+            The name to give to the factor.
+        rows : str, optional
+            Use this if each row is a group. It is the column that names the groups.
+        units : str, optional
+            Use this for repeated measures, where each row is one subject and each column is a
+            treatment. It is the column that names the subjects.
 
-        With `rows`, each row is a group, named by that column. With `units`, each column is a
-        treatment and each row one subject, named by that column.
+        Returns
+        -------
+        Model
 
+        See Also
+        --------
+        Model : For data in long format, or with several factors.
+
+        Notes
+        -----
+        Empty cells after the last value of a group are padding, and do not count as dropped rows.
+        A table's own row labels are kept. Columns of IDs, of remarks, or of each row's mean or SD
+        are left out with a note. Any other column of labels raises `DataError` unless `rows` or
+        `units` is given.
+
+        Examples
+        --------
         >>> Model.from_groups({"a": [1, 2, 3], "b": [4, 6]}).summary["mean"].tolist()
         [2.0, 5.0]
         """
@@ -213,14 +283,24 @@ class Model(LeastSquares, Displayable):
         return cls(long, y, by=by, units=() if units is None else [units])
 
     def changed(self, rows: ArrayLike | None = None, **arguments: Any) -> "Model":
-        """The same response, transformed or not, on some of the rows or in another design.
+        """Refit the model to some of its rows, or with a different design.
+
+        Any transformation of the response is kept.
 
         Parameters
         ----------
         rows : array of bool, optional
-            Which of the `n` rows to keep.
+            Which of the `n` rows to keep. By default, all of them.
         **arguments
-            Those of `Model` to change: ``by``, ``blocks``, ``units``, ``slopes`` and so on.
+            The arguments of `Model` to change: ``by``, ``blocks``, ``units``, ``slopes`` and so on.
+
+        Returns
+        -------
+        Model
+
+        See Also
+        --------
+        Model.transformed : Change the response and keep the design.
 
         Examples
         --------
@@ -232,63 +312,106 @@ class Model(LeastSquares, Displayable):
         chosen = np.arange(self.n) if rows is None else np.arange(self.n)[np.asarray(rows)]
         names = ("by", "covariates", "interaction", "order", "blocks", "units", "slopes")
         settings = {name: getattr(self, name) for name in names} | arguments
-        other = Model(self.rows.take(chosen), self._column, **settings)
-        if self.dropped:
-            other._data_notes.insert(0, self._dropped_note)
+        other = Model(self.rows.take(chosen), self._y_column, **settings)
+        other._dropped_notes = [*self._dropped_notes, *other._dropped_notes]
+        other._data_notes = [*self._dropped_notes, *other._data_notes]
         return other.with_response(self.response.subset(chosen[other.kept]))
 
-    @remembered
     def unit_means(self) -> "Model":
-        """A model with a row for each innermost unit: its mean, by the terms that it holds fixed.
+        """A model of the mean of each innermost unit, with one row for each unit.
 
-        Its residuals are the units' own, and any outer units are its units. Where the units did not
-        all get the same mix of the other terms, the means are first adjusted for those terms.
+        Use it to check the assumptions for a treatment that was applied to whole units. Its
+        residuals are the units' own, and any outer units become its units.
 
+        Returns
+        -------
+        Model
+            It has the factors, blocks and covariates that are constant within each unit.
+
+        See Also
+        --------
+        normality, equal_variance : Tests to run on the result.
+
+        Notes
+        -----
+        If the units did not all receive the same mix of the other terms, their means are first
+        adjusted for those terms.
+
+        Examples
+        --------
         >>> import teachstat as ts
         >>> model = ts.Model(ts.datasets.oxide(), "Thickness", by="Source", units=["Lot", "Wafer"])
         >>> model.n, model.unit_means().n, model.unit_means().unit_means().n
         (72, 24, 8)
         """
         if not self.units:
-            raise DataError("This model has no units. Name them, as in units='subject'.")
-        design, units = self.design, self.design.units[-1].groups
-        fixed = set(design.fixed_within(units))
-        means = self.response.origin + design.unit_means(self.centered, fixed)
-        index = partial(_labelled, design.units[-1])
-        by, covariates, blocks = (
-            [name for name in names if name in fixed]
-            for names in (self.by, self.covariates, self.blocks)
-        )
-        is_timed = self.order_keys is not None and is_constant(self.order_keys, units)
+            raise DataError(
+                "This model has no units. To name their column, use ", Fix("units"), "."
+            )
+        innermost = self.design.units[-1]
+        units = innermost.groups
+        constant = set(self.design.fixed_within(units))
+        means = self.response.origin + self.design.unit_means(self.centered, constant)
+        index = pd.Index(map(label, innermost.levels), name=innermost.name)
+        by = [name for name in self.by if name in constant]
+        covariates = [name for name in self.covariates if name in constant]
+        has_order = self.order_keys is not None and is_constant(self.order_keys, units)
         model = Model(
-            self.rows.take(units.first_rows).rewritten(self._column, means, index),
-            self._column,
+            self.rows.take(units.first_rows).with_column(self._y_column, means, index),
+            self._y_column,
             by,
             covariates=covariates,
             interaction=self.interaction,
-            order=self.order if is_timed else None,
-            blocks=blocks,
+            order=self.order if has_order else None,
+            blocks=[name for name in self.blocks if name in constant],
             units=self.units[:-1],
             slopes=self.slopes if by and covariates else "common",
         )
-        model._data_notes = []
+        model._data_notes, model._dropped_notes = [], []
+        return model.with_response(self._response_of_unit_means(means))
+
+    def _response_of_unit_means(self, means: Floats) -> Response:
+        """The unit means as a response, with this one's rounding error and back-transformation."""
         response = Response.of(self.name, means)
-        noise = units.means(self.response.rounding) + design.full.rounding(self.centered)
-        if scale := self.response.scale:
-            shifted = scale.centered_ends + self.response.origin - response.origin
-            measured = scale.back(means - self.response.origin)
-            scale = replace(scale, measured=measured, centered_ends=shifted)
-        rounding = response.rounding + noise
-        return model.with_response(replace(response, rounding=rounding, scale=scale))
+        inherited_rounding = self.design.units[-1].groups.means(self.response.rounding)
+        inherited_rounding += self.design.full.rounding(self.centered)
+        scale = self.response.scale
+        if scale is not None:
+            scale = replace(
+                scale,
+                measured=scale.back(means - self.response.origin),
+                centered_ends=scale.centered_ends + self.response.origin - response.origin,
+            )
+        return replace(response, rounding=response.rounding + inherited_rounding, scale=scale)
 
     def transformed(self, transform: Transformation | Callable[[Floats], ArrayLike]) -> "Model":
         """The same model for a transformed response.
 
+        Use it when the errors are skewed, or when their variance changes with the mean.
+
         Parameters
         ----------
         transform : Transform or function
-            One of `teachstat.transforms`, whose tests stay exact even where the transformed
-            values round to a constant; or any function of an array, such as ``np.sqrt``.
+            One of `teachstat.transforms`, or any function of an array, such as ``np.sqrt``.
+
+        Returns
+        -------
+        Model
+
+        See Also
+        --------
+        boxcox : Choose a power transformation from the data.
+        means : Report the means on the original scale.
+
+        Notes
+        -----
+        With one of `teachstat.transforms`, tests stay exact even if the transformed values round
+        to a constant. If those values would overflow, the response is rescaled, with a note.
+        Neither applies to a plain function.
+
+        Results can be back-transformed after any of `teachstat.transforms`. They can also be
+        back-transformed after a plain function that is monotone and acts on each value separately.
+        Such a function is inverted by interpolation, to about 6 digits.
 
         Examples
         --------
@@ -298,64 +421,101 @@ class Model(LeastSquares, Displayable):
         'log(count + 1)'
         """
         if isinstance(transform, Transformation) and not isinstance(transform, type):
-            # It acts on the values, which may hold fewer digits than `centered` does.
-            rounding = np.maximum(self.response.rounding, EPSILON * np.abs(self.y))
-            after = transform.respond(replace(self.response, rounding=rounding))
-            curve: Any = transform if hasattr(transform, "inverse") else None
-            after = after.made_from(self.response, curve)
-            return self.with_response(replace(after, before=self.response))
+            return self._with_transformation(transform)
         if isinstance(transform, type) or not callable(transform):
             raise DataError(
                 "transformed needs a transformation such as ts.transforms.Log(shift=1), with its "
                 f"brackets, or a function such as np.sqrt, not {quoted(transform)}."
             )
-        called = getattr(transform, "__name__", "f").replace("<lambda>", "f")
+        return self._with_function(transform)
+
+    def _with_transformation(self, transform: Transformation) -> "Model":
+        # The transformation acts on `y`, which may hold fewer digits than `centered` does.
+        rounding = np.maximum(self.response.rounding, EPSILON * np.abs(self.y))
+        response = transform.respond(replace(self.response, rounding=rounding))
+        invertible: Any = transform if hasattr(transform, "inverse") else None
+        response = response.made_from(self.response, invertible)
+        return self.with_response(replace(response, before=self.response))
+
+    def _with_function(self, function: Callable[[Floats], ArrayLike]) -> "Model":
+        function_name = getattr(function, "__name__", "f").replace("<lambda>", "f")
         try:
             with np.errstate(all="ignore"):
-                values = np.array(transform(self.y.copy()), dtype=float)
+                values = np.array(function(self.y.copy()), dtype=float)
         except DataError:
             raise
         except (TypeError, ValueError) as error:
             raise DataError(
                 "transformed needs a function from an array of numbers to another, such as np.log "
-                f"(not math.log), but {called} failed: {error}."
+                f"(not math.log), but {function_name} failed: {error}."
             ) from error
-        after = self.with_response(values, f"{called}({self.name})").response
-        table = Tabulated.of(transform, self.y, values)
-        return self.with_response(after.made_from(self.response, table))
+        response = self.with_response(values, f"{function_name}({self.name})").response
+        invertible = TabulatedFunction.of(function, self.y, values)
+        return self.with_response(response.made_from(self.response, invertible))
 
     def with_response(self, values: Response | ArrayLike, name: str | None = None) -> "Model":
-        """The same rows and design with other values as the response, such as ranks."""
+        """The same rows and design with a different response, such as ranks or simulated values.
+
+        Parameters
+        ----------
+        values : array
+            A finite number for each of the `n` rows.
+        name : str, optional
+            The name of the new response. By default, the present name.
+
+        Returns
+        -------
+        Model
+
+        See Also
+        --------
+        Model.transformed : Apply a function, so that results can be back-transformed.
+
+        Examples
+        --------
+        >>> model = Model.from_groups({"a": [1, 20], "b": [300, 4000]})
+        >>> model.with_response([1, 2, 3, 4], "rank").summary["mean"].tolist()
+        [1.5, 3.5]
+        """
         if not isinstance(values, Response):
-            name, array = name or self.name, np.array(values, dtype=float)
-            if array.shape != (self.n,):
-                raise DataError(f"{quoted(name)} must have one value for each of {self.n} rows.")
-            if (wrong := ~np.isfinite(array)).any():
-                raise DataError(
-                    f"{quoted(name)} is infinite or undefined for {int(wrong.sum())} of {self.n} "
-                    f"values, the first where {quoted(self.name)} is {quoted(self.y[wrong][0])}. "
-                    "Shift the values, or choose another transformation."
-                )
-            values = Response.of(name, array)
+            values = self._checked_response(values, name or self.name)
+        # Share the rows and the design, but not the cached results of the old response.
         other = object.__new__(type(self))
-        vars(other).update(
-            (key, value)
-            for key, value in vars(self).items()
-            if not isinstance(getattr(type(self), key, None), cached_property)
-        )
+        for attribute, value in vars(self).items():
+            if not isinstance(getattr(type(self), attribute, None), cached_property):
+                vars(other)[attribute] = value
         other.response = values
         return other
 
+    def _checked_response(self, values: ArrayLike, name: str) -> Response:
+        array = np.array(values, dtype=float)
+        if array.shape != (self.n,):
+            raise DataError(f"{quoted(name)} must have one value for each of {self.n} rows.")
+        is_wrong = ~np.isfinite(array)
+        if is_wrong.any():
+            raise DataError(
+                f"{quoted(name)} is infinite or undefined for {int(is_wrong.sum())} of {self.n} "
+                f"values, the first where {quoted(self.name)} is {quoted(self.y[is_wrong][0])}. "
+                "Add a constant to the values first, or choose another transformation."
+            )
+        return Response.of(name, array)
+
     def document(self) -> Document:
+        """The description that is printed: the size of the data, the group summaries and notes."""
         terms = listing((term.name for term in self.design.terms), most=12)
-        size = plural(self.n, "row") + (f" in {plural(len(self.groups), 'group')}" * bool(self.by))
-        for kind, factors in (("block", self.design.blocks), ("unit", self.design.units)):
-            size += "".join(f", {plural(len(f.levels), kind)} of {f.name}" for f in factors)
-        ordered = "" if self.order is None else f", ordered by {self.order}"
+        size = plural(self.n, "row")
+        if self.by:
+            size += f" in {plural(len(self.groups), 'group')}"
+        for block in self.design.blocks:
+            size += f", {plural(len(block.levels), 'block')} of {block.name}"
+        for unit in self.design.units:
+            size += f", {plural(len(unit.levels), 'unit')} of {unit.name}"
+        if self.order is not None:
+            size += f", ordered by {self.order}"
         return Document(
             f"Model of {self.name} by {terms}" if terms else f"Model of {self.name}, one sample",
             [
-                f"{size}{ordered}.",
+                f"{size}.",
                 Table(self.summary.drop(columns="variance")),
                 *(Paragraph(note, lead="Note:") for note in self.notes),
             ],
@@ -366,7 +526,28 @@ Sample = TypeAliasType("Sample", Model | ArrayLike)
 
 
 def as_model(m: Sample) -> Model:
-    """A Model as it is, or plain numbers taken as one sample."""
+    """Convert the first argument of a test to a model.
+
+    Use it in a test of your own, so that the test accepts plain numbers as well as a model.
+
+    Parameters
+    ----------
+    m : Model or array
+        A model is returned unchanged. Numbers are taken as one sample.
+
+    Returns
+    -------
+    Model
+
+    See Also
+    --------
+    Model : For data in several groups.
+
+    Examples
+    --------
+    >>> as_model([1, 2, 6]).residuals.tolist()
+    [-2.0, -1.0, 3.0]
+    """
     if isinstance(m, Model):
         return m
     if isinstance(m, pd.DataFrame | Mapping):
@@ -379,12 +560,14 @@ def as_model(m: Sample) -> Model:
     return Model(sample.to_frame(), sample.name)
 
 
-def _labelled(units: columns.Factor) -> pd.Index:
-    return pd.Index(map(label, units.levels), name=units.name)
-
-
-def _find_all(frame: pd.DataFrame, names: Names) -> tuple[Hashable, ...]:
-    if names is None:
-        return ()
-    several = isinstance(names, list | tuple | pd.Index)
-    return tuple(columns.find_column(frame, name) for name in (names if several else [names]))  # type: ignore[union-attr]
+def _checked_slopes(slopes: str, roles: ColumnRoles) -> str:
+    slopes = one_of("slopes", slopes, ("common", "separate"))
+    if slopes == "separate" and not (roles.by and roles.covariates):
+        raise DataError(
+            "Separate slopes need both a factor and a covariate. To add what is missing, use ",
+            Fix("covariates" if roles.by else "by"),
+            ". Otherwise use ",
+            Fix("slopes", "common"),
+            ".",
+        )
+    return slopes

@@ -1,7 +1,7 @@
-"""Least squares whose work grows with the rows, and never with rows × groups.
+"""Least squares in time proportional to the number of rows, however many groups there are.
 
 The grouping with the most levels is absorbed: its means are subtracted. The other factors are
-fitted to the cell means of what is left, and the covariates last.
+fitted to the cell means of those deviations, and the covariates are fitted last.
 """
 
 from collections.abc import Iterable
@@ -13,7 +13,7 @@ from teachstat.core.arrays import EPSILON, Floats, read_only
 from teachstat.core.errors import DataError
 from teachstat.core.model.groups import Groups
 
-DEPENDENT = 1e-9  # a column that keeps less than this share of its length adds nothing new
+_COLLINEAR = 1e-9  # a column is collinear if its residual is below this fraction of its length
 
 
 class Projection:
@@ -22,13 +22,14 @@ class Projection:
     Parameters
     ----------
     absorbed : Groups
-        Groups that each have a mean of their own.
+        Groups that each have their own mean.
     cells : Groups
-        A division of those groups, within which the factors' columns are constant.
+        A subdivision of those groups, within which the factors' columns are constant.
     cell_matrix : array or None
         The other factors' columns, with a row for each cell.
     slopes : pairs of an array and a str
-        Each covariate's column, and the error to raise if it adds nothing; "" to pass it over.
+        Each covariate's column, and the error message to raise if it is collinear with the earlier
+        terms. If the message is empty, a collinear column is skipped.
 
     Attributes
     ----------
@@ -36,9 +37,9 @@ class Projection:
         The number of free parameters.
     cell_basis : array
         Orthonormal columns for what the other factors add to the absorbed groups, with a row for
-        each cell weighted by the root of its size.
+        each cell weighted by the square root of its size.
     directions : list of arrays
-        For each covariate, the unit vector of what the earlier terms leave of it.
+        For each covariate, its residual from the earlier terms, scaled to length 1.
     """
 
     def __init__(
@@ -50,51 +51,61 @@ class Projection:
     ) -> None:
         self.absorbed, self.cells = absorbed, cells
         self._weights = np.sqrt(cells.sizes)
-        self.cell_basis: Floats = np.empty((len(cells), 0))
-        if cell_matrix is not None:
-            owners = Groups(absorbed.labels, absorbed.codes[cells.first_rows])
-            means = owners.sums(cell_matrix.T * cells.sizes) / absorbed.sizes
-            rest = (cell_matrix.T - owners.spread(means)) * self._weights
-            basis, lengths, _ = np.linalg.svd(rest.T, full_matrices=False)
-            self.cell_basis = basis[:, lengths > DEPENDENT * np.linalg.norm(self._weights)]
+        self.cell_basis = self._orthonormal_cell_basis(cell_matrix)
         self.directions: list[Floats] = []
-        self.magnification = 0.0  # how far the covariates' own rounding can move a residual
-        for values, complaint in slopes:
-            centered = values - values.mean()
-            rest = self.residuals(self.residuals(centered))  # twice keeps it orthogonal
-            length = float(np.linalg.norm(rest))
-            if length > DEPENDENT * np.linalg.norm(centered) + 4e-16 * np.linalg.norm(values):
-                self.directions.append(rest / length)
-                self.magnification += float(np.linalg.norm(values)) / length
-            elif complaint:
-                raise DataError(complaint)
+        self._magnification = 0.0  # of the covariates' rounding error, in the residuals
+        for values, message in slopes:
+            self._add_covariate(values, message)
         self.rank = len(absorbed) + self.cell_basis.shape[1] + len(self.directions)
 
+    def _orthonormal_cell_basis(self, cell_matrix: Floats | None) -> Floats:
+        """Centre the columns within the absorbed groups, and orthonormalise them by an SVD."""
+        if cell_matrix is None:
+            return np.empty((len(self.cells), 0))
+        cells_by_group = Groups(self.absorbed.labels, self.absorbed.codes[self.cells.first_rows])
+        means = cells_by_group.sums(cell_matrix.T * self.cells.sizes) / self.absorbed.sizes
+        centered = (cell_matrix.T - cells_by_group.spread(means)) * self._weights
+        basis, singular_values, _ = np.linalg.svd(centered.T, full_matrices=False)
+        return basis[:, singular_values > _COLLINEAR * np.linalg.norm(self._weights)]
+
+    def _add_covariate(self, values: Floats, message_if_collinear: str) -> None:
+        """One step of Gram-Schmidt. Taking residuals twice keeps the result orthogonal."""
+        centered = values - values.mean()
+        residual = self.residuals(self.residuals(centered))
+        length = float(np.linalg.norm(residual))
+        if length > _COLLINEAR * np.linalg.norm(centered) + 4e-16 * np.linalg.norm(values):
+            self.directions.append(residual / length)
+            self._magnification += float(np.linalg.norm(values)) / length
+        elif message_if_collinear:
+            raise DataError(message_if_collinear)
+
     def residuals(self, values: np.ndarray) -> Floats:
-        """What the terms leave unexplained, along the last axis."""
-        rest = self.absorbed.deviations(values)
+        """The residuals of a response, or of a stack of responses along the last axis."""
+        residuals = self.absorbed.deviations(values)
         if self.cell_basis.size:
-            fitted = self.cells.means(rest) * self._weights @ self.cell_basis @ self.cell_basis.T
-            rest -= self.cells.spread(fitted / self._weights)
+            fitted = (
+                self.cells.means(residuals) * self._weights @ self.cell_basis @ self.cell_basis.T
+            )
+            residuals -= self.cells.spread(fitted / self._weights)
         for direction in self.directions:
-            rest -= (rest @ direction)[..., None] * direction
-        return rest
+            residuals -= (residuals @ direction)[..., None] * direction
+        return residuals
 
     def residuals_of_row(self, row: int) -> Floats:
         """The residuals of a response that is 1 in this row and 0 elsewhere."""
         codes, cells = self.absorbed.codes, self.cells.codes
-        rest = (codes == codes[row]) / -self.absorbed.sizes[codes[row]]
-        rest[row] += 1
+        residuals = (codes == codes[row]) / -self.absorbed.sizes[codes[row]]
+        residuals[row] += 1
         if self.cell_basis.size:
             own = self.cell_basis[cells[row]] / self._weights[cells[row]]
-            rest -= (self.cell_basis @ own / self._weights)[cells]
+            residuals -= (self.cell_basis @ own / self._weights)[cells]
         for direction in self.directions:
-            rest -= direction[row] * direction
-        return rest
+            residuals -= direction[row] * direction
+        return residuals
 
     def rounding(self, values: Floats) -> float:
-        """How far the arithmetic of the fit alone could move a residual of these values."""
-        return float(EPSILON * np.ptp(values) * (32 + self.magnification))
+        """A bound on the rounding error that the fit adds to a residual of these values."""
+        return float(EPSILON * np.ptp(values) * (32 + self._magnification))
 
     @cached_property
     def leverage(self) -> Floats:
@@ -104,11 +115,11 @@ class Projection:
         return read_only(leverage + sum(direction**2 for direction in self.directions))
 
     def further_basis(self) -> Floats:
-        """Orthonormal columns, a row for each row, for all but the absorbed groups."""
+        """An orthonormal basis, with n rows, for what the terms add to the absorbed groups."""
         rows = (self.cell_basis / self._weights[:, None])[self.cells.codes]
         return np.column_stack([rows, *self.directions])
 
     def basis(self) -> Floats:
-        """Orthonormal columns that span the model: rows × `rank`, so mind its size."""
+        """An orthonormal basis for the whole model. It is n × `rank`, so it can be large."""
         means = np.diag(self.absorbed.sizes**-0.5)[self.absorbed.codes]
         return np.column_stack([means, self.further_basis()])

@@ -1,4 +1,4 @@
-"""A model's response, kept in a form that loses no digits and knows its own rounding."""
+"""The response of a model, stored so that no digits are lost, with its rounding error."""
 
 from dataclasses import dataclass, replace
 
@@ -12,7 +12,7 @@ from teachstat.core.model.scale import Invertible, Scale
 
 @dataclass(frozen=True, eq=False)
 class Response:
-    """Values as ``origin + centered``.
+    """The values of a response, stored as ``origin + centered``.
 
     Attributes
     ----------
@@ -22,12 +22,12 @@ class Response:
     centered : array
         ``values - origin``, exact even where `values` themselves round to a constant.
     rounding : array
-        For each value, the size of a change that could be floating-point rounding alone.
+        For each value, a bound on its floating-point rounding error.
     notes : tuple of str
     before : Response or None
-        The response of which this is an increasing function.
+        The response before an increasing transformation.
     scale : Scale or None
-        After a transformation that can be undone, the way back.
+        The back-transformation, if the response was transformed by an invertible function.
     """
 
     name: str
@@ -45,7 +45,7 @@ class Response:
 
     @property
     def ordinal(self) -> Floats:
-        """Numbers in the same order as the values, with no tie that a transformation rounded in."""
+        """Numbers to rank: in the order of the values, without ties caused by rounding."""
         return self.before.ordinal if self.before else self.centered
 
     def subset(self, rows: Ints) -> "Response":
@@ -62,26 +62,33 @@ class Response:
         )
 
     def made_from(self, source: "Response", curve: Invertible | None) -> "Response":
-        """This response, knowing that it is `curve` of `source`, perhaps shifted and stretched."""
-        ends, earlier = [source.centered.argmin(), source.centered.argmax()], source.scale
-        if curve is None or not np.ptp(source.values) or not np.ptp(self.centered[ends]):
+        """This response with its back-transformation.
+
+        The response must be `curve` applied to `source`, apart from a shift and a change of scale.
+        """
+        ends = [source.centered.argmin(), source.centered.argmax()]
+        if curve is None or np.ptp(source.values) == 0 or np.ptp(self.centered[ends]) == 0:
             return self
-        name, measured = (
-            (earlier.name, earlier.measured) if earlier else (source.name, source.values)
-        )
-        chain = (earlier, source.origin) if earlier else None
-        scale = Scale(name, measured, curve, source.values[ends], self.centered[ends], chain)
+        scale = Scale(source.name, source.values, curve, source.values[ends], self.centered[ends])
+        earlier = source.scale
+        if earlier is not None:
+            scale = replace(
+                scale,
+                name=earlier.name,
+                measured=earlier.measured,
+                earlier=(earlier, source.origin),
+            )
         return replace(self, scale=scale)
 
     @classmethod
     def of(cls, name: str, values: Floats) -> "Response":
-        """The response with these finite values, which it takes over."""
+        """A response with these finite values. The array is not copied, and becomes read-only."""
         low, high = float(values.min()), float(values.max())
         largest = max(-low, high)
         if largest and not 1e-140 < largest < 1e140:
             raise DataError(
-                f"{quoted(name)} has values of size {number(largest, 2)}, whose squares a computer "
-                "cannot hold. Change the unit, or take logarithms first."
+                f"{quoted(name)} has values of size {number(largest, 2)}, whose squares are "
+                "outside the range of floating-point numbers. Change the unit, or take logarithms."
             )
         # The difference of two floats within a factor of 2 of each other is exact.
         is_narrow = high - low <= min(abs(low), abs(high))

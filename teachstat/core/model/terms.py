@@ -1,14 +1,17 @@
-"""A model's terms, and the cells that its factors make."""
+"""The terms of a model, and the cells that its factors form."""
 
 import math
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
-from itertools import combinations, product
+from itertools import combinations, islice, product
 
 import numpy as np
 
+from teachstat.core.display.messages import Message
 from teachstat.core.display.wording import listing, quoted
-from teachstat.core.model.columns import Factor
+from teachstat.core.errors import DataError
+from teachstat.core.fixes import Fix
+from teachstat.core.model.factors import Factor
 from teachstat.core.model.groups import Groups, renumbered
 
 
@@ -59,28 +62,48 @@ def cells_of(n: int, factors: Sequence[Factor]) -> Groups:
     return Groups(list(zip(*labels, strict=True)), codes)
 
 
-def why_inseparable(factors: Sequence[Factor], groups: Groups, interaction: bool) -> str:
-    """Why these factors' effects cannot be told apart, and the cure."""
+def not_estimable_error(factors: Sequence[Factor], groups: Groups, interaction: bool) -> DataError:
+    """The error for factors whose effects cannot be separated: confounding, or an empty cell."""
     names = listing(quoted(factor.name) for factor in factors)
-    nested = "".join(
-        f" If {quoted(inner.name)} names subjects or plots inside the groups of "
-        f"{quoted(outer.name)}, take it out of the factors and pass units={quoted(inner.name)}."
-        for pair in combinations(factors, 2)
-        for outer, inner in [sorted(pair, key=lambda factor: len(factor.levels))]
-        if len(outer.levels) < len(inner.levels) and is_constant(outer.codes, inner.groups)
-    )
+    advice = _advice_on_nested_factors(factors)
     if not interaction:
-        return (
-            f"The factors {names} are confounded: the groups of one are fixed by the others, "
-            f"so their effects cannot be separated. Leave one of them out.{nested}"
+        problem = (
+            f"The factors {names} are confounded: the level of one is determined by the others, "
+            "so their effects cannot be separated. Leave one of them out."
         )
+        return DataError(Message.joined([problem, *advice]))
+    problem = (
+        f"The design has an empty cell: no rows for {_empty_cells(factors, groups)}. The "
+        f"interaction of {names} needs every combination of levels."
+    )
+    if not advice:
+        advice = [Message("Use ", Fix("interaction", False), ", or leave out a level.")]
+    return DataError(Message.joined([problem, *advice]))
+
+
+def _advice_on_nested_factors(factors: Sequence[Factor]) -> list[Message]:
+    """A sentence for each factor that is nested in another, and so may really identify units."""
+    advice = []
+    for pair in combinations(factors, 2):
+        outer, inner = sorted(pair, key=lambda factor: len(factor.levels))
+        if len(outer.levels) < len(inner.levels) and is_constant(outer.codes, inner.groups):
+            advice.append(
+                Message(
+                    f"If {quoted(inner.name)} names subjects or plots within the groups of "
+                    f"{quoted(outer.name)}, remove it from the factors and use ",
+                    Fix("units", inner.name),
+                    ".",
+                )
+            )
+    return advice
+
+
+def _empty_cells(factors: Sequence[Factor], groups: Groups) -> str:
+    """The first few combinations of levels that have no rows."""
     present = set(groups.labels)
     cells = product(*(factor.levels for factor in factors))
-    empty = (quoted(cell) for cell in cells if cell not in present)
+    shown = list(islice((quoted(cell) for cell in cells if cell not in present), 4))
     count = math.prod(len(factor.levels) for factor in factors) - len(present)
-    shown = [next(empty) for _ in range(min(count, 4))] + [f"{count - 4} more"] * (count > 4)
-    return (
-        f"The design has an empty cell: no rows for {listing(shown)}. The interaction of "
-        f"{names} needs every combination."
-        + (nested or " Pass interaction=False, or leave out a level.")
-    )
+    if count > len(shown):
+        shown.append(f"{count - len(shown)} more")
+    return listing(shown)

@@ -1,7 +1,7 @@
-"""Look inside a zipped workbook before it is opened, and refuse one that would fill the memory.
+"""Check the size of a zipped workbook before it is opened.
 
 calamine holds a sheet as a full rectangle, so one cell in the far corner of a tiny file would
-take hundreds of gigabytes and end the whole process.
+take hundreds of gigabytes and crash Python.
 """
 
 import io
@@ -12,7 +12,7 @@ from collections.abc import Iterable, Iterator
 
 from teachstat.core.errors import DataError
 from teachstat.data.reading.areas import column_number
-from teachstat.data.reading.source import check_spread
+from teachstat.data.reading.source import check_not_too_sparse
 
 MOST_UNPACKED = 1_000_000_000
 
@@ -38,22 +38,22 @@ def check_archive(content: bytes) -> None:
                     "Unpack it, or save the table as xlsx or CSV."
                 )
             for member in archive.infolist():
-                # Reading a member to its end also shows up one that understates its size.
+                # Reading a member to its end also detects one that understates its size.
                 check = _check_ods if member.filename == "content.xml" else _check_xlsx
                 if member.filename.lower().endswith((".xml", ".rels")):
-                    check(_blocks(archive, member))
+                    check(_chunks(archive, member))
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, UnicodeError, OSError):
         raise DataError(
             "The workbook is damaged or incomplete. Download it again, or save it again."
         ) from None
 
 
-def _blocks(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> Iterator[bytes]:
+def _chunks(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> Iterator[bytes]:
     """A member's XML in pieces that end between tags."""
     rest = b""
     with archive.open(member) as file:
-        while block := file.read(1 << 20):
-            whole, bracket, after = (rest + block).rpartition(b"<")
+        while chunk := file.read(1 << 20):
+            whole, bracket, after = (rest + chunk).rpartition(b"<")
             if len(after) > 1 << 16:  # long text, not a tag
                 whole, bracket, after = whole + bracket + after, b"", b""
             rest = bracket + after
@@ -61,26 +61,27 @@ def _blocks(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> Iterator[bytes
     yield rest
 
 
-def _check_xlsx(blocks: Iterable[bytes]) -> None:
+def _check_xlsx(chunks: Iterable[bytes]) -> None:
     rows = columns = filled = 0
-    for block in blocks:
-        if cells := _XLSX_CELL.findall(block):
+    for chunk in chunks:
+        cells = _XLSX_CELL.findall(chunk)
+        if cells:
             letters, numbers = zip(*cells, strict=True)
             rows = max(rows, *map(int, set(numbers)))
             columns = max(columns, *map(column_number, set(letters)))
             filled += len(cells)
-    check_spread(rows, columns, filled)
+    check_not_too_sparse(rows, columns, filled)
 
 
-def _check_ods(blocks: Iterable[bytes]) -> None:
+def _check_ods(chunks: Iterable[bytes]) -> None:
     """An ods file gives no addresses, but says how often each row and cell is repeated."""
     row = column = rows = columns = filled = 0
-    for block in blocks:
-        for tag, attributes in _ODS_TAG.findall(block):
+    for chunk in chunks:
+        for tag, attributes in _ODS_TAG.findall(chunk):
             repeat = _ODS_REPEAT.search(attributes)
             times = int(repeat[1]) if repeat else 1
             if tag == b"table":
-                check_spread(rows, columns, filled)
+                check_not_too_sparse(rows, columns, filled)
                 row = rows = columns = filled = 0
             elif tag == b"table-row":
                 row, column = row + times, 0
@@ -88,4 +89,4 @@ def _check_ods(blocks: Iterable[bytes]) -> None:
                 column += times
                 if b"value" in attributes:
                     rows, columns, filled = row, max(columns, column), filled + 1
-    check_spread(rows, columns, filled)
+    check_not_too_sparse(rows, columns, filled)

@@ -1,12 +1,12 @@
-"""Rectangles of cells, named as a spreadsheet names them."""
+"""Ranges of cells, such as B4:E20."""
 
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from functools import reduce
 
 from teachstat.core.display.wording import quoted
 from teachstat.core.errors import DataError
+from teachstat.core.fixes import Fix
 from teachstat.data.reading.log import Row
 
 NO_END = 10**9
@@ -19,12 +19,16 @@ def letters(column: int) -> str:
     >>> letters(0), letters(26)
     ('A', 'AA')
     """
-    return (letters(column // 26 - 1) if column >= 26 else "") + chr(65 + column % 26)
+    prefix = letters(column // 26 - 1) if column >= 26 else ""
+    return prefix + chr(ord("A") + column % 26)
 
 
 def column_number(name: bytes) -> int:
-    """A column's place, counted from 1."""
-    return reduce(lambda number, letter: 26 * number + letter - 64, name.upper(), 0)
+    """A column's position, counted from 1."""
+    number = 0
+    for letter in name.upper():
+        number = 26 * number + letter - ord("A") + 1
+    return number
 
 
 @dataclass(frozen=True)
@@ -50,8 +54,10 @@ class Area:
             if top:
                 return cls(top, bottom, max(left - 1, 0), right or NO_END)
         raise DataError(
-            f"{quoted(text)} is not a range of cells. Give its first and last cell, with the row "
-            "of column names, as in cells='B4:E20'."
+            f"{quoted(text)} is not a range of cells. Use the first and last cell, including the "
+            "row of column names, such as ",
+            Fix("cells", "B4:E20"),
+            ".",
         )
 
     def crop(self, rows: Iterable[Row]) -> Iterator[Row]:

@@ -1,7 +1,7 @@
 """Find the blocks of cells on a sheet.
 
-The sheet is cut along its empty columns and rows, again and again. Pieces that are parts of one
-table are then joined, since people also leave gaps between groups and between columns.
+The sheet is split recursively at its empty columns and rows. Pieces that belong to one table are
+then joined, because people also leave gaps between groups and between columns.
 """
 
 from collections import Counter
@@ -10,21 +10,26 @@ from itertools import pairwise
 
 from teachstat.data.reading.areas import Area
 from teachstat.data.reading.log import Cell, Row, cell_text
-from teachstat.data.reading.results import (
+from teachstat.data.reading.number_formats import (
+    is_malformed_value,
+    is_value,
+    is_word,
+    possible_numbers,
+)
+from teachstat.data.reading.pasted_results import (
     are_statistics,
     is_results_title,
     names_a_statistic,
     names_a_test,
 )
-from teachstat.data.reading.written_numbers import is_slip, is_value, is_word, values_of
 
-_SAMPLE = 40  # rows of a block, by which it is judged
-_LAST = 60  # rows of a block, in which results may begin with no gap
-_DEEPEST = 8  # cuts within cuts
+_SAMPLE = 40  # rows of a block that are used to classify it
+_LAST = 60  # last rows of a block, which are searched for results with no empty row above
+_MAX_DEPTH = 8  # levels of recursion
 
 
 class Block:
-    """A rectangle of cells, and what it seems to be.
+    """A rectangle of cells, classified as data, text or results.
 
     Attributes
     ----------
@@ -34,13 +39,19 @@ class Block:
         The columns that hold values. A block of text has none.
     head : int or None
         The number of its row of column names.
+    names : list
+        The cells of that row.
+    body : list
+        The first rows of data.
+    labels : dict
+        For each column, how often each word occurs in it.
     is_results : bool
         Whether it is the output of an analysis.
     """
 
     def __init__(self, rows: list[Row], left: int, right: int) -> None:
         self.rows, self.left, self.right = rows, left, right
-        self._judge()
+        self._classify()
 
     @property
     def area(self) -> Area:
@@ -52,13 +63,13 @@ class Block:
 
     @property
     def caption(self) -> str:
-        """Its first row, by which a reader will know it."""
+        """The text of the first row, which identifies the block in a message."""
         text = ", ".join(cell_text(cell) for cell in self._own(self.rows[0][1]) if cell != "")
         return text if len(text) <= 40 else text[:38].rsplit(" ", 1)[0] + " ..."
 
     @property
     def size(self) -> float:
-        """About how many values it holds; or cells, if it is text."""
+        """The approximate number of values; for a block of text, the number of filled cells."""
         sample = [cell for _, cells in self.rows[:_SAMPLE] for cell in self._own(cells)]
         found = sum(map(is_value, sample)) if self.numeric else len(sample) - sample.count("")
         return found * max(len(self.rows) / _SAMPLE, 1)
@@ -70,11 +81,16 @@ class Block:
         """The filled cells of a column, in the first rows of data."""
         return [cells[j] for _, cells in self.body if j < len(cells) and cells[j] != ""]
 
-    def _judge(self) -> None:
+    def _classify(self) -> None:
         sample = self.rows[:_SAMPLE]
         has_values = (any(map(is_value, self._own(cells))) for _, cells in sample)
         first = next((i for i, found in enumerate(has_values) if found), len(sample))
         self.body = sample[first:]
+        self._classify_columns()
+        self._find_header(sample, first)
+        self.is_results = len(self.rows) <= _SAMPLE and self._looks_like_results(first)
+
+    def _classify_columns(self) -> None:
         columns = {j: self.column(j) for j in range(self.left, min(self.right, self.left + 200))}
         self.numeric = {
             j
@@ -82,61 +98,74 @@ class Block:
             if 0 < sum(map(is_value, cells)) >= sum(map(is_word, cells))
         }
         self.labels = {j: Counter(filter(is_word, columns[j])) for j in columns}
-        heads = [i for i, (_, cells) in enumerate(sample[: first + 3]) if self.is_names(cells)]
-        self.head = sample[heads[0]][0] if heads else None
-        self.names = self._own(sample[heads[0]][1]) if heads else []
-        if heads:
-            self.body = sample[max(first, heads[0] + 1) :]
-        # Data that only end in summaries are not results.
-        side = next((j for j in columns if self.labels[j]), self.left)
-        labels = self.column(side)
-        is_listed = bool(labels) and names_a_statistic(labels[0]) and are_statistics(labels)
-        is_listed = is_listed and len(set(labels)) == len(labels)
-        self.is_results = len(self.rows) <= _SAMPLE and (
-            any(are_statistics(self._own(cells)) for _, cells in sample[:first])
-            or (is_listed and labels[0] in self.body[0][1])
-            or (not heads and is_results_title(self._own(sample[0][1])))
+
+    def _find_header(self, sample: list[Row], first_values: int) -> None:
+        self.head: int | None = None
+        self.names: list[Cell] = []
+        for i, (number, cells) in enumerate(sample[: first_values + 3]):
+            if self.is_names(cells):
+                self.head, self.names = number, self._own(cells)
+                self.body = sample[max(first_values, i + 1) :]
+                return
+
+    def _looks_like_results(self, first_values: int) -> bool:
+        """Whether the block has a title of results, or statistics as its column or row names."""
+        if any(are_statistics(self._own(cells)) for _, cells in self.rows[:first_values]):
+            return True
+        if self.head is None and is_results_title(self._own(self.rows[0][1])):
+            return True
+        # The statistics must begin in the first row: data that end in summaries are not results.
+        labels = self.column(next((j for j, words in self.labels.items() if words), self.left))
+        if not labels or len(set(labels)) < len(labels):
+            return False
+        return (
+            names_a_statistic(labels[0]) and are_statistics(labels) and labels[0] in self.body[0][1]
         )
 
     def is_names(self, cells: list[Cell]) -> bool:
-        """Whether a row has words over the values, or numbers them as a plate does."""
+        """Whether a row names the numeric columns, or numbers them as on a microplate."""
         if not self.numeric:
             return False
         over = [cells[j] for j in sorted(self.numeric) if j < len(cells) and cells[j] != ""]
-        if len(over) > 3 and all(i in values_of(cell) for i, cell in enumerate(over, 1)):
+        if len(over) > 3 and all(i in possible_numbers(cell) for i, cell in enumerate(over, 1)):
             return self.left not in self.numeric and len(self.body) > 1
-        words = [cell for cell in over if is_word(cell) and not is_slip(cell)]
-        if any(self.labels[j][c] > 1 for j, c in enumerate(cells) if j in self.labels):
-            return False
+        return not self._has_group_label(cells) and self._has_enough_names(cells, over)
+
+    def _has_group_label(self, cells: list[Cell]) -> bool:
+        return any(self.labels[j][cell] > 1 for j, cell in enumerate(cells) if j in self.labels)
+
+    def _has_enough_names(self, cells: list[Cell], over_numbers: list[Cell]) -> bool:
+        """Whether most cells above the numbers are words, other than units in brackets."""
+        words = [cell for cell in over_numbers if is_word(cell) and not is_malformed_value(cell)]
         filled = sum(cell != "" for cell in self._own(cells))
         return (
             len(words) >= min(2, len(self.numeric))
-            and 2 * len(words) > len(over)
+            and 2 * len(words) > len(over_numbers)
             and filled >= min(2, self.width)
             and not all(str(word).startswith(("(", "[")) for word in words)
         )
 
     def absorb(self, others: Sequence["Block"]) -> None:
-        """Grow to cover these blocks too."""
-        is_judged = len(self.rows) >= _SAMPLE and bool(self.numeric)
+        """Extend this block to include the others."""
+        is_classified = len(self.rows) >= _SAMPLE and bool(self.numeric)
         for other in others:
             if other.rows[0][0] > self.rows[-1][0]:
                 self.rows += other.rows
             else:
-                self.rows, is_judged = sorted(dict(self.rows + other.rows).items()), False
+                self.rows, is_classified = sorted(dict(self.rows + other.rows).items()), False
             self.left, self.right = min(self.left, other.left), max(self.right, other.right)
-        if not is_judged:
-            self._judge()
+        if not is_classified:
+            self._classify()
 
 
 def find_blocks(rows: list[Row]) -> list[Block]:
     """The blocks among a sheet's rows, in reading order."""
-    blocks = _cut(rows, 0, max(len(cells) for _, cells in rows), 0) if rows else []
+    blocks = _split(rows, 0, max(len(cells) for _, cells in rows), 0) if rows else []
     return sorted(blocks, key=lambda block: (block.rows[0][0], block.left))
 
 
 def is_one_block(rows: list[Row]) -> bool:
-    """Whether there is plainly nothing to cut, which is quicker to tell."""
+    """A quick test that the rows form one block, so that `find_blocks` is not needed."""
     width = max(len(cells) for _, cells in rows)
     return (
         rows[-1][0] - rows[0][0] + 1 == len(rows)
@@ -145,35 +174,48 @@ def is_one_block(rows: list[Row]) -> bool:
     )
 
 
-def _runs(places: Iterable[int]) -> list[tuple[int, int]]:
+def _runs(numbers: Iterable[int]) -> list[tuple[int, int]]:
     """The start and end of each run of consecutive numbers."""
     runs: list[tuple[int, int]] = []
-    for place in places:
-        start = runs.pop()[0] if runs and runs[-1][1] == place else place
-        runs.append((start, place + 1))
+    for number in numbers:
+        start = runs.pop()[0] if runs and runs[-1][1] == number else number
+        runs.append((start, number + 1))
     return runs
 
 
-def _cut(rows: list[Row], left: int, right: int, depth: int) -> list[Block]:
+def _split(rows: list[Row], left: int, right: int, depth: int) -> list[Block]:
+    """Split these columns of the rows at empty columns, or else at empty rows."""
     rows = [row for row in rows if any(cell != "" for cell in row[1][left:right])]
-    filled = {j for _, cells in rows for j, c in enumerate(cells[left:right], left) if c != ""}
-    strips = _runs(sorted(filled))
+    strips = _filled_strips(rows, left, right)
     left, right = strips[0][0], strips[-1][1]
-    if depth > _DEEPEST or len(rows) == 1:
+    if depth > _MAX_DEPTH or len(rows) == 1:
         return [Block(rows, left, right)]
     if len(strips) > 1:
-        return _side_by_side([_cut(rows, *strip, depth + 1) for strip in strips])
-    starts = [i + 1 for i, (row, after) in enumerate(pairwise(rows)) if row[0] + 1 < after[0]]
-    if not starts and (start := _results_start(rows, left, right)):
-        starts = [start]
+        return _side_by_side([_split(rows, *strip, depth + 1) for strip in strips])
+    starts = _band_starts(rows, left, right)
     if not starts:
         return [Block(rows, left, right)]
     bands = [rows[a:b] for a, b in pairwise([0, *starts, len(rows)])]
-    return _one_under_another([b for band in bands for b in _cut(band, left, right, depth + 1)])
+    return _one_under_another([b for band in bands for b in _split(band, left, right, depth + 1)])
+
+
+def _filled_strips(rows: list[Row], left: int, right: int) -> list[tuple[int, int]]:
+    """The start and end of each run of columns that are not empty."""
+    filled = {j for _, cells in rows for j, c in enumerate(cells[left:right], left) if c != ""}
+    return _runs(sorted(filled))
+
+
+def _band_starts(rows: list[Row], left: int, right: int) -> list[int]:
+    """The positions of the rows that follow an empty row or, failing that, begin pasted results."""
+    starts = [i + 1 for i, (row, after) in enumerate(pairwise(rows)) if row[0] + 1 < after[0]]
+    if starts:
+        return starts
+    start = _results_start(rows, left, right)
+    return [] if start is None else [start]
 
 
 def _results_start(rows: list[Row], left: int, right: int) -> int | None:
-    """The place of the title or header of results that follow the data with no gap."""
+    """The position of the title or header of results that follow the data with no gap."""
     for i in range(max(len(rows) - _LAST, 2), len(rows)):
         cells = rows[i][1][left:right]
         if any(map(is_value, reversed(cells))):
@@ -187,11 +229,13 @@ def _results_start(rows: list[Row], left: int, right: int) -> int | None:
 
 
 def _side_by_side(strips: list[list[Block]]) -> list[Block]:
+    """Join each block to the table on its left, if it holds more columns of that table."""
     blocks = strips[0]
     for strip in strips[1:]:
         earlier, blocks = blocks[-_SAMPLE:], list(blocks)
         for block in strip:
-            if partner := next((b for b in reversed(earlier) if _is_beside(b, block)), None):
+            partner = next((b for b in reversed(earlier) if _is_beside(b, block)), None)
+            if partner:
                 partner.absorb([block])
             else:
                 blocks.append(block)
@@ -203,48 +247,71 @@ def _is_beside(table: Block, block: Block) -> bool:
     a, b = table.area, block.area
     if a.top > b.bottom or b.top > a.bottom:
         return False
-    if not block.numeric or not table.numeric:  # a column of labels, unless it is a remark
-        text, other = (table, block) if block.numeric else (block, table)
-        starts = text.area.top <= (other.head or other.area.top) < text.area.bottom
-        is_long = 2 * len(text.rows) > len(other.rows) or (text is table and not other.is_results)
-        is_level = (a.top, a.bottom) == (b.top, b.bottom)
-        return is_level or (starts and is_long and not text.is_results)
+    if not block.numeric or not table.numeric:
+        return _is_label_column(table, block)
     has_labels = any(map(is_word, block.column(block.left))) and block.left not in block.numeric
     if block.is_results != table.is_results:
         return not has_labels and (table.head, a.bottom) == (block.head, b.bottom)
     if block.head and block.caption == table.caption and block.width > 1:
-        return False  # a second table like the first
-    if a.bottom == b.bottom and (table.head == block.head or a.top == b.top):
+        return False  # a second table with the same header
+    return _rows_line_up(table, block, has_labels)
+
+
+def _is_label_column(left: Block, right: Block) -> bool:
+    """Whether a block of text holds labels for its neighbour, and is not just a remark."""
+    if (left.area.top, left.area.bottom) == (right.area.top, right.area.bottom):
         return True
-    is_level = table.head == block.head and (block.head is not None or a.top == b.top)
-    is_level = is_level or (a.top == b.top and block.width == 1)
-    return is_level and not has_labels and (len(block.body) > 1 or len(table.body) < 4)
+    text, other = (left, right) if right.numeric else (right, left)
+    covers_header = text.area.top <= (other.head or other.area.top) < text.area.bottom
+    is_long = 2 * len(text.rows) > len(other.rows) or (text is left and not other.is_results)
+    return covers_header and is_long and not text.is_results
+
+
+def _rows_line_up(table: Block, block: Block, has_labels: bool) -> bool:
+    """Whether two numeric blocks begin together, and either end together or are ragged columns."""
+    same_top, same_header = table.area.top == block.area.top, table.head == block.head
+    if table.area.bottom == block.area.bottom and (same_header or same_top):
+        return True
+    if has_labels or (len(block.body) <= 1 and len(table.body) >= 4):
+        return False
+    if same_top:
+        return same_header or block.width == 1
+    return same_header and block.head is not None
 
 
 def _one_under_another(pieces: list[Block]) -> list[Block]:
+    """Join each piece to the table above it, if it holds more rows of that table."""
     blocks: list[Block] = []
     for piece in pieces:
-        # Remarks and summaries in the midst of a table do not end it.
         above = [b for b in blocks[-_SAMPLE:] if b.left < piece.right and piece.left < b.right]
-        table = next((b for b in reversed(above) if b.head), None) or next(
-            (b for b in above if b.numeric), above[-1] if above else None
-        )
-        last = above[-1] if above else None
-        if last and not last.numeric and not last.is_results and _is_headed_by(last, piece):
-            table = last
-        if last and last is not table and last.is_results and not last.numeric:
+        if not above:
+            blocks.append(piece)
+            continue
+        table, nearest = _table_above(piece, above), above[-1]
+        if nearest is not table and nearest.is_results and not nearest.numeric:
             piece.is_results = True  # under a title such as "Summary"
-        if table is not None and _continues(table, piece):
+        if _continues(table, piece):
             between = above[above.index(table) + 1 :]
-            blocks = [b for b in blocks if b not in between] if between else blocks
+            blocks = [block for block in blocks if block not in between]
             table.absorb([*between, piece])
         else:
             blocks.append(piece)
     return blocks
 
 
+def _table_above(piece: Block, above: list[Block]) -> Block:
+    """The block that a piece may continue. Remarks and summaries within a table do not end it."""
+    nearest = above[-1]
+    if not nearest.numeric and not nearest.is_results and _is_headed_by(nearest, piece):
+        return nearest
+    for block in reversed(above):
+        if block.head:
+            return block
+    return next((block for block in above if block.numeric), nearest)
+
+
 def _is_headed_by(text: Block, piece: Block) -> bool:
-    """Whether a block of text ends in the names of a piece's columns, over an empty row."""
+    """Whether a block of text ends in a piece's column names, with an empty row between them."""
     names = text.rows[-1][1]
     return piece.head is None and piece.width > 1 and piece.is_names(names)
 
@@ -257,7 +324,7 @@ def _continues(table: Block, piece: Block) -> bool:
     """Whether a piece holds more rows of the table above it."""
     if not table.numeric:
         return piece.head is None
-    if not piece.numeric:  # rows whose values are missing or spoilt
+    if not piece.numeric:  # rows whose values are missing or malformed
         cells = [cell for j in table.numeric for cell in _cells(piece, j)]
         is_row = len(piece.rows) == 1 and piece.width > 1 and bool(cells)
         is_known = any(table.labels.get(j, {}).keys() & _cells(piece, j) for j in piece.labels)
@@ -276,7 +343,7 @@ def _continues(table: Block, piece: Block) -> bool:
         return False
     rows = [cells for _, cells in piece.body]
     for j, labels in piece.labels.items():
-        new = [word for word, n in labels.items() if n == 1 and not is_slip(word)]
+        new = [word for word, n in labels.items() if n == 1 and not is_malformed_value(word)]
         known = table.labels.get(j, Counter())
         if 2 * len(new) <= len(rows):
             continue

@@ -1,4 +1,4 @@
-"""From text to rows of cells: find the separator, and split on it."""
+"""Detect the separator of a text file, and split the text into rows of cells."""
 
 import csv
 import re
@@ -7,12 +7,14 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import chain, islice
 
+from teachstat.core.display.messages import Message
 from teachstat.core.display.wording import quoted
 from teachstat.core.errors import DataError
+from teachstat.core.fixes import Fix
 from teachstat.data.reading.log import Log, Row
-from teachstat.data.reading.written_numbers import UNIT, is_value, is_word
+from teachstat.data.reading.number_formats import UNIT, is_value, is_word
 
-# In order of trust: a tab is seldom anything but a separator, and a space often is.
+# In order of preference: a tab is seldom anything but a separator, and a space often is.
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 ONE_COLUMN = "\x1f"  # a separator that no text holds
 
@@ -22,15 +24,14 @@ _DECLARATION = re.compile(r'\s*"?sep=(.)"?[,;\t ]*(?=\n)', re.IGNORECASE)
 _FENCE = re.compile(r"\A\s*```\w*(?=\n)|\n```\s*\Z")
 _GAP = re.compile(r"(?<=\S) {2,}(?=\S)")
 _PAIR = re.compile(r"[-+−]?\d+,\d+")
-_END = "\x1e"  # put after the last line, where only an unclosed quotation mark can swallow it
+_END = "\x1e"  # an extra last line, which is lost only if a quotation mark is left open
 
 
 def split(text: str, sep: str | None, decimal: str | None, log: Log) -> tuple[Iterator[Row], str]:
     """The rows that are not empty, and the separator."""
-    if "```" in text:
-        text = _FENCE.sub(lambda fence: "\n" * fence[0].count("\n"), text)
-    if declared := _DECLARATION.match(text):
-        text, sep = "\n" * declared[0].count("\n") + text[declared.end() :], sep or declared[1]
+    text, declared = _without_wrapping(text)
+    if declared:
+        sep = sep or declared
     if sep is None:
         lines = list(islice(filter(str.strip, _lines(text[:500_000])), 300))
         if _is_aligned(lines):
@@ -40,13 +41,36 @@ def split(text: str, sep: str | None, decimal: str | None, log: Log) -> tuple[It
         sep = _detect(lines, decimal)
         if sep == "," and decimal is None:
             _check_two_columns([line.strip() for line in lines], log)
-    elif not isinstance(sep, str) or len(sep := _ALIASES.get(sep, sep)) != 1 or sep in '"\n\r':
-        raise DataError(
-            f"The separator must be one character, as in sep=';' or sep='tab', not {quoted(sep)}."
-        )
+    else:
+        sep = _checked_separator(sep)
     if sep != ONE_COLUMN:
         log.steps.append(f"Columns are separated by {SEPARATORS.get(sep, quoted(sep))}.")
     return _rows(text, sep, log), sep
+
+
+def _without_wrapping(text: str) -> tuple[str, str | None]:
+    """Blank out a Markdown code fence and Excel's ``sep=;`` line, whose separator is returned."""
+    if "```" in text:
+        text = _FENCE.sub(lambda fence: "\n" * fence[0].count("\n"), text)
+    declared = _DECLARATION.match(text)
+    if not declared:
+        return text, None
+    return "\n" * declared[0].count("\n") + text[declared.end() :], declared[1]
+
+
+def _checked_separator(given: object) -> str:
+    """The character that the user gave, or named with a word such as "tab"."""
+    if isinstance(given, str):
+        sep = _ALIASES.get(given, given)
+        if len(sep) == 1 and sep not in '"\n\r':
+            return sep
+    raise DataError(
+        f"The separator must be one character, not {quoted(given)}. For example, use ",
+        Fix("sep", ";"),
+        " or ",
+        Fix("sep", "tab"),
+        ".",
+    )
 
 
 def _lines(text: str) -> Iterator[str]:
@@ -66,6 +90,7 @@ def _records(lines: Iterable[str], sep: str) -> Iterator[list[str]]:
 
 
 def _rows(text: str, sep: str, log: Log) -> Iterator[Row]:
+    """The rows that are not empty. Each is yielded one step late, so that `_END` never is."""
     has_quotes, number, previous = '"' in text, 0, None
     is_padded = has_quotes or any(space in text for space in " \t" if space != sep)
     try:
@@ -81,12 +106,12 @@ def _rows(text: str, sep: str, log: Log) -> Iterator[Row]:
     if len(record) != 1 or "\n" in record[0]:
         raise DataError(
             f'Row {number} has a quotation mark (") that is never closed, or a cell that is far '
-            "too long. Remove the mark, or add its partner."
+            "too long. Remove the mark, or add the closing one."
         )
 
 
 def _check_quotes(number: int, record: list[str], sep: str, log: Log) -> None:
-    """Two stray quotation marks, such as ditto marks, join the rows between them into one cell."""
+    """Add a note if two quotation marks, such as ditto marks, join rows of data into a cell."""
     lines = (line for cell in record if "\n" in cell for line in cell.split("\n") if sep in line)
     if any(is_value(part.strip()) for line in lines for part in line.split(sep)):
         log.caveats.append(
@@ -125,6 +150,11 @@ class _Trial:
         return sum(len(row) == len(body[0]) for row in body)
 
     @property
+    def splits_every_row(self) -> bool:
+        """Whether each row of the body has several cells."""
+        return all(len(row) > 1 for row in self.body)
+
+    @property
     def has_header(self) -> bool:
         """Whether a row of words stands over rows with values."""
         body = self.body
@@ -145,6 +175,7 @@ class _Trial:
 
     @property
     def is_plausible(self) -> bool:
+        """Whether the separator splits enough of the rows to give a table."""
         body = self.body
         if not body:
             return False
@@ -157,25 +188,41 @@ class _Trial:
 
 
 def _detect(lines: list[str], decimal: str | None) -> str:
-    """The most trusted separator that gives a table, unless another gives a better one."""
+    """The first separator in `SEPARATORS` that gives a table, unless another fits better."""
     lines = [line for line in lines if not line.startswith("# ")] or lines
-    trials = [trial for sep in SEPARATORS if (trial := _Trial.of(lines, sep)).is_plausible]
+    trials = [_Trial.of(lines, sep) for sep in SEPARATORS]
+    trials = [trial for trial in trials if trial.is_plausible]
     if not trials:
         return ONE_COLUMN
+    best = _best_trial(trials)
+    return ONE_COLUMN if _is_one_column(lines, best, decimal) else best.sep
+
+
+def _best_trial(trials: list[_Trial]) -> _Trial:
     best = trials[0]
     for rival in trials[1:]:
         if rival.is_perfect and not (best.is_perfect or best.is_all_values):
-            best = rival  # the other lies inside some cells, and the header lacks it
-        is_whole = all(len(row) > 1 for row in best.body)
-        if best.has_header and (is_whole or not rival.is_all_values):
+            best = rival  # the preferred character occurs within cells, but not in the header
+        if _is_decisive(best, rival):
             break
-        if is_whole and best.sep != "," and rival.sep == " ":
-            break
-        if rival.sep == " " and rival.is_all_values and not best.is_all_values:
+        if _fits_better(rival, best):
             best = rival
-        elif rival.agreement > best.agreement and not (best.is_all_values and is_whole):
-            best = rival if rival.sep != " " or rival.has_header or rival.is_all_values else best
-    return ONE_COLUMN if _is_one_column(lines, best, decimal) else best.sep
+    return best
+
+
+def _is_decisive(best: _Trial, rival: _Trial) -> bool:
+    """Whether `best` fits so well that `rival` and the separators after it need not be tried."""
+    if best.has_header and (best.splits_every_row or not rival.is_all_values):
+        return True
+    return best.splits_every_row and best.sep != "," and rival.sep == " "
+
+
+def _fits_better(rival: _Trial, best: _Trial) -> bool:
+    if rival.sep == " " and rival.is_all_values and not best.is_all_values:
+        return True
+    if rival.agreement <= best.agreement or (best.is_all_values and best.splits_every_row):
+        return False
+    return rival.sep != " " or rival.has_header or rival.is_all_values
 
 
 def _is_aligned(lines: list[str]) -> bool:
@@ -188,24 +235,36 @@ def _is_aligned(lines: list[str]) -> bool:
 
 
 def _check_two_columns(lines: list[str], log: Log) -> None:
-    """Rows such as 12,5 are two whole numbers, unless they are one with a decimal comma."""
+    """Refuse or note a file whose rows, such as 12,5, could be one column with decimal commas."""
     first = next((i for i, line in enumerate(lines) if _PAIR.fullmatch(line)), len(lines))
-    rows = [line for line in lines[first:] if not is_word(line)]
-    pairs = [row for row in rows if _PAIR.fullmatch(row)]
-    if not pairs or any("," in row for row in rows if not _PAIR.fullmatch(row)):
-        return
-    if 2 * len(rows) <= len(lines) - first:
+    pairs = _number_pairs(lines[first:])
+    if not pairs:
         return
     name = lines[first - 1] if first else ""
-    phrase = re.fullmatch(r'[^,"]*[^,"\s], (in )?([^,"]+)', name)
-    doubt = (
-        f"{quoted(pairs[0])} could be two columns, or one number with a decimal comma"
-        + f" under the name {quoted(name)}" * bool(phrase)
-    )
-    if phrase and (phrase[1] or (UNIT.fullmatch(phrase[2]) and phrase[2] != "n")):
-        raise DataError(f"{doubt}. Pass decimal=',' for one column, or sep=',' for two.")
+    phrase = re.fullmatch(r'[^,"]*[^,"\s], (in )?([^,"]+)', name)  # such as "Mass, in grams"
+    doubt = f"{quoted(pairs[0])} could be two columns, or one number with a decimal comma"
+    if phrase:
+        doubt += f" under the name {quoted(name)}"
+        if phrase[1] or (UNIT.fullmatch(phrase[2]) and phrase[2] != "n"):
+            raise DataError(
+                f"{doubt}. Use ",
+                Fix("decimal", ","),
+                " for one column, or ",
+                Fix("sep", ","),
+                " for two.",
+            )
     if phrase or not first or any(re.search(r",0\d", row) for row in pairs):
-        log.caveats.append(f"{doubt}. It was read as two. For one, pass decimal=','.")
+        log.caveats.append(
+            Message(f"{doubt}. It was read as two columns. For one, use ", Fix("decimal", ","), ".")
+        )
+
+
+def _number_pairs(lines: list[str]) -> list[str]:
+    """The lines such as 12,5, if most lines are numbers and none has a comma of another kind."""
+    rows = [line for line in lines if not is_word(line)]
+    pairs = [row for row in rows if _PAIR.fullmatch(row)]
+    has_other_commas = any("," in row for row in rows if not _PAIR.fullmatch(row))
+    return [] if has_other_commas or 2 * len(rows) <= len(lines) else pairs
 
 
 def _is_one_column(lines: list[str], trial: _Trial, decimal: str | None) -> bool:
@@ -219,7 +278,11 @@ def _is_one_column(lines: list[str], trial: _Trial, decimal: str | None) -> bool
         if first:
             return trial.sep not in cells[first - 1] or trial.sep == decimal
         return trial.sep == decimal or any(trial.sep not in cell for cell in values)
-    if trial.sep == "," or trial.has_header or trial.is_all_values:
+    return trial.sep == " " and _are_spaces_within_labels(trial)
+
+
+def _are_spaces_within_labels(trial: _Trial) -> bool:
+    if trial.has_header or trial.is_all_values:
         return False
     if not any(map(is_value, chain(*trial.body))):
         return True

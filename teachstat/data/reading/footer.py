@@ -1,46 +1,56 @@
-"""Leave out the notes and summaries that lie among a table's last rows, with no gap to show it."""
+"""Leave out notes and summary rows at the end of a table, where no empty row separates them."""
 
 import re
 
+from teachstat.core.display.messages import Omission
 from teachstat.core.display.wording import listing, quoted
 from teachstat.data.reading.log import Log, Row, cell_text, row_span
-from teachstat.data.reading.summary_rows import KEPT, Above, SummaryRows, row_label
-from teachstat.data.reading.written_numbers import is_value, is_word
+from teachstat.data.reading.number_formats import is_value, is_word
+from teachstat.data.reading.summary_rows import EarlierCells, SummaryRows, kept_note, row_label
 
 _NOTE = re.compile(r"[#*†] ?[^\W\d]{2}|(notes?|sources?)\b.|[^\W\d]+: ", re.IGNORECASE)
 
 
 def without_footer(
-    tail: list[Row], above: Above, width: int, log: Log, keep: bool = False
+    tail: list[Row], above: EarlierCells, width: int, log: Log, keep: bool = False
 ) -> list[Row]:
-    """The last rows of a table, less its notes and summaries. With `keep`, they only get a note."""
-    end = len(tail)
-    while end > 1 and not keep and _is_note(tail, end - 1, width):
-        end -= 1
-    if notes := tail[end:]:
-        log.caveats.append(
-            f"Left out {row_span(notes)} of the file as notes under the table: "
-            f"{quoted(' '.join(cell_text(cell) for cell in notes[0][1]).strip())}."
-        )
-    rows = SummaryRows(tail[:end], above)
-    if not (found := rows.summaries(log)):
-        return tail[:end]
-    names = listing(dict.fromkeys(quoted(name) for i in found if (name := row_label(tail[i][1]))))
-    if keep:
-        log.caveats.append(KEPT.format(tail[found[0]][0], "sums up the rows above"))
+    """The last rows of a table without its notes and summaries. With `keep`, only note them."""
+    if not keep:
+        tail = _without_notes(tail, width, log)
+    summaries = SummaryRows(tail, above).find(log)
+    if not summaries:
         return tail
-    if found[-1] - found[0] < len(found):
-        places = row_span([tail[i] for i in found])
-    else:
-        places = f"rows {listing(str(tail[i][0]) for i in found)}"
-    log.caveats.append(
-        f"Left out {places} of the file ({names or 'sums or means'}) as a summary of other rows."
-    )
-    gone = set(found)
-    return [row for i, row in enumerate(tail[:end]) if i not in gone]
+    if keep:
+        log.caveats.append(kept_note(tail[summaries[0]][0], "summarises the rows above"))
+        return tail
+    log.caveats.append(_summary_note(tail, summaries))
+    return [row for i, row in enumerate(tail) if i not in summaries]
+
+
+def _without_notes(tail: list[Row], width: int, log: Log) -> list[Row]:
+    end = len(tail)
+    while end > 1 and _is_note(tail, end - 1, width):
+        end -= 1
+    notes = tail[end:]
+    if notes:
+        first = quoted(" ".join(cell_text(cell) for cell in notes[0][1]).strip())
+        log.caveats.append(
+            Omission(f"Left out {row_span(notes)} of the file as notes under the table: {first}.")
+        )
+    return tail[:end]
+
+
+def _summary_note(tail: list[Row], positions: list[int]) -> Omission:
+    rows = [tail[i] for i in positions]
+    labels = dict.fromkeys(row_label(cells) for _, cells in rows)
+    names = listing(quoted(label) for label in labels if label) or "sums or means"
+    are_adjacent = positions[-1] - positions[0] < len(positions)
+    places = row_span(rows) if are_adjacent else f"rows {listing(str(row[0]) for row in rows)}"
+    return Omission(f"Left out {places} of the file ({names}) as a summary of other rows.")
 
 
 def _is_note(rows: list[Row], i: int, width: int) -> bool:
+    """Whether row `i` is a footnote, a source or a sentence, and not a row of data."""
     filled = [cell for cell in rows[i][1] if cell != ""]
     first = cell_text(filled[0])
     if not is_word(filled[0]) or any(first in cells for _, cells in rows[:i]):

@@ -10,8 +10,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from teachstat.core.display.messages import Message
 from teachstat.core.display.wording import label, listing, quoted
 from teachstat.core.errors import DataError
+from teachstat.core.fixes import Fix
 from teachstat.data.reading.decoding import clean
 from teachstat.data.reading.log import Log
 from teachstat.data.reading.missing import MissingCodes
@@ -27,7 +29,7 @@ _STARTS = {
 
 
 def program_of(content: bytes) -> str | None:
-    """The program that wrote a file, if it is one of the three. Its name is no guide."""
+    """The program that wrote a file, judged by its first bytes: SPSS, Stata, SAS or None."""
     return next((name for name, start in _STARTS.items() if start.match(content[:700])), None)
 
 
@@ -54,9 +56,10 @@ def read_labelled(
     numbers: dict[str, dict[str, float]] = {}
     for name in map(str, frame):
         column = pd.Series(codes.masked(name, _tidy(frame[name])))
-        if meanings := labels.get(name):
-            column, found = _labelled(name, column, meanings, log)
-            numbers |= {name: found} if found else {}
+        if labels.get(name):
+            column, label_codes = _labelled(name, column, labels[name], log)
+            if label_codes:
+                numbers[name] = label_codes
         columns[name] = column
     return pd.DataFrame(columns), numbers
 
@@ -77,18 +80,15 @@ def _tidy(column: pd.Series) -> pd.Series:
 def _labelled(
     name: str, column: pd.Series, meanings: Mapping[Any, str], log: Log
 ) -> tuple[pd.Series, dict[str, float]]:
-    """Labels in the order of their codes, unless most values have none, as on a rating scale."""
+    """A categorical column of the value labels, and the numeric code of each label.
+
+    The column keeps its numbers if fewer than two thirds of them have labels, as on a rating scale.
+    """
     used = sorted(column.dropna().unique().tolist())
     known = [code for code in used if code in meanings]
-    if len(known) < len(used) and 3 * len(known) < 2 * len(used):
+    if 3 * len(known) < 2 * len(used):
         if known:
-            shown = listing(
-                (f"{label(code)} is {quoted(meanings[code])}" for code in known), most=3
-            )
-            log.caveats.append(
-                f"Only some values of {quoted(name)} have labels ({shown}), so it keeps its "
-                f"numbers. If one of them means missing, name it, as in missing={label(known[-1])}."
-            )
+            log.caveats.append(_partly_labelled_note(name, known, meanings))
         return column, {}
     texts = {code: clean(meanings.get(code, "")).strip() or label(code) for code in used}
     times = Counter(texts.values())
@@ -96,6 +96,16 @@ def _labelled(
     levels = pd.Categorical(column.map(texts), categories=list(texts.values()))
     is_coded = column.dtype.kind in "if"
     return pd.Series(levels), {text: code for code, text in texts.items() if is_coded}
+
+
+def _partly_labelled_note(name: str, codes: list[Any], meanings: Mapping[Any, str]) -> Message:
+    shown = listing((f"{label(code)} is {quoted(meanings[code])}" for code in codes), most=3)
+    return Message(
+        f"Only some values of {quoted(name)} have labels ({shown}), so the column keeps its "
+        "numbers. If one of them means missing, use its code, such as ",
+        Fix("missing", codes[-1]),
+        ".",
+    )
 
 
 def _readstat(content: bytes, function: str, program: str, **options: Any) -> Any:
@@ -125,7 +135,8 @@ def _spss(content: bytes, encoding: str | None, log: Log) -> tuple[pd.DataFrame,
             frame[name] = column.mask(found)
     if declared:
         log.caveats.append(
-            f"The file declares codes for missing values: {'; '.join(declared[:6])}."
+            "The file declares missing-value codes, which were read as missing: "
+            f"{'; '.join(declared[:6])}."
         )
     return frame, about.variable_value_labels
 

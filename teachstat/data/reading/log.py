@@ -1,4 +1,4 @@
-"""What the stages of reading hand to each other, and what they tell the user."""
+"""The types that the stages of reading share: cells, rows, the log of notes, and the result."""
 
 import datetime
 from dataclasses import dataclass, field
@@ -6,37 +6,41 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from teachstat.core.arrays import Ints
+from teachstat.core.display.messages import Omission
+from teachstat.core.fixes import Fix
 
-# A workbook's numbers and dates keep their type. All else is trimmed text, and "" is empty.
+# A workbook's numbers and dates keep their type. Other cells are trimmed text; "" is empty.
 Cell = str | float | datetime.date | datetime.time | datetime.timedelta
 Row = tuple[int, list[Cell]]  # the row's number in the file, from 1, and its cells
 
 
 @dataclass
 class Log:
-    """Sentences on how a file was read.
+    """A record of how a file was read.
+
+    A note that says data were left out is an `Omission`, and a suggested argument is a `Fix`.
 
     Attributes
     ----------
     steps : list of str
-        What was plain from the file, such as its separator.
+        What was clear from the file, such as its separator.
     caveats : list of str
-        What was left out or judged. These become notes of every model of the table.
-    skipped : list of str
-        What was left out though it plainly was no data, such as a title.
-    headings : set of int
-        The rows of a workbook in which several cells are each merged across columns.
+        What was left out or assumed. These become notes of every model of the table.
+    skipped : list of Omission
+        What was left out and was clearly not data, such as a title.
+    merged_rows : set of int
+        The rows of a workbook that have several headings merged across columns.
     """
 
     steps: list[str] = field(default_factory=list)
     caveats: list[str] = field(default_factory=list)
     skipped: list[str] = field(default_factory=list)
-    headings: set[int] = field(default_factory=set)
+    merged_rows: set[int] = field(default_factory=set)
 
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
-    """The first cells of a file as they lie there, and where the table is among them.
+    """The first rows of a file, unchanged, and the position of the table in them.
 
     Attributes
     ----------
@@ -44,7 +48,7 @@ class Sheet:
     header : int or None
         The row that names the columns.
     columns : list of int
-        The place of each of the table's columns, from 0.
+        The position of each of the table's columns, from 0.
     blocks : dict
         The first row of each block that holds values, by its range of cells.
     """
@@ -57,7 +61,7 @@ class Sheet:
 
 @dataclass(frozen=True, eq=False)
 class Reading:
-    """A table, with how it was read.
+    """A table, and the record of how it was read.
 
     Attributes
     ----------
@@ -67,7 +71,7 @@ class Reading:
     sep : str
         The separator, which is empty for a workbook.
     steps, caveats : tuple of str
-        What was plain from the file, and what was left out or judged.
+        What was clear from the file, and what was left out or assumed.
     sheet : Sheet or None
         None for a file from SPSS, Stata or SAS, which holds nothing but its table.
     """
@@ -91,3 +95,13 @@ def row_span(rows: list[Row]) -> str:
     """``row 3`` or ``rows 3 to 5``."""
     first, last = rows[0][0], rows[-1][0]
     return f"row {first}" if first == last else f"rows {first} to {last}"
+
+
+def title_note(rows: list[Row]) -> Omission:
+    """The note for rows above the table that were left out."""
+    return Omission(
+        f"Left out {row_span(rows)} of the file as a title or notes. If the column names are in "
+        "another row, use its number, such as ",
+        Fix("header", rows[0][0]),
+        ".",
+    )

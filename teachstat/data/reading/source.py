@@ -1,4 +1,4 @@
-"""From a path, bytes or a file object to the content, within the limits of size."""
+"""Get the content of a path, bytes or a file object, and enforce the size limits."""
 
 import os
 import re
@@ -11,11 +11,11 @@ from teachstat.core.errors import DataError, did_you_mean
 Source = str | os.PathLike[str] | bytes | bytearray | memoryview | IO[Any]
 
 MOST_BYTES = 200_000_000
-_BLOCK = 1 << 22
+_CHUNK = 1 << 22
 
 
 def content_of(source: Source) -> bytes | str:
-    """All that `source` holds: text if it is a file opened as text, and otherwise bytes."""
+    """The content of `source`: text if it is a file opened as text, and otherwise bytes."""
     if isinstance(source, bytes | bytearray | memoryview):
         _check_size(memoryview(source).nbytes)
         return bytes(source)
@@ -24,7 +24,7 @@ def content_of(source: Source) -> bytes | str:
     if not hasattr(source, "read"):
         raise DataError(f"read needs a path, bytes or an open file, not {type(source).__name__}.")
     try:
-        return _drain(source)
+        return _read_all(source)
     except UnicodeError:
         raise DataError(
             "The file was opened as text in the wrong encoding. Give its path, or open it with "
@@ -32,8 +32,8 @@ def content_of(source: Source) -> bytes | str:
         ) from None
 
 
-def check_spread(rows: int, columns: int, filled: int) -> None:
-    """Refuse a few cells spread so widely that the empty ones between would fill the memory."""
+def check_not_too_sparse(rows: int, columns: int, filled: int) -> None:
+    """Raise DataError if a sheet is so large and sparse that its empty cells would fill memory."""
     if rows * columns > max(5_000_000, 50 * filled):
         raise DataError(
             f"The cells reach row {rows} and column {columns}, but nearly all between are empty. "
@@ -49,12 +49,15 @@ def _check_size(size: int) -> None:
         )
 
 
-def _drain(file: IO[Any]) -> bytes | str:
-    blocks, size = [], 0
-    while block := file.read(_BLOCK):
-        blocks.append(block)
-        _check_size(size := size + len(block))
-    return blocks[0][:0].join(blocks) if blocks else b""
+def _read_all(file: IO[Any]) -> bytes | str:
+    chunks, size = [], 0
+    while chunk := file.read(_CHUNK):
+        chunks.append(chunk)
+        size += len(chunk)
+        _check_size(size)
+    if chunks and isinstance(chunks[0], str):
+        return "".join(chunks)
+    return b"".join(chunks)
 
 
 def _from_path(name: str) -> bytes | str:
@@ -68,12 +71,12 @@ def _from_path(name: str) -> bytes | str:
             raise DataError(f"{path} is a folder. Give the name of a file in it.")
         _check_size(path.stat().st_size)
         with path.open("rb") as file:
-            return _drain(file)
+            return _read_all(file)
     except FileNotFoundError:
-        beside = [other.name for other in path.parent.glob("*")]
+        neighbours = [other.name for other in path.parent.glob("*")]
         raise DataError(
             f"There is no file {quoted(path.name)} in {path.parent.resolve()}."
-            + (did_you_mean(path.name, beside) or " Check its name and folder.")
+            + (did_you_mean(path.name, neighbours) or " Check its name and folder.")
         ) from None
     except OSError as error:
         raise DataError(f"Cannot read {path}: {error.strerror or error}.") from None

@@ -1,25 +1,30 @@
-"""Find the rows that sum up others, by their names and by doing the sums again."""
+"""Find summary rows, such as totals and means, by their labels and by recalculating them."""
 
 import re
 from collections import Counter
 from collections.abc import Callable, Sequence
+from itertools import groupby
 
 import numpy as np
 
 from teachstat.core.arrays import Floats
 from teachstat.core.display.wording import quoted
-from teachstat.core.model.summaries import Summary, gives, summaries_called
+from teachstat.core.tables.summaries import Summary, matches_summary, summaries_called
 from teachstat.data.reading.log import Cell, Log, Row, cell_text
-from teachstat.data.reading.results import names_a_statistic, names_a_test
-from teachstat.data.reading.written_numbers import is_value, is_word, values_of
+from teachstat.data.reading.number_formats import is_value, is_word, possible_numbers
+from teachstat.data.reading.pasted_results import names_a_statistic, names_a_test
 
 _MEAN = re.compile(r"^(mean|average)( of)?\W+(?=\w)|(?<=\w)\W+(mean|average)\W*$", re.IGNORECASE)
-KEPT = "Row {} of the file {}, and was read as data. Delete any row that sums up others."
-_MOST = 15  # rows of summaries under one table
-_BY_HAND = 2000  # rows: only a file this short is searched for sums that have no label
+_MOST_SUMMARIES = 15  # rows of summaries under one table
+_SHORT_FILE = 2000  # rows: only a file this short is searched for sums that have no label
 _SPREADS = (*summaries_called("sd"), *summaries_called("se"), *summaries_called("var"))
 
-Above = Callable[[int], Sequence[Cell]]  # a column's cells in the rows before the last few
+EarlierCells = Callable[[int], Sequence[Cell]]  # a column's cells in the rows before the last few
+
+
+def kept_note(row: int, doubt: str) -> str:
+    """The note on a row that may be a summary, but was kept."""
+    return f"Row {row} of the file {doubt}, and was read as data. If it is a summary, delete it."
 
 
 def row_label(cells: list[Cell]) -> str:
@@ -34,23 +39,26 @@ def _decimals(cell: Cell) -> int:
 
 
 def _chance(cell: Cell, values: Floats) -> float:
-    """About how often one more value like these would equal a given number, to its last digit."""
+    """The approximate probability that a new value like these equals the cell by chance."""
     spread = float(np.std(values))
     return min(1, 10.0 ** -_decimals(cell) / (2 * spread)) if spread else 1
 
 
 class SummaryRows:
-    """The ways in which rows sum up others. Each gives the places of such rows."""
+    """Searches the last rows of a table for summaries.
 
-    def __init__(self, rows: list[Row], above: Above) -> None:
+    There is a method for each layout of summary rows. Each returns their positions in `rows`.
+    """
+
+    def __init__(self, rows: list[Row], above: EarlierCells) -> None:
         self._rows, self._above = rows, above
-        self._last = range(max(len(rows) - _MOST, 2), len(rows))
+        self._last = range(max(len(rows) - _MOST_SUMMARIES, 2), len(rows))
         self._named = [i for i in self._last if names_a_statistic(row_label(rows[i][1]))]
         self._labels = [row_label(cells) for _, cells in rows] if self._named else []
         self._counts = Counter(c for _, cells in rows if self._named for c in set(cells[:30]))
 
-    def summaries(self, log: Log) -> list[int]:
-        """Those of the first way that finds any."""
+    def find(self, log: Log) -> list[int]:
+        """The positions of the summary rows, from the first method that finds any."""
         is_repeated = any(self._counts[self._labels[i]] > 1 for i in self._named)
         return (
             (self._subtotals() if is_repeated else [])
@@ -65,24 +73,31 @@ class SummaryRows:
         """A column's numbers in these rows, under one of the two decimal marks."""
         cells = [cells[j] for _, cells in self._rows[start:stop] if j < len(cells)]
         cells = [*self._above(j), *cells] if start == 0 else cells
-        return np.array([found[mark] for cell in cells if (found := values_of(cell))])
+        return np.array([numbers[mark] for numbers in map(possible_numbers, cells) if numbers])
 
-    def _holds(self, summaries: Sequence[Summary], i: int, j: int, start: int, stop: int) -> bool:
+    def _cell_matches(
+        self, summaries: Sequence[Summary], i: int, j: int, start: int, stop: int
+    ) -> bool:
+        """Whether the cell in row `i` and column `j` is one of these summaries of some rows."""
         cell = self._rows[i][1][j]
-        found = values_of(cell)
-        return any(
-            gives(summary, values, found[mark], _decimals(cell))
-            for mark in (0, -1)[: 1 + isinstance(cell, str)] * bool(found)
-            for values in [self._values(j, start, stop, mark)]
-            for summary in summaries
-        )
+        stated = possible_numbers(cell)
+        if not stated:
+            return False
+        marks = (0, -1) if isinstance(cell, str) else (0,)  # text may have either decimal mark
+        for mark in marks:
+            values = self._values(j, start, stop, mark)
+            if any(matches_summary(f, values, stated[mark], _decimals(cell)) for f in summaries):
+                return True
+        return False
 
     def _adds_up(self, i: int, start: int, stop: int) -> bool:
-        """Whether a row is what its label says. A count is too easily met by chance."""
+        """Whether a row holds the statistic that its label names. A count is too weak a match."""
         summaries = [f for f in summaries_called(self._labels[i]) if f is not len]
         cells = self._rows[i][1] if summaries and len(self._labels[i]) > 1 else []
         holds = [
-            self._holds(summaries, i, j, start, stop) for j, c in enumerate(cells) if values_of(c)
+            self._cell_matches(summaries, i, j, start, stop)
+            for j, c in enumerate(cells)
+            if possible_numbers(c)
         ]
         return any(holds) and 2 * sum(holds) >= len(holds)
 
@@ -91,72 +106,86 @@ class SummaryRows:
         if not any(len(self._labels[i]) > 1 for i in self._named):
             return []
         found: list[int] = []
-        chance = 1.0
-        start, is_summary = 0, [bool(summaries_called(label)) for label in self._labels]
-        for i in range(len(is_summary)):
-            if is_summary[i] and (not i or not is_summary[i - 1]):
-                stop = next((k for k in range(i, len(is_summary)) if not is_summary[k]), None)
-                run = range(i, stop or len(is_summary))
-                if not any(self._adds_up(k, start, i) for k in run):
-                    return []
-                found, start = [*found, *run], run.stop
-                chance *= self._coincidence(i)
+        start, chance = 0, 1.0
+        for run in self._summary_runs():
+            if not any(self._adds_up(i, start, run[0]) for i in run):
+                return []
+            found += run
+            start = run[-1] + 1
+            chance *= self._coincidence(run[0])
         is_repeated = len({self._labels[i] for i in found}) < len(found)
         return found if chance < (0.1 if is_repeated else 1e-3) else []
 
+    def _summary_runs(self) -> list[list[int]]:
+        """The positions of each run of consecutive rows that have the labels of summaries."""
+        runs = groupby(range(len(self._labels)), lambda i: bool(summaries_called(self._labels[i])))
+        return [list(run) for is_summary, run in runs if is_summary]
+
     def _coincidence(self, i: int) -> float:
-        """About how often a row of data would have just these numbers."""
-        cells = [(j, cell) for j, cell in enumerate(self._rows[i][1]) if values_of(cell)]
+        """The approximate probability that a row of data has these numbers by chance."""
+        cells = [(j, cell) for j, cell in enumerate(self._rows[i][1]) if possible_numbers(cell)]
         return float(np.prod([_chance(c, self._values(j, 0, len(self._rows))) for j, c in cells]))
 
     def _labelled(self, log: Log) -> list[int]:
-        """Rows from the first that sums up the table, with any of unknown names among them."""
-        end = start = len(self._rows)
-        while self._named and start > self._last.start and self._is_lone(start - 1):
+        """Labelled summaries under the table, and any rows with unknown labels among them."""
+        start = len(self._rows)
+        while self._named and start > self._last.start and self._has_unique_label(start - 1):
             start -= 1
-        if not (named := [i for i in self._named if i >= start]):
+        named = [i for i in self._named if i >= start]
+        if not named:
             return []
         if any(self._labels[named[0]] in self._above(j) for j in range(len(self._rows[-1][1]))):
             return []
-        # The data end where the sums say that they do.
+        return self._confirmed_by_values(named, start) or self._confirmed_by_labels(named, log)
+
+    def _confirmed_by_values(self, named: list[int], start: int) -> list[int]:
+        """The rows after the data, where the end of the data is found by recalculating."""
+        end = len(self._rows)
         for stop in range(named[0], max(start, named[0] - 3) - 1, -1):
-            if any(self._adds_up(i, 0, stop) for i in named if self._is_telling(i, end)):
+            if any(self._adds_up(i, 0, stop) for i in named if self._is_unambiguous(i, end)):
                 return list(range(stop, end))
-        names = [self._labels[i] for i in named]
-        kinds = {kind[0] for name in names if (kind := summaries_called(name))}
-        is_pair = np.mean in kinds and bool(kinds.intersection(_SPREADS))
-        # Under numbers or empty cells, such a name can be no group's.
-        is_alone = not any(self._labels[: named[0]]) and (len(names[0]) > 1 or len(named) > 1)
-        if is_pair or is_alone or names_a_test(names[0]) or "±" in names[0]:
-            return list(range(named[0], end))
-        if len(names[0]) > 2 and summaries_called(names[0]):
-            log.caveats.append(
-                KEPT.format(self._rows[named[0]][0], f"is called {quoted(names[0])}")
-            )
         return []
 
-    def _is_lone(self, i: int) -> bool:
-        """Whether a row has a label that no other has, or is a gap in the labels under one."""
-        if label := self._labels[i]:
+    def _confirmed_by_labels(self, named: list[int], log: Log) -> list[int]:
+        """The rows from the first of `named`, if their labels cannot be those of groups."""
+        first, label = named[0], self._labels[named[0]]
+        # If the rows above have no labels, then this label is not a group's.
+        is_only_label = not any(self._labels[:first]) and (len(label) > 1 or len(named) > 1)
+        if self._has_mean_and_spread(named) or is_only_label or names_a_test(label) or "±" in label:
+            return list(range(first, len(self._rows)))
+        if len(label) > 2 and summaries_called(label):
+            log.caveats.append(kept_note(self._rows[first][0], f"is called {quoted(label)}"))
+        return []
+
+    def _has_mean_and_spread(self, named: list[int]) -> bool:
+        statistics = {f for i in named for f in summaries_called(self._labels[i])[:1]}
+        return np.mean in statistics and not statistics.isdisjoint(_SPREADS)
+
+    def _has_unique_label(self, i: int) -> bool:
+        """Whether a row has a unique label, or has no label and follows a summary's label."""
+        label = self._labels[i]
+        if label:
             return self._counts[label] == 1
         is_under_title = not any(map(is_value, self._rows[i - 1][1]))
         return i > self._named[0] and (is_under_title or any(self._labels[: self._named[0]]))
 
-    def _is_telling(self, i: int, end: int) -> bool:
-        """A name such as Max or S may be a subject's, unless other statistics lie around it."""
-        is_plain = summaries_called(self._labels[i])[:1] in [(np.sum,), (np.mean,)]
+    def _is_unambiguous(self, i: int, end: int) -> bool:
+        """Whether a label names a statistic. Max or S alone could also name a subject."""
+        is_sum_or_mean = summaries_called(self._labels[i])[:1] in [(np.sum,), (np.mean,)]
         is_last = i == end - 1 and len(self._labels[i]) > 1
-        return is_plain or len(self._named) > 1 or (is_last and self._labels[i] != "Max")
+        return is_sum_or_mean or len(self._named) > 1 or (is_last and self._labels[i] != "Max")
 
     def _leading(self) -> list[int]:
         """Summaries between the names and the data."""
-        names = [row_label(cells) for _, cells in self._rows[:_MOST]]
+        names = [row_label(cells) for _, cells in self._rows[:_MOST_SUMMARIES]]
         count = next((i for i, name in enumerate(names) if not summaries_called(name)), 0)
         means = [i for i in range(count) if np.mean in summaries_called(names[i])]
         if not means or len(set(names[:count])) < count or names[means[0]] in names[count:]:
             return []
-        columns = [j for j, cell in enumerate(self._rows[means[0]][1]) if values_of(cell)]
-        holds = [self._holds([np.mean], means[0], j, count, len(self._rows)) for j in columns]
+        columns = [j for j, cell in enumerate(self._rows[means[0]][1]) if possible_numbers(cell)]
+        holds = [
+            self._cell_matches([np.mean], means[0], j, count, len(self._rows)) for j in columns
+        ]
         return list(range(count)) if holds and all(holds) else []
 
     def _group_means(self) -> list[int]:
@@ -167,39 +196,60 @@ class SummaryRows:
         start = min(gaps[-1:] + worded, default=len(rows))
         chance = 1e-4 if worded else 1.0
         for _, cells in rows[start:]:
-            name, j = _MEAN.sub("", row_label(cells)), len(cells) - 1
-            while j and not values_of(cells[j]):
-                j -= 1
-            own = [c[j] for _, c in rows[:start] if name and name in c[:j] and j < len(c)]
-            values = np.array([found[0] for cell in own if (found := values_of(cell))])
-            if not any(gives(np.mean, values, x, _decimals(cells[j])) for x in values_of(cells[j])):
+            cell, values = self._last_number_and_group(cells, start)
+            stated = possible_numbers(cell)
+            if not any(matches_summary(np.mean, values, x, _decimals(cell)) for x in stated):
                 return []
-            chance *= _chance(cells[j], values)
+            chance *= _chance(cell, values)
         return list(range(start, len(rows))) if chance <= 1e-4 else []
 
+    def _last_number_and_group(self, cells: list[Cell], stop: int) -> tuple[Cell, Floats]:
+        """A row's last number, and that column's values in the earlier rows of the row's group."""
+        group, j = _MEAN.sub("", row_label(cells)), len(cells) - 1
+        while j and not possible_numbers(cells[j]):
+            j -= 1
+        rows = [row for _, row in self._rows[:stop] if group and group in row[:j] and j < len(row)]
+        found = [possible_numbers(row[j]) for row in rows]
+        return cells[j], np.array([numbers[0] for numbers in found if numbers])
+
     def _unlabelled(self, log: Log) -> list[int]:
-        """A row of no known name with each column's sum or mean, beyond mere chance."""
+        """A row with no known label that holds each column's sum or mean, and the rows after it."""
         rows = self._rows
-        if not rows or rows[-1][0] > _BY_HAND:
+        if not rows or rows[-1][0] > _SHORT_FILE:
             return []
         for i in range(max(len(rows) - 4, 3), len(rows)):
-            filled = [j for j, cell in enumerate(rows[i][1]) if values_of(cell)]
-            name = row_label(rows[i][1])
-            if len(filled) <= bool(name) or (
-                name and any(name in cells for _, cells in rows[-100:i])
-            ):
+            columns = [j for j, cell in enumerate(rows[i][1]) if possible_numbers(cell)]
+            label = row_label(rows[i][1])
+            if not (self._could_be_summary(i, label, columns) and self._has_sums(i, columns)):
                 continue
-            if not all(self._holds((np.sum, np.mean), i, j, 0, i) for j in filled):
-                continue
-            if all(values_of(rows[i][1][j])[0] in self._values(j, 0, i) for j in filled):
-                continue  # nothing new, as when the other values are 0
-            chance = 0.01 if rows[i - 1][0] + 1 < rows[i][0] else 1.0
-            for k in range(i, len(rows)):
-                for j in filled:
-                    if k == i or (j < len(rows[k][1]) and self._holds(_SPREADS, k, j, 0, i)):
-                        chance *= _chance(rows[k][1][j], self._values(j, 0, i))
-            if chance < (1e-5 if name else 1e-4):
+            chance = self._chance_of_sums(i, columns)
+            if chance < (1e-5 if label else 1e-4):
                 return list(range(i, len(rows)))
-            if chance <= 0.01 and not name:
-                log.caveats.append(KEPT.format(rows[i][0], "has the columns' sums or means"))
+            if chance <= 0.01 and not label:
+                log.caveats.append(kept_note(rows[i][0], "has the columns' sums or means"))
         return []
+
+    def _could_be_summary(self, i: int, label: str, columns: list[int]) -> bool:
+        """A row needs a number. With a label it needs two, and the label must be new."""
+        if not label:
+            return len(columns) > 0
+        return len(columns) > 1 and not any(label in cells for _, cells in self._rows[-100:i])
+
+    def _has_sums(self, i: int, columns: list[int]) -> bool:
+        """Whether each of these cells is the sum or the mean of the column above it."""
+        if not all(self._cell_matches((np.sum, np.mean), i, j, 0, i) for j in columns):
+            return False
+        # A row that repeats earlier values is no evidence, as when the other values are all 0.
+        cells = self._rows[i][1]
+        return not all(possible_numbers(cells[j])[0] in self._values(j, 0, i) for j in columns)
+
+    def _chance_of_sums(self, i: int, columns: list[int]) -> float:
+        """The probability that row `i`, and any rows of SDs under it, match by chance."""
+        rows = self._rows
+        follows_gap = rows[i - 1][0] + 1 < rows[i][0]
+        chance = 0.01 if follows_gap else 1.0
+        for k in range(i, len(rows)):
+            for j in columns:
+                if k == i or (j < len(rows[k][1]) and self._cell_matches(_SPREADS, k, j, 0, i)):
+                    chance *= _chance(rows[k][1][j], self._values(j, 0, i))
+        return chance

@@ -1,4 +1,4 @@
-"""Gather a stream of rows into named columns of cells."""
+"""Collect the rows of a table into named columns of cells."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -8,15 +8,28 @@ from typing import Any
 import numpy as np
 
 from teachstat.core.arrays import Ints
+from teachstat.core.display.messages import Message
 from teachstat.core.display.wording import listing, plural, quoted
 from teachstat.core.errors import DataError
+from teachstat.core.fixes import Fix
 from teachstat.data.reading.footer import without_footer
-from teachstat.data.reading.header import find_top
+from teachstat.data.reading.header import Top, find_top
 from teachstat.data.reading.layout import HEAD, without_other_blocks
 from teachstat.data.reading.log import Cell, Log, Row, cell_text
-from teachstat.data.reading.source import check_spread
+from teachstat.data.reading.source import check_not_too_sparse
 
-_TOP, _TAIL, _BATCH = 200, 100, 500  # rows
+_TOP = 200  # rows that are searched for the header
+_TAIL = 100  # rows that are searched for notes and summaries
+_BATCH = 500  # rows that are stored at a time
+
+
+def _table_width(top: Top, sep: str) -> int:
+    """The number of names or, without a header, the usual number of cells in a row."""
+    if top.names:
+        return len(top.names)
+    lengths = Counter(len(cells) for _, cells in top.body)
+    usual = max(lengths, key=lambda length: lengths[length], default=0)
+    return usual if sep == " " else max(usual, len(top.body[0][1]))
 
 
 class Table:
@@ -45,43 +58,42 @@ class Table:
         log: Log,
         *,
         as_text: bool,
-        is_chosen: bool,
+        has_last_row: bool,
     ) -> None:
-        """`sep` is empty for a workbook, whose cells cannot slip out of their columns.
+        """`sep` is empty for a workbook, whose cells cannot be shifted into the wrong column.
 
-        With `is_chosen` the user has named the last row, so none under the header is left out.
+        With `has_last_row` the user gave the last row, so no row under the header is left out.
         """
         head = list(islice(rows, _TOP + (header if isinstance(header, int) else 0)))
         top = find_top(head, header, sep, as_text, log)
-        lengths = Counter(len(cells) for _, cells in top.body)
         self._sep, self._filled = sep, 0
-        self._width = len(top.names) or max(lengths, key=lengths.__getitem__, default=0)
-        if not top.names and sep != " ":
-            self._width = max(self._width, len(top.body[0][1]))
+        self._width = _table_width(top, sep)
         self._columns: list[list[str | tuple[Cell, ...]]] = [[] for _ in range(self._width)]
-        self._numbers: list[Ints] = []
+        self._row_numbers: list[Ints] = []
         self._height = 0
 
-        pending = top.body + list(islice(rows, HEAD - len(head) if len(head) < HEAD else 0))
-        is_long = len(head) + len(pending) - len(top.body) >= HEAD
+        # Store the rows in batches, and hold back the last ones, which may not be data.
+        more = list(islice(rows, max(HEAD - len(head), 0)))
+        is_long = len(head) + len(more) >= HEAD  # then its end was not searched for blocks
+        pending = top.body + more
         while batch := list(islice(rows, _BATCH)):
             pending += batch
             self._add(pending[:-_TAIL])
             pending = pending[-_TAIL:]
         if not as_text:
-            if is_long and not is_chosen:
+            if is_long and not has_last_row:
                 pending = without_other_blocks(pending, log)
-            pending = without_footer(pending, self.cells, self._width, log, keep=is_chosen)
+            pending = without_footer(pending, self.cells, self._width, log, keep=has_last_row)
         self._add(pending)
-        if not self._numbers:
+        if not self._row_numbers:
             found = listing(quoted(name) for name in top.names if name)
             raise DataError(
                 f"The file has column names ({found}) but no rows under them. Check that it was "
                 "saved with its data."
             )
-        self.rows: Ints = np.concatenate(self._numbers)
+        self.rows: Ints = np.concatenate(self._row_numbers)
         self.header = top.row
-        self.names = self._named(top.names, top.shared, log)
+        self.names = self._unique_names(top.names, top.shared, log)
         self.headings = {self.names[j]: name for j, name in top.shared.items() if j in self.names}
 
     def cells(self, column: int) -> list[Any]:
@@ -96,50 +108,59 @@ class Table:
             return
         numbers, table = zip(*batch, strict=True)
         if set(map(len, table)) != {self._width}:
-            table = tuple(self._fitted(number, cells) for number, cells in batch)
+            table = tuple(self._fit_to_width(number, cells) for number, cells in batch)
         self._height += len(batch)
         self._filled += sum(map(len, table))
-        check_spread(self._height, self._width, self._filled)
-        self._numbers.append(np.array(numbers))
+        check_not_too_sparse(self._height, self._width, self._filled)
+        self._row_numbers.append(np.array(numbers))
         columns = zip_longest(*table, fillvalue="")
         for stored, cells in zip_longest(self._columns, columns, fillvalue=("",) * len(batch)):
             stored.append("\0".join(cells) if self._sep else cells)  # type: ignore[union-attr]
 
-    def _fitted(self, number: int, cells: list[Cell]) -> list[Cell]:
-        """A row within the table's width, unless its cells may be in the wrong columns."""
+    def _fit_to_width(self, number: int, cells: list[Cell]) -> list[Cell]:
+        """A row cut to the table's width. Raises DataError if its cells may be misaligned."""
         if self._sep == " " and len(cells) != self._width:
-            cure = "Write NA for a missing value, and put quotes round a label that has a space."
+            advice = "Write NA for a missing value, and put quotes round a label that has a space."
         elif any(cell != "" for cell in cells[self._width :]):
-            cure = (
+            advice = Message(
                 "Give each column a name, and put quotes round a value that holds the separator. "
-                "If the separator is another, name it, as in sep=';'."
+                "If the file has a different separator, use that one, such as ",
+                Fix("sep", ";"),
+                ".",
             )
         else:
             return cells[: self._width]
         shown = quoted(self._sep.join(map(cell_text, cells)).replace("\t", " "))
         raise DataError(
-            f"Row {number} ({shown}) does not fit the table's {plural(self._width, 'column')}. "
-            + cure
+            f"Row {number} ({shown}) does not fit the table's {plural(self._width, 'column')}. ",
+            advice,
         )
 
-    def _named(self, given: list[str], shared: dict[int, str], log: Log) -> dict[int, str]:
+    def _unique_names(self, given: list[str], shared: dict[int, str], log: Log) -> dict[int, str]:
+        """A name for each column that is not empty. Repeated names are numbered."""
         names: dict[int, str] = {}
         seen: Counter[str] = Counter()
         taken = set(given)
-        for j, name in zip_longest(range(self._width), given, fillvalue=""):
-            assert isinstance(j, int)
-            if not name and not any(cell != "" for cell in self.cells(j)):
+        for j in range(self._width):
+            name = given[j] if j < len(given) else ""
+            if not name and all(cell == "" for cell in self.cells(j)):
                 continue
             stem = unique = name or f"column{len(names) + 1}"
             seen[stem] += 1
             if seen[stem] > 1 or (not name and stem in taken):
-                while (unique := f"{stem} ({seen[stem]})") in taken:
+                while f"{stem} ({seen[stem]})" in taken:
                     seen[stem] += 1
+                unique = f"{stem} ({seen[stem]})"
             taken.add(unique)
             names[j] = unique
-        if twice := [name for name in seen if seen[name] > 1 and name not in shared.values()]:
-            log.caveats.append(
-                f"Several columns of the file are called {listing(map(quoted, twice), 'or')}. The "
-                f"first keeps its name, and the others are numbered: {quoted(twice[0] + ' (2)')}."
-            )
+        _note_repeated_names(seen, shared, log)
         return names
+
+
+def _note_repeated_names(seen: Counter[str], shared: dict[int, str], log: Log) -> None:
+    twice = [name for name in seen if seen[name] > 1 and name not in shared.values()]
+    if twice:
+        log.caveats.append(
+            f"Several columns of the file are called {listing(map(quoted, twice), 'or')}. The "
+            f"first keeps its name, and the others are numbered: {quoted(twice[0] + ' (2)')}."
+        )

@@ -1,27 +1,29 @@
-"""From an xlsx, xls or ods workbook to the rows of one sheet."""
+"""Read the rows of one sheet of an xlsx, xls or ods workbook."""
 
 import io
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import islice
 from numbers import Integral
-from typing import Any
+from typing import Any, NamedTuple
 
+from teachstat.core.display.messages import Omission
 from teachstat.core.display.wording import listing, quoted
 from teachstat.core.errors import DataError, did_you_mean
+from teachstat.core.fixes import Fix
 from teachstat.data.reading.archive import check_archive
 from teachstat.data.reading.blocks import find_blocks
 from teachstat.data.reading.decoding import clean
 from teachstat.data.reading.log import Cell, Log, Row
-from teachstat.data.reading.results import names_a_test
-from teachstat.data.reading.written_numbers import is_value, is_word
+from teachstat.data.reading.number_formats import is_value, is_word
+from teachstat.data.reading.pasted_results import names_a_test
 
 _ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _MOST_RESULTS = 200  # rows
 
 
 def is_workbook(content: bytes) -> bool:
-    """Whether a file begins as a workbook does. Its name is no guide."""
+    """Whether a file is a workbook, judged by its first bytes and not by its name."""
     return content.startswith((_ZIP, _OLD_OFFICE))
 
 
@@ -96,21 +98,30 @@ def _only_table(book: Any, log: Log) -> Any:
     tables = [sheet for sheet in sheets if not _is_notes(sheet)] or sheets
     if not tables:
         raise DataError("The workbook is empty. Check that it was saved with its data.")
-    if len(tables) > 1:
-        data = [sheet for sheet in tables if not _is_results(sheet)]
-        if len(data) == 1:
-            others = [sheet.name for sheet in tables if sheet is not data[0]]
-            log.caveats.append(
-                f"Left out the results of an analysis in {listing(map(quoted, others))}, and read "
-                f"the sheet {quoted(data[0].name)}. For another, pass sheet={others[0]!r}."
-            )
-            return data[0]
-        names = [sheet.name for sheet in tables]
+    return tables[0] if len(tables) == 1 else _sheet_with_data(tables, log)
+
+
+def _sheet_with_data(sheets: list[Any], log: Log) -> Any:
+    """The only one of several sheets that holds more than the results of an analysis."""
+    data = [sheet for sheet in sheets if not _is_results(sheet)]
+    if len(data) != 1:
+        names = [sheet.name for sheet in sheets]
         raise DataError(
             f"The workbook has {len(names)} sheets with data: {listing(map(quoted, names))}. "
-            f"Say which to read, as in sheet={names[0]!r}."
+            "To read the first, use ",
+            Fix("sheet", names[0]),
+            ".",
         )
-    return tables[0]
+    others = [sheet.name for sheet in sheets if sheet is not data[0]]
+    log.caveats.append(
+        Omission(
+            f"Left out the results of an analysis in {listing(map(quoted, others))}, and read the "
+            f"sheet {quoted(data[0].name)}. To read {quoted(others[0])} instead, use ",
+            Fix("sheet", others[0]),
+            ".",
+        )
+    )
+    return data[0]
 
 
 def _is_notes(sheet: Any) -> bool:
@@ -135,31 +146,52 @@ def _cell(value: Any) -> Cell:
     return float(value) if isinstance(value, int) else value
 
 
+class _Merge(NamedTuple):
+    """Merged cells: the columns ``range(left, right)``, down to the row `bottom` (from 0)."""
+
+    left: int
+    right: int
+    bottom: int
+
+
 def _rows(sheet: Any, log: Log) -> Iterator[Row]:
-    """The rows from column A on. A merged label belongs to each of its rows and columns."""
+    """The rows from column A on. A merged label is repeated in each of its rows and columns."""
     margin: list[Cell] = [""] * sheet.start[1]
-    merges: dict[int, list[tuple[int, int, int]]] = {}
-    for (top, left), (bottom, right) in getattr(sheet, "merged_cell_ranges", None) or ():
-        if left < len(margin) + sheet.width:
-            merges.setdefault(top, []).append((left, right + 1, bottom))
-    carried: dict[int, tuple[Cell, int]] = {}
+    merges = _merges_by_row(sheet)
+    merged_down: dict[int, tuple[Cell, int]] = {}  # for each column, a cell and its last row
     for index, values in enumerate(sheet.iter_rows()):
         cells = margin + [value if type(value) is float else _cell(value) for value in values]
         if cells.count("") == len(cells):
             continue
-        for column, (cell, bottom) in carried.items():
+        for column, (cell, bottom) in merged_down.items():
             if index <= bottom:
                 cells[column] = cell
         if index in merges:
-            across = [(left, right) for left, right, _ in merges[index] if right > left + 1]
-            if len(across) > 1:
-                log.headings.add(index + 1)
-            # A title stands alone in its row, and a merged number counts once.
-            if len(cells) - cells.count("") > 1:
-                for left, right in across:
-                    if is_word(cells[left]) or (len(across) > 1 and not log.headings - {index + 1}):
-                        cells[left:right] = [cells[left]] * len(cells[left:right])
-            for column, _, bottom in merges[index]:
-                if bottom > index:
-                    carried[column] = cells[column], bottom
+            _fill_across(cells, merges[index], index + 1, log)
+            for merge in merges[index]:
+                if merge.bottom > index:
+                    merged_down[merge.left] = cells[merge.left], merge.bottom
         yield index + 1, cells
+
+
+def _merges_by_row(sheet: Any) -> dict[int, list[_Merge]]:
+    """The merged ranges that begin in each row."""
+    merges: dict[int, list[_Merge]] = {}
+    for (top, left), (bottom, right) in getattr(sheet, "merged_cell_ranges", None) or ():
+        if left < sheet.start[1] + sheet.width:
+            merges.setdefault(top, []).append(_Merge(left, right + 1, bottom))
+    return merges
+
+
+def _fill_across(cells: list[Cell], merges: list[_Merge], row: int, log: Log) -> None:
+    """Repeat each merged heading of a row in all of its columns."""
+    across = [merge for merge in merges if merge.right > merge.left + 1]
+    if len(across) > 1:
+        log.merged_rows.add(row)
+    if len(cells) - cells.count("") <= 1:  # a title
+        return
+    # A merged number counts once, except in the first row of headings, where it may be a dose.
+    is_first_heading_row = len(across) > 1 and log.merged_rows == {row}
+    for left, right, _ in across:
+        if is_word(cells[left]) or is_first_heading_row:
+            cells[left:right] = [cells[left]] * len(cells[left:right])

@@ -32,7 +32,7 @@ def unbalanced(seed, n=60):
         ("C(a) + C(b) + x + w", {"by": ["a", "b"], "covariates": ["x", "w"], "interaction": False}),
     ],
 )
-def test_the_fit_is_that_of_statsmodels(formula, options):
+def test_the_fit_matches_statsmodels(formula, options):
     data = unbalanced(0)
     model, peer = ts.Model(data, "y", **options), smf.ols(f"y ~ {formula}", data).fit()
     assert model.fitted == pytest.approx(peer.fittedvalues.to_numpy())
@@ -52,7 +52,7 @@ def test_data_near_1e12_keeps_its_digits(seed, interaction):
     )
 
 
-def test_summary_is_the_handouts(crabs):
+def test_the_summary_matches_the_handout(crabs):
     row = crabs.summary.loc[3]
     assert row[["n", "mean", "median", "min", "max"]].tolist() == pytest.approx(
         [25, 50.64, 5, 0, 407]
@@ -72,7 +72,8 @@ def test_missing_rows_and_unused_levels_are_dropped_and_noted():
     )
     model = ts.Model(data, "y", by="dose")
     assert (model.n, model.dropped, model.groups.labels) == (4, 2, ("low", "high"))
-    assert model.notes == ("Dropped 2 of 6 rows for a missing value in 'y' or 'dose'.",)
+    assert model.dropped_rows == (2, 5)
+    assert model.notes == (model.dropped_note,)
 
 
 def test_labels_keep_their_type_and_are_sorted():
@@ -95,7 +96,7 @@ def test_a_mistyped_label_is_pointed_out_and_not_merged(typo):
     assert len(model.groups.labels) == 3
 
 
-def test_signs_and_bare_marks_are_labels_of_their_own():
+def test_labels_that_differ_by_a_sign_get_no_note():
     labels = ["A", "A+", "A-", "A'", "1.0", "10", ":", ";"]
     assert not ts.Model.from_groups({label: [1, 2] for label in labels}).notes
 
@@ -168,12 +169,12 @@ def test_bad_input_is_named(data, options, words):
 
 
 @pytest.mark.parametrize("wrong", [pd.DataFrame({"y": [1]}), [[1, 2], [3, 4]], "count", 3, None])
-def test_only_a_flat_list_passes_for_one_sample(wrong):
+def test_one_sample_must_be_a_flat_list(wrong):
     with pytest.raises(ts.DataError, match="Model"):
         as_model(wrong)
 
 
-def test_an_empty_cell_is_named_but_leaves_the_residuals():
+def test_a_design_with_an_empty_cell_has_residuals_but_is_not_estimable():
     data = unbalanced(1).query("a != 1 or b != 2")
     model = ts.Model(data, "y", by=["a", "b"])
     means = data.groupby(["a", "b"])["y"].transform("mean")
@@ -214,7 +215,7 @@ def test_an_array_of_no_dimensions_counts_as_a_number():
 
 
 @pytest.mark.parametrize("wanted", [pd.NA, np.array(["a", "b"])])
-def test_a_label_that_cannot_be_compared_is_no_group(wanted):
+def test_a_label_that_cannot_be_compared_is_not_found(wanted):
     with pytest.raises(ts.DataError, match="There is no group"):
         ts.Model.from_groups(FAR_APART).groups.position(wanted)
 

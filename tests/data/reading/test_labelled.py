@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import teachstat as ts
+from teachstat.core.fixes import Fix
 
 TABLE = pd.DataFrame(
     {
@@ -56,7 +57,7 @@ def test_stata_gives_the_numbers_that_were_typed(version):
     assert table["diet"].cat.categories.tolist() == ["Sham", "Low", "High"]
 
 
-def test_statas_lettered_gaps_are_missing_and_label_sets_find_their_columns(tmp_path):
+def test_stata_extended_missing_values_and_shared_label_sets(tmp_path):
     table = pd.DataFrame({"diet": [1, 2, 2], "mass": [1.5, "a", 3.0]})
     options = {"variable_value_labels": {"diet": DIETS}, "missing_user_values": {"mass": ["a"]}}
     found = ts.read(written(tmp_path, "write_dta", table, **options))
@@ -84,7 +85,7 @@ def test_transport_files(tmp_path, function, options):
     assert ts.Model(table, "mass").y.tolist() == pytest.approx(TABLE["mass"], rel=1e-12, abs=0)
 
 
-def test_spss_without_its_extra_names_the_cure(monkeypatch):
+def test_spss_without_pyreadstat_says_what_to_install(monkeypatch):
     monkeypatch.setitem(sys.modules, "pyreadstat", None)
     with pytest.raises(ts.DataError, match="pip install pyreadstat"):
         ts.read(b"$FL2@(#) IBM SPSS STATISTICS")
@@ -98,5 +99,6 @@ def test_a_damaged_file_is_refused():
 
 
 def test_such_a_file_has_no_cells_to_choose():
-    with pytest.raises(ts.DataError, match="Leave out cells='A1:B2'"):
+    with pytest.raises(ts.DataError) as error:
         ts.read(stata(), cells="A1:B2")
+    assert error.value.fixes == (Fix("cells"),)

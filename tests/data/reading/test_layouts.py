@@ -11,7 +11,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import teachstat as ts
-from teachstat.core.model.intake import intake
+from teachstat.core.display.messages import Omission, fixes_in
+from teachstat.core.fixes import Fix
+from teachstat.core.tables.metadata import skipped
 from teachstat.data.reading import load
 
 GROUPS = {
@@ -71,6 +73,10 @@ OTHERS = {
 }
 
 
+def omissions(model):
+    return [note for note in (*skipped(model.data), *model.notes) if isinstance(note, Omission)]
+
+
 def beside(left, right, gap=1, down=0):
     width, right = max(map(len, left)) + gap, [[]] * down + right
     left = left + [[]] * (len(right) - len(left))
@@ -121,7 +127,7 @@ def test_what_was_pasted_near_the_data_is_left_out_with_a_note(other, place, swe
         for content in islice(every_form(rows), 4 if sweeps or other == "ToolPak" else 1):
             model = model_of(content)
             assert (found(model), model.dropped) == (GROUPS, 0)
-            assert any(" as " in note for note in intake(model).left_out)
+            assert omissions(model)
 
 
 CV = ["CV", *(round(s / m, 3) for m, s in zip(MEANS, SDS, strict=True))]
@@ -188,7 +194,7 @@ def test_the_groups_are_found_and_the_rest_is_accounted_for(name):
     for content in every_form(SHEETS[name]):
         model = model_of(content)
         assert (found(model), model.dropped) == (GROUPS, 0)
-        assert intake(model).left_out or name == "gaps between columns"
+        assert omissions(model) or name == "gaps between columns"
 
 
 HEADING = ["Sham", None, "Low", None, "High", None]
@@ -249,7 +255,7 @@ def test_the_first_row_names_a_surveys_columns(name):
     for content in every_form(SURVEYS[name]):
         model = model_of(content)
         assert (found(model), list(model.data)) == (GROUPS, SURVEYS[name][0])
-        assert "row 1 names" in intake(model).left_out[0]
+        assert "row 1 names" in omissions(model)[0]
 
 
 def test_a_question_with_several_items_names_each():
@@ -284,9 +290,9 @@ DOUBLED = [NAMES, *([2 * y for y in row] for row in VALUES)]
 @pytest.mark.parametrize(
     ("rows", "second"), [(WIDE + GAP + DOUBLED, "A9:C15"), (beside(WIDE, DOUBLED), "E1:G7")]
 )
-def test_two_tables_alike_need_a_choice(rows, second):
+def test_two_similar_tables_need_a_choice(rows, second):
     for content in every_form(rows):
-        with pytest.raises(ts.DataError, match=f"2 tables.*A1:C7.*{second}.*cells='A1:C7'"):
+        with pytest.raises(ts.DataError, match=f'2 tables.*A1:C7.*{second}.*cells="A1:C7"'):
             ts.read(content)
         assert found(model_of(content, cells="a1:c7")) == GROUPS
         assert ts.read(content, cells=second).to_numpy().tolist() == DOUBLED[1:]
@@ -305,12 +311,12 @@ def test_cells_are_counted_as_the_spreadsheet_counts_them():
 def test_chosen_cells_are_all_read_even_if_some_sum_up_others():
     reading = load(as_text([*NUMBERED, MEAN, SD]), cells="A1:D9")
     assert len(reading.frame) == 8
-    assert "Row 8 of the file sums up the rows above, and was read as data" in reading.caveats[0]
+    assert "Row 8 of the file summarises the rows above, and was read as data" in reading.caveats[0]
 
 
 @pytest.mark.parametrize("cells", ["B4", "B4:", "A0:B2", "4B:5C", "", 7, "B4:20"])
-def test_a_range_that_is_none_is_refused(cells):
-    with pytest.raises(ts.DataError, match=r"not a range of cells.*cells='B4:E20'"):
+def test_an_invalid_range_is_refused(cells):
+    with pytest.raises(ts.DataError, match="not a range of cells"):
         ts.read(as_text(WIDE), cells=cells)
 
 
@@ -319,10 +325,10 @@ def test_an_empty_range_is_refused():
         ts.read(as_text(WIDE), cells="F1:G9")
 
 
-def test_a_sheet_of_results_is_passed_over():
+def test_a_sheet_of_results_is_skipped():
     model = model_of(as_workbook(WIDE, Sheet2=TOOLPAK))
     assert found(model) == GROUPS
-    assert "'Sheet2'" in intake(model).left_out[0]
+    assert fixes_in(omissions(model)[0]) == (Fix("sheet", "Sheet2"),)
 
 
 @pytest.mark.parametrize(

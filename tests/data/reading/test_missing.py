@@ -3,6 +3,8 @@
 import pytest
 
 import teachstat as ts
+from teachstat.core.display.messages import fixes_in
+from teachstat.core.fixes import Fix
 
 
 def model_of(text, **options):
@@ -21,7 +23,7 @@ def test_a_label_is_missing_if_a_number_is_missing_that_way_anywhere(sign, place
 def test_otherwise_it_is_a_group_until_the_user_says_so():
     text = "g,y\nEU,1\nEU,2\nNA,5\nNA,9\nAS,-\nAS,4\nAS,3\n"
     assert model_of(text).groups.labels == ("AS", "EU", "NA")
-    assert "pass missing='NA'" in model_of(text).notes[0]
+    assert fixes_in(model_of(text).notes[0]) == (Fix("missing", "NA"),)
     assert model_of(text, missing="NA").groups.labels == ("AS", "EU")
 
 
@@ -38,6 +40,6 @@ def test_a_code_that_is_nowhere_is_pointed_out():
 
 
 @pytest.mark.parametrize("codes", [{"y": 9}, [None], [[9]], b"9"])
-def test_other_things_are_no_codes(codes):
-    with pytest.raises(ts.DataError, match="as in missing=-999"):
+def test_a_code_must_be_a_number_or_text(codes):
+    with pytest.raises(ts.DataError, match="missing-value code"):
         model_of("g,y\na,1\n", missing=codes)

@@ -13,6 +13,8 @@ from hypothesis import strategies as st
 from pandas.testing import assert_frame_equal
 
 import teachstat as ts
+from teachstat.core.display.messages import fixes_in
+from teachstat.core.fixes import Fix
 from teachstat.data.reading import load
 
 CLEAN = "site,plot,weight\nKöln,1,1234.5\nKöln,2,-0.75\nSüd Café,1,12.25\nSüd Café,2,\nNA,1,3\n"
@@ -66,7 +68,7 @@ def test_code_pages(encoding, labels):
     data = text.encode(encoding)
     if encoding == "cp949" and charset_normalizer.__version__.startswith("3.4."):
         # These versions may take so little Korean for Chinese. The guess must not be silent.
-        assert "encoding=" in load(data).caveats[0]
+        assert [fix.name for fix in fixes_in(load(data).caveats[0])] == ["encoding"]
         assert ts.read(data, encoding=encoding)["g"].tolist() == labels
     else:
         assert ts.read(data)["g"].tolist() == labels
@@ -74,7 +76,7 @@ def test_code_pages(encoding, labels):
 
 def test_an_uncertain_code_page_is_noted_and_can_be_named():
     data = "g,y\nŁódź,1\n".encode("cp1250")
-    assert "encoding=" in load(data).caveats[0]
+    assert [fix.name for fix in fixes_in(load(data).caveats[0])] == ["encoding"]
     assert not load(data, encoding="cp1250").caveats
     with pytest.raises(ts.DataError, match=r"Row 2 is not valid utf-8.*encoding="):
         ts.read(data, encoding="utf-8")
@@ -119,7 +121,7 @@ SAME = {
 
 
 @pytest.mark.parametrize("name", SAME)
-def test_the_same_table(name):
+def test_variants_of_a_file_give_the_same_table(name):
     assert_frame_equal(read(SAME[name]), clean_table())
 
 
@@ -134,7 +136,7 @@ def test_the_same_table(name):
 )
 @pytest.mark.parametrize(("sep", "decimal"), [(",", "."), (";", ","), ("\t", ","), (" ", ".")])
 @pytest.mark.parametrize("title", ["", "Data\n", "Table 1, from the field book\n\n"])
-def test_the_course_data_come_back(name, sep, decimal, title):
+def test_the_built_in_data_survive_a_round_trip(name, sep, decimal, title):
     table = getattr(ts.datasets, name)().select_dtypes(exclude=bool).head(150)
     text = title + table.to_csv(sep=sep, decimal=decimal, index=False)
     assert_frame_equal(read(text), table, check_dtype=False, check_categorical=False)
@@ -228,7 +230,7 @@ def test_layouts(text, expected):
 @pytest.mark.parametrize("stray", ["12a", "<5", "absent", "about 7", "1.2.3", "1_000"])
 @pytest.mark.parametrize("place", range(5))
 @pytest.mark.parametrize("labels", ["AABBB", "ABCDE", "11222", None])
-def test_a_stray_value_in_any_row_is_reported_with_that_row(stray, place, labels):
+def test_an_invalid_number_in_any_row_is_reported_with_that_row(stray, place, labels):
     values = ["1,5", "2,5", "3", "4,25", "6"]
     values[place] = stray
     lines = [f"{g};{y}" for g, y in zip(labels, values, strict=True)] if labels else values
@@ -238,7 +240,7 @@ def test_a_stray_value_in_any_row_is_reported_with_that_row(stray, place, labels
     assert f"1 text value: '{stray}' in row {place + 4} of the file" in str(error.value)
 
 
-def test_missing_signs_are_not_reported_beside_a_stray_value():
+def test_missing_signs_are_not_reported_beside_an_invalid_number():
     with pytest.raises(ts.DataError, match=r"2 text values: '<5' in row 3 .* '<5' in row 6 "):
         ts.Model(read("g,y\nA,1\nA,<5\nB,NA\nB,2\nB,<5\nB,4\n"), "y")
 
@@ -262,7 +264,7 @@ def test_columns_of_unequal_length(title):
     ],
 )
 def test_a_thousand_or_a_fraction(text, as_point, as_comma):
-    with pytest.raises(ts.DataError, match=r"'1.234' in row 2 of 'y' could be 1234.*decimal=','"):
+    with pytest.raises(ts.DataError, match=r"'1.234' in row 2 of 'y' could be 1234.*decimal="):
         read(text)
     assert columns(text, decimal=".")["y"] == as_point
     assert columns(text, decimal=",")["y"] == as_comma
@@ -300,7 +302,7 @@ def test_a_value_with_the_other_decimal_mark_is_never_read_as_thousands():
         (CLEAN + '",1,4\n",2,5\n', "join several lines"),
         (CLEAN + "\n,,1249\n", "Left out row 8 of the file (sums or means)"),
         ("site,weight\n1,1\n1,2\n2,4\n\n,7\n", "Row 6 of the file has the columns' sums"),
-        (CLEAN, "'NA' in 'site' was read as a group. If it means missing, pass missing='NA'."),
+        (CLEAN, "'NA' in 'site' was read as a group."),
         ("site,weight\nA,1\nA,2\nMean,1.5\nB,4\nB,7\nMean,5.5\n", "rows 4 and 7 of"),
         ("site,weight\n1.1,1\n1.10,2\n1.1,4\n1.10,7\n", "'1.1' and '1.10' in 'site'"),
         ("site,weight\nA,1\n,2\nB,4\n,7\n", "'site' gives each label once"),
@@ -310,14 +312,14 @@ def test_a_value_with_the_other_decimal_mark_is_never_read_as_thousands():
         (CLEAN + "köln,3,4\n", "'Köln' and 'köln'"),
     ],
 )
-def test_what_was_judged_reaches_the_models_notes(text, note):
+def test_notes_on_the_file_reach_the_model(text, note):
     assert note in " ".join(ts.Model(read(text), "Weight ", by="SITE").notes)
 
 
 @pytest.mark.parametrize("name", ["Mass, g", "Masse, in Gramm"])
 def test_one_column_of_decimal_commas_whose_name_has_a_comma(name):
     text = f"{name}\n1,5\n2\n3,25\n"
-    with pytest.raises(ts.DataError, match=r"decimal=',' for one column, or sep=',' for two"):
+    with pytest.raises(ts.DataError, match='decimal="," for one column, or sep="," for two'):
         read(text)
     assert columns(text, decimal=",") == {name: [1.5, 2, 3.25]}
     assert read(text, sep=",").shape == (3, 2)
@@ -365,14 +367,14 @@ def test_file_rows_are_those_that_a_spreadsheet_shows():
     assert table["g"].to_dict() == {4: "A", 6: "B"}
 
 
-def test_a_stray_value_in_a_column_that_is_a_group():
+def test_an_invalid_number_in_a_column_that_is_a_group():
     with pytest.raises(ts.DataError, match="'12a' in row 4 of the file"):
         ts.Model.from_groups(read("a,b\n1,2\n3,4\n5,12a\n"))
 
 
 def test_header_overrides_what_was_found():
     text = "Doses\n0,10,20\n1,2,3\n4,5,6\n"
-    assert "header=2" in load(text.encode()).caveats[0]
+    assert fixes_in(load(text.encode()).caveats[0]) == (Fix("header", 2),)
     assert columns(text, header=2) == {"0": [1, 4], "10": [2, 5], "20": [3, 6]}
     assert columns("0,10\n1,2\n", header=True) == {"0": [1], "10": [2]}
     assert columns("a,b\nc,d\n", header=None) == {"column1": ["a", "c"], "column2": ["b", "d"]}
@@ -413,7 +415,7 @@ def test_paths_bytes_and_open_files(tmp_path):
         (b"<html><table>", {}, "web page"),
         (b'[{"a": 1}]', {}, "JSON"),
         (bytes(range(256)) * 9, {}, "neither text nor a workbook"),
-        (b"y\n1\n", {"decimal": ";"}, "decimal='.'"),
+        (b"y\n1\n", {"decimal": ";"}, "decimal mark"),
         (b"y\n1\n", {"sep": "ab"}, "one character"),
         (b"y\n1\n", {"encoding": "klingon"}, "no encoding 'klingon'"),
         (b"y\n1\n", {"header": 0}, "counted from 1"),

@@ -62,7 +62,7 @@ def test_numbers_stored_as_text_and_missing_signs(kind):
 
 @every_format
 @pytest.mark.parametrize(("stray", "shown"), [("<5", "<5"), (dt.date(2024, 5, 1), "2024-05-01")])
-def test_a_stray_value_is_reported_with_the_sheets_row(kind, stray, shown):
+def test_an_invalid_number_is_reported_with_the_sheets_row(kind, stray, shown):
     table = ts.read(workbook(kind, Data=[[None], ["Trial"], [None], *TABLE, ["Süd", stray]]))
     with pytest.raises(ts.DataError, match=f"'{shown}' in row 8 of the file"):
         ts.Model(table, "y", by="site")
@@ -80,7 +80,7 @@ def test_dates_sort_as_dates(kind):
 def test_several_sheets_need_a_choice(kind):
     content = workbook(kind, Spring=TABLE, Autumn=TABLE[:2], Notes=[["Weighed wet."]])
     assert sheet_names(content) == ["Spring", "Autumn", "Notes"]
-    with pytest.raises(ts.DataError, match=r"'Spring' and 'Autumn'.*sheet='Spring'"):
+    with pytest.raises(ts.DataError, match=r'2 sheets.*sheet="Spring"'):
         ts.read(content)
     assert len(ts.read(content, sheet="autumn ")) == len(ts.read(content, sheet=1)) == 1
     with pytest.raises(ts.DataError, match=r"no sheet 'Sprng'. Did you mean 'Spring'"):
@@ -88,7 +88,7 @@ def test_several_sheets_need_a_choice(kind):
 
 
 @every_format
-def test_empty_sheets_and_notes_are_passed_over(kind):
+def test_empty_sheets_and_notes_are_skipped(kind):
     content = workbook(kind, Notes=[["Weighed wet."]], Data=TABLE, Sheet3=[])
     assert len(ts.read(content)) == 3
     with pytest.raises(ts.DataError, match="'Sheet3' is empty"):

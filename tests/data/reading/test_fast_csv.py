@@ -7,15 +7,15 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import teachstat as ts
-from teachstat.data.reading import load, plain
+from teachstat.data.reading import fast_csv, load
 
 LINES = ["g,plot,n,y", *(f"{'abé'[i % 3]},1.{i % 2 + 1},{i},{i / 7}" for i in range(400))]
 
 
 @pytest.fixture(autouse=True)
 def small_files_count_as_large(monkeypatch):
-    monkeypatch.setattr(plain, "_LARGE", 0)
-    monkeypatch.setattr(plain, "_END", 500)
+    monkeypatch.setattr(fast_csv, "_LARGE", 0)
+    monkeypatch.setattr(fast_csv, "_END", 500)
 
 
 def outcome(source):
@@ -28,9 +28,9 @@ def outcome(source):
 
 @pytest.mark.parametrize(("sep", "decimal"), [(",", "."), ("\t", "."), (";", ",")])
 @pytest.mark.parametrize("title", [[], ["Field trial", ""]])
-def test_a_plain_file_takes_it(sep, decimal, title):
+def test_a_clean_file_is_read_by_pandas(sep, decimal, title):
     content = "\r\n".join(title + LINES).replace(",", sep).replace(".", decimal).encode("utf-8-sig")
-    found = plain.read_plain(content, lambda ends: load(io.StringIO(ends.decode())))
+    found = fast_csv.read_with_pandas(content, lambda ends: load(io.StringIO(ends.decode())))
     assert_frame_equal(found.frame, pd.read_csv(io.StringIO("\n".join(LINES))))
     assert found.frame["y"].tolist() == [i / 7 for i in range(400)]
     assert found.rows[-1] == len(title + LINES)

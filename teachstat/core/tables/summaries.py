@@ -1,4 +1,4 @@
-"""Recognise a row or column that sums up others: by its name, and by doing the sum again."""
+"""Recognise a row or column of summary statistics, by its name and by recalculating it."""
 
 import re
 from collections.abc import Callable
@@ -16,7 +16,7 @@ def _sd(x: Floats) -> float:
 
 
 _SD = r"sd|s|st(d|andard)?\.? ?dev(iation)?|std|s\.d|stabw|standardabweichung|[ée]cart[- ]type"
-_KINDS: dict[str, tuple[Summary, ...]] = {
+_SUMMARIES_BY_NAME: dict[str, tuple[Summary, ...]] = {
     r"(grand |sub)?totals?|totale|totaal|sum|summe|gesamt|suma|somme|soma": (np.sum,),
     r"means?|averages?|avg|ave|mittelwert|mw|moyenne|media|média|promedio|gemiddelde": (np.mean,),
     r"median|m[ée]diane|mediana": (np.median,),
@@ -36,22 +36,26 @@ _KINDS: dict[str, tuple[Summary, ...]] = {
 }
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=4096)  # the reader asks about the same few labels in every row
 def summaries_called(name: object) -> tuple[Summary, ...]:
-    """The calculations that a name such as ``Mean (g)`` or ``%CV`` may stand for.
+    """The statistics that a name such as ``Mean (g)`` or ``%CV`` may stand for.
 
     >>> summaries_called("Total:") == (np.sum,), summaries_called("Control")
     (True, ())
     """
     text = re.sub(r"\(.*\)|%", "", str(name)).partition("±")[0].strip(":=. ").casefold()
-    return next((found for pattern, found in _KINDS.items() if re.fullmatch(pattern, text)), ())
+    return next(
+        (found for pattern, found in _SUMMARIES_BY_NAME.items() if re.fullmatch(pattern, text)), ()
+    )
 
 
-def gives(summary: Summary, values: Floats, result: float, decimals: int | None = None) -> bool:
-    """Whether the values' summary is `result`, to the last digit that it shows."""
+def matches_summary(
+    summary: Summary, values: Floats, stated: float, decimals: int | None = None
+) -> bool:
+    """Whether ``summary(values)`` rounds to `stated`: by default, at the last digit of `stated`."""
     if decimals is None:
-        decimals = len(np.format_float_positional(result, trim="-").partition(".")[2])
+        decimals = len(np.format_float_positional(stated, trim="-").partition(".")[2])
     with np.errstate(all="ignore"):
         return len(values) > 1 and bool(
-            np.isclose(summary(values), result, rtol=1e-9, atol=0.51 * 10.0**-decimals)
+            np.isclose(summary(values), stated, rtol=1e-9, atol=0.51 * 10.0**-decimals)
         )

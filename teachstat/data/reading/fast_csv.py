@@ -1,4 +1,4 @@
-"""A large CSV in which nothing needs judging, read by pandas' far faster parser."""
+"""Read a large CSV file that needs no cleaning with pandas' parser, which is much faster."""
 
 import io
 import re
@@ -11,67 +11,89 @@ import numpy as np
 import pandas as pd
 
 from teachstat.core.errors import DataError
-from teachstat.core.model.columns import has_strays
+from teachstat.core.tables.metadata import has_invalid_cells
 from teachstat.data.reading.column_types import could_be_groups
 from teachstat.data.reading.decoding import clean
 from teachstat.data.reading.log import Reading
-from teachstat.data.reading.written_numbers import MISSING, SPREADSHEET_ERRORS, values_of
+from teachstat.data.reading.number_formats import MISSING, SPREADSHEET_ERRORS, possible_numbers
 
 _LARGE = 500_000  # bytes
-_END = 20_000  # bytes from each end of the file, which are read with care
-# Before version 3.1, pandas may be wrong in a number's last digit unless it is asked not to be.
+_END = 20_000  # bytes from each end of the file, which are read cell by cell
+# Before version 3.1, pandas may be wrong in a number's last digit with its default precision.
 _IS_OLD = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
 _EXACT = {"float_precision": "round_trip"} if _IS_OLD else {}
 
 
-def read_plain(content: bytes, read_with_care: Callable[[bytes], Reading]) -> Reading | None:
-    """The table, if pandas agrees on both ends of the file and meets nothing odd between them."""
+def read_with_pandas(content: bytes, read_cells: Callable[[bytes], Reading]) -> Reading | None:
+    """The table, or None if the file must be read cell by cell.
+
+    Both ends of the file are first read with `read_cells`. pandas must give the same table for
+    them, and the rest of the file must hold nothing that pandas would read differently.
+    """
     if len(content) < _LARGE or b"\0" in content:  # a workbook, or UTF-16
         return None
     head = content[: content.find(b"\n", _END) + 1]
     ends = head + content[content.rfind(b"\n", 0, -_END) + 1 :]
-    if len(ends) >= len(content):
+    sample = _clean_sample(ends, read_cells) if len(ends) < len(content) else None
+    if sample is None:
         return None
-    try:
-        sample = read_with_care(ends)
-    except DataError:
-        return None
-    if sample.caveats or has_strays(sample.frame) or sample.sep not in list(",;\t"):
+    options = _pandas_options(sample)
+    if not sample.frame.equals(_parse(ends, options)):
         return None
 
-    first = int(sample.rows[0])
+    frame = _parse(content, options)
+    last_line = content.count(b"\n") if content.endswith(b"\n") else content.count(b"\n") + 1
+    rows = np.arange(sample.rows[0], last_line + 1)
+    if frame is None or len(frame) != len(rows) or not _is_clean(frame, sample, content, options):
+        return None
+    frame.attrs, sheet = sample.frame.attrs, sample.sheet
+    if sheet:
+        sheet = replace(sheet, rows=sheet.rows[: head.count(b"\n") - int(rows[0])], blocks={})
+    return Reading(frame, rows, sample.sep, sample.steps, (), sheet)
+
+
+def _clean_sample(ends: bytes, read_cells: Callable[[bytes], Reading]) -> Reading | None:
+    """The reading of the ends of a file, if it needed no notes and has a usual separator."""
+    try:
+        sample = read_cells(ends)
+    except DataError:
+        return None
+    if sample.caveats or has_invalid_cells(sample.frame) or sample.sep not in (",", ";", "\t"):
+        return None
+    return sample
+
+
+def _pandas_options(sample: Reading) -> dict[str, Any]:
     is_number = {name: column.dtype.kind in "if" for name, column in sample.frame.items()}
-    options: dict[str, Any] = {
+    return {
         "sep": sample.sep,
         "decimal": "," if sample.sep == ";" else ".",
-        "skiprows": max(first - 2, 0),
+        "skiprows": max(int(sample.rows[0]) - 2, 0),
         **_EXACT,
         "keep_default_na": False,
         "na_values": {n: MISSING if is_number[n] else {"", *SPREADSHEET_ERRORS} for n in is_number},
         "dtype": {name: str for name in is_number if not is_number[name]},
     }
-    if not sample.frame.equals(_parse(ends, options)):
-        return None
-    frame = _parse(content, options)
-    lines = content.count(b"\n") + (not content.endswith(b"\n"))
-    if frame is None or len(frame) != lines - first + 1 or frame.isna().all(axis=1).any():
-        return None
+
+
+def _is_clean(
+    frame: pd.DataFrame, sample: Reading, content: bytes, options: dict[str, Any]
+) -> bool:
+    """Whether reading the whole file cell by cell would give this same table."""
+    if frame.isna().all(axis=1).any():
+        return False
     if sample.sep != "," and not frame.dtypes.equals(sample.frame.dtypes):
-        return None  # only whole numbers were seen, so the decimal mark is not known
+        return False  # the sample had only whole numbers, so the decimal mark is not known
     for name, column in frame.items():
-        if not (_are_numbers(column, content, options) if is_number[name] else _are_labels(column)):
-            return None
-    if _has_codes(frame, content, options):
-        return None
-    frame.attrs, sheet = sample.frame.attrs, sample.sheet
-    if sheet:
-        sheet = replace(sheet, rows=sheet.rows[: head.count(b"\n") - first], blocks={})
-    return Reading(frame, np.arange(first, lines + 1), sample.sep, sample.steps, (), sheet)
+        is_text = name in options["dtype"]
+        if not (_are_labels(column) if is_text else _are_numbers(column, content, options)):
+            return False
+    return not _has_leading_zeros(frame, content, options)
 
 
 def _parse(content: bytes, options: dict[str, Any]) -> pd.DataFrame | None:
     with warnings.catch_warnings():
-        warnings.simplefilter("ignore", pd.errors.DtypeWarning)  # a stray word: found afterwards
+        warnings.simplefilter("ignore", pd.errors.DtypeWarning)  # `_are_numbers` finds the cause
         try:
             return pd.read_csv(io.BytesIO(content), **options)
         except (ValueError, OverflowError):
@@ -79,7 +101,7 @@ def _parse(content: bytes, options: dict[str, Any]) -> pd.DataFrame | None:
 
 
 def _are_numbers(column: pd.Series, content: bytes, options: dict[str, Any]) -> bool:
-    """Whether a column has no stray word, no long code, and no labels such as 1.1 and 1.10."""
+    """Whether a column has no text, no long code, and no labels such as 1.1 and 1.10."""
     if column.dtype.kind not in "if" or column.max() >= 1e15 or column.min() <= -1e15:
         return False
     if column.dtype.kind == "i" or not could_be_groups(column.to_numpy()):
@@ -88,7 +110,7 @@ def _are_numbers(column: pd.Series, content: bytes, options: dict[str, Any]) -> 
     return written is not None and written[column.name].nunique() == column.nunique()
 
 
-def _has_codes(frame: pd.DataFrame, content: bytes, options: dict[str, Any]) -> bool:
+def _has_leading_zeros(frame: pd.DataFrame, content: bytes, options: dict[str, Any]) -> bool:
     """Whether a whole number is written with a leading zero, as in 007, which pandas drops."""
     numbers = frame.select_dtypes("number")
     whole = [name for name, column in numbers.items() if not (column > np.floor(column)).any()]
@@ -105,6 +127,6 @@ def _are_labels(column: pd.Series) -> bool:
     """Whether no label needs cleaning, and none is a number or could mean a missing one."""
     labels = [label for label in set(np.asarray(column)) if isinstance(label, str)]
     return all(
-        label == clean(label).strip() and label not in MISSING and not values_of(label)
+        label == clean(label).strip() and label not in MISSING and not possible_numbers(label)
         for label in labels
     )

@@ -4,6 +4,8 @@ import pandas as pd
 import pytest
 
 import teachstat as ts
+from teachstat.core.display.messages import Omission, fixes_in
+from teachstat.core.fixes import Fix
 
 GROUPS = {"Sham": [11.4, 9.4, 10.4, 11.4], "Low": [13.0, 13.1, 12.7, 12.0]}
 IN_ROWS = {"tissue": ["Sham", "Low"], "Rep1": [1, 4], "Rep2": [2, 6], "Rep3": [4, None]}
@@ -27,7 +29,8 @@ def stacked(columns, **options):
 def test_ids_are_left_out_with_a_note_that_offers_units(name, ids):
     model = stacked({name: ids, **GROUPS})
     assert model.groups.labels == ("Sham", "Low")
-    assert f"pass units={name!r}" in model.notes[0]
+    assert isinstance(model.notes[0], Omission)
+    assert fixes_in(model.notes[0]) == (Fix("units", name),)
 
 
 @pytest.mark.parametrize(
@@ -47,7 +50,7 @@ def test_groups_that_look_a_little_like_ids_or_summaries_stay(columns):
     assert (model.groups.labels, model.notes) == (tuple(columns), ())
 
 
-def test_a_doubtful_count_is_kept_with_a_note():
+def test_a_column_that_may_be_row_numbers_is_kept_with_a_note():
     model = stacked({"control": [1, 2, 3, 4], "low": [2, 5, 4, 1], "high": [6, 7, 9, 2]})
     assert len(model.groups) == 3
     assert "'control' counts upwards" in model.notes[0]
@@ -56,18 +59,20 @@ def test_a_doubtful_count_is_kept_with_a_note():
 def test_each_row_is_a_group():
     model = stacked({**IN_ROWS, "Mean": [2.33, 5], "SD": [1.53, 1.41]}, rows="Tissue")
     assert (model.groups.labels, model.y.tolist()) == (("Sham", "Low"), [1, 2, 4, 4, 6])
-    assert model.notes == ("Left out 'Mean' and 'SD' as a summary of the other columns.",)
+    assert [type(note) for note in model.notes] == [Omission]
 
 
 @pytest.mark.parametrize("labels", [["Sham", "Low"], [0, 10], ["10 mg", "20 mg"], ["T1", "T2"]])
-def test_a_column_of_labels_is_a_question(labels):
-    with pytest.raises(ts.DataError, match=r"rows='tissue'.*units='tissue'"):
+def test_a_column_of_labels_needs_rows_or_units(labels):
+    with pytest.raises(ts.DataError) as error:
         stacked(IN_ROWS | {"tissue": labels})
+    assert error.value.fixes == (Fix("rows", "tissue"), Fix("units", "tissue"))
 
 
-def test_a_long_table_is_sent_to_model():
-    with pytest.raises(ts.DataError, match=r"ts.Model\(data, 'mass', by='diet'\)"):
+def test_the_error_for_a_long_table_names_its_response_and_factor():
+    with pytest.raises(ts.DataError) as error:
         stacked({"diet": list("aabb"), "mass": [1, 2, 4, 7]})
+    assert error.value.fixes[-2:] == (Fix("y", "mass"), Fix("by", "diet"))
 
 
 def test_each_row_is_a_subject():

@@ -1,4 +1,4 @@
-"""Numbers and their units as people write them, with either decimal mark."""
+"""Recognise numbers and units of measurement in text, with either decimal mark."""
 
 import re
 import unicodedata
@@ -21,6 +21,7 @@ UNIT = re.compile(
 
 
 def _grammar(mark: str, other: str) -> re.Pattern[str]:
+    """The pattern of a number with this decimal mark. `other` may separate thousands."""
     grouped = rf"[1-9]\d{{0,2}}(?P<gap>[{other} '’])\d{{3}}(?:(?P=gap)\d{{3}})*"
     in_lakhs = r"|[1-9]\d?(?:,\d\d)+,\d{3}" if other == "," else ""
     digits = rf"(?:\d+|{grouped}{in_lakhs})(?:[{mark}]\d*)?|[{mark}]\d+"
@@ -29,32 +30,33 @@ def _grammar(mark: str, other: str) -> re.Pattern[str]:
 
 _GRAMMARS = {".": _grammar(".", ","), ",": _grammar(",", ".")}
 _TO_PYTHON = {".": str.maketrans("", "", ", '’"), ",": str.maketrans(",", ".", ". '’")}
-_WIDE = re.compile("[\uff0b-\uff19]")  # the digits and signs of East Asian keyboards
+_FULL_WIDTH = re.compile("[\uff0b-\uff19]")  # the digits and signs of East Asian keyboards
 _MINUS = re.compile("^[−–‐‑‒] ?|(?<=[eE])−")
 _DATE = re.compile(r"\d{1,4}([-/.])\d\d?\1\d{1,4}([ T].*)?|\d+:\d\d(:\d\d)?([.,]\d+)?")
 _PLAIN = re.compile(r"-?\d+\.?\d*", re.ASCII)
-SPOILT_NUMBER = re.compile(r"[<>≤≥~≈]? ?[-+]?[.,]?\d")
+MALFORMED_NUMBER = re.compile(r"[<>≤≥~≈]? ?[-+]?[.,]?\d")
 NO_RESULT = re.compile(
     r"(missing|absent|none|lost|dead|trace|n\.?d\.?|bdl)$|about|approx", re.IGNORECASE
 )
 
 
 def python_form(text: str, mark: str) -> str | None:
-    """`text` as ``float`` would take it, if it is a number whose decimal mark is `mark`.
+    """`text` in the form that ``float`` accepts, if it is a number whose decimal mark is `mark`.
 
     >>> python_form("−1.234,5", ","), python_form("12a", ".")
     ('-1234.5', None)
     """
     if not text.isascii():
-        text = _MINUS.sub("-", _WIDE.sub(lambda c: unicodedata.normalize("NFKC", c[0]), text))
+        text = _MINUS.sub("-", _FULL_WIDTH.sub(lambda c: unicodedata.normalize("NFKC", c[0]), text))
     return text.translate(_TO_PYTHON[mark]) if _GRAMMARS[mark].fullmatch(text) else None
 
 
-def values_of(cell: Cell) -> list[float]:
+def possible_numbers(cell: Cell) -> list[float]:
     """The numbers that a cell could be, under either decimal mark."""
     if not isinstance(cell, str):
         return [cell] if isinstance(cell, float) else []
-    return [float(form) for mark in ".," if (form := python_form(cell, mark))]
+    forms = [python_form(cell, mark) for mark in ".,"]
+    return [float(form) for form in forms if form]
 
 
 def is_value(cell: Cell) -> bool:
@@ -63,12 +65,12 @@ def is_value(cell: Cell) -> bool:
         return True
     if not cell or (cell[0].isalpha() and cell[0] not in "iI"):
         return False
-    return bool(values_of(cell) or _DATE.fullmatch(cell))
+    return bool(possible_numbers(cell) or _DATE.fullmatch(cell))
 
 
-def is_slip(cell: Cell) -> bool:
+def is_malformed_value(cell: Cell) -> bool:
     """Whether text is like ``12a``, ``<5`` or ``absent``, written in place of a value."""
-    return bool(SPOILT_NUMBER.match(str(cell)) or NO_RESULT.match(str(cell)))
+    return bool(MALFORMED_NUMBER.match(str(cell)) or NO_RESULT.match(str(cell)))
 
 
 def is_word(cell: Cell) -> bool:

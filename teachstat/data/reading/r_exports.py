@@ -1,4 +1,4 @@
-"""Two habits of R's ``write.table`` and ``write.csv``, which only their quotation marks show."""
+"""Handle the row names and the bare NA that R's ``write.table`` and ``write.csv`` write."""
 
 import csv
 import re
@@ -8,20 +8,22 @@ _QUOTED = r'"[^"]*"'
 _BARE_WORD = re.compile(r"\b(?!(?:NA|NaN|Inf|TRUE|FALSE)\b)[^\W\d]")
 
 
-def without_r_habits(text: str) -> str:
+def normalize_r_export(text: str) -> str:
     """Give the column of row names its empty name, and mark a bare NA as missing.
 
     R puts every label in quotes, so ``"NA"`` is a group and ``NA`` is not.
 
-    >>> print(without_r_habits('"g","y"\\n"1","NA",5\\n"2",NA,6'))
+    >>> print(normalize_r_export('"g","y"\\n"1","NA",5\\n"2",NA,6'))
     "","g","y"
     "1","NA",5
     "2",#N/A,6
     """
-    if not (start := _START.match(text)):
+    start = _START.match(text)
+    if not start:
         return text
     header, sep, first_row = start.groups()
-    if row_name := re.match(r'"\d+"([,;\t ])', first_row):
+    row_name = re.match(r'"\d+"([,;\t ])', first_row)
+    if row_name:
         sep = row_name[1]
         names, cells = (next(csv.reader([line], delimiter=sep)) for line in (header, first_row))
         if len(cells) == len(names) + 1 and cells[-1]:

@@ -1,4 +1,4 @@
-"""Models made from a model share its parsed columns, and must equal those made from scratch."""
+"""A model that is made from another model must equal one made from scratch."""
 
 import pickle
 
@@ -17,7 +17,6 @@ def test_a_changed_model_is_the_model_of_those_rows(arguments):
     oats.loc[3, "block"] = None
     rows = (oats["variety"] != "Victory").to_numpy()
     first = Model(oats, "yield", "variety")
-    ts.check(first)  # which reads every column
     changed, fresh = (
         first.changed(rows, **arguments),
         Model(oats[rows], "yield", **{"by": "variety"} | arguments),
@@ -70,3 +69,9 @@ def test_a_report_leaves_durbin_watson_in_the_order_asked_for():
     used, fresh = (Model(d.orthodont(), "distance", "Sex", order="age") for _ in range(2))
     ts.check(used)  # which takes the rows subject after subject
     assert ts.durbin_watson(used).expected == pytest.approx(ts.durbin_watson(fresh).expected)
+
+
+def test_a_subset_keeps_the_durations_that_were_read_from_the_whole_column():
+    # Without the last row, 1:00.5 alone would be a mistyped number.
+    model = Model({"time": ["58.1", "59.3", "1:00.5", "1:30.0"]}, "time")
+    assert model.changed(model.y < 90).y.tolist() == [58.1, 59.3, 60.5]

@@ -1,12 +1,12 @@
-"""The words by which pasted results give themselves away."""
+"""Recognise the output of an analysis that was pasted near the data, by its words."""
 
 import re
 from collections.abc import Sequence
 from functools import lru_cache
 
-from teachstat.core.model.summaries import summaries_called
+from teachstat.core.tables.summaries import summaries_called
 from teachstat.data.reading.log import Cell
-from teachstat.data.reading.written_numbers import is_word
+from teachstat.data.reading.number_formats import is_word
 
 # From the output of Excel's Analysis ToolPak, Prism, SPSS, R and Minitab.
 _TEST = re.compile(
@@ -24,6 +24,7 @@ _TERM = re.compile(
 _TITLE = re.compile(r"(group )?(summary|means|averages|totals|statistics|stats)( .*)?")
 
 
+# These two are cached because the same few labels occur in every row of a table.
 @lru_cache(maxsize=4096)
 def names_a_test(cell: Cell) -> bool:
     """Whether a cell is like ``P-value`` or ``Anova: Single Factor``, which no group is called."""
@@ -52,5 +53,7 @@ def are_statistics(cells: Sequence[Cell]) -> bool:
     words = [cell for cell in cells if is_word(cell)]
     found = set(filter(names_a_statistic, words))
     # N, S and SE are also points of the compass.
-    is_telling = any(len(str(word)) > 1 and word != "SE" for word in found)
-    return is_telling and 2 * len(found) >= len(words) + (len(found) == 1)
+    is_convincing = any(len(str(word)) > 1 and word != "SE" for word in found)
+    if len(found) == 1:
+        return is_convincing and len(words) == 1
+    return is_convincing and 2 * len(found) >= len(words)
