@@ -179,8 +179,8 @@ class LeastSquares:
                 "With one row in each cell, the right model depends on how the experiment was run. "
                 "If one factor is a block or a subject, remove it from the factors and use ",
                 Fix("blocks"),
-                ". If a treatment was applied to whole plots or subjects that were then divided "
-                "(a split plot), use ",
+                " for it. If a treatment was applied to whole plots or subjects that were then "
+                "divided (a split plot), use ",
                 Fix("units"),
                 " to name them. Only if every row was randomised separately, use ",
                 Fix("interaction", False),
@@ -195,7 +195,7 @@ class LeastSquares:
                 "Each group needs 2 or more rows. If the factor is really a measurement, remove it "
                 "from the factors and use ",
                 Fix("covariates", self.by[0]) if len(self.by) == 1 else Fix("covariates"),
-                ".",
+                " for it.",
             )
         return "More rows are needed."
 
@@ -233,10 +233,9 @@ class LeastSquares:
         """
         if not self.by:
             raise DataError(
-                f"{test} needs at least 2 groups to compare, but this model has one group. "
-                "To name the factor, use ",
+                f"{test} needs at least 2 groups to compare, but this model has one group. Use ",
                 Fix("by"),
-                ".",
+                " to name the factor.",
             )
         if len(self.groups) < 2:
             raise DataError(

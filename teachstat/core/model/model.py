@@ -345,9 +345,7 @@ class Model(LeastSquares, Displayable):
         (72, 24, 8)
         """
         if not self.units:
-            raise DataError(
-                "This model has no units. To name their column, use ", Fix("units"), "."
-            )
+            raise DataError("This model has no units. Use ", Fix("units"), " to name their column.")
         innermost = self.design.units[-1]
         units = innermost.groups
         constant = set(self.design.fixed_within(units))
@@ -564,9 +562,9 @@ def _checked_slopes(slopes: str, roles: ColumnRoles) -> str:
     slopes = one_of("slopes", slopes, ("common", "separate"))
     if slopes == "separate" and not (roles.by and roles.covariates):
         raise DataError(
-            "Separate slopes need both a factor and a covariate. To add what is missing, use ",
+            "Separate slopes need both a factor and a covariate. Use ",
             Fix("covariates" if roles.by else "by"),
-            ". Otherwise use ",
+            " to add one, or use ",
             Fix("slopes", "common"),
             ".",
         )

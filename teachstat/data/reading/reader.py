@@ -202,7 +202,7 @@ def _read_program_file(content: bytes, program: str, options: _Options) -> Readi
         raise DataError(
             f"A file from {program} holds one table, and has no sheets or cells. Leave out ",
             Fix("sheet" if options.cells is None else "cells"),
-            ".",
+            " for this file.",
         )
     log, codes = Log(steps=[f"The file is from {program}."]), MissingCodes(options.missing)
     frame, value_labels = read_labelled(content, options.encoding, codes, log)
@@ -228,7 +228,9 @@ def _rows(content: bytes | str, options: _Options, log: Log) -> tuple[Iterator[R
     if isinstance(content, bytes) and is_workbook(content):
         return sheet_rows(content, options.sheet, log), ""
     if options.sheet not in (None, 0):
-        raise DataError("The file is text, which has no sheets. Leave out ", Fix("sheet"), ".")
+        raise DataError(
+            "The file is text, which has no sheets. Leave out ", Fix("sheet"), " for this file."
+        )
     text = decode(content, options.encoding, log)
     text = text if options.as_text else normalize_r_export(text)
     return split(text, options.sep, options.decimal, log)
