@@ -1,4 +1,4 @@
-"""A model's terms as the columns of a matrix, and its groups as combinations of those columns."""
+"""The model matrix: how a model's terms are coded as columns."""
 
 from collections.abc import Hashable, Mapping, Sequence
 from functools import cached_property
@@ -9,35 +9,38 @@ import numpy as np
 from teachstat.core.arrays import Floats, Ints
 from teachstat.core.display.wording import label, listing, quoted
 from teachstat.core.errors import DataError, did_you_mean
+from teachstat.core.fixes import Fix
 from teachstat.core.model.columns import Factor
 from teachstat.core.model.design import Design, Term, cells_of
 
 
 class Coding:
-    """The model matrix: an intercept, then each term's columns.
+    """The model matrix: an intercept, then the columns of each term.
 
-    Without covariates the rows of a cell are all alike, so the matrix has one row for each cell.
-    Covariates are centred and scaled, which keeps the matrix well conditioned. A column that the
-    blocks make redundant is left out.
+    Without covariates, all observations in a cell have the same row, so the matrix has only one
+    row for each cell. Covariates are centred and scaled, which keeps the matrix well conditioned.
+    A column that is aliased with the blocks is left out.
 
     Parameters
     ----------
     design : Design
     references : mapping
-        From a factor's name to the position of the level that gets no column; by default 0.
+        From a factor's name to the position of its reference level, which is 0 by default.
     sum_to_zero : bool
-        Whether the reference level is coded −1 in every column, rather than 0.
+        If True, the reference level is coded −1 in every column (effect coding). Otherwise it is
+        coded 0 (dummy coding).
     by_row : bool
-        Whether to give each observation a row even without covariates.
+        Whether each observation has its own row, even without covariates.
 
     Attributes
     ----------
     names : list of str
+        The name of each column.
     matrix : array
     rows : array of int
         Each observation's row of `matrix`.
-    spans : dict
-        Each term's columns.
+    term_columns : dict
+        The positions of each term's columns.
     """
 
     def __init__(
@@ -50,92 +53,92 @@ class Coding:
         self.design = design
         by_row = by_row or bool(design.covariates)
         design.require_room(design.n if by_row else len(design.cells), design.terms)
-        self._contrasts: dict[Hashable, Floats] = {}
-        level_names = {}
-        for name, factor in design.named.items():
-            left_out = (references or {}).get(name, 0)
-            contrasts = np.delete(np.eye(len(factor.levels)), left_out, axis=1)
-            contrasts[left_out] = -1 if sum_to_zero else 0
-            self._contrasts[name] = contrasts
-            kept = factor.levels[:left_out] + factor.levels[left_out + 1 :]
-            level_names[name] = [f"{name}[{label(level)}]" for level in kept]
+        references = dict.fromkeys(design.named, 0) | dict(references or {})
+        self._contrasts = {
+            name: _contrast_matrix(len(factor.levels), references[name], sum_to_zero)
+            for name, factor in design.named.items()
+        }
 
-        names, owners = ["Intercept"], [Term((), 1)]
-        for term in design.terms:
-            parts = [level_names.get(name, [str(name)]) for name in term.columns]
-            names += [":".join(words[::-1]) for words in product(*parts[::-1])]
-            owners += [term] * (len(names) - len(owners))
+        # Build every column, for each observation or for the first observation in each cell.
+        if by_row:
+            used = self.rows = np.arange(design.n)
+        else:
+            used, self.rows = design.cells.first_rows, design.cells.codes
+        settings = {name: factor.codes[used] for name, factor in design.named.items()}
+        covariates = {name: values[used] for name, values in design.covariates.items()}
+        self.matrix = self._all_columns(settings | covariates, len(used))
+        names, terms = _column_names_and_terms(design, references)
 
-        shown = np.arange(design.n) if by_row else design.cells.first_rows
-        self.rows = shown if by_row else design.cells.codes
-        whole = self._whole(
-            {name: factor.codes[shown] for name, factor in design.named.items()}
-            | {name: values[shown] for name, values in design.covariates.items()},
-            len(shown),
-        )
+        # Drop the aliased columns, and record each column as a combination of those that remain.
         self._kept: Ints = np.arange(len(names))
         self._aliases = None
         if design.blocks and len(names) > design.fixed.rank:
-            self._kept = _independent_columns(whole)
-            self._aliases = np.linalg.lstsq(whole[:, self._kept], whole)[0]
-        self.matrix = whole if self._aliases is None else whole[:, self._kept]
+            self._kept = _independent_columns(self.matrix)
+            self._aliases = np.linalg.lstsq(self.matrix[:, self._kept], self.matrix)[0]
+            self.matrix = self.matrix[:, self._kept]
         self.names = [names[column] for column in self._kept]
-        owners = [owners[column] for column in self._kept]
-        self.spans = {t: [i for i, owner in enumerate(owners) if owner is t] for t in design.terms}
+        self.term_columns = {
+            term: [i for i, column in enumerate(self._kept) if terms[column] is term]
+            for term in design.terms
+        }
 
     @cached_property
-    def to_units(self) -> Floats:
-        """Turns the coefficients into those of the covariates as given."""
-        to_units = np.eye(len(self.names))
-        plain = {t.columns: span for t, span in self.spans.items()} | {(): [0]}
-        for term, span in self.spans.items():
+    def to_original_units(self) -> Floats:
+        """The matrix that undoes the centring and scaling of covariates in the coefficients."""
+        conversion = np.eye(len(self.names))
+        positions = {term.columns: own for term, own in self.term_columns.items()} | {(): [0]}
+        for term, slopes in self.term_columns.items():
             if term.is_covariate:
                 values = self.design.covariates[term.columns[-1]]
-                to_units[span, span] = 1 / np.ptp(values)
-                if len(plain.get(term.factors, ())) == len(span):
-                    to_units[plain[term.factors], span] = -values.mean() / np.ptp(values)
-        return to_units
+                conversion[slopes, slopes] = 1 / np.ptp(values)
+                intercepts = positions.get(term.factors, [])
+                if len(intercepts) == len(slopes):
+                    conversion[intercepts, slopes] = -values.mean() / np.ptp(values)
+        return conversion
 
-    def _whole(self, settings: Mapping[Hashable, np.ndarray], count: int = 1) -> Floats:
-        """Rows with every column, even the redundant ones."""
+    def _variable_columns(self, name: Hashable, setting: np.ndarray | None) -> Floats:
+        """The columns of one factor or covariate. With no setting, their average as one row."""
+        if name in self._contrasts:
+            contrasts = self._contrasts[name]
+            return contrasts.mean(axis=0)[None] if setting is None else contrasts[setting]
+        if setting is None:
+            return np.zeros((1, 1))
+        values = self.design.covariates[name]
+        return np.reshape(setting - values.mean(), (-1, 1)) / np.ptp(values)
+
+    def _all_columns(self, settings: Mapping[Hashable, np.ndarray], count: int = 1) -> Floats:
+        """Rows for these settings, with every column including the aliased ones."""
         count = max(map(len, settings.values()), default=count)
-        blocks: list[Floats] = [np.ones((count, 1))]
+        parts: list[Floats] = [np.ones((count, 1))]
         for term in self.design.terms:
-            block: Floats = np.ones((count, 1))
+            # An interaction's columns are all the products of its variables' columns.
+            products: Floats = np.ones((count, 1))
             for name in term.columns:
-                if name in self._contrasts:
-                    contrasts = self._contrasts[name]
-                    part = (
-                        contrasts[settings[name]] if name in settings else contrasts.mean(0)[None]
-                    )
-                else:
-                    values = self.design.covariates[name]
-                    part = np.reshape(settings.get(name, values.mean()) - values.mean(), (-1, 1))
-                    part = part / np.ptp(values)
-                block = (part[:, :, None] * block[:, None, :]).reshape(count, -1)
-            blocks.append(block)
-        return np.hstack(blocks)
+                columns = self._variable_columns(name, settings.get(name))
+                products = (columns[:, :, None] * products[:, None, :]).reshape(count, -1)
+            parts.append(products)
+        return np.hstack(parts)
 
     def at(self, settings: Mapping[Hashable, Ints | Floats]) -> Floats:
-        """Rows for these level positions and covariate values. Each gives a least-squares mean.
+        """The rows that give estimated marginal means at these levels and covariate values.
 
-        Other factors are averaged equally, and other covariates are at their means. A mean that
-        the blocks leave undetermined has a row of NaN.
+        Levels are given by position. Other factors are averaged with equal weights, and other
+        covariates are held at their means. A mean that is not estimable has a row of NaN.
         """
-        rows = self._whole(settings)
+        rows = self._all_columns(settings)
         if self._aliases is None:
             return rows
         blocks = self.design.blocks
-        if len(blocks) > 1:  # nested blocks: only some combinations exist
+        if len(blocks) > 1:
+            # Blocks may be nested, so average only over the combinations that exist.
             present = cells_of(self.design.n, blocks).first_rows
-            average = self._whole({b.name: b.codes[present] for b in blocks}).mean(axis=0)
+            average = self._all_columns({b.name: b.codes[present] for b in blocks}).mean(axis=0)
             used = [term.columns[0] for term in self.design.terms if term.is_block]
             count = 1 + sum(self._contrasts[name].shape[1] for name in used)
             rows[:, :count] = average[:count]
         kept = rows[:, self._kept]
-        return np.where(
-            (abs(kept @ self._aliases - rows).max(axis=1) < 1e-8)[:, None], kept, np.nan
-        )
+        is_estimable = abs(kept @ self._aliases - rows).max(axis=1) < 1e-8
+        return np.where(is_estimable[:, None], kept, np.nan)
 
     @property
     def cells(self) -> Floats:
@@ -147,22 +150,53 @@ class Coding:
         """A row for each level of a factor."""
         return self.at({factor.name: np.arange(len(factor.levels))})
 
+    def positions(self, terms: Sequence[Term]) -> list[int]:
+        """The positions of these terms' columns."""
+        return [column for term in terms for column in self.term_columns[term]]
+
     def columns(self, terms: Sequence[Term]) -> Floats:
-        """The matrix of the intercept and some of the terms."""
-        return self.matrix[:, [0, *(column for term in terms for column in self.spans[term])]]
+        """The model matrix of the intercept and these terms."""
+        return self.matrix[:, [0, *self.positions(terms)]]
+
+
+def _contrast_matrix(levels: int, reference: int, sum_to_zero: bool) -> Floats:
+    """A row for each level, and a column for each level except the reference."""
+    contrasts = np.delete(np.eye(levels), reference, axis=1)
+    if sum_to_zero:
+        contrasts[reference] = -1
+    return contrasts
+
+
+def _column_names_and_terms(
+    design: Design, references: Mapping[Hashable, int]
+) -> tuple[list[str], list[Term | None]]:
+    """Each column's name, such as ``site[2]``, and its term. The intercept's term is None."""
+    parts = {name: [str(name)] for name in design.covariates}
+    for name, factor in design.named.items():
+        levels = [level for i, level in enumerate(factor.levels) if i != references[name]]
+        parts[name] = [f"{name}[{label(level)}]" for level in levels]
+    names = ["Intercept"]
+    terms: list[Term | None] = [None]
+    for term in design.terms:
+        # As in R, the first variable of an interaction changes fastest.
+        for combination in product(*(parts[name] for name in reversed(term.columns))):
+            names.append(":".join(reversed(combination)))
+            terms.append(term)
+    return names, terms
 
 
 def _independent_columns(matrix: Floats) -> Ints:
-    """The columns that are not combinations of those before them."""
+    """The columns that are not linear combinations of earlier columns, by Gram-Schmidt."""
     basis = np.zeros(matrix.shape[::-1])
     kept: list[int] = []
-    for place, column in enumerate(matrix.T):
-        rest, found = column, basis[: len(kept)]
-        for _ in range(2):
-            rest = rest - (found @ rest) @ found
-        if (length := np.linalg.norm(rest)) > 1e-9 * np.linalg.norm(column):
-            basis[len(kept)] = rest / length
-            kept.append(place)
+    for position, column in enumerate(matrix.T):
+        residual, earlier = column, basis[: len(kept)]
+        for _ in range(2):  # the second pass removes the rounding error of the first
+            residual = residual - (earlier @ residual) @ earlier
+        length = np.linalg.norm(residual)
+        if length > 1e-9 * np.linalg.norm(column):
+            basis[len(kept)] = residual / length
+            kept.append(position)
     return np.array(kept)
 
 
@@ -172,5 +206,7 @@ def find_factor(design: Design, name: Hashable) -> Factor:
         if str(factor.name) == str(name):
             return factor
     names = [factor.name for factor in design.factors]
-    known = f"Its factors are {listing(map(quoted, names))}." if names else "Name one with by=."
-    raise DataError(f"The model has no factor {quoted(name)}.{did_you_mean(name, names)} {known}")
+    problem = f"The model has no factor {quoted(name)}.{did_you_mean(name, names)}"
+    if names:
+        raise DataError(f"{problem} Its factors are {listing(map(quoted, names))}.")
+    raise DataError(f"{problem} Use ", Fix("by"), " to add a factor to the model.")

@@ -1,35 +1,32 @@
 """Friedman's test: rank the groups within each block, and compare their rank sums."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
-from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import chdtrc
 
-from teachstat.core.arrays import Floats
-from teachstat.core.caching import Deferred
 from teachstat.core.display import Content, Math, Table, tex
 from teachstat.core.display.wording import listing, number, p_text, quoted
+from teachstat.core.distributions import chi2_sf
 from teachstat.core.errors import DataError
 from teachstat.core.inference.ranks import midranks
-from teachstat.core.inference.repeated import Repeated, subjects_of
-from teachstat.core.model import Model, Sample, as_model
+from teachstat.core.inference.repeated_measures import WideTable, find_subjects
+from teachstat.core.model import Sample, as_model
 from teachstat.core.results import HypothesisTest
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Friedman(HypothesisTest):
-    """Friedman's test. `statistic` is corrected for ties.
+    """The result of `friedman`. `statistic` is Q, corrected for ties.
 
     Attributes
     ----------
     uncorrected, correction : float
-        The statistic before the correction for ties, and the divisor C.
+        The statistic before the correction for ties, and the correction factor C.
     concordance : float
-        Kendall's W: 0 if the blocks do not agree at all, and 1 if all rank the groups alike.
+        Kendall's W. It is 0 if the blocks do not agree at all, and 1 if every block ranks the
+        groups in the same order.
     ranks : DataFrame
         A row for each block, and a column for each group.
     table : DataFrame
@@ -40,11 +37,14 @@ class Friedman(HypothesisTest):
     uncorrected: float
     correction: float
     concordance: float
-    ranks: Deferred[pd.DataFrame] = Deferred()
-    table: Deferred[pd.DataFrame] = Deferred()
+    ranks: pd.DataFrame
+    table: pd.DataFrame
 
     def _body(self) -> Sequence[Content]:
-        agreement = f"The blocks' agreement, from 0 to 1, is Kendall's W = {self.concordance:.2f}."
+        agreement = (
+            f"Kendall's W = {self.concordance:.2f}. It measures how well the blocks agree on the "
+            "ranking, from 0 (no agreement) to 1 (complete agreement)."
+        )
         return [Table(self.table, digits=6), *super()._body(), agreement]
 
     def _hypotheses(self) -> tuple[str, str]:
@@ -55,12 +55,14 @@ class Friedman(HypothesisTest):
 
     def _formula(self) -> Sequence[Content]:
         return [
-            "Rank the t values within each of the b blocks, so that differences between blocks "
-            "drop out. Under H₀ each group's rank sum Rᵢ should be near b(t + 1)/2.",
+            "Rank the t values within each of the b blocks, which removes the differences between "
+            "blocks. Under H₀, each group's rank sum Rᵢ has the expected value b(t + 1)/2.",
             Math(r"Q_u = \frac{12}{b \, t (t + 1)} \sum_i \left(R_i - \frac{b(t + 1)}{2}\right)^2"),
-            "Each set of w values that are tied within a block adds to the correction:",
+            "The factor C corrects for ties, where w is the size of each set of tied values "
+            "within a block:",
             Math(r"Q = \frac{Q_u}{C}, \quad C = 1 - \frac{\sum (w^3 - w)}{b (t^3 - t)}"),
-            "Unless the blocks are few, Q is close to χ² with t − 1 degrees of freedom.",
+            "With enough blocks, Q has approximately a χ² distribution with t − 1 degrees of "
+            "freedom under H₀.",
         ]
 
     def _numbers(self) -> Sequence[Content]:
@@ -79,27 +81,39 @@ class Friedman(HypothesisTest):
                 rf"C = 1 - \frac{{{ties}}}{{{b} \times {t**3 - t}}} = {c}, \quad "
                 rf"Q = \frac{{{raw}}}{{{c}}} = {tex(self.statistic, 6)}"
             ),
-            f"The area of χ²({self.df}) beyond {number(self.statistic)} gives "
-            f"{p_text(self.pvalue)}.",
+            f"The area of the χ²({self.df}) distribution to the right of "
+            f"{number(self.statistic)} gives {p_text(self.pvalue)}.",
         ]
 
 
 def friedman(m: Sample) -> Friedman:
-    """Friedman's rank test for one factor in blocks or units.
+    """Friedman's rank test for one factor in a block design or with repeated measures.
 
-    ``Q = 12 Σ (Rᵢ − b(t + 1)/2)² / (b t (t + 1))`` for t groups in b blocks, corrected for ties.
-    The p-value comes from χ²(t − 1), as in R.
+    Use it in place of `anova` when every block or subject receives every treatment and the
+    errors are far from normal. For t groups in b blocks, with rank sums Rᵢ, the statistic is
+    ``Q = 12 Σ (Rᵢ − b(t + 1)/2)² / (b t (t + 1))``, corrected for ties.
 
     Parameters
     ----------
     m : Model
-        With one factor, and `blocks` or `units`. A block that lacks a group is left out, and
-        several rows of one group in a block are averaged. Notes say so.
+        A model with one factor, no covariates, and `blocks` or `units`.
 
     Returns
     -------
     Friedman
-        Also with `table`, `ranks` and `concordance`.
+        With `statistic`, `df`, `pvalue`, `table`, `ranks` and `concordance` (Kendall's W).
+
+    See Also
+    --------
+    anova : The F test for the same design.
+    kruskal : The rank test for independent groups.
+
+    Notes
+    -----
+    The p-value comes from the χ² distribution with t − 1 degrees of freedom, as in R.
+
+    A block that lacks a group is left out. Several observations of one group in a block are
+    averaged. The result has a note in either case.
 
     Examples
     --------
@@ -113,39 +127,43 @@ def friedman(m: Sample) -> Friedman:
     if len(model.by) > 1 or model.covariates:
         raise DataError(
             f"{test} takes one factor and no covariates, but the model has "
-            f"{listing(map(quoted, (*model.by, *model.covariates)))}. Use ts.anova, or take one "
-            "level of the others at a time."
+            f"{listing(map(quoted, (*model.by, *model.covariates)))}. Use ts.anova, or test one "
+            "factor separately at each level of the others."
         )
-    subjects = subjects_of(model, test, "ts.kruskal")
-    layout = Repeated.of(model, subjects, model.groups, test, by_order=True)
-    ranks = midranks(layout.values)
-    (b, t), sums = ranks.shape, ranks.sum(axis=0)
+    subjects = find_subjects(model, test, "ts.kruskal")
+    wide = WideTable.of(model, subjects, model.groups, test, for_ranking=True)
+
+    # Rank within each block. Ties reduce the variance of the ranks by the factor `correction`.
+    ranks = midranks(wide.values)
+    b, t = ranks.shape
     correction = float(ranks.var(axis=1).mean()) / ((t**2 - 1) / 12)
     if correction == 0:
         raise DataError(
-            f"Within each block, all the values of {quoted(model.name)} are tied, so their ranks "
-            "cannot tell the groups apart. Check that this is the right column."
+            f"Within each block, all the values of {quoted(model.name)} are tied, so the groups "
+            "cannot be ranked. Check that this is the right column."
         )
-    expected = b * (t + 1) / 2
+
+    # Compare the rank sums with their expected value.
+    sums, expected = ranks.sum(axis=0), b * (t + 1) / 2
     uncorrected = 12 * float(np.sum((sums - expected) ** 2)) / (b * t * (t + 1))
     q = uncorrected / correction
-    small = f"With {b} blocks of {t}, the χ² approximation is rough, and so is the p-value."
+
+    notes = [*model.notes, *wide.notes]
+    if b * t < 30:
+        notes.append(f"With {b} blocks and {t} groups, the χ² p-value is a rough approximation.")
+    table = model.per_group(rank_sum=sums, expected=expected, mean_rank=sums / b)
+    blocks = pd.Index(wide.labels, name=subjects.name, tupleize_cols=False)
     return Friedman(
         title=f"{test} of {model.name} by {model.group_name}, within {subjects.name}",
-        notes=(*model.notes, *layout.notes, *[small] * (b * t < 30)),
+        notes=tuple(notes),
         statistic=q,
-        pvalue=float(chdtrc(t - 1, q)),
+        pvalue=float(chi2_sf(q, t - 1)),
         df=t - 1,
         symbol="Q",
         claim="that the groups differ",
         uncorrected=uncorrected,
         correction=correction,
         concordance=q / (b * (t - 1)),
-        ranks=partial(_by_block, model, ranks, layout.labels, subjects.name),
-        table=partial(model.per_group, rank_sum=sums, expected=expected, mean_rank=sums / b),
+        ranks=pd.DataFrame(ranks, blocks, table.index),
+        table=table,
     )
-
-
-def _by_block(model: Model, ranks: Floats, labels: list[Any], name: Hashable) -> pd.DataFrame:
-    blocks = pd.Index(labels, name=name, tupleize_cols=False)
-    return pd.DataFrame(ranks, blocks, model.per_group().index)

@@ -5,19 +5,25 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.special import chdtrc
 
 from teachstat.core.arrays import Floats
 from teachstat.core.display import Content, Math, Table, tex
-from teachstat.core.display.wording import p_text, plural
+from teachstat.core.display.wording import p_text
+from teachstat.core.distributions import chi2_sf
 from teachstat.core.errors import one_of
-from teachstat.core.inference.rank_null import RESAMPLES, Deals, deal
+from teachstat.core.inference.rank_permutations import (
+    PVALUE_METHODS,
+    RESAMPLES,
+    NullDistribution,
+    null_distribution,
+    small_group_note,
+)
 from teachstat.core.inference.ranks import Ranking, midranks
 from teachstat.core.model import Sample, as_model
 from teachstat.core.model.groups import Groups
 from teachstat.core.results import HypothesisTest
 
-SMALL = 5  # a group of this size or less makes the χ² approximation poor
+SMALL = 5  # the χ² approximation is poor if a group has this many observations or fewer
 
 
 def h_statistic(sums: Floats, sizes: np.ndarray, variance: float | Floats) -> Floats:
@@ -31,26 +37,23 @@ def kruskal_h(values: np.ndarray, groups: Groups) -> tuple[Floats, Floats]:
     ranks = midranks(values)
     with np.errstate(invalid="ignore"):
         h = h_statistic(groups.sums(ranks), groups.sizes, ranks.var(axis=-1, ddof=1))
-    return h, chdtrc(len(groups) - 1, h)
+    return h, chi2_sf(h, len(groups) - 1)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Kruskal(HypothesisTest):
-    """The Kruskal-Wallis test. `statistic` is H, corrected for ties.
+    """The result of `kruskal`. `statistic` is H, corrected for ties.
 
     Attributes
     ----------
     method : str
-        Where `pvalue` comes from: ``"exact"``, ``"permutation"`` or ``"asymptotic"``.
+        How `pvalue` was found: ``"exact"``, ``"permutation"`` or ``"asymptotic"``.
     asymptotic_pvalue : float
-        From χ² with `df` degrees of freedom, which is what R and SAS print.
+        The p-value from the χ² distribution with `df` degrees of freedom, as R and SAS print.
     uncorrected, correction : float
-        H before the correction for ties, and the divisor C.
-    mean_ranks : Series
+        H before the correction for ties, and the correction factor C.
     ranks : array
-        In row order.
-    table : DataFrame
-        A row for each group: ``n rank_sum expected sd mean_rank``.
+        The rank of each observation, in row order.
     """
 
     df: int
@@ -60,14 +63,16 @@ class Kruskal(HypothesisTest):
     correction: float
     ranks: Floats
     _ranking: Ranking
-    _deals: Deals | None
+    _null: NullDistribution | None
 
     @property
     def table(self) -> pd.DataFrame:
+        """A row for each group: ``n rank_sum expected sd mean_rank``."""
         return self._ranking.table
 
     @property
     def mean_ranks(self) -> pd.Series:
+        """The mean rank of each group."""
         return self.table["mean_rank"]
 
     def _body(self) -> Sequence[Content]:
@@ -78,13 +83,15 @@ class Kruskal(HypothesisTest):
 
     def _formula(self) -> Sequence[Content]:
         return [
-            "Rank all n values together; tied values share the mean of their ranks. Under H₀ "
-            "every group's mean rank should be near (n + 1)/2, and H measures how far they stray. "
-            "Rᵢ is the sum of the nᵢ ranks in group i.",
+            "Rank all n values together, giving tied values the mean of their ranks. Under H₀, "
+            "each group's mean rank has the expected value (n + 1)/2. H measures how far the mean "
+            "ranks are from that value. Rᵢ is the sum of the nᵢ ranks in group i.",
             Math(r"H_u = \frac{12}{n(n + 1)} \sum_i \frac{R_i^2}{n_i} - 3(n + 1)"),
-            "Ties make the ranks less variable. Each set of w tied values adds to the correction:",
+            "Ties reduce the variance of the ranks. The factor C corrects for this, where w is "
+            "the size of each set of tied values:",
             Math(r"H = \frac{H_u}{C}, \quad C = 1 - \frac{\sum (w^3 - w)}{n^3 - n}"),
-            "For t groups that are not small, H is close to χ² with t − 1 degrees of freedom.",
+            "If none of the t groups is small, H has approximately a χ² distribution with t − 1 "
+            "degrees of freedom under H₀.",
         ]
 
     def _numbers(self) -> Sequence[Content]:
@@ -100,36 +107,59 @@ class Kruskal(HypothesisTest):
                 rf"H_u = \frac{{12}}{{{n} \times {n + 1}}} \left({shown}\right) "
                 rf"- 3 \times {n + 1} = {uncorrected}"
             ),
-            *self._ranking.working(),
+            *self._ranking.explain_ties(),
             Math(rf"H = \frac{{{uncorrected}}}{{{tex(self.correction, 6)}}} = {h}"),
         ]
-        if self._deals is None:
+        if self._null is None:
             return [*steps, Math(rf"p = P(\chi^2_{{{self.df}}} \ge {h}) = {tex(self.pvalue, 3)}")]
-        return [*steps, self._deals.describe(), Math(rf"p = P(H \ge {h}) = {tex(self.pvalue, 3)}")]
+        return [*steps, self._null.describe(), Math(rf"p = P(H \ge {h}) = {tex(self.pvalue, 3)}")]
 
 
 def kruskal(
     m: Sample, *, method: str = "auto", resamples: int = RESAMPLES, seed: int = 0
 ) -> Kruskal:
-    """Test whether some groups tend to give larger values than others, using only ranks.
+    """The Kruskal-Wallis test of whether some groups tend to give larger values than others.
+
+    Use it in place of a one-way ANOVA when the errors are far from normal or the response is
+    ordinal. It still assumes independent observations. It is a test of medians only if the groups'
+    distributions have the same shape and variance.
 
     ``H = Σ nᵢ(R̄ᵢ − (n + 1)/2)² / s²``, where R̄ᵢ is a group's mean rank and s² is the variance of
-    all the ranks: n(n + 1)/12 without ties, and less with them. Normality is not assumed. It is a
-    test of medians only if the groups' distributions have the same shape and spread.
+    all the ranks. Without ties, s² = n(n + 1)/12.
 
     Parameters
     ----------
     m : Model
-        With no covariates. The cells of several factors are taken as the groups.
+        A model with no covariates, blocks or units. With several factors, each cell is a group.
     method : {"auto", "exact", "permutation", "asymptotic"}
-        "auto" uses χ² when every group has more than 5 rows. Otherwise it is exact where that is
-        quick, and samples permutations where it is not, for up to 500 rows.
-    resamples, seed : int
-        For the permutations.
+        How to find the p-value: from all permutations of the ranks, from random permutations, or
+        from the χ² approximation. See Notes for "auto".
+    resamples : int
+        The number of random permutations.
+    seed : int
+        The seed of the random permutations.
 
     Returns
     -------
     Kruskal
+        With `statistic`, `df`, `pvalue`, `method`, `asymptotic_pvalue`, `mean_ranks` and `table`.
+
+    See Also
+    --------
+    pairwise : With ``method="dunn"`` or ``"dscf"``, finds which groups differ.
+    rank_sum : The Mann-Whitney test for two groups.
+    friedman : The rank test for blocks or repeated measures.
+    welch : Compares means when the variances are unequal.
+
+    Notes
+    -----
+    "auto" uses the χ² approximation if every group has more than 5 observations. Otherwise it
+    gives the exact p-value if that is quick, as for three groups of 5 or four groups of 4. If not,
+    it uses random permutations for up to 500 observations, and beyond that the approximation with
+    a note.
+
+    Exact p-values are conditional on the ties. R's ``kruskal.test`` always uses χ², so compare it
+    with `asymptotic_pvalue`. The transformations in `teachstat.transforms` never change the ranks.
 
     References
     ----------
@@ -142,28 +172,23 @@ def kruskal(
     >>> ts.kruskal(ts.Model(ts.datasets.crabs(), "count", by="site")).headline
     'H(5) = 12.6, p = 0.027'
     """
-    method = one_of("method", method, ("auto", "exact", "permutation", "asymptotic"))
+    method = one_of("method", method, PVALUE_METHODS)
     model = as_model(m)
     ranking = Ranking.of(model, "The Kruskal-Wallis test")
     groups, ranks, notes = model.groups, ranking.ranks, ranking.notes
     variance, df, smallest = float(ranks.var(ddof=1)), len(groups) - 1, int(groups.sizes.min())
     h = float(h_statistic(groups.sums(ranks), groups.sizes, variance))
-    pvalue = asymptotic = float(chdtrc(df, h))
+    pvalue = asymptotic = float(chi2_sf(h, df))
 
-    deals = None
-    if method != "asymptotic" and (method != "auto" or smallest <= SMALL):
-        deals = deal(ranks, groups, method, resamples, seed)
-    if deals:
-        pvalue = deals.chance(h_statistic(deals.sums, deals.sizes, variance), h)
+    null = null_distribution(ranks, groups, method, smallest <= SMALL, resamples, seed)
+    if null:
+        pvalue = null.pvalue(h_statistic(null.sums, null.sizes, variance), h)
         notes += (
-            f"{deals.describe()} The χ² approximation gives {p_text(asymptotic)}.",
-            *deals.notes(pvalue),
+            f"{null.describe()} The χ² approximation gives {p_text(asymptotic)}.",
+            *null.notes(pvalue),
         )
     elif smallest <= SMALL:
-        notes += (
-            f"The smallest group has {plural(smallest, 'row')}, so the χ² p-value is rough. "
-            "Pass method='permutation' for a better one.",
-        )
+        notes += (small_group_note(smallest, "χ²"),)
     return Kruskal(
         title=f"Kruskal-Wallis test of {model.name} by {model.group_name}",
         notes=notes,
@@ -172,11 +197,11 @@ def kruskal(
         pvalue=pvalue,
         symbol="H",
         claim="that the groups differ",
-        method=deals.method if deals else "asymptotic",
+        method=null.method if null else "asymptotic",
         asymptotic_pvalue=asymptotic,
         uncorrected=h * ranking.correction,
         correction=ranking.correction,
         ranks=ranks,
         _ranking=ranking,
-        _deals=deals,
+        _null=null,
     )

@@ -1,11 +1,14 @@
-"""F ratios for slider steps and simulations: bare arrays in, along the last axis, no checks."""
+"""Fast F tests for sliders and simulations.
+
+These functions take arrays, work along the last axis, and do not check their input.
+"""
 
 from typing import Any
 
 import numpy as np
-from scipy.special import fdtrc
 
 from teachstat.core.arrays import Floats
+from teachstat.core.distributions import f_sf
 from teachstat.core.errors import DataError
 from teachstat.core.model.design import Design
 from teachstat.core.model.groups import Groups
@@ -16,12 +19,10 @@ def _f_test(values: Floats, residuals: Floats, df_model: int, df_null: int = 1) 
     explained = values - values[..., :1] - residuals
     explained -= explained.mean(axis=-1, keepdims=True)
     with np.errstate(divide="ignore", invalid="ignore"):
-        f = (
-            np.vecdot(explained, explained)
-            / df_model
-            / (np.vecdot(residuals, residuals) / df_error)
-        )
-    return f, fdtrc(df_model, df_error, f)
+        ms_model = np.vecdot(explained, explained) / df_model
+        ms_error = np.vecdot(residuals, residuals) / df_error
+        f = ms_model / ms_error
+    return f, f_sf(f, df_model, df_error)
 
 
 def f_ratio(values: Floats, groups: Groups) -> tuple[Any, Any]:
@@ -30,9 +31,9 @@ def f_ratio(values: Floats, groups: Groups) -> tuple[Any, Any]:
 
 
 def overall_f(values: Floats, design: Design) -> tuple[Any, Any]:
-    """The F and p-value of all the terms together, allowing for blocks. With units, use `anova`."""
+    """The F and p-value of all terms together, adjusted for blocks. With units, use `anova`."""
     if design.units:
-        raise DataError("This F test takes every row to be independent. With units, use ts.anova.")
+        raise DataError("This F test assumes independent observations. With units, use ts.anova.")
     if not design.blocks:
         return _f_test(values, design.residuals(values), design.full.rank - 1)
     df = design.full.rank - design.null.rank
@@ -40,6 +41,6 @@ def overall_f(values: Floats, design: Design) -> tuple[Any, Any]:
 
 
 def absolute_deviations(values: Floats, groups: Groups) -> Floats:
-    """Each value's distance from its group's median. Their F ratio is Brown and Forsythe's."""
+    """Each value's distance from its group's median, as used by the Brown-Forsythe test."""
     shifted = values - groups.spread(values[..., groups.first_rows])
     return np.abs(shifted - groups.spread(groups.medians(shifted)))

@@ -1,17 +1,15 @@
-"""Ranks, their ties, and the table of rank sums that every rank test starts from."""
+"""Ranks, ties, and the table of rank sums that the rank tests share."""
 
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from teachstat.core.arrays import Floats, read_only
-from teachstat.core.caching import Deferred
 from teachstat.core.display import Content, Math, tex
 from teachstat.core.display.wording import plural, quoted
 from teachstat.core.errors import DataError
-from teachstat.core.inference.comparing import require_plain_groups
+from teachstat.core.inference.requirements import require_one_way_layout
 from teachstat.core.model import Model
 
 
@@ -27,7 +25,7 @@ def midranks(values: np.ndarray) -> Floats:
     is_new = np.ones(values.shape, dtype=bool)
     is_new[..., 1:] = ordered[..., 1:] != ordered[..., :-1]
     in_order: Floats = np.arange(1.0, n + 1)
-    if not is_new.all():
+    if not is_new.all():  # replace the ranks in each run of tied values by their mean
         starts = np.flatnonzero(is_new)
         lengths = np.diff(starts, append=is_new.size)
         in_order = np.repeat(starts % n + (lengths + 1) / 2, lengths).reshape(values.shape)
@@ -38,12 +36,12 @@ def midranks(values: np.ndarray) -> Floats:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Ranking:
-    """A model's ranks.
+    """The ranks of a model's response.
 
     Attributes
     ----------
     ranks : array
-        In row order.
+        The rank of each observation, in row order.
     ties : array
         The size w of each set of tied values.
     table : DataFrame
@@ -54,35 +52,30 @@ class Ranking:
 
     ranks: Floats
     ties: Floats
-    table: Deferred[pd.DataFrame] = Deferred()
+    table: pd.DataFrame
     notes: tuple[str, ...]
 
     @classmethod
     def of(cls, model: Model, test: str) -> "Ranking":
-        """Rank the response, or raise DataError if `test` can learn nothing from its ranks."""
-        notes = require_plain_groups(model, test)
+        """Rank the response. Raise DataError, naming `test`, if the ranks cannot be compared."""
+        notes = require_one_way_layout(model, test)
         n, sizes = model.n, model.groups.sizes
         ranks = midranks(model.response.ordinal)
         counts = np.bincount((2 * ranks).astype(int))
         if counts.max() == n:
             raise DataError(
                 f"All {n} values of {quoted(model.name)} are tied at {quoted(model.y[0])}, so "
-                "their ranks cannot tell the groups apart. Check that this is the right column."
+                "the groups cannot be ranked. Check that this is the right column."
             )
         if len(sizes) == n:
             raise DataError(
                 f"{test} needs replicates, but each group of {quoted(model.group_name)} has one "
-                "row. Name a factor whose groups have several rows."
+                "observation. Choose a factor whose groups have several observations."
             )
         sums = model.groups.sums(ranks)
         sd = np.sqrt(ranks.var(ddof=1) * sizes * (n - sizes) / n)
-        table = partial(
-            model.per_group,
-            n=sizes,
-            rank_sum=sums,
-            expected=sizes * (n + 1) / 2,
-            sd=sd,
-            mean_rank=sums / sizes,
+        table = model.per_group(
+            n=sizes, rank_sum=sums, expected=sizes * (n + 1) / 2, sd=sd, mean_rank=sums / sizes
         )
         ties = counts[counts > 1].astype(float)
         return cls(ranks=read_only(ranks), ties=read_only(ties), table=table, notes=notes)
@@ -94,16 +87,18 @@ class Ranking:
 
     @property
     def correction(self) -> float:
-        """C = 1 − Σ(w³ − w)/(n³ − n): the share of the ranks' variance that the ties leave."""
-        return float(self.ranks.var(ddof=1)) / (self.n * (self.n + 1) / 12) if len(self.ties) else 1
+        """The factor by which ties reduce the variance of the ranks: 1 − Σ(w³ − w)/(n³ − n)."""
+        if not len(self.ties):
+            return 1
+        return float(self.ranks.var(ddof=1)) / (self.n * (self.n + 1) / 12)
 
-    def working(self) -> list[Content]:
-        """The correction for ties, with these numbers."""
+    def explain_ties(self) -> list[Content]:
+        """The calculation of the correction for ties."""
         if not len(self.ties):
             return ["No values are tied, so C = 1."]
         total = tex((self.ties**3 - self.ties).sum())
         return [
-            f"{self.ties.sum():.0f} values are tied, in {plural(len(self.ties), 'set')}; the "
-            f"largest has w = {self.ties.max():.0f}.",
+            f"{self.ties.sum():.0f} values are tied, in {plural(len(self.ties), 'set')}. The "
+            f"largest set has w = {self.ties.max():.0f}.",
             Math(rf"C = 1 - \frac{{{total}}}{{{self.n}^3 - {self.n}}} = {tex(self.correction, 6)}"),
         ]

@@ -1,98 +1,103 @@
-"""Mauchly's test of sphericity, and the F tests corrected for its failure."""
+"""Mauchly's test of sphericity, and the Greenhouse-Geisser and Huynh-Feldt corrections."""
 
 import math
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
-from functools import partial, reduce
+from functools import reduce
 from itertools import combinations
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.special import chdtrc, fdtrc
 
 from teachstat.core.arrays import Floats
-from teachstat.core.caching import Deferred
 from teachstat.core.display import Content, Math, Table, tex
 from teachstat.core.display.wording import listing, number, p_text, quoted
+from teachstat.core.distributions import chi2_sf, f_sf
 from teachstat.core.errors import DataError, one_of
-from teachstat.core.inference.repeated import Repeated, subjects_of
+from teachstat.core.fixes import Fix
+from teachstat.core.inference.repeated_measures import WideTable, find_subjects
 from teachstat.core.model import Model, Sample, as_model
 from teachstat.core.model.columns import Factor
 from teachstat.core.model.design import Design, cells_of, is_constant
+from teachstat.core.model.groups import Groups
 from teachstat.core.results import HypothesisTest
 
 _TEST = "Mauchly's test"
-_MOST_CONDITIONS = 500
+_MAX_CONDITIONS = 500
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Sphericity(HypothesisTest):
-    """Mauchly's test. `statistic` is W, which is 1 under perfect sphericity.
+    """The result of `sphericity`. `statistic` is Mauchly's W, which is 1 under exact sphericity.
 
     Attributes
     ----------
     term : str
-        The term within subjects that the single numbers describe.
+        The within-subjects term that `statistic`, `pvalue` and the two estimates of ε describe.
     greenhouse_geisser, huynh_feldt : float
-        The two estimates of ε, at most 1.
+        The two estimates of ε. Each is at most 1.
     table : DataFrame
-        The F test of each term within subjects: ``df df_error F pvalue``, and the corrected
-        ``gg_pvalue hf_pvalue``.
+        The F test of each within-subjects term: ``df df_error F pvalue``, and the corrected
+        p-values ``gg_pvalue hf_pvalue``.
     corrected : dict
-        Each term's p-value after Greenhouse and Geisser's correction.
+        Each term's p-value after the Greenhouse-Geisser correction.
     terms : DataFrame
-        For each term made of factors within subjects: ``W pvalue greenhouse_geisser huynh_feldt``.
+        A row for each term whose factors all vary within subjects:
+        ``W pvalue greenhouse_geisser huynh_feldt``.
     """
 
     term: str
     corrected: dict[str, float]
     greenhouse_geisser: float
     huynh_feldt: float
-    table: Deferred[pd.DataFrame] = Deferred()
-    terms: Deferred[pd.DataFrame] = Deferred()
-    _variances: Floats
+    table: pd.DataFrame
+    terms: pd.DataFrame
+    _eigenvalues: Floats
     _df_subjects: int
 
     def conclusion(self, alpha: float = 0.05) -> str:
         """What the p-value says at level `alpha`, in a sentence."""
-        if len(self._variances) == 1:
-            return "With 2 levels there is only one difference, so sphericity cannot fail."
+        if len(self._eigenvalues) == 1:
+            return "With 2 levels there is only one difference, so sphericity always holds."
         if math.isnan(self.pvalue):
-            return "Sphericity cannot be tested on these subjects. Use the corrected p-values."
+            return "There are too few subjects to test sphericity. Use the corrected p-values."
         return super().conclusion(alpha)
 
-    def _corrected(self) -> list[Content]:
+    def _corrected_tests(self) -> list[Content]:
         return [
-            f"Greenhouse-Geisser ε = {self.greenhouse_geisser:.3f}; Huynh-Feldt ε = "
-            f"{self.huynh_feldt:.3f}. The corrected tests, gg and hf, multiply both degrees of "
-            "freedom by ε.",
+            f"For {quoted(self.term)}, Greenhouse-Geisser ε = {self.greenhouse_geisser:.3f} and "
+            f"Huynh-Feldt ε = {self.huynh_feldt:.3f}. The corrected p-values (gg_pvalue and "
+            "hf_pvalue) come from multiplying both degrees of freedom of F by the term's ε.",
             Table(self.table),
         ]
 
     def _body(self) -> Sequence[Content]:
-        several = [Table(self.terms)] * (len(self.terms) > 1)
-        return [*super()._body(), *several, *self._corrected()]
+        body = list(super()._body())
+        if len(self.terms) > 1:
+            body.append(Table(self.terms))
+        return [*body, *self._corrected_tests()]
 
     def _hypotheses(self) -> tuple[str, str]:
         return (
-            f"every difference between two levels of {quoted(self.term)}, within a subject, has "
-            "the same variance.",
-            "some differences vary more than others.",
+            f"all within-subject differences between two levels of {quoted(self.term)} have the "
+            "same variance (sphericity).",
+            "some differences have a larger variance than others.",
         )
 
     def _formula(self) -> Sequence[Content]:
         return [
-            "Turn each subject's values into p orthonormal contrasts, and find their covariance "
-            "matrix, on ν degrees of freedom. Under sphericity its eigenvalues λ are all equal. W "
-            "compares their product with the largest that it could be:",
+            "Convert each subject's values to p orthonormal contrasts, and estimate their "
+            "covariance matrix on ν degrees of freedom. Under sphericity, the eigenvalues λ of "
+            "this matrix are all equal. W divides their product by its largest possible value:",
             Math(
                 r"W = \frac{\prod \lambda_i}{\bar{\lambda}^p}, \quad "
                 r"X^2 = -\left(\nu - \frac{2p^2 + p + 2}{6p}\right) \log W"
             ),
-            "X² is close to χ² on p(p + 1)/2 − 1 degrees of freedom. ε measures the failure, from "
-            "1 (none) down to 1/p. Greenhouse and Geisser's estimate is too low when ε is near 1, "
-            "and Huynh and Feldt's corrects for that.",
+            "Under H₀, X² has approximately a χ² distribution with p(p + 1)/2 − 1 degrees of "
+            "freedom. ε measures the departure from sphericity, from 1 (none) down to 1/p. The "
+            "Greenhouse-Geisser estimate is too low when ε is near 1. The Huynh-Feldt estimate "
+            "corrects this bias, and is capped at 1.",
             Math(
                 r"\varepsilon_{GG} = \frac{(\sum \lambda_i)^2}{p \sum \lambda_i^2}, \quad "
                 r"\varepsilon_{HF} = \frac{(\nu + 1) p \, \varepsilon_{GG} - 2}"
@@ -101,7 +106,7 @@ class Sphericity(HypothesisTest):
         ]
 
     def _numbers(self) -> Sequence[Content]:
-        values, nu, p = self._variances, self._df_subjects, len(self._variances)
+        values, nu, p = self._eigenvalues, self._df_subjects, len(self._eigenvalues)
         steps: list[Content] = [
             f"Here p = {p}, ν = {nu}, and the eigenvalues are {listing(map(number, values))}."
         ]
@@ -117,29 +122,49 @@ class Sphericity(HypothesisTest):
             rf"\varepsilon_{{GG}} = \frac{{{tex(values.sum())}^2}}{{{p} \times "
             rf"{tex(float(values @ values))}}} = {tex(self.greenhouse_geisser)}"
         )
-        return [*steps, epsilon, *self._corrected()]
+        return [*steps, epsilon, *self._corrected_tests()]
 
 
 def sphericity(m: Sample, term: Hashable | None = None) -> Sphericity:
-    """Test that all differences between repeated measures have one variance; correct F if not.
+    """Mauchly's test of sphericity, with corrected F tests for repeated measures.
 
-    `anova` with units assumes that they do. It often fails over time, where close measurements are
-    more alike than distant ones, and F then rejects too often.
+    Sphericity means that all differences between two measurements on a subject have the same
+    variance. `anova` assumes it. Use this function when subjects are measured under three or more
+    conditions, and especially over time, where close measurements are more highly correlated than
+    distant ones. Without a correction, the Type I error rate of the F test is then above α.
 
     Parameters
     ----------
     m : Model
-        With the subjects as `units` or `blocks`. Factors may vary within or between subjects.
-        A subject that lacks a level is left out, and replicates are averaged. Notes say so.
+        A model with the subjects as `units` or `blocks`. Factors may vary within or between
+        subjects. A covariate must be constant within each subject.
     term : str, optional
-        With several factors within subjects, which term the single numbers describe. By default,
-        the one that is furthest from sphericity.
+        With several within-subjects factors, the term that `statistic`, `pvalue` and ε describe.
+        By default, the term with the smallest p-value in Mauchly's test.
 
     Returns
     -------
     Sphericity
         With Mauchly's `statistic` and `pvalue`, `greenhouse_geisser`, `huynh_feldt`, and a `table`
         of corrected type III tests, as R's ``car::Anova`` gives.
+
+    See Also
+    --------
+    anova : The uncorrected F tests.
+    gls : Models the serial correlation directly.
+    friedman : A rank test for repeated measures.
+
+    Notes
+    -----
+    A subject that lacks a level is left out, and replicates are averaged. The result has a note in
+    either case. Each subject can have at most 500 measurements.
+
+    With several within-subjects factors, each term is tested against its own interaction with
+    subjects. `anova` pools those errors, so its F can differ.
+
+    The Huynh-Feldt ε uses the between-subjects error degrees of freedom, as in R, and is capped
+    at 1. If there are fewer such degrees of freedom than contrasts, Mauchly's p-value is NaN, but
+    the corrected tests are still valid.
 
     Examples
     --------
@@ -150,142 +175,213 @@ def sphericity(m: Sample, term: Hashable | None = None) -> Sphericity:
     ('W(5) = 0.7353, p = 0.20', 0.867)
     """
     model = as_model(m)
-    subjects = subjects_of(model, _TEST, "ts.equal_variance")
-    inside = [f for f in model.design.factors if not is_constant(f.codes, subjects.groups)]
-    conditions = cells_of(model.n, inside)
-    if not len(conditions) == math.prod(len(f.levels) for f in inside) <= _MOST_CONDITIONS:
-        raise DataError(
-            f"{_TEST} needs every combination of {listing(quoted(f.name) for f in inside)} in each "
-            f"subject, and at most {_MOST_CONDITIONS} of them. Use ts.anova or ts.gls."
-        )
-    layout = Repeated.of(model, subjects, conditions, _TEST)
-    between = _between(model, subjects, inside, layout)
-    nu, found, spectra = between.df_residual, {}, {}
-    tests: dict[str, tuple[Any, ...]] = {}
-    for size in range(1, len(inside) + 1 if model.interaction else 2):
-        for chosen in combinations(inside, size):
-            name = ":".join(str(factor.name) for factor in chosen)
-            scores = (layout.values @ _contrasts(inside, chosen)).T
-            e = between.residuals(scores)
-            if not np.abs(e).max() > 1e-12 * np.abs(layout.values).max():
-                raise DataError(
-                    f"Every subject shows exactly the same differences for {quoted(name)}, so "
-                    "there is no error variance. Check that this is the right column."
-                )
-            spectra[name] = np.linalg.svd(e, compute_uv=False) ** 2 / nu
-            spectra[name] = np.pad(spectra[name], (0, len(e) - len(spectra[name])))
-            found[name] = _mauchly(spectra[name], nu)
-            for effect, (df, ss) in _effects(model, between, chosen, scores).items():
-                df, df_error = df * len(e), nu * len(e)
-                f = ss / df / (np.sum(e**2) / df_error)
-                pvalues = [fdtrc(k * df, k * df_error, f) for k in (1, *found[name][2:])]
-                tests[effect] = (df, df_error, f, *pvalues)
+    subjects = find_subjects(model, _TEST, "ts.equal_variance")
+    within = [f for f in model.design.factors if not is_constant(f.codes, subjects.groups)]
+    wide = WideTable.of(model, subjects, _conditions(model, within), _TEST)
+    between = _between_subjects_design(model, subjects, within, wide)
+    nu = between.df_residual
 
-    terms = partial(
-        pd.DataFrame,
-        list(found.values()),
-        list(found),
-        ["W", "pvalue", "greenhouse_geisser", "huynh_feldt"],
-    )
-    worst = min(found, key=lambda name: (len(spectra[name]) == 1, found[name][1], found[name][2]))
-    name = worst if term is None else one_of("term", term, found)
-    (w, pvalue, gg, hf), p = found[name], len(spectra[name])
-    notes = [*model.notes, *layout.notes]
-    if p > 1:
-        notes.append(
-            f"{_TEST} misses much with few subjects, and needs normal errors. The corrected "
-            "p-values are a safe choice whatever it says."
-        )
-    if len(found) > 1:
-        notes.append(
-            "Here each term has an error of its own, its interaction with the subjects. ts.anova "
-            "pools those errors, so its F can differ."
-        )
-    columns = ["df", "df_error", "F", "pvalue", "gg_pvalue", "hf_pvalue"]
+    # Each within-subjects term has its own contrasts, Mauchly's test and F tests.
+    eigenvalues, mauchly = {}, {}
+    f_tests: dict[str, _FTest] = {}
+    for factors in _within_subjects_terms(within, model.interaction):
+        name = ":".join(str(factor.name) for factor in factors)
+        scores = (wide.values @ _orthonormal_contrasts(within, factors)).T
+        residuals = between.residuals(scores)
+        if not np.abs(residuals).max() > 1e-12 * np.abs(wide.values).max():
+            raise DataError(
+                f"Every subject shows exactly the same differences for {quoted(name)}, so "
+                "there is no error variance. Check that this is the right column."
+            )
+        eigenvalues[name] = _covariance_eigenvalues(residuals, nu)
+        mauchly[name] = _mauchly(eigenvalues[name], nu)
+        for effect, (df, ss) in _sums_of_squares(model, between, factors, scores).items():
+            f_tests[effect] = _f_test(ss, df, residuals, nu, mauchly[name])
+
+    def priority(name: str) -> tuple[bool, float, float]:
+        """Terms that can violate sphericity come first, by p-value and then by ε."""
+        return len(eigenvalues[name]) == 1, mauchly[name].pvalue, mauchly[name].greenhouse_geisser
+
+    name = min(mauchly, key=priority) if term is None else one_of("term", term, mauchly)
+    p = len(eigenvalues[name])
     return Sphericity(
         title=f"{_TEST} of sphericity for {name} in {model.name}",
-        notes=tuple(notes),
-        statistic=w,
-        pvalue=pvalue,
+        notes=(*model.notes, *wide.notes, *_notes(p, len(mauchly))),
+        statistic=mauchly[name].W,
+        pvalue=mauchly[name].pvalue,
         df=p * (p + 1) // 2 - 1,
         symbol="W",
         claim="against sphericity",
         term=name,
-        corrected={effect: float(row[4]) for effect, row in tests.items()},
-        greenhouse_geisser=gg,
-        huynh_feldt=hf,
-        table=partial(pd.DataFrame, list(tests.values()), list(tests), columns),
-        terms=terms,
-        _variances=spectra[name],
+        corrected={effect: float(test.gg_pvalue) for effect, test in f_tests.items()},
+        greenhouse_geisser=mauchly[name].greenhouse_geisser,
+        huynh_feldt=mauchly[name].huynh_feldt,
+        table=pd.DataFrame(list(f_tests.values()), list(f_tests)),
+        terms=pd.DataFrame(list(mauchly.values()), list(mauchly)),
+        _eigenvalues=eigenvalues[name],
         _df_subjects=nu,
     )
 
 
-def _between(model: Model, subjects: Factor, inside: list[Factor], layout: Repeated) -> Design:
-    """The design of the subjects themselves."""
+class _Mauchly(NamedTuple):
+    """A row of `Sphericity.terms`."""
+
+    W: float
+    pvalue: float
+    greenhouse_geisser: float
+    huynh_feldt: float
+
+
+class _FTest(NamedTuple):
+    """A row of `Sphericity.table`."""
+
+    df: int
+    df_error: int
+    F: float
+    pvalue: float
+    gg_pvalue: float
+    hf_pvalue: float
+
+
+def _notes(contrasts: int, terms: int) -> list[str]:
+    notes = []
+    if contrasts > 1:
+        notes.append(
+            f"{_TEST} has low power with few subjects, and assumes normal errors. It is safe to "
+            "report the corrected p-values whatever its result."
+        )
+    if terms > 1:
+        notes.append(
+            "Each term is tested against its own interaction with subjects. ts.anova pools those "
+            "errors, so its F can differ."
+        )
+    return notes
+
+
+def _conditions(model: Model, within: Sequence[Factor]) -> Groups:
+    """The cells of the within-subjects factors, which must all be present."""
+    conditions = cells_of(model.n, within)
+    possible = math.prod(len(factor.levels) for factor in within)
+    if len(conditions) != possible or possible > _MAX_CONDITIONS:
+        raise DataError(
+            f"{_TEST} needs every combination of {listing(quoted(f.name) for f in within)} in each "
+            f"subject, and at most {_MAX_CONDITIONS} combinations. Use ts.anova or ts.gls."
+        )
+    return conditions
+
+
+def _within_subjects_terms(within: list[Factor], interaction: bool) -> list[tuple[Factor, ...]]:
+    """The factors of each main effect and, if the model has them, of each interaction."""
+    sizes = range(1, len(within) + 1) if interaction else [1]
+    return [factors for size in sizes for factors in combinations(within, size)]
+
+
+def _between_subjects_design(
+    model: Model, subjects: Factor, within: list[Factor], wide: WideTable
+) -> Design:
+    """The design with one row for each subject."""
     design = model.design
     for name, values in design.covariates.items():
         if not is_constant(values, subjects.groups):
             raise DataError(
-                f"{_TEST} takes covariates that describe a whole subject, but {quoted(name)} "
-                f"varies within {quoted(subjects.name)}. Put it in by, leave it out, or use ts.gls."
+                f"{_TEST} needs each covariate to be constant within a subject, but {quoted(name)} "
+                f"varies within {quoted(subjects.name)}. Leave the covariate out, or use ts.gls. "
+                "To make it a factor in place of a covariate, use ",
+                Fix("by", [*model.by, name]),
+                ".",
             )
     between = Design(
-        len(layout.rows),
-        [factor.subset(layout.rows) for factor in design.factors if factor not in inside],
-        {name: values[layout.rows] for name, values in design.covariates.items()},
+        len(wide.rows),
+        [factor.subset(wide.rows) for factor in design.factors if factor not in within],
+        {name: values[wide.rows] for name, values in design.covariates.items()},
         design.interaction,
     )
     between.require_estimable()
     if between.df_residual < 1:
         raise DataError(
             f"{_TEST} needs more than one complete subject in some group. Use ts.anova, which "
-            "takes incomplete subjects too."
+            "also accepts incomplete subjects."
         )
     return between
 
 
-def _contrasts(inside: Sequence[Factor], chosen: Sequence[Factor]) -> Floats:
-    """Orthonormal columns for the interaction of `chosen`, averaged over the other factors."""
+def _orthonormal_contrasts(within: Sequence[Factor], factors: Sequence[Factor]) -> Floats:
+    """Columns for the term made of `factors`, averaged over the other within-subjects factors."""
     parts = []
-    for factor in inside:
+    for factor in within:
         basis = np.linalg.qr(np.ones((len(factor.levels), 1)), mode="complete")[0]
-        parts.append(basis[:, 1:] if factor in chosen else basis[:, :1])
+        parts.append(basis[:, 1:] if factor in factors else basis[:, :1])
     return reduce(np.kron, parts)
 
 
-def _effects(
-    model: Model, between: Design, chosen: Sequence[Factor], scores: Floats
+def _covariance_eigenvalues(residuals: Floats, nu: int) -> Floats:
+    """The eigenvalues of the contrasts' covariance matrix. `residuals` has a row per contrast."""
+    eigenvalues = np.linalg.svd(residuals, compute_uv=False) ** 2 / nu
+    return np.pad(eigenvalues, (0, len(residuals) - len(eigenvalues)))
+
+
+def _sums_of_squares(
+    model: Model, between: Design, factors: Sequence[Factor], scores: Floats
 ) -> dict[str, tuple[int, float]]:
-    """The term and its interactions with the subjects' terms: df per contrast, and SS."""
-    own, e = [factor.name for factor in chosen], between.residuals(scores)
-    # The term itself is the intercept of its contrasts: the part of 1 that no other column has.
+    """The df per contrast and SS of a term, and of its interactions with between-subjects terms."""
+    own = [factor.name for factor in factors]
+
+    # The term itself is tested as the intercept of its contrasts, adjusted for the other columns.
     columns = between.columns()
-    alone = 1 - columns @ np.linalg.lstsq(columns, np.ones(between.n))[0]
-    effects = {":".join(map(str, own)): (1, float(np.sum((scores @ alone) ** 2) / (alone @ alone)))}
-    for term in between.terms if model.interaction else ():
+    intercept = 1 - columns @ np.linalg.lstsq(columns, np.ones(between.n))[0]
+    ss = float(np.sum((scores @ intercept) ** 2) / (intercept @ intercept))
+    effects = {":".join(map(str, own)): (1, ss)}
+    if not model.interaction:
+        return effects
+
+    residuals = between.residuals(scores)
+    for term in between.terms:
         without = between.projection(between.adjusted_for(term, 3)).residuals(scores)
         names = [name for name in (*model.by, *model.covariates) if name in (*own, *term.columns)]
-        effects[":".join(map(str, names))] = term.df, float(np.sum((without - e) ** 2))
+        effects[":".join(map(str, names))] = term.df, float(np.sum((without - residuals) ** 2))
     return effects
+
+
+def _f_test(
+    ss: float, df_per_contrast: int, residuals: Floats, nu: int, mauchly: _Mauchly
+) -> _FTest:
+    """An effect's F test, uncorrected and with each estimate of ε."""
+    df, df_error = df_per_contrast * len(residuals), nu * len(residuals)
+    f = ss / df / (np.sum(residuals**2) / df_error)
+    epsilons = (1, mauchly.greenhouse_geisser, mauchly.huynh_feldt)
+    return _FTest(df, df_error, f, *(f_sf(f, e * df, e * df_error) for e in epsilons))
 
 
 def _chi_square(w: float, p: int, nu: int) -> float:
     return -(nu - (2 * p**2 + p + 2) / (6 * p)) * math.log(w)
 
 
-def _mauchly(variances: Floats, nu: int) -> tuple[float, float, float, float]:
-    """W, its p-value, and the two ε, from the eigenvalues of the contrasts' covariance."""
-    p, relative = len(variances), variances / variances.mean()
-    if p == 1:
-        return 1.0, 1.0, 1.0, 1.0
-    gg, w = float(1 / np.mean(relative**2)), float(relative.prod())
-    room = p * (nu - p * gg)
-    hf = min(((nu + 1) * p * gg - 2) / room, 1.0) if room > 1e-9 else gg if nu == 1 else 1.0
-    if nu < p:
-        return 0.0, math.nan, gg, hf
-    x, df = _chi_square(max(w, 1e-300), p, nu), p * (p + 1) / 2 - 1
+def _huynh_feldt(greenhouse_geisser: float, p: int, nu: int) -> float:
+    denominator = p * (nu - p * greenhouse_geisser)
+    if denominator > 1e-9:
+        return min(((nu + 1) * p * greenhouse_geisser - 2) / denominator, 1.0)
+    # The formula is 0/0 if ν = 1, and otherwise infinite.
+    return greenhouse_geisser if nu == 1 else 1.0
+
+
+def _mauchly_pvalue(w: float, p: int, nu: int) -> float:
+    """The χ² approximation with a second-order correction."""
+    x, df = max(_chi_square(max(w, 1e-300), p, nu), 0), p * (p + 1) / 2 - 1
     rho = 1 - (2 * p**2 + p + 2) / (6 * p * nu)
-    second = (p + 2) * (p - 1) * (p - 2) * (2 * p**3 + 6 * p**2 + 3 * p + 2) / 288
-    first, further = chdtrc(df, max(x, 0)), chdtrc(df + 4, max(x, 0))
-    return w, min(float(first + second / (nu * p * rho) ** 2 * (further - first)), 1.0), gg, hf
+    coefficient = (p + 2) * (p - 1) * (p - 2) * (2 * p**3 + 6 * p**2 + 3 * p + 2) / 288
+    first_order = chi2_sf(x, df)
+    correction = coefficient / (nu * p * rho) ** 2 * (chi2_sf(x, df + 4) - first_order)
+    return min(float(first_order + correction), 1.0)
+
+
+def _mauchly(eigenvalues: Floats, nu: int) -> _Mauchly:
+    """Mauchly's test and the two estimates of ε."""
+    p, relative = len(eigenvalues), eigenvalues / eigenvalues.mean()
+    if p == 1:
+        return _Mauchly(1.0, 1.0, 1.0, 1.0)
+    gg = float(1 / np.mean(relative**2))
+    hf = _huynh_feldt(gg, p, nu)
+    if nu < p:  # the covariance matrix is singular
+        return _Mauchly(0.0, math.nan, gg, hf)
+    w = float(relative.prod())
+    return _Mauchly(w, _mauchly_pvalue(w, p, nu), gg, hf)

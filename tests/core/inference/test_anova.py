@@ -107,10 +107,10 @@ def test_an_unknown_type(crabs):
         ts.anova(crabs, 4)
 
 
-def test_the_working_shows_the_numbers(crabs, trees):
+def test_the_worked_solution_shows_the_numbers(crabs, trees):
     assert "F = (76695 / 5)/(744493 / 144) = 15339/5170 = 2.967" in repr(ts.anova(crabs).explain())
     text = repr(ts.anova(trees).explain(alpha=0.01))
-    assert "no evidence of a slope on 'height' (p = 0.014)" in text
+    assert "only weak evidence that the slope on 'height' differs from 0 (p = 0.014)" in text
     assert "421.9" in text  # R: deviance(lm(Volume ~ Girth + Height, trees))
 
 

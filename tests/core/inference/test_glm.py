@@ -5,8 +5,9 @@ from pytest import approx
 from scipy import optimize, stats
 
 import teachstat as ts
+from teachstat.core.fixes import Fix
 from teachstat.core.inference.glm import fitting
-from tests.core.inference.uneven import uneven
+from tests.core.inference.unbalanced_data import unbalanced_poisons
 
 BOTH = ["poison", "treatment"]
 
@@ -31,7 +32,9 @@ negative-binomial log 1.12248503 0.0437264183 0.028736536 0.12810144 28.348332 1
 
 
 def additive(y, data=None):
-    return ts.Model(uneven() if data is None else data, y, BOTH, covariates="x", interaction=False)
+    return ts.Model(
+        unbalanced_poisons() if data is None else data, y, BOTH, covariates="x", interaction=False
+    )
 
 
 @pytest.mark.parametrize("line", FROM_R.strip().splitlines(), ids=lambda s: "-".join(s.split()[:2]))
@@ -56,10 +59,10 @@ def test_the_poisson_model_agrees_with_sas(crabs):
     )
     assert fit.criteria.loc["kernel log-likelihood", "value"] == approx(12475.6559)
     assert fit.means["mean"].tolist() == approx(crabs.summary["mean"].tolist())
-    assert "over-dispersed" in fit.notes[0]
+    assert fit.notes[0].fixes == (Fix("dispersion", "pearson"), Fix("family", "negative-binomial"))
 
 
-def test_the_over_dispersed_model_agrees_with_sas(crabs):
+def test_the_overdispersed_model_agrees_with_sas(crabs):
     fit = ts.glm(crabs, "poisson", dispersion="pearson", reference="last")
     assert fit.scale == approx(10.3737, abs=5e-5)
     assert fit.coefficients.loc["site[1]"].tolist() == approx(
@@ -78,7 +81,7 @@ def test_the_over_dispersed_model_agrees_with_sas(crabs):
     assert np.isnan(fit.aic)
 
 
-def test_r_and_deviance_versions_of_over_dispersion(crabs):
+def test_r_and_deviance_versions_of_overdispersion(crabs):
     fit = ts.glm(crabs, "poisson", dispersion="pearson", use_t=True)  # family = quasipoisson
     assert fit.coefficients.loc["site[2]", "pvalue"] == approx(0.105727315)
     assert ts.glm(crabs, "poisson", dispersion="deviance").phi == approx(71.2131, abs=5e-5)
@@ -86,7 +89,7 @@ def test_r_and_deviance_versions_of_over_dispersion(crabs):
 
 def test_terms_agree_with_r():
     # car::Anova(glm(c ~ poison * treatment, quasipoisson), type, test = "F") with contr.sum
-    fit = ts.glm(ts.Model(uneven(), "c", by=BOTH), "poisson", dispersion="pearson")
+    fit = ts.glm(ts.Model(unbalanced_poisons(), "c", by=BOTH), "poisson", dispersion="pearson")
     assert fit.terms["statistic"].tolist() == approx([14.8533238, 6.6485601, 1.1367608])
     assert fit.test("poison", ss_type=2).statistic == approx(22.9415707)
     assert fit.test("poison", ss_type=1).statistic == approx(24.41930157)
@@ -96,7 +99,7 @@ def test_terms_agree_with_r():
 
 
 def test_the_normal_family_is_the_analysis_of_variance():
-    model = ts.Model(uneven(), "time", by=BOTH, covariates="x")
+    model = ts.Model(unbalanced_poisons(), "time", by=BOTH, covariates="x")
     fit = ts.glm(model, "normal")
     assert fit.terms["pvalue"].tolist() == approx(ts.anova(model).table["pvalue"].tolist()[:-1])
     assert fit.standardized_residuals == approx(model.studentized)
@@ -119,20 +122,20 @@ def test_the_negative_binomial_agrees_with_glm_nb(crabs):
     assert (fit.k, fit.loglik) == approx((0.3401851892, -565.5172743))
 
 
-def test_strongly_clumped_counts_reach_the_maximum():
+def test_strongly_overdispersed_counts_reach_the_maximum():
     y = np.array([560, 0, 1, 1456, 8, 30, 1, 1253, 0, 1])
     x = np.array([1.0, -0.4, -1.3, 1.7, 0.8, -0.6, -3.2, 2.0, -1.1, 1.6])
     fit = ts.glm(ts.Model({"x": x, "y": y}, "y", covariates="x"), "negative-binomial")
 
-    def misfit(p):
+    def negative_loglik(p):
         k, mu = np.exp(p[2]), np.exp(p[0] + p[1] * x)
         return -stats.nbinom.logpmf(y, k, k / (k + mu)).sum()
 
     assert fit.converged
-    assert fit.loglik == approx(-optimize.minimize(misfit, [4, 1, -1]).fun)
+    assert fit.loglik == approx(-optimize.minimize(negative_loglik, [4, 1, -1]).fun)
 
 
-def test_counts_without_clumping_give_the_poisson_fit():
+def test_counts_without_overdispersion_give_the_poisson_fit():
     model = ts.Model.from_groups({"a": [3, 4, 3, 4], "b": [7, 8, 8, 9]})
     fit = ts.glm(model, "negative-binomial")
     assert fit.k == np.inf
@@ -160,7 +163,7 @@ def test_a_group_of_zeros_is_named_and_gets_no_wald_test(family):
 
 
 def test_a_level_of_zeros_leaves_the_other_effects_as_they_are_without_it():
-    data = uneven()
+    data = unbalanced_poisons()
     fit = ts.glm(additive("c", data.assign(c=data["c"].where(data["poison"] != 3, 0))), "poisson")
     without = ts.glm(additive("c", data[data["poison"] != 3]), "poisson").coefficients
     assert fit.coefficients.drop("poison[3]").to_numpy() == approx(without.to_numpy(), rel=1e-6)
@@ -198,7 +201,7 @@ def test_a_link_that_allows_impossible_means_still_finds_the_maximum():
 
 
 def test_a_fit_that_did_not_converge_gets_no_tests(monkeypatch):
-    monkeypatch.setattr(fitting, "MOST_STEPS", 0)
+    monkeypatch.setattr(fitting, "MAX_ITERATIONS", 0)
     fit = ts.glm(additive("c"), "poisson")
     assert not fit.converged
     assert "did not converge" in fit.notes[0]
@@ -210,7 +213,7 @@ def test_a_fit_that_did_not_converge_gets_no_tests(monkeypatch):
 @pytest.mark.parametrize("unit", [1e-100, 1e100])
 @pytest.mark.parametrize("family", ["normal", "gamma", "inverse-gaussian"])
 def test_units_do_not_change_the_tests(family, unit):
-    data = uneven()
+    data = unbalanced_poisons()
     plain = ts.glm(additive("time"), family)
     scaled = ts.glm(
         additive("time", data.assign(time=data["time"] * unit, x=data["x"] + 1e9)), family
@@ -222,7 +225,7 @@ def test_units_do_not_change_the_tests(family, unit):
 
 
 def test_values_near_1e12_keep_their_digits():
-    data = uneven()
+    data = unbalanced_poisons()
     far = additive("c", data.assign(c=data["c"] + 1e12))
     assert ts.glm(far, "normal").deviance == approx(ts.glm(additive("c"), "normal").deviance)
     # So far from 0, every family is the normal one with another unit.
@@ -258,14 +261,14 @@ def test_a_table_of_counts_needs_no_replicates():
         ([1, 0], "gamma", {}, "positive values"),
         ([2, 2], "gamma", {}, "no variation"),
         ([1, -3], "normal", {"link": "log"}, "positive means"),
-        ([1, 3], "binomial", {}, "Pass trials="),
+        ([1, 3], "binomial", {}, "trials="),
         ([1, 3], "binomial", {"trials": 2}, "3 out of 2"),
         ([1, 3], "binomial", {"trials": [4, np.nan]}, "missing in row 1"),
         ([1, 3], "binomial", {"trials": [4]}, "each of the 2 rows"),
         ([3, 3], "binomial", {"trials": 3}, "is a success"),
-        ([1, 3], "poisson", {"trials": 4}, "belongs to family='binomial'"),
+        ([1, 3], "poisson", {"trials": 4}, 'family="binomial"'),
         ([1, 3], "poisson", {"link": "logit"}, "Poisson family, link must be"),
-        ([1, 3], "quasipoisson", {}, "dispersion='pearson'"),
+        ([1, 3], "quasipoisson", {}, 'dispersion="pearson"'),
         ([1, 3], "negative-binomial", {"dispersion": "pearson"}, "already measures"),
     ],
 )
@@ -274,14 +277,14 @@ def test_bad_input_is_named(values, family, options, words):
         ts.glm(values, family, **options)
 
 
-def test_bad_questions_are_named(crabs):
+def test_invalid_terms_and_contrasts_raise_an_error(crabs):
     fit = ts.glm(crabs, "poisson")
     twins = ts.Model({"y": [1, 2, 4, 9], "a": [1, 1, 2, 2], "b": [1, 2, 1, 2]}, "y", ["a", "b"])
     for ask, words in (
         (lambda: fit.test("sight"), "no term 'sight'"),
         (lambda: fit.contrast(1, 9), "no group 9"),
         (lambda: fit.contrast(1, 1), "two different"),
-        (lambda: ts.glm(twins, "poisson").contrast(1, 2), "factor='a'"),
+        (lambda: ts.glm(twins, "poisson").contrast(1, 2), 'factor="a"'),
         (lambda: ts.glm(ts.Model.from_groups({"a": [1, 2]}), "poisson"), "only one group"),
     ):
         with pytest.raises(ts.DataError, match=words):

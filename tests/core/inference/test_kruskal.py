@@ -9,6 +9,7 @@ from pytest import approx
 from scipy import stats
 
 import teachstat as ts
+from teachstat.core.fixes import Fix
 from teachstat.core.inference.kruskal import kruskal_h
 from teachstat.core.inference.ranks import midranks
 from teachstat.core.model.groups import Groups
@@ -70,10 +71,10 @@ def test_a_tiny_group_in_large_data_is_noted():
     groups = {name: rng.random(size) for name, size in {"a": 2, "b": 3000, "c": 3000}.items()}
     result = ts.kruskal(ts.Model.from_groups(groups))
     assert result.pvalue == approx(stats.kruskal(*groups.values()).pvalue)
-    assert "rough" in result.notes[0]
+    assert result.notes[0].fixes == (Fix("method", "permutation"),)
 
 
-def test_the_kernel_works_on_a_stack():
+def test_kruskal_h_handles_many_samples_at_once():
     groups, values = Groups.of_sizes([3, 5, 4]), np.random.default_rng(0).poisson(3, (5, 12))
     assert kruskal_h(values, groups)[1] == approx(stats.kruskal(*groups.split(values), axis=1)[1])
     assert np.isnan(kruskal_h(np.ones(12), groups)).all()

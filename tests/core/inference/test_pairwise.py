@@ -12,9 +12,9 @@ from scipy import stats
 from statsmodels.stats.multitest import multipletests
 
 import teachstat as ts
-from teachstat.core.inference.pairwise.building import METHODS
+from teachstat.core.inference.pairwise.analysis import METHODS
 from teachstat.core.inference.pairwise.letters import compact_letters
-from tests.core.inference.uneven import uneven
+from tests.core.inference.unbalanced_data import unbalanced_poisons
 
 
 def around(means, sizes):
@@ -48,7 +48,9 @@ def test_tukey_agrees_with_sas(crabs):
 
 
 def test_tukey_kramer_agrees_with_r_in_either_order():
-    result = ts.pairwise(ts.Model(uneven(), "time", by="treatment"))  # TukeyHSD(aov(...))
+    result = ts.pairwise(
+        ts.Model(unbalanced_poisons(), "time", by="treatment")
+    )  # TukeyHSD(aov(...))
     pair, back = result.pair("D", "A"), result.pair("A", "D")
     assert (pair.difference, pair.low, pair.high, pair.pvalue) == approx(
         (0.26, 0.00722775221, 0.5127722478, 0.04181208603), abs=1e-7
@@ -66,7 +68,7 @@ def test_tukey_kramer_agrees_with_r_in_either_order():
 )
 def test_one_factor_of_two_agrees_with_emmeans(options, first_pair):
     # pairs(emmeans(lm(time ~ poison * treatment + x), "poison")), and with poison + treatment
-    model = ts.Model(uneven(), "time", by=["poison", "treatment"], **options)
+    model = ts.Model(unbalanced_poisons(), "time", by=["poison", "treatment"], **options)
     pair = ts.pairwise(model, factor="poison").pair(1, 2)
     assert (pair.difference, pair.se, pair.pvalue) == approx(first_pair)
 
@@ -84,7 +86,7 @@ def test_lsd_agrees_with_r(crabs):
     assert ts.pairwise(crabs, "lsd", adjust="holm").pair(2, 5).pvalue == approx(0.06279189)
 
 
-def test_snk_lowers_the_bar_for_neighbours():
+def test_snk_has_a_smaller_critical_difference_for_neighbours():
     model = around([0, 1, 2], [10, 10, 10])
     result = ts.pairwise(model, "snk")
     assert result.pair("a", "b").critical == approx(
@@ -104,7 +106,7 @@ def test_snk_tests_nothing_inside_a_range_that_is_not_significant():
     assert "stopped" in repr(inner)
 
 
-def test_games_howell_is_welch_held_to_the_studentized_range(crabs):
+def test_games_howell_is_welchs_t_with_the_studentized_range(crabs):
     parts = crabs.groups.split(crabs.y)
     welch = stats.ttest_ind(parts[1], parts[3], equal_var=False)
     pair = ts.pairwise(crabs, "games-howell").pair(2, 4)

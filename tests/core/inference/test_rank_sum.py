@@ -49,10 +49,10 @@ def test_equal_groups_give_a_p_value_of_one():
     assert (result.z, result.pvalue) == (0, 1)
 
 
-def test_hopelessly_small_groups_are_noted():
+def test_a_note_gives_the_smallest_possible_p_value():
     result = ts.rank_sum(ts.Model.from_groups({"a": [1, 2, 3], "b": [4, 5, 6]}))
     assert result.pvalue == approx(2 / 20)
-    assert "could not be below 0.1" in result.notes[-1]
+    assert "is 0.1." in result.notes[-1]
 
 
 def test_more_groups_are_sent_to_kruskal(crabs):

@@ -48,11 +48,11 @@ def test_origin_and_unit_do_not_matter(offset, unit):
 
 def test_many_small_groups_are_noted(crabs):
     many = ts.Model.from_groups({k: [0, 1, 2, 4, 8 + k] for k in range(30)})
-    assert "more often than α" in ts.welch(many).notes[0]
+    assert "Type I error" in ts.welch(many).notes[0]
     assert not ts.welch(crabs).notes
 
 
-def test_the_kernel_works_on_a_stack():
+def test_welch_f_handles_many_samples_at_once():
     groups, values = Groups.of_sizes([3, 5, 4]), np.random.default_rng(0).normal(size=(5, 12))
     expected = [anova_oneway(groups.split(row)).pvalue for row in values]
     assert welch_f(values, groups)[1] == approx(expected)

@@ -1,6 +1,7 @@
-"""The analysis of variance: with one error, or with an error for each level of units."""
+"""The analysis of variance, for fixed-effects models and for mixed models."""
 
 from teachstat.core.inference.anova.building import anova
-from teachstat.core.inference.anova.result import Anova, type_number
+from teachstat.core.inference.anova.naming import analysis_name
+from teachstat.core.inference.anova.result import Anova, parse_ss_type
 
-__all__ = ["Anova", "anova", "type_number"]
+__all__ = ["Anova", "analysis_name", "anova", "parse_ss_type"]

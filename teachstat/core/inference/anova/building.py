@@ -1,51 +1,98 @@
 """The analysis of variance, with sums of squares of types I, II and III."""
 
 import math
-from functools import partial
 
 import numpy as np
 import pandas as pd
-from scipy.special import fdtrc
 
 from teachstat.core.arrays import EPSILON, Floats
+from teachstat.core.display import Message
 from teachstat.core.display.wording import listing, number, quoted
+from teachstat.core.distributions import f_sf
 from teachstat.core.errors import DataError
+from teachstat.core.fixes import Fix
+from teachstat.core.inference.anova.mixed import mixed_anova
+from teachstat.core.inference.anova.naming import anova_title
 from teachstat.core.inference.anova.result import (
     ADJUSTED_FOR,
-    TYPES,
     Anova,
-    claim_of,
-    residual_pair,
+    overall_claim,
+    parse_ss_type,
+    residuals_without_and_with,
     row_names,
-    type_number,
 )
-from teachstat.core.inference.anova.stratified import stratified
 from teachstat.core.model import Model, Sample, as_model
-from teachstat.core.model.design import cells_of
+from teachstat.core.model.design import Design, cells_of
 
 
 def anova(m: Sample, ss_type: int = 3) -> Anova:
     """The analysis of variance: an F test for each factor, interaction and covariate.
 
-    A term's sum of squares is the fall in the residual sum of squares when it joins the model, and
-    ``F = (SS / df) / MSE``. With units, each term is tested against the error of its own stratum:
-    exactly for balanced data, as R's ``aov`` does, and otherwise by REML with Satterthwaite's
-    degrees of freedom, as lmerTest does.
+    Use it to test whether means differ when the errors are independent and normal with equal
+    variances. The model decides which analysis this is: a one-way or factorial ANOVA, a randomised
+    block design (`blocks`), an ANCOVA (`covariates`), or a mixed model (`units`), such as a nested,
+    split-plot or repeated-measures design.
+
+    A term's sum of squares (SS) is the reduction in the residual sum of squares when the term is
+    added to the model, and ``F = (SS / df) / MSE``.
 
     Parameters
     ----------
     m : Model
+        A model with at least one factor, block, covariate or level of units.
     ss_type : {1, 2, 3}
-        What each term is adjusted for. 1: the terms before it, as R's ``anova``. 2: every term
-        that does not contain it. 3: every other term, in sum-to-zero coding, as SAS. The types
-        agree for one factor, and for balanced designs without covariates.
+        The type of sums of squares, which says what each term is adjusted for. Type I adjusts for
+        the earlier terms, as R's ``anova`` does. Type II adjusts for every term that does not
+        contain it. Type III adjusts for every other term, in sum-to-zero coding, as SAS does. The
+        types agree for one factor, and for balanced designs without covariates.
 
     Returns
     -------
     Anova
-        With `table`. Its `statistic`, `pvalue` and `df` are those of the only term, or of all the
-        terms together. `effect_sizes` has partial η² and ω². With units, `table` has
-        ``df_error``, and `components` holds the variances.
+        With `table`, `effect_sizes` (partial η² and ω²) and `r_squared`. Its `statistic`, `df` and
+        `pvalue` test all the terms together, except the blocks. With units, it also has
+        `components` (the variance components), `strata` and `method`.
+
+    See Also
+    --------
+    check : Checks the assumptions, and recommends an analysis.
+    means, contrast, pairwise : Estimate and compare the means.
+    welch : The one-way test for unequal variances.
+    kruskal : The one-way test on ranks.
+    sphericity : Corrects the F tests for repeated measures.
+
+    Notes
+    -----
+    **Order of terms.** The table lists blocks, factors, covariates and then interactions, and
+    type I uses this order. An empty cell or confounded factors raise `DataError`. A column called
+    ``Residuals`` gets the row ``Residuals (term)``.
+
+    **Blocks** are fixed effects that interact with nothing. They may be incomplete, crossed or
+    nested. A term that is confounded with blocks is left out, and a partly confounded term keeps
+    its remaining degrees of freedom. Only comparisons within blocks are used. To recover the
+    information between incomplete blocks, give them as `units`.
+
+    **Separate slopes.** Type III tests a factor at the covariate's mean. R and SAS test it at 0,
+    and agree once the covariate is centred. Type II does not adjust a factor for its own slopes,
+    as in R's car package (lmerTest does adjust it).
+
+    **Units** are nested random effects, and each term is tested against the error of its own
+    stratum. With units and no terms, the test is of whether the units differ.
+
+    - The data are balanced if the units at each level have one size and least squares keeps the
+      strata separate. Groups may have unequal numbers of units. The F tests are then exact, and
+      with ``ss_type=1`` they agree with R's ``aov`` with ``Error()``.
+    - Other data are fitted by REML, with Satterthwaite's degrees of freedom from the observed
+      information, as in lmerTest. A term's ``ss`` is on the scale of the observations and
+      ``ms_error`` is ``ms / F``, whereas lmerTest scales its SS by the residual variance.
+    - Variance components are never negative. If one is estimated at 0, balanced data keep their
+      exact strata, and unbalanced data pool that level with the next, as in lmerTest.
+    - One unit for each group raises `DataError`, because there is no replication.
+
+    **Limits.** Without units, the largest factor or block may have any number of levels. The other
+    effects, or all the effects in a model with units, are limited to 2,000, and to 50 million
+    entries in the model matrix. An unbalanced model with units may have 500 effects, and any model
+    may have 300 separate slopes. The number of units has no limit.
 
     Examples
     --------
@@ -68,101 +115,109 @@ def anova(m: Sample, ss_type: int = 3) -> Anova:
     models, Journal of Statistical Software 82(13), 1–26.
     """
     model = as_model(m)
-    ss_type = type_number(ss_type)
-    design = model.design
-    if not (design.terms or model.units):
+    ss_type = parse_ss_type(ss_type)
+    if not (model.design.terms or model.units):
         raise DataError(
             f"ANOVA needs at least 2 groups to compare, but {quoted(model.name)} is one group. "
-            "Name a factor or a covariate, as in ts.Model(data, 'count', by='site')."
+            "Use ",
+            Fix("by"),
+            " to add a factor, or ",
+            Fix("covariates"),
+            " to add a covariate.",
         )
-    design.require_estimable()
-    title = f"Analysis of variance of {model.name}"
-    title += f" (type {TYPES[ss_type]})" * (len(design.terms) > 1)
-    if model.units:
-        return stratified(model, ss_type, title, _overall_claim(model), _caveats(model, ss_type))
+    model.design.require_estimable()
+    analyse = mixed_anova if model.units else _fixed_effects_anova
+    return analyse(model, ss_type, anova_title(model, ss_type), _notes(model, ss_type))
 
+
+def _fixed_effects_anova(model: Model, ss_type: int, title: str, notes: list[str]) -> Anova:
+    design = model.design
     mse, df_error = model.mse, design.df_residual
+
+    # The F test of each term.
     df = np.array([term.df for term in design.terms])
-    ss = np.array([_fall(*residual_pair(model, term, ss_type)) for term in design.terms])
+    ss = np.array([_extra_ss(*residuals_without_and_with(model, t, ss_type)) for t in design.terms])
     f = ss / df / mse
-    pvalues = fdtrc(df, df_error, f).tolist()
-    table = partial(
-        pd.DataFrame,
-        {
-            "df": [*df, df_error],
-            "ss": [*ss, mse * df_error],
-            "ms": [*(ss / df), mse],
-            "F": [*f, np.nan],
-            "pvalue": [*pvalues, np.nan],
-        },
-        index=row_names(design.terms),
-    )
-    explained = _fall(design.projection([]).residuals(model.centered), model.residuals)
+    pvalues = f_sf(f, df, df_error).tolist()
+    columns = {
+        "df": [*df, df_error],
+        "ss": [*ss, mse * df_error],
+        "ms": [*(ss / df), mse],
+        "F": [*f, np.nan],
+        "pvalue": [*pvalues, np.nan],
+    }
+
+    # The overall F test starts from a model with the blocks. R² starts from the grand mean.
     df_overall = design.full.rank - design.null.rank
-    overall = _fall(design.null.residuals(model.centered), model.residuals) / df_overall / mse
+    f_overall = _extra_ss(design.null.residuals(model.centered), model.residuals) / df_overall / mse
+    ss_model = _extra_ss(design.projection([]).residuals(model.centered), model.residuals)
     return Anova(
         title=title,
-        notes=(*model.notes, *_caveats(model, ss_type)),
-        statistic=float(overall),
-        pvalue=float(fdtrc(df_overall, df_error, overall)),
+        notes=(*model.notes, *notes),
+        statistic=float(f_overall),
+        pvalue=float(f_sf(f_overall, df_overall, df_error)),
         df=(df_overall, df_error),
         symbol="F",
-        claim=_overall_claim(model),
-        table=table,
+        claim=overall_claim(design.treatments or design.terms),
+        table=pd.DataFrame(columns, row_names(design.terms)),
         pvalues=tuple(pvalues),
         ss_type=ss_type,
-        r_squared=explained / (explained + mse * df_error),
+        r_squared=ss_model / (ss_model + mse * df_error),
         model=model,
     )
 
 
-def _fall(without: Floats, with_: Floats) -> float:
-    """The fall in the residual sum of squares, which is the squared change in the residuals.
+def _extra_ss(reduced: Floats, full: Floats) -> float:
+    """The extra sum of squares, from the residuals of a reduced and a full model.
 
-    Subtracting the two sums of squares instead would lose a small effect to rounding.
+    It is computed from the change in the residuals. Subtracting the two residual sums of squares
+    would lose a small effect to rounding error.
     """
-    change = without - with_
+    change = reduced - full
     ss = float(change @ change)
-    return ss if ss > (16 * EPSILON) ** 2 * (without @ without) else 0.0
+    return ss if ss > (16 * EPSILON) ** 2 * (reduced @ reduced) else 0.0
 
 
-def _overall_claim(model: Model) -> str:
-    terms = model.design.treatments or model.design.terms
-    if len(terms) != 1:
-        return "that the terms together explain something" if terms else "that the units differ"
-    return "that the group means differ" if model.by else claim_of(terms[0])
+def _is_balanced(design: Design) -> bool:
+    """Whether all cells have one size, and each block holds each term's levels equally often."""
+    crossings = [list(design.factors)]
+    for block in design.blocks:
+        for term in design.terms:
+            if term.columns != (block.name,):
+                crossings.append([block, *(design.named[name] for name in term.factors)])
+    for factors in crossings:
+        cells = cells_of(design.n, factors)
+        if np.ptp(cells.sizes) or len(cells) != math.prod(len(f.levels) for f in factors):
+            return False
+    return True
 
 
-def _caveats(model: Model, ss_type: int) -> list[str]:
-    design, notes = model.design, []
+def _notes(model: Model, ss_type: int) -> list[str]:
+    """Notes on how the type of sums of squares affects the tests."""
+    design = model.design
+    if len(design.terms) <= 1 or (not model.covariates and _is_balanced(design)):
+        return []
+    if ss_type == 1:
+        return [
+            Message(
+                "Each term is adjusted only for the terms above it, so the tests depend on the "
+                "order of the terms. For tests that do not, use ",
+                Fix("ss_type", 2),
+                " or ",
+                Fix("ss_type", 3),
+                ".",
+            )
+        ]
+    notes = []
     if model.slopes == "separate" and ss_type == 3:
         means = (f"{name} = {number(values.mean())}" for name, values in design.covariates.items())
         notes.append(
-            "With separate slopes, the difference between groups depends on where it is taken. "
-            f"The factors are tested at the mean, {listing(means)}. R and SAS test them at 0 "
-            "unless the covariate is centred."
+            "With separate slopes, the difference between groups depends on the covariate. The "
+            f"factors are tested at its mean, {listing(means)}. R and SAS test them at 0 unless "
+            "the covariate is centred."
         )
-    if len(design.terms) <= 1:
-        return notes
-    # Blocks that each hold a fair share of every group leave the sums of squares as they are.
-    layouts = [list(design.factors)] + [
-        [block, *(design.named[name] for name in term.factors)]
-        for block in design.blocks
-        for term in design.terms
-        if term.columns != (block.name,)
-    ]
-    is_balanced = all(
-        np.ptp((cells := cells_of(model.n, factors)).sizes) == 0
-        and len(cells) == math.prod(len(factor.levels) for factor in factors)
-        for factors in layouts
-    )
-    if is_balanced and not model.covariates:
-        return notes
-    if ss_type == 1:
-        return [
-            "Each term is adjusted only for those above it, and here the order matters. "
-            "Use ss_type=2 or 3 for tests that do not depend on it."
-        ]
-    adjusted = f"term is adjusted for {ADJUSTED_FOR[ss_type]}"
-    adjusted = adjusted if design.named else "slope is adjusted for the others"
-    return [*notes, f"Each {adjusted}, so the sums of squares need not add up to the total."]
+    if design.named:
+        adjustment = f"Each term is adjusted for {ADJUSTED_FOR[ss_type]}"
+    else:
+        adjustment = "Each slope is adjusted for the other slopes"
+    return [*notes, f"{adjustment}, so the sums of squares need not add up to the total."]

@@ -1,4 +1,4 @@
-"""The six distributions: each one's variance, deviance and log-likelihood.
+"""The six GLM families, each with its variance function, deviance and log-likelihood.
 
 A binomial response is the proportion of successes, and m is its number of trials. For the other
 families m is 1.
@@ -16,30 +16,35 @@ from teachstat.core.arrays import Floats
 from teachstat.core.counts.distributions import log_negative_binomial
 from teachstat.core.counts.precise import half_deviance, log_poisson, log_ratio, stirling_error
 
-TINY = 1e-300  # stands in for a mean of 0
+TINY = 1e-300  # replaces a mean of 0 in a logarithm or a denominator
 
 
-def _half_poisson(y: Floats, mu: Floats) -> Floats:
-    """``y log(y/μ) − (y − μ)``, where y or both may be 0."""
-    some, mean = np.where(y > 0, y, 1), np.maximum(mu, TINY)
-    return np.where(y > 0, half_deviance(some, mean, some - mean), mu)
+def _half_poisson_deviance(y: Floats, mu: Floats) -> Floats:
+    """``y log(y/μ) − (y − μ)``, where y, or both y and μ, may be 0."""
+    safe_y, safe_mu = np.where(y > 0, y, 1), np.maximum(mu, TINY)
+    return np.where(y > 0, half_deviance(safe_y, safe_mu, safe_y - safe_mu), mu)
 
 
 @dataclass(frozen=True)
-class Family(ABC):
-    """A distribution whose variance is φ V(μ)/m."""
+class ExponentialFamily(ABC):
+    """The distribution of a GLM's response, whose variance is φ V(μ)/m."""
 
     name: ClassVar[str]
     title: ClassVar[str]  # as written in a sentence
     links: ClassVar[tuple[str, ...]]  # the default comes first
-    in_statsmodels: ClassVar[str]
+    statsmodels_name: ClassVar[str]
     variance_latex: ClassVar[str]
     deviance_latex: ClassVar[str]
-    power: ClassVar[int | None] = None  # p in V(μ) = μ^p, for measurements, whose φ is unknown
-    edges: ClassVar[tuple[float, ...]] = ()  # values that y can take and μ can only approach
+    power: ClassVar[int | None] = None  # p in V(μ) = μ^p, for a continuous family
+    boundaries: ClassVar[tuple[float, ...]] = ()  # values that y can take and μ can only approach
+
+    @property
+    def is_continuous(self) -> bool:
+        """Whether the response is a measurement, in which case φ must be estimated."""
+        return self.power is not None
 
     def allows(self, mu: Floats) -> bool:
-        """Whether these are possible means."""
+        """Whether all these means are possible in this family."""
         return bool(np.all((mu >= 0) & (mu < np.inf)))
 
     @abstractmethod
@@ -48,19 +53,19 @@ class Family(ABC):
 
     @abstractmethod
     def deviance(self, y: Floats, mu: Floats) -> Floats:
-        """The unit deviance d(y, μ): twice the log-likelihood lost by predicting μ and not y."""
+        """The unit deviance d(y, μ): twice the log-likelihood at the mean y minus that at μ."""
 
     @abstractmethod
     def loglik(self, y: Floats, mu: Floats, m: Floats, phi: float) -> Floats:
-        """Each observation's log-likelihood. Counts ignore φ."""
+        """Each observation's log-likelihood. The families for counts ignore φ."""
 
     def kernel(self, y: Floats, mu: Floats, m: Floats, phi: float) -> Floats:
-        """The same without the factorials of the counts, as SAS reports it."""
+        """The log-likelihood without the factorials of the counts, as SAS reports it."""
         return self.loglik(y, mu, m, phi)
 
 
-class Normal(Family):
-    name, title, in_statsmodels = "normal", "normal", "Gaussian"
+class Normal(ExponentialFamily):
+    name, title, statsmodels_name = "normal", "normal", "Gaussian"
     links = ("identity", "log", "inverse")
     variance_latex, deviance_latex = "", r"(y - \mu)^2"
     power = 0
@@ -78,8 +83,8 @@ class Normal(Family):
         return -(self.deviance(y, mu) / phi + math.log(2 * math.pi * phi)) / 2
 
 
-class Gamma(Family):
-    name, title, in_statsmodels = "gamma", "gamma", "Gamma"
+class Gamma(ExponentialFamily):
+    name, title, statsmodels_name = "gamma", "gamma", "Gamma"
     links = ("inverse", "log", "identity")
     variance_latex = r"\mu^2"
     deviance_latex = r"2 \left[\frac{y - \mu}{\mu} - \log(y/\mu)\right]"
@@ -92,12 +97,12 @@ class Gamma(Family):
         return 2 * ((y - mu) / mu - log_ratio(y, mu, y - mu))
 
     def loglik(self, y: Floats, mu: Floats, m: Floats, phi: float) -> Floats:
-        like_normal = -(self.deviance(y, mu) / phi + math.log(2 * math.pi * phi)) / 2
-        return like_normal - np.log(y) - stirling_error(1 / phi)
+        normal_part = -(self.deviance(y, mu) / phi + math.log(2 * math.pi * phi)) / 2
+        return normal_part - np.log(y) - stirling_error(1 / phi)
 
 
-class InverseGaussian(Family):
-    name, title, in_statsmodels = "inverse-gaussian", "inverse Gaussian", "InverseGaussian"
+class InverseGaussian(ExponentialFamily):
+    name, title, statsmodels_name = "inverse-gaussian", "inverse Gaussian", "InverseGaussian"
     links = ("inverse-squared", "inverse", "log", "identity")
     variance_latex, deviance_latex = r"\mu^3", r"\frac{(y - \mu)^2}{y \mu^2}"
     power = 3
@@ -112,18 +117,18 @@ class InverseGaussian(Family):
         return -(self.deviance(y, mu) / phi + math.log(2 * math.pi * phi) + 3 * np.log(y)) / 2
 
 
-class Poisson(Family):
-    name, title, in_statsmodels = "poisson", "Poisson", "Poisson"
+class Poisson(ExponentialFamily):
+    name, title, statsmodels_name = "poisson", "Poisson", "Poisson"
     links = ("log", "sqrt", "identity")
     variance_latex = r"\mu"
     deviance_latex = r"2 \left[y \log(y/\mu) - (y - \mu)\right]"
-    edges = (0,)
+    boundaries = (0,)
 
     def variance(self, mu: Floats) -> Floats:
         return np.maximum(mu, TINY)
 
     def deviance(self, y: Floats, mu: Floats) -> Floats:
-        return 2 * _half_poisson(y, mu)
+        return 2 * _half_poisson_deviance(y, mu)
 
     def loglik(self, y: Floats, mu: Floats, m: Floats, phi: float) -> Floats:
         return log_poisson(y, np.where(y > 0, mu, np.maximum(mu, 1e-100)))
@@ -134,7 +139,7 @@ class Poisson(Family):
 
 @dataclass(frozen=True)
 class NegativeBinomial(Poisson):
-    """Clumped counts. With k = ∞ they are Poisson."""
+    """Overdispersed counts. With k = ∞, this is the Poisson family."""
 
     k: float = math.inf
     name, title = "negative-binomial", "negative binomial"
@@ -147,10 +152,11 @@ class NegativeBinomial(Poisson):
     def deviance(self, y: Floats, mu: Floats) -> Floats:
         if math.isinf(self.k):
             return super().deviance(y, mu)
-        # The formula above, as two terms that are both positive and so cannot cancel.
+        # `deviance_latex` rearranged as two positive terms, which avoids cancellation.
         ratio = (y + self.k) / (mu + self.k)
-        surplus = self.k * (y - mu) / (mu + self.k)
-        return 2 * (_half_poisson(y, mu * ratio) + half_deviance(self.k, self.k * ratio, -surplus))
+        difference = self.k * (y - mu) / (mu + self.k)
+        k_term = half_deviance(self.k, self.k * ratio, -difference)
+        return 2 * (_half_poisson_deviance(y, mu * ratio) + k_term)
 
     def loglik(self, y: Floats, mu: Floats, m: Floats, phi: float) -> Floats:
         if math.isinf(self.k):
@@ -158,12 +164,12 @@ class NegativeBinomial(Poisson):
         return log_negative_binomial(y, np.where(y > 0, mu, np.maximum(mu, 1e-100)), self.k)
 
 
-class Binomial(Family):
-    name, title, in_statsmodels = "binomial", "binomial", "Binomial"
+class Binomial(ExponentialFamily):
+    name, title, statsmodels_name = "binomial", "binomial", "Binomial"
     links = ("logit", "probit", "cloglog", "log")
     variance_latex = r"\mu (1 - \mu)/m"
     deviance_latex = r"2 m \left[y \log(y/\mu) + (1 - y) \log((1 - y)/(1 - \mu))\right]"
-    edges = (0, 1)
+    boundaries = (0, 1)
 
     def allows(self, mu: Floats) -> bool:
         return bool(np.all((mu >= 0) & (mu <= 1)))
@@ -172,11 +178,11 @@ class Binomial(Family):
         return np.maximum(mu, TINY) * np.maximum(1 - mu, 1e-16)
 
     def deviance(self, y: Floats, mu: Floats) -> Floats:
-        return 2 * (_half_poisson(y, mu) + _half_poisson(1 - y, 1 - mu))
+        return 2 * (_half_poisson_deviance(y, mu) + _half_poisson_deviance(1 - y, 1 - mu))
 
     def loglik(self, y: Floats, mu: Floats, m: Floats, phi: float) -> Floats:
-        ways = gammaln(m + 1) - gammaln(m * y + 1) - gammaln(m * (1 - y) + 1)
-        return ways + self.kernel(y, mu, m, phi)
+        log_choose = gammaln(m + 1) - gammaln(m * y + 1) - gammaln(m * (1 - y) + 1)
+        return log_choose + self.kernel(y, mu, m, phi)
 
     def kernel(self, y: Floats, mu: Floats, m: Floats, phi: float) -> Floats:
         return m * (xlogy(y, mu) + xlog1py(1 - y, -mu))

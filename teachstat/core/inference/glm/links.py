@@ -1,13 +1,14 @@
-"""Link functions: the scale η = g(μ) on which a model's effects add up."""
+"""Link functions: the scale η = g(μ) on which a model's effects are additive."""
 
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import expit, logit, ndtr, ndtri
+from scipy.special import expit, logit
 
 from teachstat.core.arrays import Floats
+from teachstat.core.distributions import norm_cdf, norm_ppf
 
 Curve = Callable[[Floats], Floats]
 
@@ -18,36 +19,41 @@ class Link:
 
     Attributes
     ----------
-    predictor, mean, slope : function
-        η from μ; μ from η, NaN where there is none; and dμ/dη from η.
+    name, latex : str
+    statsmodels_name : str
+        The name of its class in statsmodels.
+    predictor : function
+        The linear predictor η as a function of μ.
+    mean : function
+        The inverse link: μ as a function of η, or NaN for an impossible η.
+    derivative : function
+        dμ/dη as a function of η.
     power : float or None
-        λ where η = μ^λ, with 0 for the logarithm.
-    least : float
+        λ in η = μ^λ, or 0 for the logarithm. None for other links.
+    min_predictor : float
         The smallest possible η.
-    in_statsmodels : str
-        The name of its class there.
     """
 
     name: str
     latex: str
-    in_statsmodels: str
+    statsmodels_name: str
     predictor: Curve
     mean: Curve
-    slope: Curve
+    derivative: Curve
     power: float | None = None
-    least: float = -math.inf
+    min_predictor: float = -math.inf
 
 
-def _power(name: str, latex: str, in_statsmodels: str, power: float) -> Link:
+def _power(name: str, latex: str, statsmodels_name: str, power: float) -> Link:
     return Link(
         name,
         latex,
-        in_statsmodels,
-        lambda mu: mu**power,
-        lambda eta: np.where(eta >= 0, eta, np.nan) ** (1 / power),
-        lambda eta: eta ** (1 / power - 1) / power,
-        power,
-        least=0,
+        statsmodels_name,
+        predictor=lambda mu: mu**power,
+        mean=lambda eta: np.where(eta >= 0, eta, np.nan) ** (1 / power),
+        derivative=lambda eta: eta ** (1 / power - 1) / power,
+        power=power,
+        min_predictor=0,
     )
 
 
@@ -71,8 +77,8 @@ LINKS = {
             "probit",
             r"\Phi^{-1}(\mu)",
             "Probit",
-            ndtri,
-            ndtr,
+            norm_ppf,
+            norm_cdf,
             lambda eta: np.exp(-(eta**2) / 2) / math.sqrt(2 * math.pi),
         ),
         Link(

@@ -1,4 +1,4 @@
-"""One model under every family that can fit it, each with the log link."""
+"""Compare GLM families: fit one model with each family that suits the data, using the log link."""
 
 from dataclasses import dataclass
 
@@ -6,12 +6,11 @@ import numpy as np
 
 from teachstat.core.arrays import ArrayLike, Floats
 from teachstat.core.errors import DataError
-from teachstat.core.inference.glm.building import glm
-from teachstat.core.inference.glm.families import FAMILIES, NegativeBinomial
+from teachstat.core.inference.glm.analysis import glm
 from teachstat.core.inference.glm.result import GLM
 from teachstat.core.model import Model
 
-# Each one's family and dispersion for `glm`, and its variance in symbols.
+# For each name: the arguments `family` and `dispersion` of `glm`, and the variance in symbols.
 CANDIDATES = {
     "normal": ("normal", None, "φ"),
     "poisson": ("poisson", None, "μ"),
@@ -24,7 +23,7 @@ CANDIDATES = {
 
 @dataclass(frozen=True)
 class Candidate:
-    """A family's fit, and the variance that it expects."""
+    """The fit of one family. `formula` is its variance in symbols."""
 
     name: str
     formula: str
@@ -32,40 +31,40 @@ class Candidate:
 
     @property
     def title(self) -> str:
-        return "quasi-" * self.name.startswith("quasi") + FAMILIES[self.fit.family].title
+        """The family as it is written in a sentence."""
+        return self.fit.family_title
 
     def variance(self, mean: ArrayLike) -> Floats:
-        """φ V(μ)."""
-        family = FAMILIES[self.fit.family] if self.fit.k is None else NegativeBinomial(self.fit.k)
-        return self.fit.phi * family.variance(np.asarray(mean, dtype=float))
+        """The variance φ V(μ) that the fit predicts at this mean."""
+        return self.fit.phi * self.fit._solution.family.variance(np.asarray(mean, dtype=float))
 
     def ratio(self, a: object, b: object) -> Floats:
-        """The mean of group `a` over that of `b`, then its 95% Wald limits."""
+        """The mean of group `a` divided by that of `b`, and its 95% Wald confidence limits."""
         test = self.fit.contrast(a, b)
         with np.errstate(over="ignore"):
             return np.exp(np.array([test.estimate, *(test.interval or ())], dtype=float))
 
 
 def candidates(model: Model) -> dict[str, Candidate]:
-    """The families that these data allow. If there is none, raise the first one's DataError."""
-    found, refusals = {}, []
+    """The fit of each family that suits the data. Raise DataError if no family can be fitted."""
+    fits, errors = {}, []
     for name, (family, dispersion, formula) in CANDIDATES.items():
         try:
             fit = glm(model, family, link="log", dispersion=dispersion)
         except DataError as error:
-            refusals.append(error)
+            errors.append(error)
         else:
             if fit.converged:
-                found[name] = Candidate(name, formula, fit)
-    if not found:
-        raise next(
-            iter(refusals), DataError("No family's fit converged. Try ts.glm's other links.")
-        )
-    return found
+                fits[name] = Candidate(name, formula, fit)
+    if fits:
+        return fits
+    if errors:
+        raise errors[0]
+    raise DataError("No family converged with the log link. Try ts.glm with another link.")
 
 
 def group_moments(model: Model) -> tuple[Floats, Floats]:
-    """Each group's mean, and its variance around the least-squares fit: NaN for a group of one."""
-    freedom = model.groups.sums(1 - model.design.full.leverage)
-    squares = model.groups.sums(model.residuals**2)
-    return model.groups.means(model.y), squares / np.where(freedom > 1e-9, freedom, np.nan)
+    """Each group's mean and residual variance. The variance is NaN for a group of one."""
+    df = model.groups.sums(1 - model.design.full.leverage)
+    ss = model.groups.sums(model.residuals**2)
+    return model.groups.means(model.y), ss / np.where(df > 1e-9, df, np.nan)

@@ -5,29 +5,30 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from teachstat.core.display import Bullets, Content, Document, Math, Table, tex
-from teachstat.core.display.wording import evidence, number, plural, quoted
+from teachstat.core.display import Content, Document, Math, Table, tex
+from teachstat.core.display.wording import number, quoted
 from teachstat.core.errors import probability
-from teachstat.core.inference.anova.result import claim_of
-from teachstat.core.inference.linear.fit import Fitted
+from teachstat.core.inference.anova.result import term_conclusions
+from teachstat.core.inference.linear.fit import FittedResult
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class GLS(Fitted):
+class GLS(FittedResult):
     """The result of `gls`. Pass it to `means`, `contrast` or `pairwise` for estimates.
 
     Attributes
     ----------
     rho : float
-        The correlation of errors one step apart.
+        The lag-1 autocorrelation of the errors.
     rho_interval : pair of floats
-        Its 95% likelihood interval.
+        The 95% profile-likelihood confidence interval for `rho`.
     sigma : float
-        The errors' standard deviation.
+        The standard deviation of the errors.
     table : DataFrame
-        Each term's marginal test: ``df df_error F pvalue``, and ``ordinary_F``, for ρ = 0.
+        Each term's marginal test: ``df df_error F pvalue``, and ``ordinary_F``, which has ρ = 0.
     coefficients : DataFrame
-        Each effect against the first level: ``estimate se low high pvalue``.
+        The coefficients, with each factor's first level as its reference:
+        ``estimate se low high pvalue``. ``low`` and ``high`` are 95% confidence limits.
     series : int
         The number of independent series.
     model : Model
@@ -40,52 +41,54 @@ class GLS(Fitted):
     coefficients: pd.DataFrame
     series: int
 
-    def _correlation(self) -> str:
-        low, high = (f"{end:.2f}" for end in self.rho_interval)
+    def _autocorrelation(self) -> str:
+        low, high = self.rho_interval
         return (
-            f"ρ = {self.rho:.3f}, 95% interval {low} to {high}, from {self.model.n} rows in "
-            f"{plural(self.series, 'series', 'series')}; σ = {number(self.sigma)}."
+            f"The lag-1 autocorrelation is ρ = {self.rho:.3f} (95% CI {low:.2f} to {high:.2f}), "
+            f"from {self.model.n} observations in {self.series} series. The error SD is "
+            f"σ = {number(self.sigma)}."
         )
 
-    def _findings(self, alpha: float) -> Content:
-        if not len(self.table):
+    def _conclusions(self, alpha: float) -> Content:
+        if self.table.empty:
             return Table(self.coefficients)
-        pairs = zip(self.model.design.terms, self.table["pvalue"], strict=True)
-        return Bullets([f"There is {evidence(p, claim_of(term), alpha)}." for term, p in pairs])
+        return term_conclusions(self.model.design.terms, self.table["pvalue"], alpha)
 
     def _tests(self) -> list[Content]:
-        if not len(self.table):
+        if self.table.empty:
             return []
-        return [Table(self.table), "The last column is the F that independent errors would give."]
+        return [Table(self.table), "ordinary_F is the F statistic if the errors are independent."]
 
     def _body(self) -> Sequence[Content]:
-        return [self._correlation(), *self._tests(), self._findings(0.05)]
+        return [self._autocorrelation(), *self._tests(), self._conclusions(0.05)]
 
     def explain(self, alpha: float = 0.05) -> Document:
-        """The worked solution: the errors' model, how it is undone, and the tests that follow."""
+        """The worked solution: the error model, the transformation, and the tests at `alpha`."""
+        alpha = probability("alpha", alpha)
         rho, sd = tex(self.rho, 3), tex((1 - self.rho**2) ** 0.5, 3)
         return self._worked(
             [
-                f"Which terms affect the mean of {quoted(self.model.name)}, when each error "
-                "carries over a share ρ of the one before? For errors g steps apart,",
+                f"Which terms affect the mean of {quoted(self.model.name)}, if each error has the "
+                "correlation ρ with the previous error? For errors that are g steps apart,",
                 Math(r"V_{ij} = \rho^g, \quad \mathrm{Cov}(e) = \sigma^2 V"),
             ],
             [
-                "Subtract from each row what it carries over, and rescale. Do the same to every "
-                "column of the model. The first row of a series stays as it is.",
+                "From each observation, subtract ρ times the previous observation, and rescale. "
+                "Transform every column of the model matrix in the same way. The first observation "
+                "of each series is unchanged.",
                 Math(r"y_t^* = \frac{y_t - \rho \, y_{t-1}}{\sqrt{1 - \rho^2}}"),
-                "The new rows have independent errors with one variance, so ordinary least squares "
-                "and its F tests apply to them. That is generalized least squares:",
+                "The transformed data have independent errors with equal variances, so ordinary "
+                "least squares and its F tests apply. This is generalized least squares:",
                 Math(r"\hat{\beta} = (X^T V^{-1} X)^{-1} X^T V^{-1} y"),
-                "ρ is estimated by restricted maximum likelihood (REML), which allows for the "
-                "means that were fitted.",
+                "ρ is estimated by restricted maximum likelihood (REML), which accounts for the "
+                "degrees of freedom used to estimate the means.",
             ],
             [
-                self._correlation(),
+                self._autocorrelation(),
                 Math(rf"y_t^* = \frac{{y_t - ({rho}) y_{{t-1}}}}{{{sd}}}"),
-                "In a long series, the variance of a mean is that for independent errors times",
+                "In a long series, autocorrelation multiplies the variance of a mean by",
                 Math(rf"\frac{{1 + \rho}}{{1 - \rho}} = {tex((1 + self.rho) / (1 - self.rho), 3)}"),
                 *self._tests(),
             ],
-            [f"At α = {alpha:g}:", self._findings(probability("alpha", alpha))],
+            [f"At α = {alpha:g}:", self._conclusions(alpha)],
         )

@@ -1,4 +1,4 @@
-"""The rows laid out as series, and the likelihood of AR(1) errors along them."""
+"""The observations arranged as series, and the likelihood of AR(1) errors along them."""
 
 import math
 from dataclasses import dataclass
@@ -6,22 +6,27 @@ from dataclasses import dataclass
 import numpy as np
 
 from teachstat.core.arrays import Floats, Ints
+from teachstat.core.display import Message
 from teachstat.core.display.wording import quoted
+from teachstat.core.distributions import chi2_isf
 from teachstat.core.errors import DataError
+from teachstat.core.fixes import Fix
 from teachstat.core.model import Model
 
-LIMIT = 0.9999
+_MAX_RHO = 0.9999
 
 
 @dataclass(frozen=True, eq=False)
-class Steps:
-    """The rows, one series after another, each in order.
+class SeriesLayout:
+    """The observations sorted by series, and by time within each series.
 
     Attributes
     ----------
     rows : array of int
+        The model's rows in that order.
     gaps : array of int
-        The steps back to the row before; 0 for the first row of a series.
+        The number of steps since the previous observation, or 0 at the start of a series.
+    notes : list of str
     """
 
     rows: Ints
@@ -29,93 +34,116 @@ class Steps:
     notes: list[str]
 
     @classmethod
-    def of(cls, model: Model, within_groups: bool) -> "Steps":
-        """One series; or one for each unit, each group, or each group within a unit."""
-        codes = model.design.units[0].codes if model.units else np.zeros(model.n, dtype=int)
+    def of(cls, model: Model, within_groups: bool) -> "SeriesLayout":
+        """One series in all, or one for each unit, each group, or each group within a unit."""
+        series = model.design.units[0].codes if model.units else np.zeros(model.n, dtype=int)
         if within_groups:
-            codes = codes * len(model.groups) + model.groups.codes
-        rows = model.sequence[np.argsort(codes[model.sequence], kind="stable")]
-        follows = np.append(False, np.diff(codes[rows]) == 0)
-        if not follows.any():
+            series = series * len(model.groups) + model.groups.codes
+        rows = model.sequence[np.argsort(series[model.sequence], kind="stable")]
+        has_previous = np.append(False, np.diff(series[rows]) == 0)
+        if not has_previous.any():
             raise DataError(
-                "Every series has just one row, so there are no neighbours to be correlated. "
+                "Every series has only one observation, so no autocorrelation can be estimated. "
                 "Leave out within_groups, or use ts.anova."
             )
         if model.order_keys is None:
-            return cls(rows, follows.astype(int), ["The series follows the order of the rows."])
-        times, notes = _times(model.order_keys, follows, rows, quoted(model.order))
-        gaps = np.where(follows, np.diff(times[rows], prepend=0), 0)
-        if (tied := follows & (gaps == 0)).any():
-            cure = "If each subject or plot is a series of its own, name it in units."
-            if model.by and not within_groups:
-                cure += " If each group is, pass within_groups=True."
-            raise DataError(
-                f"Two rows of one series have {quoted(model.order)} = "
-                f"{quoted(model.data[model.order].iloc[rows[tied][0]])}, so their order is "
-                f"unknown. {cure} If they are replicates, average them."
-            )
-        return cls(rows, gaps, notes + ["A missing time counts as a gap."] * bool(gaps.max() > 1))
+            notes = ["The series follows the order of the rows."]
+            return cls(rows, has_previous.astype(int), notes)
+
+        times, notes = _times_in_steps(model.order_keys, has_previous, rows, quoted(model.order))
+        gaps = np.where(has_previous, np.diff(times[rows], prepend=0), 0)
+        is_tied = has_previous & (gaps == 0)
+        if is_tied.any():
+            raise _tied_times_error(model, rows[is_tied][0], within_groups)
+        if gaps.max() > 1:
+            notes.append("A missing time is treated as a gap in the series.")
+        return cls(rows, gaps, notes)
 
 
-def _times(keys: Floats, follows: np.ndarray, rows: Ints, name: str) -> tuple[Ints, list[str]]:
-    """Each row's time as a whole number of steps."""
-    apart = np.diff(keys[rows], prepend=0)[follows]
-    if not (apart := apart[apart > 0]).size:
-        return np.zeros(len(keys), dtype=int), []
-    starts = np.maximum.accumulate(np.where(follows, 0, np.arange(len(rows))))
-    steps = np.empty(len(keys))
-    steps[rows] = (keys[rows] - keys[rows][starts]) / apart.min()
-    is_regular = (
-        np.mean(apart < 1.001 * apart.min()) > 0.5 and abs(steps - steps.round()).max() < 0.01
+def _tied_times_error(model: Model, row: int, within_groups: bool) -> DataError:
+    message = Message(
+        f"Two observations in one series have {quoted(model.order)} = "
+        f"{quoted(model.data[model.order].iloc[row])}, so their order is unknown. If each subject "
+        "or plot is a separate series, use ",
+        Fix("units"),
+        " to name that column.",
     )
-    if is_regular:
+    if model.by and not within_groups:
+        message += Message(" If each group is a series, use ", Fix("within_groups", True), ".")
+    return DataError(message, " If the two observations are replicates, average them.")
+
+
+def _times_in_steps(
+    times: Floats, has_previous: np.ndarray, rows: Ints, name: str
+) -> tuple[Ints, list[str]]:
+    """Each observation's time as a whole number of steps, and any note on how it was found."""
+    intervals = np.diff(times[rows], prepend=0)[has_previous]
+    intervals = intervals[intervals > 0]
+    if not intervals.size:
+        return np.zeros(len(times), dtype=int), []
+
+    # If the times are evenly spaced, apart from gaps, the shortest interval is one step.
+    starts = np.maximum.accumulate(np.where(has_previous, 0, np.arange(len(rows))))
+    steps = np.empty(len(times))
+    steps[rows] = (times[rows] - times[rows][starts]) / intervals.min()
+    is_shortest_usual = np.mean(intervals < 1.001 * intervals.min()) > 0.5
+    if is_shortest_usual and abs(steps - steps.round()).max() < 0.01:
         return steps.round().astype(int), []
-    note = f"The values of {name} are not evenly spaced. Each counts as one step after the last."
-    distinct, places = np.unique(keys, return_inverse=True)
-    if 2 * len(distinct) > len(keys) and follows.sum() < len(keys) - 1:  # no common schedule
-        places[rows] = np.cumsum(np.diff(keys[rows], prepend=np.nan) != 0)
-    return places, [note]
+
+    # Otherwise number the distinct times. If the series do not share their times, do so in each.
+    distinct, positions = np.unique(times, return_inverse=True)
+    has_several_series = has_previous.sum() < len(times) - 1
+    if has_several_series and 2 * len(distinct) > len(times):
+        positions[rows] = np.cumsum(np.diff(times[rows], prepend=np.nan) != 0)
+    note = (
+        f"The values of {name} are not evenly spaced. Each is treated as one step after the "
+        "previous value."
+    )
+    return positions, [note]
 
 
-class SerialLikelihood:
-    """The REML likelihood of ρ, with β and σ² at their best.
+class AR1Likelihood:
+    """The REML profile likelihood of ρ, maximised over β and σ².
 
-    A row that is g steps after the last becomes (row − ρᵍ last)/√(1 − ρ²ᵍ), whose errors are
-    independent. So least squares on those rows is generalized least squares, and V is never formed.
+    A row of [X y] that is g steps after the previous row becomes (row − ρᵍ previous)/√(1 − ρ²ᵍ).
+    These rows have independent errors. So ordinary least squares on them is generalized least
+    squares, and the correlation matrix V is never formed.
     """
 
-    def __init__(self, columns: Floats, steps: Steps) -> None:
-        self._columns, self._gaps = columns[steps.rows], steps.gaps
-        self._before = np.roll(self._columns, 1, axis=0)
+    def __init__(self, columns: Floats, layout: SeriesLayout) -> None:
+        self._columns, self._gaps = columns[layout.rows], layout.gaps
+        self._previous = np.roll(self._columns, 1, axis=0)
         self.df = len(columns) - columns.shape[1] + 1
 
-    def triangle(self, rho: float) -> tuple[Floats, float]:
-        """R with R′R = [X y]′V⁻¹[X y], and log |V|."""
-        carried = np.where(self._gaps > 0, rho**self._gaps, 0.0)
-        sd = np.sqrt(1 - carried**2)
-        fresh = (self._columns - carried[:, None] * self._before) / sd[:, None]
-        return np.asarray(np.linalg.qr(fresh, "r")), 2 * float(np.log(sd).sum())
+    def r_factor(self, rho: float) -> tuple[Floats, float]:
+        """The triangular R with R′R = [X y]′V⁻¹[X y], and log |V|."""
+        correlation = np.where(self._gaps > 0, rho**self._gaps, 0.0)
+        sd = np.sqrt(1 - correlation**2)
+        whitened = (self._columns - correlation[:, None] * self._previous) / sd[:, None]
+        return np.asarray(np.linalg.qr(whitened, "r")), 2 * float(np.log(sd).sum())
 
     def deviance(self, rho: float) -> float:
-        """−2 log-likelihood, less a constant."""
-        r, log_det = self.triangle(rho)
+        """−2 log-likelihood, up to a constant."""
+        r, log_det = self.r_factor(rho)
         logs = 2 * np.log(np.abs(np.diag(r)))
         return float(log_det + logs[:-1].sum() + self.df * logs[-1])
 
-    def best(self) -> tuple[float, tuple[float, float]]:
-        """The estimate of ρ, and its 95% likelihood interval."""
+    def maximize(self) -> tuple[float, tuple[float, float]]:
+        """The estimate of ρ, and its 95% profile-likelihood confidence interval."""
         from scipy.optimize import brentq, minimize_scalar
 
-        grid = np.tanh(np.linspace(-1, 1, 21) ** 3 * math.atanh(LIMIT))
-        peak = int(np.argmin([self.deviance(rho) for rho in grid]))
-        around = grid[max(peak - 1, 0)], grid[min(peak + 1, len(grid) - 1)]
-        found = minimize_scalar(self.deviance, bounds=around, options={"xatol": 1e-9})
+        # Bracket the maximum on a grid, and then refine it.
+        grid = np.tanh(np.linspace(-1, 1, 21) ** 3 * math.atanh(_MAX_RHO))
+        best = int(np.argmin([self.deviance(rho) for rho in grid]))
+        bracket = grid[max(best - 1, 0)], grid[min(best + 1, len(grid) - 1)]
+        optimum = minimize_scalar(self.deviance, bounds=bracket, options={"xatol": 1e-9})
 
         def excess(rho: float) -> float:
-            return self.deviance(rho) - found.fun - 3.841458820694124
+            return self.deviance(rho) - optimum.fun - chi2_isf(0.05, 1)
 
-        low, high = (
-            brentq(excess, found.x, side * LIMIT, xtol=1e-7) if excess(side * LIMIT) > 0 else side
-            for side in (-1.0, 1.0)
-        )
-        return float(found.x), (low, high)
+        def limit(side: float) -> float:
+            if excess(side * _MAX_RHO) > 0:
+                return brentq(excess, optimum.x, side * _MAX_RHO, xtol=1e-7)
+            return side
+
+        return float(optimum.x), (limit(-1.0), limit(1.0))

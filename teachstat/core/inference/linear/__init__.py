@@ -1,1 +1,1 @@
-"""Linear models whose errors may be correlated: coefficients, their covariance, and their df."""
+"""Linear models, including mixed models: coefficients, their covariance and degrees of freedom."""

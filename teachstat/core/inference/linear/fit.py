@@ -1,9 +1,11 @@
 """Coefficients with their covariance, and the t and F tests that follow from them.
 
-An estimate l′β has the variance v = l′Cl. Since v is itself estimated, Satterthwaite gives it
-ν = 2v²/Var(v) degrees of freedom. With a single error term that is the error's own df.
+An estimate l′β has the variance v = l′Cl. Because v is itself estimated, Satterthwaite's
+approximation gives it ν = 2v²/Var(v) degrees of freedom. In a model with one error term, ν is the
+residual degrees of freedom.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -18,70 +20,83 @@ from teachstat.core.results import Result
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class LinearFit:
-    """A fit of the centred response.
+    """A linear model fitted to the centred response.
 
     Attributes
     ----------
     coding : Coding
     beta, covariance : array
-    wobbles : arrays
-        How `covariance` moves with one standard error of each independent variance parameter.
+        The coefficients and their covariance matrix.
+    covariance_derivatives : arrays
+        The derivative of `covariance` with respect to each variance parameter. The parameters are
+        chosen to be uncorrelated, each with a standard error of 1, so the delta method gives
+        Var(v) as a sum of squares.
     """
 
     coding: Coding
     beta: Floats
     covariance: Floats
-    wobbles: Sequence[Floats]
+    covariance_derivatives: Sequence[Floats]
 
-    def df(self, rows: Floats) -> Floats:
-        """Satterthwaite's degrees of freedom for each row's combination of the coefficients."""
-        variance, *moves = (np.vecdot(rows @ c, rows) for c in (self.covariance, *self.wobbles))
-        return satterthwaite_df(variance, moves)
+    def df(self, contrasts: Floats) -> Floats:
+        """Satterthwaite's degrees of freedom for each row of ``contrasts @ beta``."""
+        variance = np.vecdot(contrasts @ self.covariance, contrasts)
+        derivatives = [np.vecdot(contrasts @ d, contrasts) for d in self.covariance_derivatives]
+        return satterthwaite_df(variance, derivatives)
 
-    def test(self, rows: Floats) -> tuple[float, float]:
-        """F for the hypothesis that all these combinations are 0, and its denominator's df.
+    def f_test(self, contrasts: Floats) -> tuple[float, float]:
+        """F for the hypothesis ``contrasts @ beta = 0``, and its denominator degrees of freedom.
 
-        F is the average of independent t², and the df give it the mean that those imply.
+        F is the mean of independent squared t statistics. The degrees of freedom are those of the
+        F distribution with the same expected value.
         """
-        variances, directions = np.linalg.eigh(rows @ self.covariance @ rows.T)
-        independent = directions.T @ rows
+        variances, eigenvectors = np.linalg.eigh(contrasts @ self.covariance @ contrasts.T)
+        independent = eigenvectors.T @ contrasts
         f = float(np.mean((independent @ self.beta) ** 2 / variances))
-        each = self.df(independent)
-        if np.ptp(each) < 1e-8:
-            return f, float(each[0])
-        if each.min() <= 2:
+        dfs = self.df(independent)
+        if np.ptp(dfs) < 1e-8:
+            return f, float(dfs[0])
+        if dfs.min() <= 2:  # the expected value is infinite
             return f, 2.0
-        mean = np.mean(each / (each - 2))
-        return f, float(2 * mean / (mean - 1))
+        expected_f = np.mean(dfs / (dfs - 2))
+        return f, float(2 * expected_f / (expected_f - 1))
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class Fitted(Result):
-    """A result with a fit of its own, which `means`, `contrast` and `pairwise` can take."""
+class FittedResult(Result):
+    """A result, such as that of `gls`, which `means`, `contrast` and `pairwise` accept."""
 
     model: Model
     _fit: LinearFit
 
 
-def satterthwaite_df(variance: Floats, moves: Sequence[Floats]) -> Floats:
-    """2v²/Var(v), where independent `moves` make up the variance's standard error."""
-    df = 2 / sum((move / variance) ** 2 for move in moves)
-    return np.where(abs(df - np.round(df)) < 1e-8 * df, np.round(df), df)
+def satterthwaite_df(variance: Floats, derivatives: Sequence[Floats]) -> Floats:
+    """ν = 2v²/Var(v), where Var(v) is the sum of the squared `derivatives` of v."""
+    df = 2 / sum((derivative / variance) ** 2 for derivative in derivatives)
+    is_whole = abs(df - np.round(df)) < 1e-8 * df
+    return np.where(is_whole, np.round(df), df)
 
 
-def hypothesis(
-    coding: Coding, tested: Sequence[Term], others: Sequence[Term], marginal: bool
+def variance_derivative(covariance: Floats, df: float) -> Floats:
+    """The change in `covariance` per standard error of the mean square that multiplies it."""
+    return covariance * math.sqrt(2 / df)
+
+
+def hypothesis_matrices(
+    coding: Coding, tested: Sequence[Term], others: Sequence[Term], is_marginal: bool
 ) -> tuple[Floats, Floats]:
-    """The combinations of the coefficients that are 0 if `tested` add nothing to `others`.
+    """Two forms of the matrix L, where Lβ = 0 if `tested` has no effect after `others`.
 
-    The first array compares each level with the first, as lmerTest does, on which Satterthwaite's
-    df depend a little. The second is scaled so that its squares add up to a sum of squares.
+    `is_marginal` says that `others` holds all the remaining terms. The first form compares each
+    level with the first level, as lmerTest does. Satterthwaite's degrees of freedom depend slightly
+    on that choice. The second form is scaled so that the squares of Lβ add up to the term's SS.
     """
     design, x = coding.design, coding.matrix[coding.rows].T
-    gained = design.projection(others).residuals(x)
-    if not marginal:
-        gained -= design.projection([*others, *tested]).residuals(x)
-    span = [column for term in tested for column in coding.spans[term]]
-    q, r = np.linalg.qr(gained[span].T)
-    scaled = q.T @ gained.T
-    return np.linalg.solve(r, scaled) if marginal else scaled / np.diag(r)[:, None], scaled
+    adjusted = design.projection(others).residuals(x)
+    if not is_marginal:
+        adjusted -= design.projection([*others, *tested]).residuals(x)
+    q, r = np.linalg.qr(adjusted[coding.positions(tested)].T)
+    orthonormal = q.T @ adjusted.T
+    if is_marginal:
+        return np.linalg.solve(r, orthonormal), orthonormal
+    return orthonormal / np.diag(r)[:, None], orthonormal

@@ -1,7 +1,7 @@
-"""The strata of a design with units: between the outermost units, and so on down to the rows.
+"""The error strata of a design with units, from the outermost units down to single observations.
 
-Each stratum has an error of its own: what is left there after the terms. In a balanced design
-every comparison lies in known strata, and its variance comes from their mean squares alone.
+The error of a stratum is the variation that remains in it after the terms are fitted. In a
+balanced design, the variance of every comparison follows from the strata's mean squares.
 """
 
 from itertools import pairwise
@@ -16,102 +16,127 @@ from teachstat.core.inference.coding import Coding
 from teachstat.core.model.design import Design
 from teachstat.core.model.groups import Groups
 
-_NONE = 1e-11  # a smaller share of a unit vector's squared length is rounding
+_TOLERANCE = 1e-11  # a smaller part of a unit vector's squared length is rounding error
 
 
 class Strata:
-    """What can be worked out before the response is known. Get one from `Strata.of`.
+    """The parts of a mixed model that do not depend on the response. Build it with `Strata.of`.
 
     Attributes
     ----------
     names : list of str
         The levels of units, outermost first, and then ``"Residuals"``.
     units : list of Groups
-    basis, to_beta : array
-        Orthonormal columns that span the terms, and the map from their coefficients to `coding`'s.
-    shares : list of arrays
-        For each stratum, the part of the basis's cross-products that lies in it.
-    sizes, df : array
-        Each stratum's dimensions, and those that the terms leave for its error.
+    coding : Coding
+    basis : array
+        Orthonormal columns that span the model matrix.
+    to_beta : array
+        Converts coefficients of `basis` to coefficients of the model matrix.
+    within_ss : array
+        The sum of squares of each column of `basis` within the innermost units.
+    information : list of arrays
+        For each stratum, the part of ``basis.T @ basis`` that lies in it.
+    dimensions, df : array
+        Each stratum's total degrees of freedom, and those that the terms leave for its error.
     is_balanced : bool
-        Whether each level's units are of one size, and least squares keeps the strata apart.
+        Whether the units at each level have one size, and least squares keeps the strata separate.
     """
 
     def __init__(self, design: Design) -> None:
         self.coding = Coding(design, by_row=True)
         self.names = [str(level.name) for level in design.units] + ["Residuals"]
         self.units = [level.groups for level in design.units]
-        # An empty cell leaves some columns redundant. The likelihood still needs the others' span.
-        left, lengths, right = np.linalg.svd(self.coding.matrix, full_matrices=False)
         rank = design.fixed.rank
-        basis, to_beta = left[:, :rank], right[:rank].T / lengths[:rank]
-        # Turn the basis so that each column varies within units, or does not at all.
-        inside = self.units[-1].deviations(basis.T)
-        self.within, turn = np.linalg.eigh(inside @ inside.T)
-        self.within[self.within < _NONE] = 0
-        self.basis, self.to_beta = basis @ turn, to_beta @ turn
+        self.basis, self.to_beta, self.within_ss = _basis(self.coding.matrix, rank, self.units[-1])
 
-        deviations = (units.deviations(self.basis.T) for units in self.units)
-        below = [np.eye(rank), *(inside @ inside.T for inside in deviations)]
-        self.shares = [*(outer - inner for outer, inner in pairwise(below)), below[-1]]
-        self._inverses, ranks = [], []
-        for products in below:
-            lengths, directions = np.linalg.eigh(products)
-            directions = directions[:, lengths > _NONE] / np.sqrt(lengths[lengths > _NONE])
-            self._inverses.append(directions @ directions.T)
-            ranks.append(directions.shape[1])
-        self.sizes = np.diff([0, *map(len, self.units), design.n])
-        self.df = self.sizes + np.diff([*ranks, 0])
-        self.is_balanced = all(np.ptp(units.sizes) == 0 for units in self.units) and all(
-            abs(share @ share - share).max() < 1e-9 for share in self.shares
-        )
+        # The basis's cross-products overall and within each level. Strata are their differences.
+        products = [np.eye(rank)]
+        for units in self.units:
+            deviations = units.deviations(self.basis.T)
+            products.append(deviations @ deviations.T)
+        self.information = [*(outer - inner for outer, inner in pairwise(products)), products[-1]]
+        self._inverses, ranks = zip(*map(_pseudoinverse_and_rank, products), strict=True)
+
+        self.dimensions = np.diff([0, *map(len, self.units), design.n])
+        self.df = self.dimensions + np.diff([*ranks, 0])
         for name, units, df in zip(self.names, self.units, self.df, strict=False):
             if df <= 0:
-                raise DataError(_unreplicated(design, name, units))
+                raise _no_replication_error(design, name, units)
+
+        has_equal_sizes = all(np.ptp(units.sizes) == 0 for units in self.units)
+        self.is_balanced = has_equal_sizes and all(map(_is_idempotent, self.information))
 
     @staticmethod
     @remembered
     def of(design: Design) -> "Strata":
         """The design's strata."""
+        # Cached because Box-Cox needs them at every λ, and 100,000 rows take about 0.2 seconds.
         return Strata(design)
 
     def sums_of_squares(self, values: Floats) -> Floats:
-        """Each stratum's error: how far the residuals fall when its units get a mean each.
+        """The error sum of squares of each stratum. Several responses give a row each.
 
-        A stack of responses gives a row for each.
+        It is the reduction in the residual sum of squares when each of the stratum's units is
+        given its own mean.
         """
         values = values - values.mean(axis=-1, keepdims=True)
-        left = [values - values @ self.basis @ self.basis.T]
+        residuals = [values - values @ self.basis @ self.basis.T]
         for units, inverse in zip(self.units, self._inverses[1:], strict=True):
-            inside = units.deviations(values)
-            left.append(inside - units.deviations(inside @ self.basis @ inverse @ self.basis.T))
-        falls = np.array([a - b for a, b in pairwise([*left, 0.0])])
-        return np.vecdot(falls, falls).T
+            within = units.deviations(values)
+            fitted = units.deviations(within @ self.basis @ inverse @ self.basis.T)
+            residuals.append(within - fitted)
+        changes = np.array([outer - inner for outer, inner in pairwise([*residuals, 0.0])])
+        return np.vecdot(changes, changes).T
 
     def components(self, mean_squares: Floats) -> Floats:
-        """The variances of a balanced design: each stratum's excess over the next, per row."""
-        rows = [units.sizes[0] for units in self.units] + [1]
-        return -np.diff([*mean_squares, 0]) / rows
+        """The variance components of a balanced design: (MS − next MS)/observations per unit."""
+        rows_per_unit = [units.sizes[0] for units in self.units] + [1]
+        return -np.diff([*mean_squares, 0]) / rows_per_unit
 
 
-def pooled(ss: Floats, df: Floats) -> Floats:
-    """Mean squares that never rise from one stratum to the next, so no variance is negative.
+def pooled_mean_squares(ss: Floats, df: Floats) -> Floats:
+    """The strata's mean squares, pooled where necessary so that no variance component is negative.
 
-    Pooling a stratum with the next until that holds maximises the likelihood.
+    A stratum is pooled with the next if its mean square is the smaller. This maximises the
+    likelihood under that constraint.
     """
-    if ((mean_squares := ss / df)[1:] <= mean_squares[:-1]).all():
+    mean_squares = ss / df
+    if (mean_squares[1:] <= mean_squares[:-1]).all():
         return mean_squares
     from scipy.optimize import isotonic_regression
 
     return isotonic_regression(mean_squares, weights=df, increasing=False).x
 
 
-def _unreplicated(design: Design, name: str, units: Groups) -> str:
-    fixed = map(quoted, design.fixed_within(units))
-    return (
-        f"There is only one unit of {quoted(name)} for each group of "
-        f"{listing(fixed) or 'the terms'}, so a difference between groups cannot be told from a "
-        "difference between units. More rows from the same unit are subsamples, not replicates. "
-        "A test needs at least 2 units in "
-        "some group: check that units names the right column, or describe the data without a test."
+def _basis(matrix: Floats, rank: int, innermost: Groups) -> tuple[Floats, Floats, Floats]:
+    """The attributes `basis`, `to_beta` and `within_ss` of `Strata`."""
+    # The SVD also handles a matrix with redundant columns, as after an empty cell.
+    left, singular_values, right = np.linalg.svd(matrix, full_matrices=False)
+    basis, to_beta = left[:, :rank], right[:rank].T / singular_values[:rank]
+
+    # Rotate the basis so that its cross-products within units are diagonal.
+    deviations = innermost.deviations(basis.T)
+    within_ss, rotation = np.linalg.eigh(deviations @ deviations.T)
+    within_ss[within_ss < _TOLERANCE] = 0
+    return basis @ rotation, to_beta @ rotation, within_ss
+
+
+def _pseudoinverse_and_rank(products: Floats) -> tuple[Floats, int]:
+    eigenvalues, eigenvectors = np.linalg.eigh(products)
+    is_positive = eigenvalues > _TOLERANCE
+    root = eigenvectors[:, is_positive] / np.sqrt(eigenvalues[is_positive])
+    return root @ root.T, root.shape[1]
+
+
+def _is_idempotent(matrix: Floats) -> bool:
+    return bool(abs(matrix @ matrix - matrix).max() < 1e-9)
+
+
+def _no_replication_error(design: Design, name: str, units: Groups) -> DataError:
+    terms = listing(map(quoted, design.fixed_within(units))) or "the terms"
+    return DataError(
+        f"There is only one unit of {quoted(name)} for each group of {terms}, so differences "
+        "between groups are confounded with differences between units. Several observations on "
+        "one unit are subsamples, not replicates. A test needs at least 2 units in some group. "
+        "Check that the right column names the units, or describe the data without a test."
     )

@@ -1,1 +1,1 @@
-"""The means that a model fits, with their intervals, and contrasts among them."""
+"""Estimated marginal means, their confidence intervals, and contrasts among them."""

@@ -1,4 +1,4 @@
-"""A planned comparison: a weighted sum of the means, with weights that add up to 0."""
+"""A planned contrast: a weighted sum of means, whose weights sum to 0."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -6,13 +6,14 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import stdtr, stdtrit
 
 from teachstat.core.arrays import Floats
 from teachstat.core.display import Content, Math, Table, tex
 from teachstat.core.display.wording import label, listing, number, p_text, quoted
+from teachstat.core.distributions import t_ppf, t_sf
 from teachstat.core.errors import DataError, finite
-from teachstat.core.inference.means.intervals import confidence
+from teachstat.core.fixes import Fix
+from teachstat.core.inference.means.intervals import confidence_level
 from teachstat.core.inference.means.marginal import At, Marginal, Source, marginal, model_of
 from teachstat.core.model import Model, Names
 from teachstat.core.results import HypothesisTest
@@ -25,10 +26,15 @@ class Contrast(HypothesisTest):
     Attributes
     ----------
     estimate, se : float
+        The estimated contrast and its standard error.
     interval : pair of floats
+        The confidence interval for the contrast.
     level : float
-    ratio, ratio_interval : float and pair of floats, or None
-        After a logarithm, the estimate and its limits turned back into a ratio.
+        The confidence level.
+    ratio : float or None
+        After a log transformation, the estimate back-transformed to a ratio.
+    ratio_interval : pair of floats, or None
+        The confidence interval for `ratio`.
     table : DataFrame
         The groups that have a weight: ``weight mean``.
     """
@@ -43,36 +49,40 @@ class Contrast(HypothesisTest):
     table: pd.DataFrame
     _marginal: Marginal
 
-    def _sizes(self) -> list[Content]:
-        def limits(ends: tuple[float, float]) -> str:
-            return f"{100 * self.level:g}% interval {number(ends[0])} to {number(ends[1])}"
+    def _describe_estimate(self) -> str:
+        def interval(limits: tuple[float, float]) -> str:
+            return f"{100 * self.level:g}% CI {number(limits[0])} to {number(limits[1])}"
 
-        words = f"Estimate {number(self.estimate)} (SE {number(self.se)}), {limits(self.interval)}."
+        text = (
+            f"The estimate is {number(self.estimate)} (SE {number(self.se)}, "
+            f"{interval(self.interval)})."
+        )
         scale = self._marginal.model.response.scale
         if scale and self.ratio is not None and self.ratio_interval is not None:
-            words += (
-                f" As a ratio of {scale.ratio_words()}, that is {number(self.ratio)}, "
-                f"{limits(self.ratio_interval)}."
+            text += (
+                f" Back-transformed, this is a ratio of {scale.ratio_words()}: "
+                f"{number(self.ratio)} ({interval(self.ratio_interval)})."
             )
-        return [words]
+        return text
 
     def _body(self) -> Sequence[Content]:
-        return [Table(self.table), *self._sizes(), *super()._body()]
+        return [Table(self.table), self._describe_estimate(), *super()._body()]
 
     def _hypotheses(self) -> tuple[str, str]:
-        return "the weighted sum of the true means is 0.", "it is not 0."
+        return "the contrast of the population means is 0.", "the contrast is not 0 (two-sided)."
 
     def _formula(self) -> Sequence[Content]:
-        words = "The variance of the sum allows for the correlation between the rows."
-        se = r"\sqrt{\mathrm{Var}(L)}"
         if self._marginal.is_plain:
-            words = "The groups' means are independent, and each has the variance MSE/n."
+            variance = "The group means are independent, and each has the variance MSE/n."
             se = r"\sqrt{\mathrm{MSE} \sum_i w_i^2 / n_i}"
         elif self._marginal.has_one_error:
-            words = "The means are fitted ones, and c is the sum's variance as a multiple of σ²."
+            variance = "The means are estimated marginal means, and the variance of L is cσ²."
             se = r"\sqrt{\mathrm{MSE} \times c}"
+        else:
+            variance = "The variance of L accounts for the correlation between observations."
+            se = r"\sqrt{\mathrm{Var}(L)}"
         return [
-            f"Multiply each mean by its weight w, and add up. {words}",
+            f"The contrast L is the sum of each mean times its weight w. {variance}",
             Math(
                 rf"L = \sum_i w_i \bar{{y}}_i, \quad \mathrm{{SE}} = {se}, \quad "
                 r"t = \frac{L}{\mathrm{SE}}"
@@ -93,8 +103,9 @@ class Contrast(HypothesisTest):
                 rf"\mathrm{{SE}} = \sqrt{{{variance}}} = {tex(self.se)}, \quad t = "
                 rf"\frac{{{tex(self.estimate)}}}{{{tex(self.se)}}} = {tex(self.statistic)}"
             ),
-            f"Both tails of t on {number(self.df)} degrees of freedom give {p_text(self.pvalue)}.",
-            *self._sizes(),
+            f"The t distribution with {number(self.df)} degrees of freedom gives the two-sided "
+            f"{p_text(self.pvalue)}.",
+            self._describe_estimate(),
         ]
 
 
@@ -106,25 +117,42 @@ def contrast(
     at: At = None,
     level: float = 0.95,
 ) -> Contrast:
-    """Estimate and test ``L = Σ wᵢ × meanᵢ``, by ``t = L/SE``. The means are those of `means`.
+    """Estimate and test a planned contrast of means, ``L = Σ wᵢ × meanᵢ``.
+
+    Use it for a comparison that was chosen before seeing the data, such as a control against the
+    average of two treatments. The test is a two-sided t test with ``t = L/SE``.
 
     Parameters
     ----------
     m : Model, or the result of `gls`
+        The means are the estimated marginal means that `means` gives for it.
     weights : dict or list
-        From level to weight, adding up to 0. Levels left out have the weight 0. A cell of several
-        factors is a tuple. A list has a weight for each level, in order.
+        A dict from level to weight, or a list with a weight for each level in order. The weights
+        must sum to 0. A level that is not in the dict has the weight 0. For a cell of several
+        factors, the key is a tuple.
     factor : str or list of str, optional
-        Whose levels these are. By default the only factor that has them, or else the cells.
+        The factor whose levels are weighted. By default, the only factor that has the given
+        levels, or else the cells.
     at : dict, optional
         Levels of other factors, and values of covariates, to hold fixed.
     level : float
-        The confidence of the interval.
+        The confidence level of the interval.
 
     Returns
     -------
     Contrast
-        With `estimate`, `se`, `df`, `statistic`, `pvalue` and `interval`.
+        With `estimate`, `se`, `df`, `statistic`, `pvalue`, `interval` and `table`. After a log
+        transformation, also with `ratio` and `ratio_interval`.
+
+    See Also
+    --------
+    pairwise : Compares all pairs, with an adjustment for multiple comparisons.
+    means : The means and their confidence intervals.
+
+    Notes
+    -----
+    The p-value is not adjusted for other contrasts. After log(y + c), `ratio` is a ratio of
+    geometric means of y + c.
 
     Examples
     --------
@@ -134,59 +162,69 @@ def contrast(
     >>> round(result.estimate, 2), result.headline
     (12.31, 't(54) = 12.38, p < 0.001')
     """
-    model, level = model_of(m), confidence(level)
+    model, level = model_of(m), confidence_level(level)
     model.require_groups("A contrast")
     given: Any = weights.to_dict() if isinstance(weights, pd.Series) else weights
     if factor is None and isinstance(given, Mapping):
-        factor = _factor_with(model, given)
-    source = marginal(m, factor, at)
-    w = _weights(source, given)
-    estimate = float(w @ (source.centres - source.centres.mean()))
-    se, df = map(float, source.weighted(w))
-    margin = float(stdtrit(df, (1 + level) / 2)) * se
+        factor = _factor_with_levels(model, given)
+    means = marginal(m, factor, at)
+    w = _checked_weights(means, given)
+
+    estimate = float(w @ (means.centres - means.centres.mean()))
+    se, df = map(float, means.contrast_se_and_df(w))
+    margin = float(t_ppf((1 + level) / 2, df)) * se
+    low, high = estimate - margin, estimate + margin
+
+    # After a log transformation, a contrast back-transforms to a ratio.
+    ratio = ratio_interval = None
     scale = model.response.scale
-    ratios = scale.ratios([estimate, estimate - margin, estimate + margin]) if scale else None
-    shown = {"weight": w, "mean": model.response.origin + source.centres}
-    planned = (
-        "The p-value is right for a comparison chosen before seeing the data. It makes no "
-        "allowance for other contrasts."
+    ratios = scale.ratios([estimate, low, high]) if scale else None
+    if ratios is not None:
+        ratio, ratio_interval = float(ratios[0]), (float(min(ratios[1:])), float(max(ratios[1:])))
+
+    table = pd.DataFrame({"weight": w, "mean": model.response.origin + means.centres}, means.index)
+    note = (
+        "The p-value is valid for a contrast that was planned before seeing the data. It is not "
+        "adjusted for multiple comparisons."
     )
     return Contrast(
-        title=f"Contrast of {model.name} by {source.name}{source.where}",
-        notes=(*source.notes, planned),
+        title=f"Contrast of {model.name} by {means.name}{means.where}",
+        notes=(*means.notes, note),
         statistic=estimate / se,
-        pvalue=float(2 * stdtr(df, -abs(estimate) / se)),
+        pvalue=float(2 * t_sf(abs(estimate) / se, df)),
         df=df,
         symbol="t",
-        claim="that the contrast is not 0",
+        claim="that the contrast differs from 0",
         estimate=estimate,
         se=se,
-        interval=(estimate - margin, estimate + margin),
+        interval=(low, high),
         level=level,
-        ratio=None if ratios is None else float(ratios[0]),
-        ratio_interval=None if ratios is None else (float(min(ratios[1:])), float(max(ratios[1:]))),
-        table=pd.DataFrame(shown, source.index)[w != 0],
-        _marginal=source,
+        ratio=ratio,
+        ratio_interval=ratio_interval,
+        table=table[w != 0],
+        _marginal=means,
     )
 
 
-def _factor_with(model: Model, weights: Mapping[Any, float]) -> Names:
-    """The one factor of several that has these levels; None for cells."""
+def _factor_with_levels(model: Model, weights: Mapping[Any, float]) -> Names:
+    """The factor whose levels are the keys of `weights`, or None if the keys are cells."""
     if len(model.by) == 1 or not weights or any(isinstance(key, tuple) for key in weights):
         return None
     wanted = set(map(label, weights))
-    found = {f.name: len(wanted & set(map(label, f.levels))) for f in model.design.factors}
-    names = [name for name, count in found.items() if count == max(found.values())]
+    matches = {f.name: len(wanted & set(map(label, f.levels))) for f in model.design.factors}
+    names = [name for name, count in matches.items() if count == max(matches.values())]
     if len(names) > 1:
         raise DataError(
-            f"The weights could be for {listing(map(quoted, names), 'or')}. Say which you mean, "
-            f"as in factor={quoted(names[0])}."
+            f"The weights could be for {listing(map(quoted, names), 'or')}. To say which, use ",
+            Fix("factor", names[0]),
+            ", for example.",
         )
     return names[0]
 
 
-def _weights(source: Marginal, given: Any) -> Floats:
-    groups = source.groups
+def _checked_weights(means: Marginal, given: Any) -> Floats:
+    """A weight for each mean. Raise DataError unless the weights form a contrast."""
+    groups = means.groups
     if not isinstance(given, Mapping):
         if not isinstance(given, list | tuple | np.ndarray) or len(given) != len(groups):
             raise DataError(
@@ -199,12 +237,13 @@ def _weights(source: Marginal, given: Any) -> Floats:
         w[groups.position(key)] += finite(f"The weight of {quoted(key)}", weight)
     if not w.any():
         raise DataError(
-            "Every weight is 0. Give one side positive weights, and the other negative."
+            "Every weight is 0. Give positive weights to the groups on one side of the "
+            "comparison, and negative weights to the groups on the other side."
         )
     if abs(w.sum()) > 1e-9 * np.abs(w).sum():
         raise DataError(
-            f"The weights of a contrast must sum to 0, but these sum to {number(w.sum())}, so the "
-            "result would depend on the overall mean. Let one side add up to 1 and the other to "
-            "−1, and write a third as 1/3, not 0.33. For a single mean, use ts.means."
+            f"The weights of a contrast must sum to 0, but these sum to {number(w.sum())}. Make "
+            "the positive weights sum to 1 and the negative weights to −1, and write a third as "
+            "1/3, not 0.33. For a single mean, use ts.means."
         )
     return w

@@ -1,18 +1,18 @@
-"""The means that a model fits, with their intervals, and back on the measured scale."""
+"""Estimated marginal means with confidence intervals, back-transformed where that applies."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.special import stdtrit
 
+from teachstat.core.arrays import Floats
 from teachstat.core.display import Content, Document, Math, Table, tex
 from teachstat.core.display.wording import number, quoted
+from teachstat.core.distributions import t_ppf
 from teachstat.core.errors import DataError, finite
-from teachstat.core.inference.comparing import require_plain_groups
-from teachstat.core.inference.linear.fit import Fitted
 from teachstat.core.inference.means.marginal import At, Marginal, Source, marginal
+from teachstat.core.inference.requirements import require_one_way_layout
 from teachstat.core.model import Model, Names
 from teachstat.core.results import Result
 
@@ -24,10 +24,13 @@ class Means(Result):
     Attributes
     ----------
     table : DataFrame
-        A row for each level: ``mean se df low high``, and after a transformation
-        ``back back_low back_high``.
+        A row for each level: ``mean se df low high``, where ``low`` and ``high`` are the
+        confidence limits. After a transformation, ``back back_low back_high`` are the
+        back-transformed mean and limits.
     level : float
+        The confidence level.
     pooled : bool
+        Whether the standard errors use the model's pooled variance.
     model : Model
     """
 
@@ -37,58 +40,57 @@ class Means(Result):
     model: Model
     _marginal: Marginal
 
-    def _reading(self) -> list[Content]:
-        words = [
-            f"Each interval has {100 * self.level:g}% confidence on its own."
-            + " Two can overlap although their means differ: ts.pairwise tests that."
-            * (len(self.table) > 1)
-        ]
-        if scale := self.model.response.scale:
-            kind = "estimates of the median"
-            if (logarithm := scale.logarithm) and not logarithm[1]:
-                kind = "geometric means, which estimate the median"
-            words.append(
-                f"The back-transformed values are in the units of {quoted(scale.name)}. They are "
-                f"{kind}, not ordinary means, and their intervals are not symmetric."
+    def _interpretation(self) -> list[Content]:
+        text = f"The columns low and high give a {100 * self.level:g}% confidence interval."
+        if len(self.table) > 1:
+            text += (
+                " The intervals are not adjusted for multiple comparisons. Two intervals can "
+                "overlap even if the means differ significantly, so compare them by ts.pairwise."
             )
-        return list(words)
+        scale = self.model.response.scale
+        if scale is None:
+            return [text]
+        is_unshifted_log = scale.logarithm is not None and scale.logarithm[1] == 0
+        kind = "are geometric means, which estimate" if is_unshifted_log else "estimate"
+        return [
+            text,
+            f"The back-transformed means (back) are in the units of {quoted(scale.name)}. They "
+            f"{kind} the median rather than the arithmetic mean. Their confidence intervals need "
+            "not be symmetric.",
+        ]
 
     def _body(self) -> Sequence[Content]:
-        return [Table(self.table), *self._reading()]
+        return [Table(self.table), *self._interpretation()]
 
-    def _error(self) -> tuple[str, str, str]:
-        """Where the standard error comes from: in words, in symbols, and for the first mean."""
-        source, se = self._marginal, self.table["se"].iloc[0]
-        n = source.sizes[0]
+    def _explain_se(self) -> tuple[str, str, str]:
+        """The standard error in words, in symbols, and with the numbers of the first mean."""
+        se, n = self.table["se"].iloc[0], self._marginal.sizes[0]
         if not self.pooled:
-            words = "Each group uses its own variance s², on n − 1 degrees of freedom."
-            return words, r"\sqrt{s^2/n}", rf"\sqrt{{{tex(se**2 * n)}/{n}}}"
-        if not source.has_one_error:
-            words = (
-                "The rows are correlated, so a mean is less precise than n independent rows would "
-                "make it. Its variance allows for that."
-            )
+            text = "Each group uses its own variance s², with n − 1 degrees of freedom."
+            return text, r"\sqrt{s^2/n}", rf"\sqrt{{{tex(se**2 * n)}/{n}}}"
+        if not self._marginal.has_one_error:
+            text = "The variance of a mean accounts for the correlation between observations."
             if self.model.units:
-                words += " It holds a share of the variance between units, as well as that within."
-            return words, r"\sqrt{\mathrm{Var}(\text{mean})}", rf"\sqrt{{{tex(se**2)}}}"
+                text += " It depends on the variation between units as well as within units."
+            return text, r"\sqrt{\mathrm{Var}(\text{mean})}", rf"\sqrt{{{tex(se**2)}}}"
         mse = self.model.mse
-        if source.is_plain:
-            words = "All groups share one estimate of the variance, the MSE, and its df."
-            return words, r"\sqrt{\mathrm{MSE}/n}", rf"\sqrt{{{tex(mse)}/{n}}}"
-        words = (
-            "A fitted mean is a weighted sum of the observations, and c is the sum of its squared "
-            "weights. For a plain average of n rows, c would be 1/n."
+        if self._marginal.is_plain:
+            text = "All groups use the pooled variance (MSE) and its degrees of freedom."
+            return text, r"\sqrt{\mathrm{MSE}/n}", rf"\sqrt{{{tex(mse)}/{n}}}"
+        text = (
+            "An estimated marginal mean is a weighted sum of the observations, and c is the sum "
+            "of the squared weights. For the arithmetic mean of n observations, c = 1/n."
         )
         numbers = rf"\sqrt{{{tex(mse)} \times {tex(se**2 / mse)}}}"
-        return words, r"\sqrt{\mathrm{MSE} \times c}", numbers
+        return text, r"\sqrt{\mathrm{MSE} \times c}", numbers
 
     def explain(self) -> Document:
-        """The worked solution, for the first mean and then for all."""
+        """The worked solution for the first mean, followed by the table of all the means."""
         row, first = self.table.iloc[0], quoted(self.table.index[0])
-        words, symbols, numbers = self._error()
-        t = stdtrit(row["df"], (1 + self.level) / 2)
+        text, symbols, numbers = self._explain_se()
+        t = t_ppf((1 + self.level) / 2, row["df"])
         steps: list[Content] = [
-            f"For {first}, on {number(row['df'])} degrees of freedom:",
+            f"For {first}, with {number(row['df'])} degrees of freedom:",
             Math(rf"\mathrm{{SE}} = {numbers} = {tex(row['se'])}"),
             Math(
                 rf"{tex(row['mean'])} \pm {tex(t)} \times {tex(row['se'])} = "
@@ -97,45 +99,66 @@ class Means(Result):
         ]
         if "back" in row:
             steps.append(
-                f"Undo the transformation on the mean and on each limit, never on the standard "
-                f"error: {number(row['back'])}, from {number(row['back_low'])} to "
-                f"{number(row['back_high'])}."
+                "Back-transform the mean and each limit, but not the standard error. This gives "
+                f"{number(row['back'])} ({100 * self.level:g}% CI {number(row['back_low'])} to "
+                f"{number(row['back_high'])})."
             )
         return self._worked(
-            [f"What is the mean of {quoted(self.model.name)}, and how precisely is it known?"],
+            [f"What is the mean of {quoted(self.model.name)}, and how precise is its estimate?"],
             [
-                words,
+                text,
                 Math(rf"\text{{mean}} \pm t \times \mathrm{{SE}}, \quad \mathrm{{SE}} = {symbols}"),
             ],
             [*steps, Table(self.table)],
-            self._reading(),
+            self._interpretation(),
         )
 
 
 def means(
     m: Source, factor: Names = None, *, at: At = None, level: float = 0.95, pooled: bool = True
 ) -> Means:
-    """Each group's mean as the model fits it, with the interval ``mean ± t × SE``.
+    """Estimated marginal means, each with the confidence interval ``mean ± t × SE``.
 
-    These are least-squares means, as R's emmeans gives: averaged equally over the other factors
-    and the blocks, at the mean of each covariate. With units, the standard errors allow for them.
+    Use it after `anova` to report the mean of each group. Estimated marginal means, also called
+    least-squares means, are averaged with equal weights over the other factors and the blocks, at
+    the mean of each covariate, as in R's emmeans. In a one-way model they are the arithmetic means.
 
     Parameters
     ----------
     m : Model, numbers, or the result of `gls`
+        With units or autocorrelation, the standard errors account for the correlation.
     factor : str or list of str, optional
-        Whose levels to give. By default, the cells of all the factors that are not in `at`.
+        The factors whose levels get a mean. By default, all the factors that are not in `at`.
     at : dict, optional
         Levels of other factors, and values of covariates, to hold fixed: ``{"dose": 0.5}``.
     level : float
-        The confidence of each interval.
+        The confidence level of each interval.
     pooled : bool
-        False gives each group its own variance, to go with `welch`.
+        If False, each group uses its own variance, as in `welch`. This needs arithmetic means of
+        independent groups.
 
     Returns
     -------
     Means
-        With `table`. Draw it with `teachstat.plots.means_plot`.
+        With `table`: ``mean se df low high``, and after a transformation also
+        ``back back_low back_high``.
+
+    See Also
+    --------
+    pairwise, contrast : Test differences between the means.
+    teachstat.plots.means_plot : Plots the result.
+
+    Notes
+    -----
+    The means can be back-transformed after any of `teachstat.transforms`, and for the models from
+    `boxcox` and `normalize`. The same holds for your own function if it is monotone and acts on
+    each value separately. It is then inverted numerically, to about 6 digits. A confidence limit
+    outside the range of the transformation becomes the edge of that range, such as 0 or ∞.
+
+    Means that depend on a term confounded with blocks raise `DataError`.
+
+    A one-way model may have any number of groups. Models that need a model matrix are limited to
+    2,000 effects and 2,000 means, and to 50 million entries in the matrix.
 
     Examples
     --------
@@ -145,16 +168,11 @@ def means(
     >>> table.loc["soy", ["back", "back_low", "back_high"]].round(1).tolist()
     [39.1, 36.2, 42.3]
     """
-    level, source = confidence(level), marginal(m, factor, at)
-    model, centres = source.model, source.centres
-    if pooled:
-        se, df = source.each()
-    else:
-        source = _unpooled(m, source)
-        df = source.sizes - 1.0
-        se = np.sqrt(source.matrices[0])
-    margin, origin = stdtrit(df, (1 + level) / 2) * se, model.response.origin
-    low, high = centres - margin, centres + margin
+    level, estimates = confidence_level(level), marginal(m, factor, at)
+    model, centres = estimates.model, estimates.centres
+    se, df = estimates.se_and_df() if pooled else _unpooled_se_and_df(estimates)
+    margin = t_ppf((1 + level) / 2, df) * se
+    low, high, origin = centres - margin, centres + margin, model.response.origin
     table = {
         "mean": origin + centres,
         "se": se,
@@ -162,37 +180,49 @@ def means(
         "low": origin + low,
         "high": origin + high,
     }
-    if scale := model.response.scale:
-        ends = np.sort([scale.back(low), scale.back(high)], axis=0)
-        table |= {"back": scale.back(centres), "back_low": ends[0], "back_high": ends[1]}
-    by = f" by {source.name}" * bool(source.factors)
+    scale = model.response.scale
+    if scale:
+        # Sort the limits, because a decreasing transformation swaps them.
+        limits = np.sort([scale.back(low), scale.back(high)], axis=0)
+        table |= {"back": scale.back(centres), "back_low": limits[0], "back_high": limits[1]}
     return Means(
-        title=f"Mean{'s' * bool(by)} of {model.name}{by}{source.where}",
-        notes=source.notes,
-        table=pd.DataFrame(table, source.index),
+        title=_title(estimates),
+        notes=estimates.notes,
+        table=pd.DataFrame(table, estimates.index),
         level=level,
         pooled=bool(pooled),
         model=model,
-        _marginal=source,
+        _marginal=estimates,
     )
 
 
-def confidence(level: object) -> float:
-    """`level` as a float, which must be a confidence level."""
-    if 0 < (value := finite("level", level)) < 1:
-        return value
-    raise DataError(f"level must be between 0 and 1, such as 0.95, not {quoted(level)}.")
+def confidence_level(level: object) -> float:
+    """`level` as a float, which must lie strictly between 0 and 1."""
+    value = finite("level", level)
+    if not 0 < value < 1:
+        raise DataError(f"level must be between 0 and 1, such as 0.95, not {quoted(level)}.")
+    return value
 
 
-def _unpooled(m: Source, source: Marginal) -> Marginal:
-    model = source.model
+def _title(estimates: Marginal) -> str:
+    kind = "Mean" if estimates.is_plain else "Estimated marginal mean"
+    if estimates.factors:
+        return f"{kind}s of {estimates.model.name} by {estimates.name}{estimates.where}"
+    return f"{kind} of {estimates.model.name}{estimates.where}"
+
+
+def _unpooled_se_and_df(estimates: Marginal) -> tuple[Floats, Floats]:
+    """Each mean's standard error from its own group's variance, and its degrees of freedom."""
+    model = estimates.model
     if model.design.terms or model.units:
-        require_plain_groups(model, "pooled=False", least=2)
-    if isinstance(m, Fitted) or not source.is_plain:
+        require_one_way_layout(model, "pooled=False", least=2)
+    if not estimates.is_plain:
         raise DataError(
-            "pooled=False is for plain group means, and these are fitted or averaged over another "
-            "factor. Leave it out, or ask for the cells of a model with the interaction."
+            "pooled=False needs the arithmetic means of single groups, but these are estimated "
+            "marginal means. Leave it out, or ask for the cells of a model with the interaction."
         )
-    used = source.chosen[model.groups.first_rows]
-    places = np.argsort(source.groups.codes[model.groups.first_rows][used])
-    return replace(source, matrices=[(model.variances / model.groups.sizes)[used][places]])
+    # Select the cells at the fixed levels, in the order of the means.
+    is_used = estimates.chosen[model.groups.first_rows]
+    order = np.argsort(estimates.groups.codes[model.groups.first_rows][is_used])
+    variances = (model.variances / model.groups.sizes)[is_used][order]
+    return np.sqrt(variances), estimates.sizes - 1.0

@@ -5,50 +5,64 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from scipy.special import stdtr, stdtrit
 
 from teachstat.core.arrays import Floats, Ints
-from teachstat.core.display import Math, tex
+from teachstat.core.display import Content, Math, Message, tex
 from teachstat.core.display.wording import listing, quoted
+from teachstat.core.distributions import t_ppf, t_sf
 from teachstat.core.errors import DataError
-from teachstat.core.inference.comparing import require_plain_groups
-from teachstat.core.inference.dunnett_null import dunnett_critical, dunnett_tail
+from teachstat.core.fixes import Fix
+from teachstat.core.inference.dunnett_distribution import dunnett_critical, dunnett_tail
 from teachstat.core.inference.means.marginal import Marginal
-from teachstat.core.inference.pairwise.rules import (
+from teachstat.core.inference.pairwise.comparisons import (
     Comparisons,
-    adjusted,
-    adjustment_words,
-    pairs_of,
+    adjust_pvalues,
+    describe_adjustment,
+    pair_indices,
 )
+from teachstat.core.inference.requirements import require_one_way_layout
 from teachstat.core.inference.studentized_range import range_critical, range_tail
 from teachstat.core.inference.welch import satterthwaite
 from teachstat.core.model import Model
 
+_LSD_NAMES = {"none": "Fisher's LSD", "bonferroni": "Bonferroni", "holm": "Holm"}
 
-def _pooled(means: Marginal, control: int | None = None) -> tuple[Comparisons, Any]:
-    """Differences with the standard errors that the model gives, before any test; and their df."""
+
+def _differences(means: Marginal, control: int | None = None) -> tuple[Comparisons, Any]:
+    """The differences with the model's standard errors, before any test, and their df.
+
+    The df are one number if they are the same for all pairs, and otherwise an array.
+    """
     model, n = means.model, means.sizes
-    i, j = pairs_of(len(n), control)
-    se, each = means.pairs(i, j)
-    df = each if np.ptp(each) > 1e-8 else float(each[0])
-    shared = [f"t = {len(n)}"] + [rf"\nu = {tex(each[0])}"] * (np.ndim(df) == 0)
-    values: tuple[np.ndarray, ...]
+    i, j = pair_indices(len(n), control)
+    se, dfs = means.difference_se_and_df(i, j)
+    has_common_df = np.ptp(dfs) <= 1e-8
+
+    # The numbers that all pairs share.
+    shared = [f"t = {len(n)}"]
     if means.has_one_error:
-        shared.insert(1, rf"\mathrm{{MSE}} = {tex(model.mse, 7)}")
-        symbols, pattern, values = "(1/n_a + 1/n_b)", "(1/%s + 1/%s)", (n[i], n[j])
-        remarks = []
-        if not means.is_plain:
-            symbols, pattern, values = "c_{ab}", "%s", (se**2 / model.mse,)
-            remarks = ["c is the variance of a fitted difference as a multiple of σ²."]
-        symbols, pattern = rf"\mathrm{{MSE}} \, {symbols}", rf"{tex(model.mse)} \times {pattern}"
+        shared.append(rf"\mathrm{{MSE}} = {tex(model.mse, 7)}")
+    if has_common_df:
+        shared.append(rf"\nu = {tex(dfs[0])}")
+    setup: list[Content] = [Math(r", \quad ".join(shared))]
+
+    # The variance of a difference, in symbols and as a template for its numbers.
+    values: tuple[np.ndarray, ...]
+    if means.is_plain:
+        symbols = r"\mathrm{MSE} \, (1/n_a + 1/n_b)"
+        template, values = rf"{tex(model.mse)} \times (1/%s + 1/%s)", (n[i], n[j])
+    elif means.has_one_error:
+        symbols = r"\mathrm{MSE} \, c_{ab}"
+        template, values = rf"{tex(model.mse)} \times %s", (se**2 / model.mse,)
+        setup.append("The variance of a difference between estimated marginal means is cσ².")
     else:
-        symbols, pattern, values = r"\mathrm{Var}(\text{difference})", "%s", (se**2,)
-        remarks = [
-            "The variance of a fitted difference allows for the correlation between rows."
-            + " It holds the variance between units only if the two groups are on different units."
-            * bool(model.units)
-        ]
-    base = Comparisons(
+        symbols, template, values = r"\mathrm{Var}(\text{difference})", "%s", (se**2,)
+        text = "The variance of a difference accounts for the correlation between observations."
+        if model.units:
+            text += " It includes the variance between units if the groups are on different units."
+        setup.append(text)
+
+    comparisons = Comparisons(
         groups=means.groups,
         sizes=n,
         control=control,
@@ -58,158 +72,190 @@ def _pooled(means: Marginal, control: int | None = None) -> tuple[Comparisons, A
         se=se,
         measure="mean",
         se_latex=rf"\sqrt{{{symbols}}}",
-        se_pattern=rf"\sqrt{{{pattern}}}",
+        se_template=rf"\sqrt{{{template}}}",
         se_values=values,
-        facts=[Math(r", \quad ".join(shared)), *remarks],
-        extra={} if means.has_one_error else {"df": each},
+        setup=setup,
+        extra_columns={} if means.has_one_error else {"df": dfs},
         notes=means.notes,
     )
-    return base, df
+    return comparisons, float(dfs[0]) if has_common_df else dfs
 
 
 def tukey(means: Marginal, alpha: float) -> Comparisons:
-    """Tukey's honestly significant difference, with Kramer's standard errors."""
-    base, df = _pooled(means)
+    """Tukey's honestly significant difference (HSD), or Tukey-Kramer for unequal sizes."""
+    base, df = _differences(means)
     t = len(base.groups)
     q, statistic = range_critical(alpha, t, df), math.sqrt(2) * abs(base.difference) / base.se
-    quantile = [] if np.ndim(df) else [Math(rf"q({alpha:g}, {t}, {tex(df)}) = {tex(float(q), 5)}")]
+    setup = list(base.setup)
+    if np.ndim(df) == 0:
+        setup.append(Math(rf"q({alpha:g}, {t}, {tex(df)}) = {tex(float(q), 5)}"))
     return replace(
         base,
-        name="Tukey-Kramer" if np.ptp(means.sizes) else "Tukey",
-        idea="The largest and smallest of t equal means still differ by chance, and the "
-        "studentized range q says by how much. Holding every pair to that standard keeps the "
-        "chance of any false difference at α. ν is the error's degrees of freedom.",
+        name="Tukey-Kramer HSD" if np.ptp(means.sizes) else "Tukey's HSD",
+        description="Even if t population means are equal, the largest and smallest sample means "
+        "differ by chance. The studentized range q describes that difference. Testing every pair "
+        "against q controls the familywise Type I error rate at α. ν is the error degrees of "
+        "freedom.",
         quantile=q / math.sqrt(2),
         quantile_latex=r"\frac{q(\alpha, t, \nu)}{\sqrt{2}}",
         pvalue=range_tail(statistic, t, df),
-        facts=[*base.facts, *quantile],
-        extra={"q": statistic, **base.extra},
+        setup=setup,
+        extra_columns={"q": statistic, **base.extra_columns},
     )
 
 
 def lsd(means: Marginal, alpha: float, adjust: str) -> Comparisons:
-    """A t test of each pair, on the pooled variance."""
-    base, df = _pooled(means)
-    pvalue, divisors = adjusted(2 * stdtr(df, -abs(base.difference) / base.se), adjust)
-    words, tail = adjustment_words(adjust, len(pvalue))
+    """Fisher's least significant difference (LSD): t tests with the model's error."""
+    base, df = _differences(means)
+    pvalue, divisors = adjust_pvalues(2 * t_sf(abs(base.difference) / base.se, df), adjust)
+    adjustment, tail_area = describe_adjustment(adjust, len(pvalue))
     return replace(
         base,
-        name="LSD",
-        idea="The least significant difference comes from a t test on the model's MSE, with ν "
-        f"degrees of freedom. {words}",
-        quantile=-stdtrit(df, alpha / divisors / 2),
-        quantile_latex=rf"t({tail}, \nu)",
+        name=_LSD_NAMES[adjust],
+        description="Each pair is compared by a two-sided t test that uses the model's error, "
+        f"with ν degrees of freedom. {adjustment}",
+        quantile=-t_ppf(alpha / divisors / 2, df),
+        quantile_latex=rf"t({tail_area}, \nu)",
         pvalue=pvalue,
-        steps=adjust == "holm",
+        is_stepwise=adjust == "holm",
     )
 
 
 def snk(means: Marginal, alpha: float) -> Comparisons:
-    """Student, Newman and Keuls's step-down test."""
-    base, df = _pooled(means)
-    i, j = np.triu_indices(len(base.groups), 1)
-    # Means equal but for rounding take one place, so that labels and units change nothing.
-    ordered = np.sort(base.centres)
-    firsts = ordered[np.diff(ordered, prepend=-np.inf) > 1e-8 * base.se.min()]
-    place = np.searchsorted(firsts, base.centres, side="right") - 1
-    tied = np.bincount(place)
-    low, high = np.minimum(place[i], place[j]), np.maximum(place[i], place[j])
-    span = np.cumsum(tied)[high] - np.cumsum(tied)[low] + tied[low]
+    """The Student-Newman-Keuls step-down test."""
+    base, df = _differences(means)
+    low, high, span = _ranges_of_pairs(base)
 
+    # Test each pair against the studentized range for the number of means that it spans.
     statistic = math.sqrt(2) * abs(base.difference) / base.se
-    q, own = np.empty(len(i)), np.empty(len(i))
+    q, own_pvalue = np.empty(len(span)), np.empty(len(span))
     for k in np.unique(span).tolist():
-        freedom = df[span == k] if np.ndim(df) else df
-        q[span == k] = range_critical(alpha, k, freedom)
-        own[span == k] = range_tail(statistic[span == k], k, freedom)
-    # A pair is tested only if every range around it was significant.
-    worst = np.zeros((len(tied), len(tied)))
-    np.maximum.at(worst, (low, high), own)
-    worst = np.maximum.accumulate(np.maximum.accumulate(worst, axis=0)[:, ::-1], axis=1)[:, ::-1]
+        pairs = span == k
+        pairs_df = df[pairs] if np.ndim(df) else df
+        q[pairs] = range_critical(alpha, k, pairs_df)
+        own_pvalue[pairs] = range_tail(statistic[pairs], k, pairs_df)
+
+    # A pair's p-value is the largest among the ranges that contain it.
+    largest = np.zeros((high.max() + 1, high.max() + 1))
+    np.maximum.at(largest, (low, high), own_pvalue)
+    largest = np.maximum.accumulate(largest, axis=0)  # over ranges that start lower
+    largest = np.maximum.accumulate(largest[:, ::-1], axis=1)[:, ::-1]  # and that end higher
 
     notes = base.notes
     if len(base.groups) > 3:
         notes += (
-            "If the true means form separate clusters, this method's chance of a false difference "
-            "exceeds α. Tukey's does not.",
+            "If the population means form several clusters, the familywise Type I error rate of "
+            "this method exceeds α. Tukey's HSD controls that rate.",
         )
     return replace(
         base,
         name="Student-Newman-Keuls",
-        idea="Sort the means. A pair that spans k of them is held to the studentized range for "
-        "k means, so neighbours face a lower bar. Start from the widest pair, and test nothing "
-        "inside a range that is not significant. A pair's p-value is the largest of its own and "
-        "those of the ranges around it.",
+        description="Sort the means. A pair that spans k means is tested against the studentized "
+        "range for k means, so neighbouring means have a smaller critical difference. Start with "
+        "the widest range, and do not test inside a range that is not significant. A pair's "
+        "p-value is the largest among the ranges that contain it.",
         quantile=q / math.sqrt(2),
         quantile_latex=r"\frac{q(\alpha, k, \nu)}{\sqrt{2}}",
-        pvalue=worst[low, high],
-        steps=True,
-        extra={"q": statistic, "span": span, **base.extra},
+        pvalue=largest[low, high],
+        is_stepwise=True,
+        extra_columns={"q": statistic, "span": span, **base.extra_columns},
         notes=notes,
     )
 
 
+def _ranges_of_pairs(comparisons: Comparisons) -> tuple[Ints, Ints, Ints]:
+    """Each pair's lower and higher position among the sorted means, and how many means it spans.
+
+    Means that differ only by rounding error share a position, so the result does not depend on
+    the order of the groups or the unit of measurement.
+    """
+    ordered = np.sort(comparisons.centres)
+    distinct = ordered[np.diff(ordered, prepend=-np.inf) > 1e-8 * comparisons.se.min()]
+    position = np.searchsorted(distinct, comparisons.centres, side="right") - 1
+    counts = np.bincount(position)
+    i, j = comparisons.pairs
+    low, high = np.minimum(position[i], position[j]), np.maximum(position[i], position[j])
+    return low, high, np.cumsum(counts)[high] - np.cumsum(counts)[low] + counts[low]
+
+
 def dunnett(means: Marginal, alpha: float, control: object) -> Comparisons:
     """Dunnett's two-sided comparison of each group with a control."""
-    groups, c = means.groups, means.matrices[0]
+    groups = means.groups
     try:
-        place = 0 if control is None else groups.position(control)
+        position = 0 if control is None else groups.position(control)
     except DataError as error:
-        raise DataError(f"control must be a group of {quoted(means.name)}. {error}") from None
-    base, df = _pooled(means, place)
-    others, each = base.pairs[0], np.broadcast_to(df, base.se.shape)
-    shared: Floats = c[place]
+        problem = f"control must be a group of {quoted(means.name)}. "
+        raise DataError(problem, error.message) from None
+    base, df = _differences(means, position)
+    others, dfs = base.pairs[0], np.broadcast_to(df, base.se.shape)
+
+    # The covariance of the differences. If the means are independent, it is the control's variance.
+    c = means.covariance
+    covariance: Floats = c[position]
     if c.ndim == 2:
-        shared = (c - c[place] - c[:, [place]] + c[place, place])[np.ix_(others, others)]
-    tail = dunnett_tail(base.se**2, shared)
-    assumed = (
-        f"The first group, {quoted(groups.labels[0])}, is taken as the control. To choose another, "
-        f"pass control={quoted(groups.labels[1])}."
-    )
+        covariance = c - c[position] - c[:, [position]] + c[position, position]
+        covariance = covariance[np.ix_(others, others)]
+    tail = dunnett_tail(base.se**2, covariance)
+
+    notes = base.notes
+    if control is None:
+        notes += (
+            Message(
+                f"The control is the first group, {quoted(groups.labels[0])}. To choose another, "
+                "use ",
+                Fix("control", groups.labels[1]),
+                ", for example.",
+            ),
+        )
     return replace(
         base,
-        name="Dunnett",
-        idea="Only the t − 1 comparisons with the control are made, so the bar is lower than "
-        "Tukey's. They share the control's mean, which makes them correlated. Dunnett's d is the "
-        "value that the largest of them exceeds with probability α when no group differs from the "
-        "control. ν is the error's degrees of freedom.",
-        quantile=dunnett_critical(tail, alpha, len(others), each),
+        name="Dunnett's",
+        description="Only the t − 1 comparisons with the control are made, so the critical "
+        "difference is no larger than Tukey's. The comparisons are correlated because they share "
+        "the control's mean. If no group differs from the control, the largest absolute t "
+        "statistic exceeds Dunnett's d with probability α. ν is the error degrees of freedom.",
+        quantile=dunnett_critical(tail, alpha, len(others), dfs),
         quantile_latex=r"d(\alpha, t - 1, \nu)",
-        pvalue=tail(abs(base.difference) / base.se, each),
-        notes=(*base.notes, *[assumed] * (control is None)),
+        pvalue=tail(abs(base.difference) / base.se, dfs),
+        notes=notes,
     )
 
 
-def _own_errors(model: Model, i: Ints, j: Ints) -> tuple[Floats, Floats, tuple[str, ...]]:
-    """The standard errors of differences when nothing is pooled, their df, and notes."""
-    notes = require_plain_groups(model, "The Games-Howell method", least=2)
+def _unpooled_errors(model: Model, i: Ints, j: Ints) -> tuple[Floats, Floats, tuple[str, ...]]:
+    """The standard errors of differences from each group's own variance, their df, and notes."""
+    notes = require_one_way_layout(model, "The Games-Howell method", least=2)
     groups, variances = model.groups, model.variances
-    constant = [quoted(groups.labels[i]) for i in np.flatnonzero(variances == 0)]
+    constant = [quoted(groups.labels[group]) for group in np.flatnonzero(variances == 0)]
     if len(constant) > 1:
         raise DataError(
-            f"The Games-Howell method needs each pair's own variation, but {quoted(model.name)} "
-            f"has none in {listing(constant)}. Leave those out, or use method='dunn'."
+            f"The Games-Howell method needs variation in every pair, but {quoted(model.name)} "
+            f"has none in {listing(constant)}. Leave out those groups, or use ",
+            Fix("method", "dunn"),
+            ".",
         )
     if constant:
-        notes += (f"The group {constant[0]} has no variation, so its mean is taken as exact.",)
+        notes += (f"The group {constant[0]} has no variation, so its mean is treated as known.",)
     n, v = groups.sizes, variances / groups.sizes
     return np.sqrt(v[i] + v[j]), satterthwaite(v[i], n[i], v[j], n[j]), notes
 
 
 def one_interval(means: Marginal, a: int, b: int, alpha: float, is_pooled: bool) -> Floats:
-    """One row of Tukey's table, or else of Games and Howell's: ``difference low high``."""
-    i, j = np.array([[a], [b]])
-    se, df = means.pairs(i, j) if is_pooled else _own_errors(means.model, i, j)[:2]
+    """One pair's ``difference low high``, by Tukey's method if pooled and else by Games-Howell."""
+    i, j = np.array([a]), np.array([b])
+    if is_pooled:
+        se, df = means.difference_se_and_df(i, j)
+    else:
+        se, df, _ = _unpooled_errors(means.model, i, j)
     margin = range_critical(alpha, len(means.groups), df) * se / math.sqrt(2)
     return means.centres[a] - means.centres[b] + np.array([0, -1, 1]) * margin
 
 
 def games_howell(model: Model, alpha: float) -> Comparisons:
-    """Tukey's rule with each pair's own variances and Welch's degrees of freedom."""
+    """Tukey's method with each pair's own variances and Welch's degrees of freedom."""
     groups, variances = model.groups, model.variances
     t, n, means = len(groups), groups.sizes, groups.means(model.centered)
-    i, j = np.triu_indices(t, 1)
-    se, df, notes = _own_errors(model, i, j)
+    i, j = pair_indices(t)
+    se, df, notes = _unpooled_errors(model, i, j)
     statistic = math.sqrt(2) * abs(means[i] - means[j]) / se
     return Comparisons(
         groups=groups,
@@ -221,13 +267,13 @@ def games_howell(model: Model, alpha: float) -> Comparisons:
         pvalue=range_tail(statistic, t, df),
         name="Games-Howell",
         measure="mean",
-        idea="Nothing is pooled. Each pair uses its own two variances, and has its own degrees "
-        "of freedom ν, as in Welch's t test. The studentized range q allows for there being t "
-        "means, as in Tukey's method.",
+        description="The variances are not pooled. Each pair uses its own two variances and its "
+        "own degrees of freedom ν, as in Welch's t test. The studentized range q adjusts for "
+        "comparing t means, as in Tukey's HSD.",
         quantile_latex=r"\frac{q(\alpha, t, \nu)}{\sqrt{2}}",
         se_latex=r"\sqrt{s_a^2/n_a + s_b^2/n_b}",
-        se_pattern=r"\sqrt{%s/%s + %s/%s}",
+        se_template=r"\sqrt{%s/%s + %s/%s}",
         se_values=(variances[i], n[i], variances[j], n[j]),
-        extra={"q": statistic, "df": df},
+        extra_columns={"q": statistic, "df": df},
         notes=notes,
     )

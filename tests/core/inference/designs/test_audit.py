@@ -14,7 +14,7 @@ import pytest
 from matplotlib.figure import Figure
 
 import teachstat as ts
-from teachstat.core.inference.pairwise.building import METHODS
+from teachstat.core.inference.pairwise.analysis import METHODS
 
 RNG = np.random.default_rng(0)
 DATA = pd.DataFrame({"block": np.arange(72) // 9, "group": np.arange(72) % 3})

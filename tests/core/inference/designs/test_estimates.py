@@ -1,4 +1,4 @@
-"""Means, contrasts, Dunnett's method and the way back. Numbers are from emmeans and multcomp."""
+"""Means, contrasts, Dunnett's method and back-transformation. Numbers are from emmeans and multcomp."""
 
 import numpy as np
 import pandas as pd
@@ -8,7 +8,8 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import teachstat as ts
-from teachstat.core.inference.dunnett_null import dunnett_tail
+from teachstat.core.fixes import Fix
+from teachstat.core.inference.dunnett_distribution import dunnett_tail
 from tests.core.inference.designs.examples import oats
 
 TEETH = ts.Model(ts.datasets.tooth_growth(), "len", by=["supp", "dose"])
@@ -55,7 +56,7 @@ def test_every_logarithm_gives_the_same_means_and_ratios(log):
     assert ts.contrast(m, {"fish": 1, "soy": -1}).ratio == pytest.approx(one.ratio)
 
 
-def test_other_transformations_come_back_but_give_no_ratio(sprays):
+def test_other_transformations_are_back_transformed_but_give_no_ratio(sprays):
     roots = np.sqrt(sprays.data["count"] + 1).groupby(sprays.data["spray"]).mean()
     for m in (
         sprays.transformed(ts.transforms.SquareRoot(1)),
@@ -101,15 +102,17 @@ def test_dunnett():
     peer = stats.dunnett(*samples[1:], control=samples[0], random_state=0).confidence_interval()
     assert_allclose(result.table[["low", "high"]].T, peer, atol=0.02)
     assert result.pair("b0", "b2").difference == -result.pair("b2", "b0").difference
-    assert "taken as the control" in ts.pairwise(RECOVERY, "Dunnett").notes[0]
+    default = ts.pairwise(RECOVERY, "Dunnett")
+    assert set(default.table["b"]) == {"b0"}
+    assert default.notes[0].fixes == (Fix("control", "b1"),)
     assert ts.pairwise(RECOVERY, "dunnett", control="b2").table["a"].tolist() == ["b0", "b1", "b3"]
 
 
 def test_dunnetts_two_integrals_agree():
-    """Turning one comparison round changes no |t|, but hides that they share a control."""
+    """Changing the sign of one comparison keeps every |t|, but needs the general integral."""
     signs, d = np.array([1, 1, -1, 1, 1, 1]), np.array([1, 2.5, 4])
-    turned = (np.eye(6) + 1) * np.outer(signs, signs)
-    exact, general = (dunnett_tail(np.full(6, 2.0), c)(d, np.array(9)) for c in (1.0, turned))
+    flipped = (np.eye(6) + 1) * np.outer(signs, signs)
+    exact, general = (dunnett_tail(np.full(6, 2.0), c)(d, np.array(9)) for c in (1.0, flipped))
     assert_allclose(general, exact, atol=2e-4)
 
 
@@ -134,11 +137,11 @@ def test_dunnetts_two_integrals_agree():
         (lambda: ts.means(TEETH, at={"dose": 3}), "no group 3"),
         (lambda: ts.means(TEETH, at=1), "must be a dict"),
         (lambda: ts.means(TEETH, level=95), "such as 0.95"),
-        (lambda: ts.means(TEETH, "dose", pooled=False), "plain group means"),
+        (lambda: ts.means(TEETH, "dose", pooled=False), "arithmetic means"),
         (lambda: ts.means(oats(), pooled=False), "the model has units"),
     ],
 )
-def test_bad_requests_get_their_cause_and_cure(call, words):
+def test_invalid_requests_raise_an_error_that_names_the_cause(call, words):
     with pytest.raises(ts.DataError, match=words):
         call()
 
@@ -150,7 +153,7 @@ def test_separate_slopes_are_each_groups_own_line():
     after, before = (np.polyfit(part["Temp"], part["Gas"], 1) for _, part in gas.groupby("Insul"))
     result = ts.means(m, at={"Temp": 20})
     assert_allclose(result.table["mean"], [np.polyval(line, 20) for line in (after, before)])
-    assert "outside the data" in result.notes[-1]
+    assert "extrapolation" in result.notes[-1]
     coefficients = ts.glm(m, "normal").coefficients["estimate"]
     assert_allclose(coefficients, np.ravel([after[::-1], (before - after)[::-1]], "F"))
 

@@ -38,11 +38,11 @@ def test_sphericity_with_two_levels_or_too_few_subjects():
     m = stools()
     two = ts.sphericity(m.changed(m.data["Type"] < "T3"))
     assert (two.statistic, two.greenhouse_geisser) == (1, 1)
-    assert "cannot fail" in two.explain().text()
+    assert "always holds" in two.explain().text()
     few = ts.sphericity(m.changed(m.data["Subject"] < 4))
     assert np.isnan(few.pvalue)
     assert few.table["gg_pvalue"].iloc[0] > few.table["pvalue"].iloc[0]
-    assert "cannot be tested" in few.explain().text()
+    assert "too few subjects" in few.explain().text()
 
 
 def test_gls_on_the_crabs():
@@ -82,27 +82,30 @@ def test_a_rate_of_zero_with_an_exposure():
 @pytest.mark.parametrize(
     ("call", "words"),
     [
-        (lambda: ts.friedman(CRABS), "blocks='subject'.*ts.kruskal"),
-        (lambda: ts.friedman(oxide()), r"ts\.kruskal, on m\.unit_means"),
+        (lambda: ts.friedman(CRABS), "blocks=.*units=.*ts.kruskal"),
+        (lambda: ts.friedman(oxide()), r"ts\.kruskal on m\.unit_means"),
         (lambda: ts.friedman(oats()), "one factor"),
         (lambda: ts.friedman(stools().with_response(np.arange(36) // 4)), "are tied"),
-        (lambda: ts.friedman(stools().changed(np.arange(36) % 5 > 0)), "at least 2 of 'Subject'"),
+        (
+            lambda: ts.friedman(stools().changed(np.arange(36) % 5 > 0)),
+            "at least 2 levels of 'Subject'",
+        ),
         (
             lambda: ts.friedman(ts.Model(tanks(), "y", "diet", blocks=["tank", "fish"])),
-            "cut across",
+            "crossed",
         ),
-        (lambda: ts.sphericity(CRABS), "which rows belong together"),
+        (lambda: ts.sphericity(CRABS), "same block or subject"),
         (lambda: ts.sphericity(orthodont(), "Sex"), "term must be 'age'"),
         (lambda: ts.gls(CRABS, "ar1"), "within_groups=True"),
         (lambda: ts.gls(CRABS, "ar2"), "must be 'ar1'"),
         (lambda: ts.gls(oxide()), "one level of units"),
-        (lambda: ts.gls(orthodont(), within_groups=True), "just one row"),
-        (lambda: ts.gls([1, 2, 4]), "More rows"),
+        (lambda: ts.gls(orthodont(), within_groups=True), "only one observation"),
+        (lambda: ts.gls([1, 2, 4]), "3 residual degrees of freedom"),
         (lambda: ts.glm(SHIPS, "poisson", exposure=np.arange(34)), "exposure.*zero.*row 0"),
         (lambda: ts.glm(SHIPS, "poisson", exposure="servise"), "Did you mean 'service'"),
-        (lambda: ts.glm(SHIPS, "poisson", link="sqrt", exposure="service"), "link='log'"),
+        (lambda: ts.glm(SHIPS, "poisson", link="sqrt", exposure="service"), 'link="log"'),
     ],
 )
-def test_bad_input_gets_its_cause_and_cure(call, words):
+def test_invalid_input_raises_an_error_that_names_the_cause(call, words):
     with pytest.raises(ts.DataError, match=words):
         call()

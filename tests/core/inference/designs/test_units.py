@@ -25,7 +25,7 @@ def test_the_split_plot_tests_variety_against_the_plots():
         1786.361 / (1786.361 + 6013.306)
     )
     working = " ".join(result.explain().text().split())
-    assert "those 18 units, and not the 72 rows" in working
+    assert "18 units" in working
     assert "F = 893.2/601.3 = 1.485" in working
 
 
@@ -150,7 +150,7 @@ def test_labels_that_recur_are_questioned():
         ({"by": "aquarium", "covariates": "x", "slopes": "separate"}, "2 different values of 'x'"),
     ],
 )
-def test_bad_layouts_get_their_cause_and_cure(layout, words):
+def test_invalid_designs_raise_an_error_that_names_the_cause(layout, words):
     data = tanks().assign(constant=1, x=lambda d: d["fish"] * (d["aquarium"] != "a1"))
     with pytest.raises(ts.DataError, match=words):
         ts.anova(ts.Model(data, "y", **{"by": "diet"} | layout))

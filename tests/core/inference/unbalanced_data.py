@@ -9,7 +9,7 @@ import numpy as np
 import teachstat as ts
 
 
-def uneven():
+def unbalanced_poisons():
     u = ts.datasets.poisons().drop(index=[0, 1, 6, 19, 32, 33, 45])
     u["x"] = np.arange(1, len(u) + 1) * 7 % 11
     u["c"] = np.round(u["time"] * u["time"] * 20)
