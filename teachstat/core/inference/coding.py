@@ -60,6 +60,8 @@ class Coding:
         }
 
         # Build every column, for each observation or for the first observation in each cell.
+        self.rows: Ints
+        used: Ints
         if by_row:
             used = self.rows = np.arange(design.n)
         else:

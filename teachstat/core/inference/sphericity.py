@@ -347,7 +347,7 @@ def _f_test(
 ) -> _FTest:
     """An effect's F test, uncorrected and with each estimate of ε."""
     df, df_error = df_per_contrast * len(residuals), nu * len(residuals)
-    f = ss / df / (np.sum(residuals**2) / df_error)
+    f = ss / df / (float(np.sum(residuals**2)) / df_error)
     epsilons = (1, mauchly.greenhouse_geisser, mauchly.huynh_feldt)
     return _FTest(df, df_error, f, *(f_sf(f, e * df, e * df_error) for e in epsilons))
 

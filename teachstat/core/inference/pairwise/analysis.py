@@ -266,7 +266,8 @@ def _require_few_groups(count: int, group_name: str) -> None:
             f"{quoted(group_name)} has {count:,} groups, which make {math.comb(count, 2):,} pairs. "
             f"The limit is {MAX_GROUPS:,} groups. If the column identifies subjects or plots, use ",
             Fix("units"),
-            " in place of the factor. For one factor, ts.anova and ts.means accept any number of groups.",
+            " in place of the factor. In a one-way model, ts.anova and ts.means accept any number "
+            "of groups.",
         )
 
 

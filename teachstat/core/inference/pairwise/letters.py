@@ -41,8 +41,8 @@ def _homogeneous_subsets(similar: Bools) -> tuple[list[Ints], Ints]:
     the sets need not be runs of sorted means. Each set starts from a similar pair that is in no
     set yet, and adds every group that is similar to all its members.
     """
-    shared = np.zeros(similar.shape, dtype=int)
-    subsets = []
+    shared: Ints = np.zeros(similar.shape, dtype=int)
+    subsets: list[Ints] = []
     for i in range(len(similar)):
         uncovered = similar[i] & (shared[i] == 0)
         while uncovered.any():

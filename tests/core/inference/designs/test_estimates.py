@@ -1,4 +1,4 @@
-"""Means, contrasts, Dunnett's method and back-transformation. Numbers are from emmeans and multcomp."""
+"""Means, contrasts, Dunnett's method and back-transformation, against emmeans and multcomp."""
 
 import numpy as np
 import pandas as pd
