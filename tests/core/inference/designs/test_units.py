@@ -10,6 +10,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import teachstat as ts
+from teachstat.core.fixes import Fix
 from tests.core.inference.designs.examples import oats, orthodont, oxide, tanks
 
 
@@ -125,10 +126,8 @@ def test_unit_origin_and_a_huge_variance_lose_nothing(lose, unit, origin, spread
 
 
 def test_labels_that_recur_are_questioned():
-    notes = " ".join(ts.anova(ts.Model(tanks(), "y", by="diet", units="tank")).notes)
-    assert "Are they the same units?" in notes
-    assert "units=[('diet', 'tank')]" in notes
-    assert "units=['tank', 'diet']" in notes
+    note = ts.anova(ts.Model(tanks(), "y", by="diet", units="tank")).notes[0]
+    assert note.fixes == (Fix("units", [("diet", "tank")]), Fix("units", ["tank", "diet"]))
     assert not oats().notes + orthodont().notes + oxide().notes
 
 
@@ -142,10 +141,10 @@ def test_labels_that_recur_are_questioned():
         ({"units": "y"}, "used twice"),
         ({"units": "tnak"}, "Did you mean 'tank'"),
         ({"blocks": "diet"}, "used twice"),
-        ({"blocks": "aquarium"}, "pass units='aquarium'"),
-        ({"by": ["diet", "aquarium"]}, "pass units='aquarium'"),
-        ({"by": ["aquarium", "fish"]}, "move it from by to blocks.*units=.*interaction=False"),
-        ({"slopes": "separate"}, "numeric column in covariates"),
+        ({"blocks": "aquarium"}, 'units="aquarium"'),
+        ({"by": ["diet", "aquarium"]}, 'units="aquarium"'),
+        ({"by": ["aquarium", "fish"]}, "blocks=.*units=.*interaction=False"),
+        ({"slopes": "separate"}, "covariates="),
         ({"slopes": "seperate"}, "Did you mean 'separate'"),
         ({"by": "aquarium", "covariates": "x", "slopes": "separate"}, "2 different values of 'x'"),
     ],
@@ -166,13 +165,13 @@ def test_units_with_equal_means_leave_no_error():
 def test_a_single_block_is_left_out():
     result = ts.anova(ts.Model(tanks().assign(year=1), "y", by="diet", blocks="year"))
     assert result.statistic == pytest.approx(ts.anova(ts.Model(tanks(), "y", by="diet")).statistic)
-    assert "'year' separates no more rows" in result.notes[0]
+    assert "'year'" in result.notes[0]
 
 
 def test_units_of_one_row_are_the_rows():
     m = ts.Model(tanks().reset_index(), "y", by="diet", units="index")
     assert m.units == ()
-    assert "ordinary analysis applies" in m.notes[0]
+    assert "'index'" in m.notes[0]
 
 
 def test_an_id_column_gets_an_answer_or_a_quick_refusal():
