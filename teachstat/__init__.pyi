@@ -34,8 +34,10 @@ from .core.inference.gls import gls as gls
 from .core.inference.kruskal import kruskal as kruskal
 from .core.inference.means.contrast import contrast as contrast
 from .core.inference.means.intervals import means as means
+from .core.inference.medians import medians as medians
 from .core.inference.pairwise import pairwise as pairwise
 from .core.inference.rank_sum import rank_sum as rank_sum
+from .core.inference.slopes import slopes as slopes
 from .core.inference.sphericity import sphericity as sphericity
 from .core.inference.welch import welch as welch
 from .core.model import Model as Model

@@ -1,88 +1,123 @@
-"""The plots of a model's conditions, together on one figure."""
+"""The report's plots of the assumptions, for the given model and for the recommended one."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from teachstat.core.arrays import Floats
 from teachstat.core.assumptions.quantiles import standardized
-from teachstat.core.diagnosis.attempts import NotRun
-from teachstat.core.diagnosis.diagnosis import Diagnosis
+from teachstat.core.evidence.ordering import Ordering
 from teachstat.core.model import Model
 from teachstat.plots import style
 from teachstat.plots.boxes import box_plot
+from teachstat.plots.chart import Chart
 from teachstat.plots.histogram import HistogramPanel, histogram_bars
 from teachstat.plots.qq import qq_plot
 from teachstat.plots.residuals import residual_plot, scale_location_plot
 from teachstat.plots.sequence import lag_plot, order_plot
+from teachstat.plots.thinning import MOST_POINTS
 
+_PANEL_WIDTH, _PANEL_HEIGHT = 3.4, 2.7  # inches
 _MOST_DIVIDERS = 24
-_ORDER = "Residuals in order"
 
 
-def layout(model: Model) -> list[list[str]]:
-    """The panels' titles, row by row. One sample has no fitted values to plot against."""
-    if not model.has_variation:
-        return [["Box plots"]]
-    if not model.design.terms:
-        return [["Box plot", "Histogram", "Normal QQ plot"], [_ORDER, _ORDER, "Lag plot"]]
-    return [
-        [
-            "Box plots" if model.by else "Box plot",
-            "Residuals by fitted value",
-            "Spread by fitted value",
-        ],
-        ["Normal QQ plot", _ORDER, "Lag plot"],
-    ]
+@dataclass(frozen=True, eq=False)
+class Residuals:
+    """A model whose residuals are plotted, with their order and the rows to mark as outliers."""
+
+    label: str
+    model: Model
+    ordering: Ordering
+    outliers: list[int]
 
 
-def figure_size(model: Model) -> tuple[float, float]:
-    """Width and height in inches."""
-    return (10, 6.2) if model.has_variation else (5, 3.5)
-
-
-def diagnostic_plots(figure: Figure, diagnosis: Diagnosis) -> dict[str, Axes]:
-    """Fill an empty figure with the report's plots, and return the axes by title."""
-    model = diagnosis.model
-    panels = figure.subplot_mosaic(layout(model))  # type: ignore[arg-type]
-    box_plot(next(iter(panels.values())), model)
-    if model.has_variation:
-        _residual_panels(panels, diagnosis)
-    # A power of ten above an axis would run into its title.
-    has_power = any(not 1e-4 <= max(map(abs, ax.get_ylim())) < 1e6 for ax in panels.values())
-    for title, ax in panels.items():
-        ax.set_title(title, y=1, pad=18 if has_power else 7)
-    figure.set_layout_engine("constrained", h_pad=0.08, w_pad=0.08)
-    return panels
-
-
-def _residual_panels(panels: dict[str, Axes], diagnosis: Diagnosis) -> None:
-    model = diagnosis.model
-    e = model.residuals
-    if model.design.terms:
-        flagged = None if isinstance(diagnosis.outliers, NotRun) else diagnosis.outliers.positions
-        residual_plot(panels["Residuals by fitted value"], model, flagged)
-        scale_location_plot(panels["Spread by fitted value"], model)
+def main_charts(versions: Sequence[Residuals]) -> list[Chart]:
+    """A chart for each of the three assumptions, with a panel for each version of the model."""
+    first = versions[0].model
+    if not first.has_variation:
+        return [_chart("Box plots", "The data, group by group.", _boxes, versions[:1])]
+    versions = [version for version in versions if version.model.has_variation]
+    caption = "Normal QQ plot. Normal errors stay near the line, mostly inside the grey band."
+    if first.n > MOST_POINTS:
+        caption += " The plots show a sample of the points, and the tests use them all."
+    charts = [_chart("Normality", caption, _qq, versions)]
+    if first.design.terms:
+        caption = "Equal variances give the same vertical scatter from left to right."
+        if any(version.outliers for version in versions):
+            caption += " Outliers are ringed."
+        charts.append(_chart("Equal variances", caption, _against_fitted, versions))
     else:
-        _histogram(panels["Histogram"], e)
-    qq_plot(panels["Normal QQ plot"], e)
-    _in_order(panels[_ORDER], diagnosis)
-    in_order = e[diagnosis.ordering.rows]
-    rho, joined = diagnosis.ordering.correlation(e), diagnosis.ordering.joined
-    lag_plot(panels["Lag plot"], in_order, rho=rho, joined=joined)
-    panels["Lag plot"].locator_params(axis="x", nbins=4)
-    if not 1e-4 <= np.abs(e).max() < 1e6:
-        panels["Lag plot"].set_xlabel("previous")  # to leave room for the power of ten
+        charts.append(_chart("Histogram", "The curve is the normal.", _histogram, versions))
+    caption = "Independent errors show no trend, and no long runs on one side of 0."
+    return [*charts, _chart("Independence", caption, _in_order, versions)]
 
 
-def _histogram(ax: Axes, values: Floats) -> None:
-    densities, edges = histogram_bars(standardized(values))
+def further_charts(version: Residuals) -> list[Chart]:
+    """The box plots, the scale-location plot and the lag plot."""
+    charts = [("Box plots", "A group of fewer than 5 is shown as its values.", _boxes)]
+    if version.model.design.terms:
+        caption = "With equal variances, the dashed average is level."
+        charts.append(("Scale-location plot", caption, _scale_location))
+    charts.append(("Lag plot", "With independent errors, the dashed line is level.", _lag))
+    return [_chart(title, caption, draw, [version]) for title, caption, draw in charts]
+
+
+_Draw = Callable[[Axes, Residuals], None]
+
+
+def _chart(title: str, caption: str, draw: _Draw, versions: Sequence[Residuals]) -> Chart:
+    size = _PANEL_WIDTH, _PANEL_HEIGHT * len(versions)
+    return Chart(title, caption, size, partial(_draw_panels, title, draw, versions))
+
+
+def _draw_panels(title: str, draw: _Draw, versions: Sequence[Residuals], figure: Figure) -> None:
+    for ax, version in zip(
+        figure.subplots(len(versions), squeeze=False).flat, versions, strict=True
+    ):
+        draw(ax, version)
+        words = f"{title}\n{style.plain(version.label, 26)}" if len(versions) > 1 else title
+        # A power of ten above the axis would run into the title.
+        has_power = not 1e-4 <= max(map(abs, ax.get_ylim())) < 1e6
+        ax.set_title(words, y=1, pad=18 if has_power else 6, fontsize=12)
+
+
+def _boxes(ax: Axes, version: Residuals) -> None:
+    box_plot(ax, version.model)
+
+
+def _qq(ax: Axes, version: Residuals) -> None:
+    qq_plot(ax, version.model.residuals, "std. residual")
+
+
+def _against_fitted(ax: Axes, version: Residuals) -> None:
+    residual_plot(ax, version.model, np.array(version.outliers, dtype=int))
+
+
+def _scale_location(ax: Axes, version: Residuals) -> None:
+    scale_location_plot(ax, version.model)
+    ax.set_ylabel("√|std. residual|")
+
+
+def _histogram(ax: Axes, version: Residuals) -> None:
+    densities, edges = histogram_bars(standardized(version.model.residuals))
     top = 1.05 * max(densities.max(), 0.4)
     HistogramPanel(ax, (edges[0], edges[-1]), top, "SDs from the mean").show(densities, edges)
 
 
-def _in_order(ax: Axes, diagnosis: Diagnosis) -> None:
-    model, ordering, groups = diagnosis.model, diagnosis.ordering, diagnosis.model.groups
+def _lag(ax: Axes, version: Residuals) -> None:
+    residuals, ordering = version.model.residuals, version.ordering
+    rho = ordering.correlation(residuals)
+    lag_plot(ax, residuals[ordering.rows], rho=rho, joined=ordering.joined)
+    ax.locator_params(axis="x", nbins=4)
+    if not 1e-4 <= np.abs(residuals).max() < 1e6:
+        ax.set_xlabel("previous")  # to leave room for the power of ten
+
+
+def _in_order(ax: Axes, version: Residuals) -> None:
+    model, ordering, groups = version.model, version.ordering, version.model.groups
     xlabel = "row order" if model.order is None else f"order of {style.plain(model.order, 18)}"
     order_plot(ax, model.residuals[ordering.rows], xlabel)
     ax.locator_params(axis="x", nbins=3 if model.n >= 10_000 else 4)
@@ -95,5 +130,7 @@ def _in_order(ax: Axes, diagnosis: Diagnosis) -> None:
     if ordering.within_groups:
         ax.set_xlabel(f"{style.plain(model.group_name, 11)}, then {style.plain(model.order, 11)}")
         names = [style.plain(name) for name in groups.labels]
-        fit = len(names) * (1 + max(map(len, names))) <= 24
-        ax.set_xticks((groups.starts + (groups.sizes + 1) / 2)[: len(names) * fit], names * fit)
+        if len(names) * (1 + max(map(len, names))) <= 24:
+            ax.set_xticks(groups.starts + (groups.sizes + 1) / 2, names)
+        else:
+            ax.set_xticks([])

@@ -1,1 +1,4 @@
-"""The report: what the core finds about a model, beside its plots."""
+"""The third stage of `check`: text, HTML, JSON and the write-up, from a `Decision`.
+
+Nothing here fits a model or parses text. `checking` alone calls the first two stages.
+"""

@@ -1,16 +1,19 @@
-"""A diagnosis as plain lists, dicts, text and finite numbers, ready for JSON."""
+"""A report as plain lists, dicts, text and finite numbers, ready for JSON."""
 
 import math
 from typing import Any
 
 import numpy as np
 
-from teachstat.core.diagnosis.attempts import NotRun, Outcome
-from teachstat.core.diagnosis.diagnosis import Diagnosis
-from teachstat.core.diagnosis.recommendation import Recommendation
-from teachstat.core.diagnosis.remedies import Remedy
+from teachstat.core.decision.decide import Decision
+from teachstat.core.decision.estimates import Estimates
+from teachstat.core.decision.group_estimates import GroupEstimates
+from teachstat.core.display.messages import fixes_in
 from teachstat.core.display.wording import label
-from teachstat.core.model.intake import intake
+from teachstat.report.data_summary import DataSummary
+from teachstat.report.outcomes import NotRun, Outcome
+from teachstat.report.recommendation import Recommendation
+from teachstat.report.remedies import Remedy
 
 
 def _plain(value: Any) -> Any:
@@ -21,9 +24,11 @@ def _plain(value: Any) -> Any:
         return [_plain(item) for item in value]
     if isinstance(value, np.bool_ | np.integer | np.floating):
         value = value.item()
+    if isinstance(value, str):
+        return str(value)
     if isinstance(value, float):
         return value if math.isfinite(value) else None
-    return value if value is None or isinstance(value, str | int) else label(value)
+    return value if value is None or isinstance(value, int) else label(value)
 
 
 def _test(test: Outcome) -> dict[str, Any]:
@@ -47,48 +52,68 @@ def _remedy(remedy: Remedy) -> dict[str, Any]:
     }
 
 
-def _recommendation(chosen: Recommendation) -> dict[str, Any]:
-    words = {name: getattr(chosen, name) for name in ("result", "meaning", "reason", "script")}
-    return _remedy(chosen) | {"pvalue": chosen.pvalue} | words
+def _group_estimates(table: GroupEstimates) -> dict[str, Any]:
+    letters = table.pairs.letters if table.pairs else {}
+    columns = table.groups.labels, table.groups.sizes, table.estimate, table.low, table.high
+    rows = [
+        {"label": label(group), "n": n, "estimate": estimate, "low": low, "high": high}
+        | {"letters": letters.get(group)}
+        for group, n, estimate, low, high in zip(*columns, strict=True)
+    ]
+    return {"factors": table.factors, "of": table.summary.value, "level": table.level, "rows": rows}
 
 
-def record(diagnosis: Diagnosis) -> dict[str, Any]:
-    """Every finding, under the names of the attributes."""
-    model, outliers = diagnosis.model, diagnosis.outliers
-    found: dict[str, Any] = {
-        key: {"status": verdict.status, "verdict": verdict.words, **_test(verdict.test)}
-        for key, verdict in diagnosis.verdicts.items()
+def _recommendation(chosen: Recommendation, estimates: Estimates) -> dict[str, Any]:
+    sizes = estimates.effect_sizes
+    return {
+        **_remedy(chosen),
+        "pvalue": chosen.pvalue,
+        **{name: getattr(chosen, name) for name in ("result", "meaning", "reason", "script")},
+        "effect_sizes": {"measure": sizes.measure.value, "terms": sizes.values},
+        "groups": [_group_estimates(table) for table in estimates.tables],
+        "slopes": [vars(slope) for slope in estimates.slopes],
     }
+
+
+def _verdicts(report: Any, decision: Decision) -> dict[str, Any]:
+    found: dict[str, Any] = dict.fromkeys(("linearity", "slopes", "units"))
+    for key, verdict in report.verdicts.items():
+        found[key] = {"status": verdict.status, "verdict": verdict.words, **_test(verdict.test)}
+        if after := decision.after.get(key):
+            found[key]["after"] = {"status": after.status.value, "pvalue": after.test.pvalue}
     found["outliers"]["rows"] = []
-    if not isinstance(outliers, NotRun):
+    if not isinstance(outliers := report.outliers, NotRun):
         rows = zip(outliers.rows, outliers.table.to_dict("records"), strict=True)
         found["outliers"]["rows"] = [{"row": row, **values} for row, values in rows]
-    transform = diagnosis.transform
+    return found
+
+
+def record(report: Any, decision: Decision) -> dict[str, Any]:
+    """Every finding of a `Report`, under the names of its attributes."""
+    model, transform, recommended = decision.given, report.transform, None
+    if decision.estimates:
+        recommended = _recommendation(report.recommended, decision.estimates)
+    settings = ("by", "covariates", "interaction", "order", "blocks", "units", "slopes")
+    fixes = [
+        vars(fix) for words in report.advice for fix in fixes_in(words) if fix.value is not ...
+    ]
     return _plain(
         {
-            "data": intake(model).to_dict(),
-            "recommended": diagnosis.recommended and _recommendation(diagnosis.recommended),
+            "data": DataSummary.of(model).to_dict(),
+            "recommended": recommended,
             "model": {
                 "y": model.name,
-                "by": model.by,
-                "covariates": model.covariates,
-                "interaction": model.interaction,
-                "order": model.order,
-                "blocks": model.blocks,
-                "units": model.units,
-                "slopes": model.slopes,
-                "n": model.n,
-                "dropped": model.dropped,
+                **{name: getattr(model, name) for name in (*settings, "n", "dropped")},
             },
-            "alpha": diagnosis.alpha,
-            "compare": diagnosis.compare,
-            **dict.fromkeys(("linearity", "slopes", "units")),
-            **found,
-            "runs": _test(diagnosis.runs),
-            "advice": diagnosis.advice,
+            "alpha": report.alpha,
+            "compare": report.compare,
+            **_verdicts(report, decision),
+            "runs": _test(report.runs),
+            "advice": report.advice,
+            "fixes": fixes,
             "transform": transform and {"family": type(transform).__name__, **transform.params},
-            "remedies": list(map(_remedy, diagnosis.analyses)),
-            "depends_on_remedy": diagnosis.depends_on_remedy,
-            "notes": diagnosis.notes,
+            "remedies": list(map(_remedy, report.analyses)),
+            "depends_on_remedy": report.depends_on_remedy,
+            "notes": report.notes,
         }
     )

@@ -15,7 +15,11 @@ _PAGE = """<!DOCTYPE html>
 body {{ font: 16px/1.5 system-ui, sans-serif; max-width: 62em; margin: 2em auto; padding: 0 1em;
        color: #1a1a1a; background: #fff }}
 thead {{ border-bottom: 1px solid #888 }}
-tbody tr:nth-child(even) {{ background: #f3f3f3 }}
+tbody tr:nth-child(even) {{ background: #8881 }}
+@media screen and (prefers-color-scheme: dark) {{
+  body {{ color: #e8e8e8; background: #121212; color-scheme: dark;
+         --teachstat-picture-filter: invert(0.93) hue-rotate(180deg) }}
+}}
 </style>
 </head>
 <body>
@@ -55,8 +59,11 @@ class Document(Displayable, Block):
 
     def text(self) -> str:
         """The document as plain text."""
-        gaps = (b.text() + ("\n" if isinstance(b, Heading) else "\n\n") for b in self._parts())
-        return "".join(gaps).rstrip()
+        lines = []
+        for block in self._parts():
+            if text := block.text():
+                lines += [text] if isinstance(block, Heading) else [text, ""]
+        return "\n".join(lines).rstrip()
 
     def html(self, typeset: bool = True) -> str:
         """The document as a fragment of HTML. `typeset` says whether the page has MathJax."""

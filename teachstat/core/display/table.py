@@ -1,7 +1,7 @@
 """A table as a block, written the same way under every version of pandas."""
 
 import math
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Collection, Hashable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -26,12 +26,15 @@ class Table(Block):
         Significant figures.
     most : int
         A longer table shows its first and last rows only.
+    numeric : positions of columns
+        Columns of numbers that are given as text already. They are aligned as numbers.
     """
 
     frame: pd.DataFrame | Sequence[tuple[Hashable, Sequence[Any]]]
     index: bool = True
     digits: int = 4
     most: int = 40
+    numeric: Collection[int] = ()
 
     def _cell(self, value: object, column: object) -> str:
         if isinstance(value, bool | np.bool_):
@@ -45,7 +48,7 @@ class Table(Block):
         is_p = str(column).endswith("pvalue")
         return p_number(float(value)) if is_p else number(float(value), self.digits)
 
-    def _columns(self) -> list[tuple[list[str], bool]]:
+    def columns(self) -> list[tuple[list[str], bool]]:
         """Each column's cells, header first, and whether it holds words."""
         given, columns = self.frame, []
         if isinstance(given, pd.DataFrame):
@@ -55,7 +58,7 @@ class Table(Block):
             given = [(name, values.array) for name, values in given.items()]
         for name, values in given:
             cells, words = self._shown(values, partial(self._cell, column=name))
-            columns.append(([label(name), *cells], words))
+            columns.append(([label(name), *cells], words and len(columns) not in self.numeric))
         return columns
 
     def _shown(self, values: Sequence[Any], write: Callable[[Any], str]) -> tuple[list[str], bool]:
@@ -63,21 +66,23 @@ class Table(Block):
         half, is_long = self.most // 2, len(values) > self.most
         kept = [*values[:half], *values[-half:]] if is_long else list(values)
         cells = list(map(write, kept))
-        cells[half:half] = ["…"] * is_long
+        if is_long:
+            cells.insert(half, "…")
         return cells, any(isinstance(value, str) for value in kept)
 
     def text(self) -> str:
         padded = []
-        for cells, words in self._columns():
+        for cells, words in self.columns():
             width = max(map(len, cells))
             padded.append([cell.ljust(width) if words else cell.rjust(width) for cell in cells])
         return "\n".join("  ".join(row).rstrip() for row in zip(*padded, strict=True))
 
     def html(self, typeset: bool = True) -> str:
         tagged = []
-        for cells, words in self._columns():
+        for cells, words in self.columns():
             style = f"text-align:{'left' if words else 'right'};padding:0.25em 0.7em"
-            style += ";white-space:nowrap" * (not words)
+            if not words:
+                style += ";white-space:nowrap"
             tags = ["th"] + ["td"] * (len(cells) - 1)
             tagged.append(
                 [

@@ -1,1 +1,0 @@
-"""What `check` finds: a verdict on each condition, the remedies tried, and advice."""
