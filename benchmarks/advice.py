@@ -16,9 +16,9 @@ import numpy as np
 import pandas as pd
 
 import teachstat as ts
-from teachstat.core.diagnosis.findings import investigate
-from teachstat.core.diagnosis.policy import is_one_way
-from teachstat.core.diagnosis.remedies import run
+from teachstat.core.decision.layouts import is_one_way
+from teachstat.core.decision.methods import Method, analyse
+from teachstat.core.decision.policy import choose
 from teachstat.core.inference.oneway import f_ratio
 from teachstat.core.inference.welch import welch_f
 
@@ -233,11 +233,10 @@ def _rejects(test: Test, model: ts.Model) -> bool:
 def _rates(scenario: Scenario, samples: int) -> pd.Series:
     def advised(model: ts.Model) -> float:
         """The part of `check` that chooses and runs `recommended`, without the rest."""
-        found = investigate(model, ALPHA, wants_means=scenario.compare == "means")
-        plan = found.plan
-        if bare := {"anova": _anova, "welch": _welch}.get(plan.method):  # with no tables
-            return bare(plan.scale.model if plan.scale else found.refit.model)
-        return run(plan.method, found.refit, plan.scale).pvalues.get("g", 1.0)
+        choice = choose(model, ALPHA, wants_means=scenario.compare == "means")
+        if bare := {Method.ANOVA: _anova, Method.WELCH: _welch}.get(choice.method):  # no tables
+            return bare(choice.revision.model)
+        return analyse(choice.method, choice.revision).pvalues.get("g", 1.0)
 
     tests = {"advised": advised, "ANOVA": _anova, "Welch": _welch}
     tests |= {scenario.suited: SUITED[scenario.suited]} if scenario.suited else {}

@@ -1,7 +1,7 @@
 """A change that teachstat suggests, kept as data until it is shown."""
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -27,7 +27,7 @@ class Fix:
     """
 
     name: str
-    value: Any = ...
+    value: Any = field(default=..., hash=False)  # it may be a list
 
     def __str__(self) -> str:
         return f"{self.name}={python_literal(self.value)}"

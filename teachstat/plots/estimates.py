@@ -16,7 +16,7 @@ from teachstat.core.model import Model
 from teachstat.core.model.design import cells_of
 from teachstat.plots import style
 from teachstat.plots.chart import Chart
-from teachstat.plots.means import log_spacing
+from teachstat.plots.log_axis import log_spacing
 
 _WIDTH = 4.6  # inches
 _MOST_GROUPS = 30
@@ -92,8 +92,7 @@ def _draw_groups(model: Model, table: GroupEstimates, names: list[str], figure: 
         ylim=(len(names) - 0.5, -0.5), xlabel=style.plain(response), ylabel=style.plain(factors, 20)
     )
     ax.locator_params(axis="x", nbins=4)
-    if model.response.scale:
-        log_spacing(ax.xaxis, model.response.scale, y.min(), y.max())
+    log_spacing(ax, "x", model, y.min(), y.max())
 
 
 def _number_of_lines(model: Model, table: GroupEstimates) -> int:
@@ -135,8 +134,7 @@ def _draw_cells(model: Model, table: GroupEstimates, figure: Figure) -> None:
     ax.set_xticks(range(len(along.levels)), [_wrapped(name, width) for name in along.levels])
     ax.set(xlabel=style.plain(along.name), ylabel=style.plain(response, 26))
     _legend(ax, entries, " × ".join(label(factor.name) for factor in others))
-    if model.response.scale:
-        log_spacing(ax.yaxis, model.response.scale, y.min(), y.max())
+    log_spacing(ax, "y", model, y.min(), y.max())
 
 
 def _draw_lines(model: Model, lines: FittedLines, figure: Figure) -> None:

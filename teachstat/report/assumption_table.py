@@ -6,7 +6,7 @@ from teachstat.core.decision.decide import Decision
 from teachstat.core.decision.methods import Method
 from teachstat.core.display import Block, Table, escape
 from teachstat.core.display.wording import p_text
-from teachstat.core.evidence.assessment import Assessment, Status
+from teachstat.core.evidence.assessment import Assessment, Obstacle, Status, Unavailable
 from teachstat.core.evidence.autocorrelation import Autocorrelation
 from teachstat.core.evidence.equal_variances import EqualVariances
 from teachstat.core.evidence.outliers import Outliers
@@ -87,7 +87,8 @@ class AssumptionTable(Block):
             lines.append("".join(f'<td style="{style}">{cell}</td>' for cell in cells))
         head, *body = (f"<tr>{line}</tr>" for line in lines)
         return (
-            '<table style="margin:0.4em 0;border-collapse:collapse;table-layout:auto;font-size:1em">'
+            '<table style="margin:0.4em 0;border-collapse:collapse;table-layout:auto;'
+            'font-size:1em">'
             f"<thead>{head}</thead><tbody>{''.join(body)}</tbody></table>"
         )
 
@@ -112,7 +113,9 @@ def _cell(found: Assessment | None) -> Cell:
     """A p-value is shown only where it supports the words beside it."""
     if found is None:
         return Cell("does not apply")
-    if not found.test:
+    if isinstance(found.test, Unavailable):
+        if found.test.cause is Obstacle.UNITS_WITHOUT_ORDER:
+            return Cell("not assumed within units")
         return Cell("not tested")
     pvalue, status = found.test.pvalue, found.status
     if isinstance(found, Outliers):
@@ -137,7 +140,10 @@ def _row(decision: Decision, key: str) -> Row:
         after_cell = Cell("little influence" if key == "outliers" else "not assumed")
     if key == "outliers" and decision.choice.method is Method.BINOMIAL:
         after_cell = Cell("does not apply")
-    return Row(assumption, _TEST_NAMES.get(test, test), _cell(before), after_cell)
+    before_cell = _cell(before)
+    if key == "linearity" and decision.choice.revision.changes("slopes"):
+        before_cell = Cell("not tested")  # unequal slopes would be mistaken for curvature
+    return Row(assumption, _TEST_NAMES.get(test, test), before_cell, after_cell)
 
 
 def _unit_names(model: Model) -> str:
@@ -161,7 +167,7 @@ def _independence_rows(decision: Decision) -> list[Row]:
         after = Cell("not assumed")
     elif decision.choice.revision.transformation:
         after = cluster_cell(clustering.pvalue)
-    clusters = Row("Independence", f"F test of {names(clustering.names)}", before, after)
+    clusters = Row("Independence", f"F test of {names(clustering.names)} clusters", before, after)
     has_order = (
         isinstance(decision.before["independence"], Autocorrelation) and decision.given.order
     )

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from teachstat.core.display import Block, Content, Document, Heading, Paragraph, Table, escape
+from teachstat.core.display.messages import is_python_style
 
 SMALL_PRINT = "font-size:0.9em;margin:0.2em 0 0.6em"
 
@@ -71,3 +72,13 @@ class Captioned(Block):
         caption = f'<div style="margin-top:0.7em;font-style:italic">{escape(self.caption)}</div>'
         note = f'<div style="{SMALL_PRINT}">{escape(self.note)}</div>' if self.note else ""
         return caption + self.table.html(typeset) + note
+
+
+class PythonOnly(Paragraph):
+    """A paragraph that the command and the workbench leave out."""
+
+    def text(self) -> str:
+        return super().text() if is_python_style() else ""
+
+    def html(self, typeset: bool = True) -> str:
+        return super().html(typeset) if is_python_style() else ""

@@ -1,4 +1,4 @@
-"""Warnings: questions about the data or the design that must be settled before the result is used."""
+"""Warnings: questions about the data or the design to settle before the result is used."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -98,7 +98,7 @@ def _independence(decision: Decision) -> Caution | None:
                 "the same subjects were measured repeatedly, the p-values may be far too small. "
                 "Add a column that names the subjects, and use ",
                 Fix("units"),
-                ".",
+                " with that column.",
             ),
         )
     if has_serious_autocorrelation(decision):
@@ -111,13 +111,14 @@ def _units_added(decision: Decision, clustering: Clustering) -> Caution:
     found = sentence(clustering_clause(clustering, decision))
     if not clustering.is_significant:
         found = f"Each {shared} has several observations and belongs to only one group."
-    words = f"{found} The result below treats {shared} as an experimental unit (a random effect)."
+    added = [unit for unit in decision.chosen.units if unit not in decision.given.units]
+    words = f"{found} The result below allows for this with a random effect for {names(added)}."
     ignoring = decision.sensitivity.ignoring_clusters
     if decision.recommended and ignoring and ignoring.overall:
         pvalues = other_pvalues(decision.recommended, ignoring, decision.alpha)
-        words += f" Ignoring it would give {pvalues}."
+        words += f" Ignoring the clusters would give {pvalues}."
     confirm = Message(" If this matches your design, use ", clustering.fix, ".")
-    return Caution(f"{shared} was added to the model", words + confirm)
+    return Caution("the observations are clustered, so the model was changed", words + confirm)
 
 
 def _reading(decision: Decision, clustering: Clustering, reading: Reading) -> Message:
@@ -132,10 +133,10 @@ def _reading(decision: Decision, clustering: Clustering, reading: Reading) -> Me
     if analysis and isinstance(analysis.overall, Unavailable):
         return Message(f"{condition}, the groups cannot be compared. ", reason(analysis.overall))
     words = Message(f"{condition}, use ", reading.fix, ".")
-    if analysis and decision.recommended:
-        if pvalues := other_pvalues(decision.recommended, analysis, decision.alpha):
-            words += f" Then {pvalues}."
-    return words
+    if not (analysis and decision.recommended):
+        return words
+    pvalues = other_pvalues(decision.recommended, analysis, decision.alpha)
+    return words + f" Then {pvalues}." if pvalues else words
 
 
 def unmodelled_autocorrelation(decision: Decision) -> Autocorrelation | None:
@@ -143,11 +144,13 @@ def unmodelled_autocorrelation(decision: Decision) -> Autocorrelation | None:
     found = decision.before["independence"]
     if decision.choice.clustering or decision.choice.method is Method.GLS:
         return None
+    if not decision.after["independence"].is_doubtful:
+        return None
     return found if isinstance(found, Autocorrelation) and found.is_detected else None
 
 
 def has_serious_autocorrelation(decision: Decision) -> bool:
-    """Whether the order is known to be time or position, or the correlation is strongly positive."""
+    """Whether the order is known to be meaningful, or the correlation is strongly positive."""
     found = unmodelled_autocorrelation(decision)
     if found is None:
         return False
@@ -164,12 +167,11 @@ def autocorrelation_advice(decision: Decision) -> str:
         return f"{fault} The p-values may be {harm}. " + gls_alternative(decision)
     return Message(
         f"{fault} If the rows are in order of time or position, or adjacent rows come from the "
-        f"same subject or plot, the p-values may be {harm}. Name the column that records this "
-        "with ",
+        f"same subject or plot, the p-values may be {harm}. Use ",
         Fix("order"),
         " or ",
         Fix("units"),
-        ". If the order of the rows has no meaning, ignore this.",
+        " to name the column that records this. If the order of the rows means nothing, ignore it.",
     )
 
 

@@ -16,7 +16,6 @@ from teachstat.core.evidence.autocorrelation import Autocorrelation
 from teachstat.core.evidence.normality import Normality, Robustness, Shape
 from teachstat.core.evidence.outliers import Outliers
 from teachstat.core.evidence.sphericity import SphericityCheck
-from teachstat.core.fixes import Fix
 from teachstat.report.cautions import (
     autocorrelation_advice,
     gls_alternative,
@@ -91,9 +90,7 @@ def _equal_variances(decision: Decision, found: Assessment) -> str:
         return "The groups may therefore differ in shape as well as in location."
     if sizes.min() == sizes.max():
         return "The analysis pools the variances, so the CIs are only approximate."
-    return (
-        "The analysis pools the variances, so with unequal group sizes its p-values may be wrong."
-    )
+    return "The analysis pools the variances, so with unequal sizes its p-values may be wrong."
 
 
 def _linearity(decision: Decision, found: Assessment) -> str:
@@ -147,24 +144,19 @@ _ADVICE: dict[str, Callable[[Decision, Assessment], str]] = {
 def _independence(decision: Decision) -> str:
     before, after = decision.before["independence"], decision.after["independence"]
     if decision.choice.method is Method.GLS:
-        return (
-            "The autocorrelation is estimated, so in short series GLS rejects somewhat too often."
-        )
+        return "The autocorrelation is estimated, so in short series GLS rejects too often."
     if decision.choice.revision.changes("units") and after.is_doubtful:
         fault = violation(after, decision.chosen)
         return f"Within each unit, {fault}. " + gls_alternative(decision)
     if unmodelled_autocorrelation(decision):
         return "" if has_serious_autocorrelation(decision) else autocorrelation_advice(decision)
-    if decision.choice.clustering or decision.given.units:
+    if decision.choice.clustering:
+        return ""
+    if not after.is_doubtful:
         return ""
     if isinstance(before, Autocorrelation) and not before.tests_agree:
         return f"The tests of independence disagree. {second_test_words(before)}"
-    return Message(
-        "No test can prove independence. If several observations come from one subject or plot, "
-        "use ",
-        Fix("units"),
-        ".",
-    )
+    return f"In the recommended model, {violation(after, decision.chosen)}."
 
 
 def _arithmetic_means(decision: Decision) -> str:

@@ -17,7 +17,7 @@ def changed_conclusions(reported: Analysis, other: Analysis, alpha: float) -> li
 
 
 def other_pvalues(reported: Analysis, other: Analysis, alpha: float) -> str:
-    """The other analysis's p-value for each conclusion that changes, or else for the largest change."""
+    """The other p-value for each conclusion that changes, or else for the largest change."""
     pairs = _shared_terms(reported, other)
     if not pairs:
         return ""

@@ -68,16 +68,22 @@ def finding(analysis: Analysis, estimates: Estimates, alpha: float, in_full: boo
     """Each term's conclusion. With several terms, the statistics are given only `in_full`."""
     if len(analysis.terms) == 1:
         return _single_finding(analysis, estimates, alpha)
-    claims: dict[str, list[str]] = {}
-    for term in _terms_to_quote(analysis, estimates):
-        test = analysis.terms[term.name]
-        numbers = _numbers(analysis, estimates, term) if in_full else p_text(test.pvalue)
-        strength = "evidence" if test.pvalue < alpha else strength_of_evidence(test.pvalue, alpha)
-        claims.setdefault(strength, []).append(f"{_claim(term)} ({numbers})")
-    sentences = []
+    sentences, terms = [], _terms_to_quote(analysis, estimates)
     for strength, conjunction in _STRENGTHS.items():
-        if strength in claims:
-            sentences.append(f"There is {strength} {listing(claims[strength], conjunction, 30)}.")
+        main_effects, claims = [], []
+        for term in terms:
+            pvalue = analysis.terms[term.name].pvalue
+            if strength != ("evidence" if pvalue < alpha else strength_of_evidence(pvalue, alpha)):
+                continue
+            numbers = _numbers(analysis, estimates, term) if in_full else p_text(pvalue)
+            if len(term.columns) == 1:
+                main_effects.append(f"{term_name(term)} ({numbers})")
+            else:
+                claims.append(f"{_interaction_claim(term)} ({numbers})")
+        if main_effects:
+            claims.insert(0, f"of an effect of {listing(main_effects, conjunction, 30)}")
+        if claims:
+            sentences.append(f"There is {strength} {f', {conjunction} '.join(claims)}.")
     if estimates.interactions:
         *first, last = estimates.interactions[0].columns
         if not estimates.interactions[0].is_covariate:
@@ -98,12 +104,10 @@ def _terms_to_quote(analysis: Analysis, estimates: Estimates) -> list[Term]:
     ]
 
 
-def _claim(term: Term) -> str:
-    if term.is_covariate and term.factors:
+def _interaction_claim(term: Term) -> str:
+    if term.is_covariate:
         return f"that the slope on {label(term.columns[-1])} differs by {names(term.factors)}"
-    if len(term.columns) > 1:
-        return f"of the {term_name(term)} interaction"
-    return f"of an effect of {term_name(term)}"
+    return f"of the {term_name(term)} interaction"
 
 
 def _numbers(analysis: Analysis, estimates: Estimates, term: Term) -> str:

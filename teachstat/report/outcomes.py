@@ -24,7 +24,7 @@ _OBSTACLES = {
         "The rows are sorted by the response, so their order says nothing about independence. If "
         "a column records time or position, use ",
         Fix("order"),
-        ".",
+        " to name it.",
     ),
     Obstacle.SLOPES_ARE_SEPARATE: "Each group has its own slope, so equal slopes are not assumed.",
     Obstacle.ALL_TERMS_WITHIN_UNITS: (

@@ -1,5 +1,7 @@
 """Why the recommended analysis was chosen, and what it compares."""
 
+import math
+
 from teachstat.core.decision.decide import Decision
 from teachstat.core.decision.methods import Method
 from teachstat.core.decision.policy import Reason
@@ -42,7 +44,7 @@ def transformation_reason(decision: Decision, transformation: Transformation) ->
             return f"{fault}, and the {name} {verb} this ({evidence})."
     words = f"The {name} makes the data clearly more likely under the model ({evidence})."
     if gain := _measurable_gain(before, after):
-        words += f" It lowers {gain}."
+        words += f" It changes {gain}."
     if not any(before[key].is_doubtful for key in _TRANSFORMABLE if key in before):
         words += " The tests above can miss this, because each looks at only one assumption."
     return words
@@ -56,17 +58,22 @@ def _improves(before: Assessment, after: Assessment | None) -> bool:
 
 def _measurable_gain(before: dict[str, Assessment], after: dict[str, Assessment]) -> str:
     gains = []
-    old, new = before["equal_variance"], after["equal_variance"]
-    if isinstance(old, EqualVariances) and isinstance(new, EqualVariances):
-        if 1.1 * new.sd_ratio < old.sd_ratio < float("inf"):
-            change = f"{fixed(old.sd_ratio, 1)} to {fixed(new.sd_ratio, 1)}"
-            gains.append(f"the ratio of the largest SD to the smallest from {change}")
-    old, new = before["normality"], after["normality"]
-    if isinstance(old, Normality) and isinstance(new, Normality):
-        if abs(new.skewness) + 0.1 < abs(old.skewness):
-            change = f"{fixed(abs(old.skewness), 1)} to {fixed(abs(new.skewness), 1)}"
-            gains.append(f"the skewness of the residuals from {change}")
+    old, new = (_sd_ratio_of(found["equal_variance"]) for found in (before, after))
+    if 1.1 * new < old < math.inf:
+        change = f"{fixed(old, 1)} to {fixed(new, 1)}"
+        gains.append(f"the ratio of the largest SD to the smallest from {change}")
+    old, new = (_skewness_of(found["normality"]) for found in (before, after))
+    if abs(new) + 0.1 < abs(old):
+        gains.append(f"the skewness of the residuals from {fixed(old, 1)} to {fixed(new, 1)}")
     return listing(gains)
+
+
+def _sd_ratio_of(found: Assessment) -> float:
+    return found.sd_ratio if isinstance(found, EqualVariances) else math.nan
+
+
+def _skewness_of(found: Assessment) -> float:
+    return found.skewness if isinstance(found, Normality) else math.nan
 
 
 def likelihood_evidence(transformation: Transformation) -> str:
@@ -146,7 +153,8 @@ def _unequal_variances_reason(decision: Decision) -> str:
         return f"{fact}, and Welch's ANOVA does not assume equal variances."
     return (
         f"{fact}. The test of equal variances can miss such a difference in groups of this size, "
-        "and if it is real, the ordinary F test rejects too often. Welch's ANOVA is valid either way."
+        "and if it is real, the ordinary F test rejects too often. Welch's ANOVA is valid "
+        "either way."
     )
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from teachstat.core.assumptions.outliers import Outliers
 from teachstat.core.decision.decide import Decision
-from teachstat.core.display import Bullets, Content, Document, Heading, Message
+from teachstat.core.display import Bullets, Content, Document, Heading, InlineCode, Message
 from teachstat.core.display.wording import label
 from teachstat.core.errors import DataError
 from teachstat.core.evidence.assessment import Unavailable
@@ -19,7 +19,7 @@ from teachstat.core.transforms.base import Transform
 from teachstat.data.saving import save
 from teachstat.report import figures
 from teachstat.report.assumption_table import assumption_table
-from teachstat.report.blocks import Folded, WarningBox
+from teachstat.report.blocks import Folded, PythonOnly, WarningBox
 from teachstat.report.cautions import Caution, cautions
 from teachstat.report.caveats import caveats
 from teachstat.report.data_summary import DataSummary
@@ -36,6 +36,16 @@ from teachstat.report.remedies import (
 )
 from teachstat.report.verdicts import Verdict, verdicts
 from teachstat.report.write_up import WriteUp, write_up
+
+_NEXT_STEPS = PythonOnly(
+    Message(
+        "Next: this report's ",
+        InlineCode("write_up()"),
+        " drafts your methods and results, and its ",
+        InlineCode("explain()"),
+        " gives other methods and the working.",
+    )
+)
 
 
 class Report(Result):
@@ -239,7 +249,7 @@ class Report(Result):
             blocks.append(Bullets(self.caveats))
         blocks.append(figures.Charts(partial(figures.assumption_charts, decision)))
         if chosen:
-            blocks += chosen.reason_blocks()
+            blocks += [*chosen.reason_blocks(), _NEXT_STEPS]
         blocks += [Folded(heading, section) for heading, section in self._details()]
         if self.model.has_variation:
             more = figures.Charts(partial(figures.further_charts, decision))
@@ -250,7 +260,7 @@ class Report(Result):
         return Document(self.title, self._blocks)
 
     def write_up(self) -> WriteUp:
-        """Methods and results for the recommended analysis, with its tables, to adapt for a paper."""
+        """Methods and results for the recommended analysis, with its tables, as in a paper."""
         if self.recommended is None:
             raise DataError("There is no analysis to write up. " + self.advice[0])
         return write_up(self.recommended, self.cautions, self.caveats)

@@ -72,11 +72,7 @@ class Script:
         if comparison.at:
             options["at"] = comparison.at
         pair, pairs = comparison.pair, self._pairwise(comparison.pairs.method, **options)
-        shown = "pair.difference, pair.low, pair.high"
-        if pair.ratio is not None:
-            shown = "pair.ratio, pair.ratio_low, pair.ratio_high"
-        groups = f"{python_literal(pair.a)}, {python_literal(pair.b)}"
-        return [f"pair = {pairs}.pair({groups})", f"print({shown})"]
+        return [f"print({pairs}.pair({python_literal(pair.a)}, {python_literal(pair.b)}))"]
 
     def slopes(self) -> list[str]:
         """Print the slopes."""

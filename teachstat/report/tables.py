@@ -53,7 +53,9 @@ def result_tables(analysis: Analysis, estimates: Estimates, alpha: float) -> lis
     tables = []
     if len(analysis.revision.model.design.terms) > 1 and not analysis.method.uses_ranks:
         tables.append(anova_table(analysis, estimates))
-    tables += [_group_table(analysis, table, alpha) for table in estimates.tables]
+    lettered = [table for table in estimates.tables if _has_letters(table)]
+    for table in estimates.tables:
+        tables.append(_group_table(analysis, table, alpha, explains_letters=table in lettered[:1]))
     if estimates.slopes:
         tables.append(_slope_table(analysis, estimates, alpha))
     return tables
@@ -120,7 +122,13 @@ def _intervals(estimate: Floats, low: Floats, high: Floats) -> tuple[list[str], 
     return estimates, intervals
 
 
-def _group_table(analysis: Analysis, found: GroupEstimates, alpha: float) -> CaptionedTable:
+def _has_letters(found: GroupEstimates) -> bool:
+    return found.pairs is not None and len(found.groups) > 2
+
+
+def _group_table(
+    analysis: Analysis, found: GroupEstimates, alpha: float, explains_letters: bool
+) -> CaptionedTable:
     """One factor's levels from the highest to the lowest, or the cells in their own order."""
     is_cells = len(found.factors) > 1
     order = np.arange(len(found.groups)) if is_cells else found.descending
@@ -137,10 +145,11 @@ def _group_table(analysis: Analysis, found: GroupEstimates, alpha: float) -> Cap
     numbers += [(heading, estimates), (confidence_level(found.level), intervals)]
 
     letters, notes = [], []
-    if found.pairs and len(groups) > 2:
+    if found.pairs and _has_letters(found):
         letters = [("letters", [found.pairs.letters[group] for group in groups])]
         test = POST_HOC_NAMES[found.pairs.method]
-        notes.append(f"Groups that share a letter do not differ significantly ({test} test).")
+        if explains_letters:
+            notes.append(f"Groups that share a letter do not differ significantly ({test} test).")
         notes.append(disagreement_with_letters(analysis, found, alpha))
     if np.isnan(found.low).any():
         notes.append("Some groups have too few values, or too little variation, for a CI.")

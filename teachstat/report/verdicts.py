@@ -106,6 +106,8 @@ def _verdict(decision: Decision, key: str) -> Verdict:
     assert not isinstance(test, TermTest)
     sentences = [_conclusion(found, test, decision.alpha), sentence(fault) if fault else ""]
     sentences += _details(found, model)
+    if key == "linearity" and decision.choice.revision.changes("slopes"):
+        sentences.append("This was tested with a separate slope for each group.")
     return Verdict(assumption, method, test, found.status.value, Message.joined(sentences), fault)
 
 
@@ -158,6 +160,8 @@ def _autocorrelation_details(found: Autocorrelation, model: Model) -> list[str]:
         details.append(second_test_words(found))
     if model.order is None:
         details.append("This test matters only if the rows are in order of time or position.")
+    if not found.is_doubtful:
+        details.append("No test can prove independence, which depends on the design.")
     return details
 
 

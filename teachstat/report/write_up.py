@@ -89,8 +89,8 @@ def write_up(chosen: Recommendation, cautions: Sequence[str], caveats: Sequence[
     methods = [*_design(chosen), *_omissions(decision), *_procedure(chosen, checks)]
     results = [chosen.finding(in_full=True), *(estimate.words for estimate in chosen.estimates)]
     if tables:
-        last = f"Tables 1 to {len(tables)} give" if len(tables) > 1 else "Table 1 gives"
-        results.append(f"{last} the details.")
+        numbers = names(range(1, len(tables) + 1))
+        results.append(f"See {'Table' if len(tables) == 1 else 'Tables'} {numbers}.")
     return WriteUp(" ".join(methods), " ".join(results), numbered, (*cautions, *caveats))
 
 

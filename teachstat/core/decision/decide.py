@@ -117,9 +117,9 @@ class Decision:
                 return with_second_test(first, second, alpha, alpha)
         keys = others.keys() - {"outliers", "sphericity"}
         # Fitting makes the runs test conservative only for positive correlation.
-        if any(others[key].is_problem for key in keys) and first.excess > 0:
-            if not isinstance(self.runs, Unavailable):
-                return with_second_test(first, self.runs, alpha, alpha / 2)  # it is one-sided
+        needs_runs = any(others[key].is_problem for key in keys) and first.excess > 0
+        if needs_runs and not isinstance(self.runs, Unavailable):
+            return with_second_test(first, self.runs, alpha, alpha / 2)  # it is one-sided
         return first
 
     @cached_property

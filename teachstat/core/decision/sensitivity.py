@@ -54,9 +54,9 @@ def sensitivity_analyses(
         ignoring_clusters = _rerun(Method.ANOVA, revision.model, units=given.units)
 
     serial = after["independence"]
-    if revision.model.units and isinstance(serial, Autocorrelation) and serial.is_detected:
-        if revision.model.design.treatments:
-            with_autocorrelation = analyse(Method.GLS, revision)
+    is_correlated = isinstance(serial, Autocorrelation) and serial.is_detected
+    if is_correlated and revision.model.units and revision.model.design.treatments:
+        with_autocorrelation = analyse(Method.GLS, revision)
 
     outliers = after["outliers"]
     if isinstance(outliers, Outliers) and outliers.is_problem and outliers.outlying:

@@ -2,6 +2,7 @@
 
 import base64
 import html
+import re
 import textwrap
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
@@ -9,9 +10,11 @@ from dataclasses import dataclass
 
 from teachstat.core.display.latex import as_plain, split_formulas, to_text
 from teachstat.core.display.mathml import mathml
-from teachstat.core.display.messages import parts_of, render
+from teachstat.core.display.messages import Message, parts_of, render
 
 WIDTH = 88
+_GLUE = "\ue000"  # a private-use character, which stands for a space that must not end a line
+_P_VALUE = re.compile(r"\bp ([=<]) (?=\d)")
 
 
 def escape(text: object) -> str:
@@ -46,10 +49,22 @@ def _text_with_formulas(words: str, typeset: bool) -> str:
 
 
 def _wrap(text: str, first: str = "", later: str = "") -> str:
-    plain = as_plain(render(text))
-    return textwrap.fill(
-        plain, WIDTH, initial_indent=first, subsequent_indent=later, break_on_hyphens=False
+    """No line ends within a piece of code or a p-value."""
+    pieces = []
+    for part in parts_of(text):
+        if isinstance(part, str):
+            pieces.append(_P_VALUE.sub(rf"p{_GLUE}\1{_GLUE}", as_plain(part)))
+        else:
+            pieces.append(render(part).replace(" ", _GLUE))
+    wrapped = textwrap.fill(
+        "".join(pieces),
+        WIDTH,
+        initial_indent=first,
+        subsequent_indent=later,
+        break_on_hyphens=False,
+        break_long_words=False,
     )
+    return wrapped.replace(_GLUE, " ")
 
 
 class Block(ABC):
@@ -75,7 +90,7 @@ class Paragraph(Block):
     lead: str = ""
 
     def text(self) -> str:
-        return _wrap(f"{self.lead} {render(self.words)}".strip())
+        return _wrap(Message.joined([self.lead, self.words]))
 
     def html(self, typeset: bool = True) -> str:
         lead = f"<b>{escape(self.lead)}</b> " if self.lead else ""

@@ -23,6 +23,11 @@ def fix_style(style: FixStyle) -> Iterator[None]:
         _style.reset(token)
 
 
+def is_python_style() -> bool:
+    """Whether the reader writes Python, as opposed to using the command or the workbench."""
+    return _style.get() is str
+
+
 @dataclass(frozen=True)
 class InlineCode:
     """Python within a sentence."""

@@ -1,4 +1,4 @@
-"""Does an unused column identify clusters of correlated observations, such as the fish of a tank?"""
+"""Does an unused column identify clusters of correlated observations, such as tanks of fish?"""
 
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass

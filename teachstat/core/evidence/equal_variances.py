@@ -47,7 +47,7 @@ class EqualVariances(Assessment):
 
 
 def variance_test(model: Model) -> VarianceTest | Unavailable:
-    """Compare the cells; or if they are too small, as in a block design, low and high fitted values."""
+    """Compare the cells. If they are too small, compare low and high fitted values."""
     if not model.design.terms:
         return Unavailable(Obstacle.ONE_SAMPLE)
     test = try_to_run(equal_variance, model)

@@ -38,9 +38,9 @@ class Ordering:
         units, name = None, ""
         if model.units:
             units, name = model.design.units[-1].groups, str(model.design.units[-1].name)
-        if clustering and clustering.is_significant and clustering.is_experimental_unit:
-            if clustering.column != model.order:
-                units, name = clustering.groups, str(clustering.column)
+        has_units = clustering and clustering.is_significant and clustering.is_experimental_unit
+        if clustering and has_units and clustering.column != model.order:
+            units, name = clustering.groups, str(clustering.column)
         if units is None or model.order is None:
             within_groups = groups_share_times(model)
             return cls(within_groups, rows_in_order(model, within_groups))

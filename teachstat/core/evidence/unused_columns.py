@@ -130,7 +130,7 @@ def unreplicated_unit(model: Model) -> Hashable | None:
         return None
     for name, labels in label_columns(model).items():
         units = labels.groups
-        if len(units) == len(model.groups) and is_constant(model.groups.codes, units):
-            if is_unit_name(name):
-                return name
+        one_per_group = len(units) == len(model.groups) and is_constant(model.groups.codes, units)
+        if one_per_group and is_unit_name(name):
+            return name
     return None

@@ -70,7 +70,7 @@ class Slopes(Result):
         )
 
     def fitted(self, covariate: Hashable, x: Floats) -> Floats:
-        """Each group's fitted line at `x`, on the original scale, with other covariates at their means."""
+        """Each group's line at `x`, on the original scale, at the other covariates' means."""
         rows = [_mean_rows(self._fit, self.model, {covariate: at}, by_group=True) for at in x]
         centered, response = (np.array(rows) @ self._fit.beta).T, self.model.response
         return response.scale.back(centered) if response.scale else response.origin + centered

@@ -5,10 +5,10 @@ import math
 from matplotlib.figure import Figure
 
 from teachstat.core.assumptions.normality import normality
-from teachstat.core.diagnosis.attempts import NotRun, attempt
-from teachstat.core.diagnosis.verdicts import variance_test
 from teachstat.core.display import Paragraph
 from teachstat.core.display.wording import evidence, listing, number, p_text
+from teachstat.core.evidence.assessment import Unavailable, try_to_run
+from teachstat.core.evidence.equal_variances import variance_test
 from teachstat.core.inference.anova.building import anova
 from teachstat.core.inference.oneway import overall_f
 from teachstat.core.model import Model, Sample, as_model
@@ -157,10 +157,10 @@ def _readout(
     if after.units:
         notes.append("The likelihood and the F test allow for the variance between units.")
     for key, caption, test in (
-        ("shapiro", "Shapiro-Wilk", attempt("Shapiro-Wilk test", lambda: normality(after))),
+        ("shapiro", "Shapiro-Wilk", try_to_run(normality, after)),
         ("brown_forsythe", "Brown-Forsythe", variance_test(after)),
     ):
-        if isinstance(test, NotRun):
+        if isinstance(test, Unavailable):
             tiles[caption] = "not run"
             notes.append(test.reason)
         else:
