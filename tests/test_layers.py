@@ -53,6 +53,22 @@ def test_imports_point_down(layer):
             assert library != "teachstat" or part in allowed, f"{path} imports {name}"
 
 
+@pytest.mark.parametrize("stage", ["evidence", "decision"])
+def test_the_first_two_stages_of_check_write_no_sentences(stage):
+    for path in (PACKAGE / "core" / stage).glob("*.py"):
+        for name in imports(path):
+            assert not name.startswith("teachstat.core.display"), f"{path} imports {name}"
+            assert stage == "decision" or ".decision." not in name, f"{path} imports {name}"
+
+
+def test_the_presentation_imports_no_function_that_computes():
+    """It may import classes, to read the results. tests/report checks that it fits nothing."""
+    computing = re.compile(r"teachstat\.core\.(?!display|errors|fixes|tables|model\.columns)")
+    for path in set((PACKAGE / "report").glob("*.py")) - {PACKAGE / "report" / "checking.py"}:
+        for name in filter(computing.match, imports(path)):
+            assert name.rpartition(".")[2][0].isupper(), f"{path} imports {name}"
+
+
 @pytest.mark.parametrize(
     ("code", "unwanted"),
     [

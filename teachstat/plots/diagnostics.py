@@ -46,6 +46,8 @@ def main_charts(versions: Sequence[Residuals]) -> list[Chart]:
     charts = [_chart("Normality", caption, _qq, versions)]
     if first.design.terms:
         caption = "Equal variances give the same vertical scatter from left to right."
+        if not first.design.is_cell_means:
+            caption += " The dashed average should stay near 0."
         if any(version.outliers for version in versions):
             caption += " Outliers are ringed."
         charts.append(_chart("Equal variances", caption, _against_fitted, versions))

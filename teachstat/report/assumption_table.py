@@ -88,7 +88,7 @@ class AssumptionTable(Block):
         head, *body = (f"<tr>{line}</tr>" for line in lines)
         return (
             '<table style="margin:0.4em 0;border-collapse:collapse;table-layout:auto;'
-            'font-size:1em">'
+            'font-size:min(1em,3.4vw)">'
             f"<thead>{head}</thead><tbody>{''.join(body)}</tbody></table>"
         )
 

@@ -228,7 +228,7 @@ class Report(Result):
             unit = label(self.model.design.units[-1].name)
             tests.append(f"The tests and plots use the residuals within each {unit}.")
         sections = [
-            ("Other methods", methods),
+            (f"Other methods{' (they disagree)' if self.depends_on_remedy else ''}", methods),
             ("Outliers in the model as given", outlier_blocks(self._decision)),
             ("Notes on the tests", [Bullets([*tests, *self._test_notes()])]),
         ]

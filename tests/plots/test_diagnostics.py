@@ -2,14 +2,23 @@ import numpy as np
 import pytest
 
 import teachstat as ts
-from teachstat.core.diagnosis.diagnosis import diagnose
+from teachstat.core.decision.decide import decide
+from teachstat.core.model import as_model
 from teachstat.plots.boxes import box_plot
 from teachstat.plots.canvas import new_figure
-from teachstat.plots.diagnostics import diagnostic_plots
+from teachstat.report import figures
 
 
 def panels_of(m):
-    return diagnostic_plots(new_figure((10, 6)), diagnose(m))
+    """The axes of each chart in a report, by its title."""
+    decision, panels = decide(as_model(m), 0.05, False), {}
+    charts = figures.result_charts(decision) + figures.assumption_charts(decision)
+    for chart in charts + (
+        figures.further_charts(decision) if decision.given.has_variation else []
+    ):
+        chart.draw(figure := new_figure(chart.size))
+        panels[chart.title] = figure.axes
+    return panels
 
 
 def boxes_of(m):
@@ -22,17 +31,16 @@ def points(ax):
     return next(line.get_xydata() for line in ax.lines if line.get_marker() == "o")
 
 
-def test_the_six_plots_show_the_model(crabs):
-    panels, e = panels_of(crabs), crabs.residuals
-    assert len(panels) == 6
-    assert points(panels["Residuals by fitted value"]) == pytest.approx(np.c_[crabs.fitted, e])
+def test_the_plots_show_the_model(crabs):
+    panels, e = {title: axes[0] for title, axes in panels_of(crabs).items()}, crabs.residuals
+    assert points(panels["Equal variances"]) == pytest.approx(np.c_[crabs.fitted, e])
     spread = np.sqrt(np.abs(crabs.studentized))
-    assert points(panels["Spread by fitted value"])[:, 1] == pytest.approx(spread)
-    assert points(panels["Normal QQ plot"])[:, 1] == pytest.approx(np.sort(e) / e.std(ddof=1))
-    assert points(panels["Residuals in order"])[:, 1] == pytest.approx(e)
+    assert points(panels["Scale-location plot"])[:, 1] == pytest.approx(spread)
+    assert points(panels["Normality"])[:, 1] == pytest.approx(np.sort(e) / e.std(ddof=1))
+    assert points(panels["Independence"])[:, 1] == pytest.approx(e)
     assert points(panels["Lag plot"]) == pytest.approx(np.c_[e[:-1], e[1:]])
-    assert [text.get_text() for text in panels["Residuals by fitted value"].texts] == ["row 46"]
-    trend = panels["Spread by fitted value"].lines[-1].get_xydata()
+    assert [text.get_text() for text in panels["Equal variances"].texts] == ["row 46"]
+    trend = panels["Scale-location plot"].lines[-1].get_xydata()
     assert trend[-1] == pytest.approx([68.72, spread[25:50].mean()])
 
 
@@ -71,9 +79,9 @@ def test_one_sample_has_a_histogram_in_place_of_fitted_values():
 def test_large_samples_are_thinned_and_keep_their_extremes():
     rng = np.random.default_rng(0)
     model = ts.Model({"y": rng.standard_t(3, 20_000), "g": np.arange(20_000) % 4}, "y", "g")
-    panels = panels_of(model)
+    panels = {title: axes[0] for title, axes in panels_of(model).items()}
     assert all(len(points(ax)) < 2100 for ax in panels.values())
-    shown = points(panels["Residuals by fitted value"])[:, 1]
+    shown = points(panels["Equal variances"])[:, 1]
     assert (shown.min(), shown.max()) == (model.residuals.min(), model.residuals.max())
 
 
@@ -81,3 +89,17 @@ def test_values_near_1e12_are_drawn_from_a_named_origin(crabs):
     ax = boxes_of(crabs.with_response(crabs.y + 1e12))
     assert ax.get_ylabel() == "count − 1000000000000"
     assert points(ax)[:, 1].max() == 466
+
+
+def test_each_assumption_is_plotted_after_the_transformation_too(crabs):
+    logs = crabs.transformed(ts.transforms.Log(1))
+    _, after = panels_of(crabs)["Equal variances"]
+    assert points(after) == pytest.approx(np.c_[logs.fitted, logs.residuals])
+
+
+def test_the_groups_estimates_are_plotted_over_their_data(crabs):
+    (ax,) = panels_of(crabs)["Estimates by group"]
+    expected = np.expm1(np.log1p(crabs.data["count"]).groupby(crabs.data["site"]).mean())
+    diamonds = next(line for line in ax.lines if line.get_marker() == "D")
+    assert diamonds.get_xdata() == pytest.approx(expected.to_numpy())
+    assert sorted(points(ax)[:, 0]) == sorted(crabs.y)

@@ -22,6 +22,8 @@ PATHS = {
     "explore._controls": None,
     "plots.style": None,
 }
+# Members of a report's parts that only built those parts. No manual or docstring named them.
+INTERNAL = {"of", "plan", "refit", "untested"}
 
 
 def public(holder):
@@ -115,7 +117,8 @@ def report():
         "write_up()": found.write_up(),
     }
     for path, part in parts.items():
-        yield from ((f"check().{path}.{name}", []) for name in dir(part) if name[0] != "_")
+        public_names = {name for name in dir(part) if name[0] != "_"} - INTERNAL
+        yield from ((f"check().{path}.{name}", []) for name in public_names)
     yield from keys("check().to_dict()", found.to_dict())
 
 

@@ -40,8 +40,8 @@ def test_awkward_data_give_a_whole_report(name):
     assert json.loads(json.dumps(report.to_dict(), allow_nan=False)) == report.to_dict()
     assert report.advice
     for verdict in report.verdicts.values():
-        assert verdict.words.split()[-1] in repr(report)
-    assert report.to_html().count("data:image/png") == 1
+        assert verdict.words.split()[-1] in repr(report.explain())
+    assert "data:image/png" in report.to_html()
     assert "nan" not in repr(report).split()
 
 
@@ -51,7 +51,7 @@ def test_the_page_is_self_contained_and_never_overwrites(crabs, tmp_path):
     assert path.read_text(encoding="utf-8") == page
     assert not re.search(r"https?:|<script|<link", page)
     assert "chosen = model.transformed(ts.transforms.Log(shift=1))" in page
-    assert re.search(r'alt="[^"]*Lag plot[^"]*skewed to the right', page)
+    assert len(re.findall(r'<img alt="[^"]{30,}"', page)) == page.count("<img") == 7
     assert report.png().startswith(b"\x89PNG")
     path.write_text("my own notes")
     with pytest.raises(ts.DataError, match="overwrite=True"):
@@ -85,25 +85,28 @@ def test_users_text_stays_text():
 
 
 def test_several_terms_get_a_column_each(poisons):
-    text = repr(ts.check(poisons))
+    text = repr(ts.check(poisons).explain())
     assert re.search(r"ANOVA +means +< 0.001 +< 0.001 +0.11\n", text)
-    assert "Kruskal-Wallis  " not in text  # it cannot tell the terms apart
+    assert "Kruskal-Wallis" not in text  # it cannot tell the terms apart
 
 
 def test_dropped_rows_are_noted_once():
     data = ts.datasets.crabs().astype({"count": float})
     data.loc[3, "count"] = np.nan
-    assert repr(ts.check(ts.Model(data, "count", "site"))).count("Dropped 1 of 150") == 1
+    assert repr(ts.check(ts.Model(data, "count", "site"))).count("1 of 150") == 1
 
 
 def test_the_report_opens_with_the_data_and_then_the_answer(crabs):
     report = ts.check(crabs)
     for shown in (repr(report), report.to_html()):
-        places = [shown.index(words) for words in ("6 groups of 25", "Recommended:", "Grubbs")]
+        places = [
+            shown.index(words) for words in ("6 groups of 25", "Warning", "Result", "Grubbs", "Why")
+        ]
         assert places == sorted(places)
     unfolded = re.sub(r"</summary>.*?</details>", "", report.to_html(), flags=re.S)
-    assert "Grubbs" not in unfolded
-    assert "kurtosis" not in unfolded
+    assert "Kruskal" not in unfolded + repr(report)
+    assert "Kruskal" in report.to_html()
+    assert "Kruskal" in repr(report.explain())
     record = report.to_dict()
     assert list(record)[:2] == ["data", "recommended"]
     assert record["data"]["groups"][0] == {"label": "1", "n": 25}

@@ -80,7 +80,7 @@ class Table(Block):
     def html(self, typeset: bool = True) -> str:
         tagged = []
         for cells, words in self.columns():
-            style = f"text-align:{'left' if words else 'right'};padding:0.25em 0.7em"
+            style = f"text-align:{'left' if words else 'right'};padding:0.25em min(0.7em,1vw)"
             if not words:
                 style += ";white-space:nowrap"
             tags = ["th"] + ["td"] * (len(cells) - 1)
@@ -94,6 +94,6 @@ class Table(Block):
         # With no width of its own, a wide table scrolls and does not stretch a widget around it.
         return (
             '<div style="overflow:auto;width:0;min-width:100%">'
-            '<table style="margin:0.4em 0;border-collapse:collapse">'
+            '<table style="margin:0.4em 0;border-collapse:collapse;font-size:min(1em,3.2vw)">'
             f"<thead>{head}</thead><tbody>{''.join(body)}</tbody></table></div>"
         )

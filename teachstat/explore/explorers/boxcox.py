@@ -21,6 +21,7 @@ from teachstat.explore.explorers.designs import residual_notes
 from teachstat.plots.likelihood import LikelihoodPanel
 from teachstat.plots.qq import QQPanel
 from teachstat.plots.spread import SpreadPanel
+from teachstat.report.outcomes import reason
 
 _JUMPS = {
     "reciprocal": ("1/y", -1.0),
@@ -162,7 +163,7 @@ def _readout(
     ):
         if isinstance(test, Unavailable):
             tiles[caption] = "not run"
-            notes.append(test.reason)
+            notes.append(reason(test))
         else:
             values[key], values[f"{key}_pvalue"] = test.statistic, test.pvalue
             tiles[caption] = f"{test.symbol} = {number(test.statistic, 3)}\n{p_text(test.pvalue)}"

@@ -1,12 +1,12 @@
-"""Columns outside the model that mark rows which belong together."""
+"""Columns outside the model that identify clusters of correlated observations."""
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import teachstat as ts
-from teachstat.core.diagnosis.kinship import kinship
-from tests.core.diagnosis.building import advice, perfect, statuses
+from teachstat.core.evidence.clustering import find_clustering
+from tests.report.building import decision, fixes, perfect, statuses
 
 d, Model = ts.datasets, ts.Model
 
@@ -18,11 +18,10 @@ def test_lots_are_found_in_any_row_order(seed):
     assert statuses(found)["independence"] == "problem"
     # R: aov(Thickness ~ Source + Error(Lot/Wafer))
     assert found.recommended.pvalue == pytest.approx(0.2629, abs=5e-5)
-    assert "'Lot'" in found.advice[0]
-    assert "p = 0.26 in place of p < 0.001" in found.advice[0]
-    assert "pass units=['Lot', 'Wafer']" in found.advice[0]
-    assert "ignore" not in repr(found)
-    assert "does not depend" not in found.agreement
+    assert fixes(found) == {"units": ["Lot", "Wafer"]}
+    ignoring = decision(found.model).sensitivity.ignoring_clusters
+    assert ignoring.overall.pvalue == pytest.approx(ts.anova(found.model).pvalue)
+    assert found.depends_on_remedy
 
 
 @pytest.mark.parametrize("given", [{}, {"blocks": "block"}, {"units": "block"}])
@@ -41,8 +40,9 @@ def test_the_right_model_is_left_alone_and_says_which_residuals_are_tested():
     model = Model(d.oxide(), "Thickness", "Source", units=["Lot", "Wafer"])
     found = ts.check(model)
     assert (found.recommended.model, found.cautions) == (model, ())
-    assert "residuals within each 'Wafer'" in " ".join(repr(found).split())
-    assert "the 8 means of 'Lot'" in found.verdicts["units"].words
+    assert "residuals within each Wafer" in " ".join(repr(found.explain()).split())
+    checks = decision(model).before["units"].checks
+    assert {(check.unit, check.model.n) for check in checks} == {("Wafer", 24), ("Lot", 8)}
 
 
 def tanks(effect, labels):
@@ -58,29 +58,28 @@ def test_labels_that_start_again_in_each_group():
     assert found.recommended.pvalue == pytest.approx(right.pvalue)
 
 
-def test_nested_rows_that_are_not_clearly_alike_get_a_question():
+def test_nested_rows_that_are_not_clearly_correlated_get_a_warning():
     found = ts.check(tanks(0, lambda tank: tank))
     assert statuses(found)["independence"] == "unclear"
-    assert "?" in found.cautions[0]
-    assert "pass units='no'" in found.cautions[0]
+    assert fixes(found) == {"units": "no"}
 
 
 def test_one_tank_for_each_group_gets_a_question():
     model = tanks(1, lambda tank: tank)
     data = model.data.assign(tank=model.data["diet"] + 7).drop(columns="no")
-    assert "nothing is replicated" in advice(Model(data, "y", "diet"))
+    assert decision(Model(data, "y", "diet")).unreplicated_unit == "tank"
+    assert ts.check(Model(data, "y", "diet")).cautions
 
 
 def test_a_left_out_treatment_is_named_but_not_taken_for_units():
     found = ts.check(Model(d.poisons(), "time", "poison"))
-    assert "If it is a treatment" in found.cautions[0]
+    assert fixes(found)["by"] == ["poison", "treatment"]
     assert not found.recommended.model.units
 
 
 def test_a_treatment_that_interacts_is_not_taken_for_labels_that_start_again():
     found = ts.check(Model(d.tooth_growth(), "len", "dose"))
-    assert "'supp'" in found.cautions[0]
-    assert "If it is a treatment" in found.cautions[0]
+    assert fixes(found)["by"] == ["dose", "supp"]
     assert not found.recommended.model.units
 
 
@@ -104,7 +103,7 @@ def test_a_trait_of_the_subjects_is_not_a_larger_unit():
 
 
 def test_a_block_is_taken_to_hold_several_groups():
-    assert "pass units='block'" in ts.check(Model(d.npk(), "yield", "N")).cautions[0]
+    assert fixes(ts.check(Model(d.npk(), "yield", "N")))["units"] == "block"
 
 
 def test_units_beside_an_empty_cell_give_a_report():
@@ -117,7 +116,7 @@ def test_measurements_and_gradings_of_the_response_are_not_units():
     y = (20 + 3 * perfect(60)).round(1)
     data = {"y": y, "g": np.arange(60) % 3, "age": (y + perfect(60, 1)).round(), "id": range(60)}
     data |= {"grade": np.where(y > 20, "pass", "fail"), "note": [None] * 59 + ["x"]}
-    assert kinship(Model(data, "y", "g")) is None
+    assert find_clustering(Model(data, "y", "g")) is None
 
 
 @pytest.mark.parametrize("shape", ["normal", "lognormal", "uneven"])
@@ -128,8 +127,8 @@ def test_unrelated_columns_are_seldom_blamed(shape, sweeps):
         e = rng.normal(size=40) * (4 - 1.5 * g if shape == "uneven" else 1)
         data = {"y": np.exp(e) if shape == "lognormal" else e, "g": g}
         data |= {"batch": rng.integers(0, 8, 40), "sex": rng.choice(list("fm"), 40)}
-        found = kinship(Model(pd.DataFrame(data), "y", "g"))
-        blamed += bool(found and found.is_alike)
+        found = find_clustering(Model(pd.DataFrame(data), "y", "g"))
+        blamed += bool(found and found.is_significant)
     assert blamed <= 0.05 * samples + 1
 
 
@@ -140,10 +139,9 @@ def test_repeated_measures_are_correlated_within_subjects():
     model = Model(data, "y", "diet", order="Time")
     e = model.residuals.reshape(8, 10)
     within = np.corrcoef(e[:-1].ravel(), e[1:].ravel())[0, 1]
-    words = ts.check(model).verdicts["independence"].words
-    assert "within each 'Chick'" in words
-    assert f"lag-one correlation is {within:.2f}" in words
-    assert "same subjects" in advice(Model(data.drop(columns="Chick"), "y", "diet", order="Time"))
+    assert ts.check(model).ordering.unit == "Chick"
+    assert decision(model).before["independence"].rho == pytest.approx(within, abs=0.005)
+    assert "units" in fixes(ts.check(Model(data.drop(columns="Chick"), "y", "diet", order="Time")))
 
 
 def test_subjects_that_drift_apart_get_corrected_tests():
@@ -151,10 +149,31 @@ def test_subjects_that_drift_apart_get_corrected_tests():
     y = -30 + perfect(12)[subject] * time + perfect(72) / 2
     model = Model({"y": y, "t": time, "s": subject}, "y", "t", units="s")
     corrected = ts.sphericity(model).table.loc["t", "gg_pvalue"]
-    assert f"Greenhouse-Geisser corrections: p = {corrected:.2f}" in advice(model)
+    report = ts.check(model)
+    assert statuses(report)["sphericity"] == "problem"
+    assert f"p = {corrected:.2f} for t" in " ".join(report.caveats)
 
 
-def test_clumps_in_no_column_get_a_question_and_no_comfort():
+def test_clusters_in_no_column_get_a_warning():
     found = ts.check(Model(d.oxide()[["Thickness", "Source"]], "Thickness", "Source"))
-    assert "same subject, plot or tank" in found.cautions[0]
-    assert "no comfort" in found.agreement
+    assert fixes(found) == {"order": ..., "units": ...}
+    assert "All of them assume independence" in found.agreement
+
+
+def test_each_suggested_reading_quotes_what_check_then_gives(crabs):
+    readings = decision(crabs).sensitivity.readings
+    assert [reading.fix.name for reading in readings] == ["units", "order"]
+    for reading in readings:
+        followed = ts.check(crabs.changed(**{reading.fix.name: reading.fix.value}))
+        assert reading.analysis.pvalues == followed.recommended.pvalues
+
+
+def test_the_intraclass_correlation_is_that_of_the_scale_named(crabs):
+    found = decision(crabs)
+    logs = crabs.transformed(ts.transforms.Log(1))
+    for model, quoted in [
+        (crabs, found.clusters_as_given[1]),
+        (logs, found.choice.clustering.correlation),
+    ]:
+        between, within = ts.anova(model.changed(units="transect")).components
+        assert quoted == pytest.approx(between / (between + within))

@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 
 import teachstat as ts
-from tests.core.diagnosis.building import groups, perfect
+from tests.report.building import groups, perfect
 
 d, Model = ts.datasets, ts.Model
 TAILS = stats.t.ppf(stats.norm.cdf(perfect(45)), 1.5).reshape(3, 15)
@@ -55,8 +55,9 @@ def printed_by(script, model):
         for item in items:
             if isinstance(item, float):
                 numbers.append(item)
-            for name in ("statistic", "pvalue"):
-                numbers.extend([getattr(item, name)] if hasattr(item, "headline") else [])
+            for name in ("statistic", "pvalue", "difference", "ratio", "low", "high"):
+                numbers.append(getattr(item, name, None) or 0)
+            numbers.extend(getattr(item, f"ratio_{end}", None) or 0 for end in ("low", "high"))
             table = getattr(item, "table", getattr(item, "terms", item))
             if isinstance(table, pd.DataFrame):
                 numbers.extend(table.select_dtypes("number").to_numpy(float).ravel())
@@ -74,7 +75,8 @@ def test_the_code_prints_the_numbers_in_the_sentence(name):
     assert chosen.method.startswith({"series": "GLS", "Friedman": "Friedman"}.get(name, ""))
     printed = printed_by(chosen.script, model)
     triples = re.findall(
-        r"(\S+)(?: higher| times)? \(\d+% interval (\S+) to (\S+)\)", chosen.result
+        r"(\S+)(?: higher| times)? \([\w -]*\d+% CI (\S+) to (\S+)\)",
+        chosen.result.replace("−", "-"),
     )
     assert triples
     for text in [*np.ravel(triples), *re.findall(r"(?:\bp|\)) = (\d[\d.]*\d)", chosen.result)]:
@@ -108,16 +110,15 @@ def test_two_groups_get_the_interval_and_ratio_that_scipy_gives():
 def test_each_term_is_quoted_and_never_all_of_them_together():
     report = ts.check(Model(d.npk(), "yield", ["N", "P", "K"]))
     # R: anova(lm(yield ~ N * P * K, npk))
-    assert "There is evidence of an effect of 'N' (p = 0.025)" in report.recommended.result
-    assert "no method finds" not in repr(report)
-    assert "F(1, 16) = 6.161" in report.write_up().results
+    assert "There is evidence of an effect of N (p = 0.025)" in report.recommended.result
+    assert "only weak evidence of an effect of K (p = 0.097)" in report.recommended.result
+    assert "F(1, 16) = 6.16," in report.write_up().results
 
 
 def test_an_interaction_is_shown_by_its_largest_and_smallest_simple_effect():
-    result = ts.check(Model(d.tooth_growth(), "len", ["supp", "dose"])).recommended.result
+    chosen = ts.check(Model(d.tooth_growth(), "len", ["supp", "dose"])).recommended
     # R: pairs(emmeans(lm(len ~ supp * factor(dose), ToothGrowth), ~ supp | dose))
-    assert "At dose = 1, the mean of len is 5.93 higher" in result
-    assert "At dose = 2, the mean of len is 0.08 higher" in result
+    assert [estimate.numbers[0] for estimate in chosen.estimates] == pytest.approx([5.93, 0.08])
 
 
 def test_the_pvalue_is_the_factors_beside_blocks_or_a_covariate():

@@ -6,11 +6,12 @@ from scipy import stats
 
 import teachstat as ts
 from teachstat.core.assumptions.quantiles import normal_scores
-from teachstat.core.diagnosis.findings import investigate
-from teachstat.core.diagnosis.policy import pooled_size
-from teachstat.core.diagnosis.remedies import run
+from teachstat.core.decision.methods import analyse
+from teachstat.core.decision.policy import Reason, choose
+from teachstat.core.evidence.equal_variances import pooled_type_i_error
+from teachstat.core.evidence.normality import Shape
 from teachstat.core.inference.oneway import f_ratio
-from tests.core.diagnosis.building import advice, groups, perfect, statuses
+from tests.report.building import decision, groups, perfect, statuses
 
 
 def method(m, **options):
@@ -33,9 +34,9 @@ def test_unequal_sizes_get_welch_though_the_variances_pass_their_test():
     assert method(groups({n: 50 + perfect(n) for n in (2, 3)})) == "ANOVA"  # one value was lost
 
 
-def test_spreads_unrelated_to_the_means_call_for_welch_and_not_for_ranks():
+def test_variances_unrelated_to_the_means_call_for_welch_and_not_for_ranks():
     found = ts.check(groups({i: 100 + sd * perfect(30, i) for i, sd in enumerate([1, 8, 1])}))
-    assert statuses(found)["normality"] == "problem"  # only because the spreads are mixed
+    assert statuses(found)["normality"] == "problem"  # only because the variances differ
     assert found.recommended.method == "Welch"
 
 
@@ -44,7 +45,7 @@ def test_the_estimated_size_of_the_pooled_test_matches_a_simulation(sizes, sds):
     model = groups({i: sds[i] * stats.zscore(perfect(n), ddof=1) for i, n in enumerate(sizes)})
     draws = np.random.default_rng(0).normal(size=(20_000, model.n)) * np.repeat(sds, sizes)
     real = np.mean(f_ratio(draws, model.groups)[1] < 0.05)
-    assert pooled_size(model) == pytest.approx(real, abs=0.01)
+    assert pooled_type_i_error(model) == pytest.approx(real, abs=0.01)
 
 
 def heavy(n, scales=(1,) * 6):
@@ -53,10 +54,11 @@ def heavy(n, scales=(1,) * 6):
     return groups({i: row * scales[i] + i / 2 for i, row in enumerate(rows)})
 
 
-def test_heavy_tails_call_for_ranks_only_in_small_groups_of_like_spread():
+def test_heavy_tails_call_for_ranks_only_in_small_groups_of_similar_variance():
     assert method(heavy(25)) == "Kruskal-Wallis"
-    assert "heavy tails" in advice(heavy(25))
-    assert "ordinary means may still be equal" in advice(heavy(25))
+    assert decision(heavy(25)).choice.reason is Reason.NOT_NORMAL
+    assert decision(heavy(25)).before["normality"].shape is Shape.HEAVY_TAILS
+    assert [fix.name for fix in ts.check(heavy(25)).recommended.meaning.fixes] == ["compare"]
     assert method(heavy(25, (1, 1, 1, 1, 3, 3))) == "Welch"
     assert method(heavy(400)) == "ANOVA"
 
@@ -65,7 +67,6 @@ def test_asking_for_means_rules_out_ranks_and_scales(crabs):
     assert method(heavy(25), compare="means") == "ANOVA"
     found = ts.check(crabs, compare="means")
     assert (found.recommended.method, found.transform) == ("Welch", None)
-    assert "may still be equal" not in " ".join(found.advice)
     with pytest.raises(ts.DataError, match="compare must be 'means'"):
         ts.check(crabs, compare="medians")
 
@@ -73,7 +74,7 @@ def test_asking_for_means_rules_out_ranks_and_scales(crabs):
 def test_equal_means_of_different_shapes_are_not_said_to_differ():
     model = groups({s: 10 * np.exp(s * perfect(60) - s**2 / 2) for s in (0.4, 0.7, 1)})
     assert ts.check(model).recommended.pvalue < 0.05
-    assert "no evidence that the ordinary means differ" in advice(model)
+    assert "arithmetic means do not differ significantly" in " ".join(ts.check(model).caveats)
     assert ts.check(model, compare="means").recommended.pvalue > 0.5
 
 
@@ -93,7 +94,7 @@ def test_the_log_is_taken_whenever_box_cox_allows_it():
     for _ in range(25):
         model = groups({i: np.exp(rng.normal(i, 0.5, 8)) for i in range(3)})
         low, high = ts.boxcox(model).interval
-        if low < 0 < high and (scale := investigate(model, 0.05, False).scale):
+        if low < 0 < high and (scale := choose(model, 0.05, False).transformation):
             seen += 1
             assert scale.transform == ts.transforms.Log()
     assert seen > 15
@@ -142,7 +143,7 @@ def test_a_true_null_is_rejected_about_as_seldom_as_by_the_right_test(sizes, sds
     skeleton, excess = groups({i: np.zeros(n) for i, n in enumerate(sizes)}), 0
     for _ in range(samples):
         y = rng.normal(50, np.repeat(sds, sizes))
-        found = investigate(skeleton.with_response(np.exp(y / 8) if logs else y), 0.05, False)
-        excess += run(found.plan.method, found.refit, found.plan.scale).pvalue < 0.05
+        found = choose(skeleton.with_response(np.exp(y / 8) if logs else y), 0.05, False)
+        excess += analyse(found.method, found.revision).overall.pvalue < 0.05
         excess -= ts.welch(skeleton.with_response(y)).pvalue < 0.05
     assert excess <= 0.02 * samples + 2

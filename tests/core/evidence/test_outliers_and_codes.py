@@ -5,8 +5,10 @@ import pytest
 from scipy import stats
 
 import teachstat as ts
-from teachstat.core.diagnosis.strays import far_values, strays
-from tests.core.diagnosis.building import advice, groups, perfect, statuses
+from teachstat.core.evidence.missing_codes import suspect_values
+from teachstat.core.evidence.outliers import outlying_rows
+from teachstat.core.fixes import Fix
+from tests.report.building import decision, fixes, groups, perfect, statuses
 
 
 def scores(*extra):
@@ -19,28 +21,28 @@ def test_a_repeated_code_comes_before_any_other_advice(code):
     found = ts.check(scores(*[code] * 5))
     assert found.grubbs.pvalue > 0.05  # they mask each other
     assert statuses(found)["outliers"] == "problem"
-    assert f"pass missing={code}" in found.advice[0]
+    assert found.advice[0].fixes == (Fix("missing", code),)
     assert found.recommended.pvalue == pytest.approx(ts.anova(scores()).pvalue)
     assert statuses(found)["independence"] == statuses(ts.check(scores()))["independence"]
 
 
 def test_a_repeated_far_value_that_may_be_real_is_asked_about_and_kept():
     found = ts.check(scores(0, 0, 0))
-    assert "pass missing=0" in found.advice[0]
+    assert fixes(found)["missing"] == 0
     assert found.recommended.model.n == 27
 
 
 def test_far_groups_and_long_tails_are_not_codes(crabs):
-    assert not far_values(crabs)
-    assert not far_values(groups({"a": 10 + perfect(20), "b": [1000, 1000, 1001]}))
-    assert not far_values(groups({"control": [100] * 4, "b": 10 + perfect(20)}))
-    assert not far_values(groups({"a": [0, 0, 1, 2, 0, 9], "b": [0, 1, 3, 0, 0, 4]}))
+    assert not suspect_values(crabs)
+    assert not suspect_values(groups({"a": 10 + perfect(20), "b": [1000, 1000, 1001]}))
+    assert not suspect_values(groups({"control": [100] * 4, "b": 10 + perfect(20)}))
+    assert not suspect_values(groups({"a": [0, 0, 1, 2, 0, 9], "b": [0, 1, 3, 0, 0, 4]}))
 
 
 def test_outliers_that_mask_each_other_are_all_found():
     model = scores(70, 71, 73, 75)
     assert ts.grubbs(model).pvalue > 0.05
-    found = strays(model, 0.05)
+    found = outlying_rows(model, 0.05)
     assert sorted(model.y[found.positions]) == [70, 71, 73, 75]
     last = model.changed(found.others | (np.arange(model.n) == found.positions[-1]))
     assert found.pvalue == pytest.approx(ts.grubbs(last).pvalue, rel=1e-6, abs=0)
@@ -49,7 +51,7 @@ def test_outliers_that_mask_each_other_are_all_found():
 def test_normal_errors_raise_few_alarms():
     rng, skeleton = np.random.default_rng(0), scores()
     alarms = sum(
-        bool(strays(skeleton.with_response(rng.normal(size=24)), 0.05)) for _ in range(500)
+        bool(outlying_rows(skeleton.with_response(rng.normal(size=24)), 0.05)) for _ in range(500)
     )
     assert stats.binomtest(alarms, 500, 0.055).pvalue > 0.01
 
@@ -59,8 +61,8 @@ def test_a_typing_error_is_blamed_and_not_transformed():
     samples[0][4] *= 10
     found = ts.check(groups(samples), compare="means")
     assert ts.check(groups(samples)).transform is None
-    assert found.caveats[0].startswith("Row 4 (")
-    assert "Without it" in found.caveats[0]
+    assert decision(found.model).before["outliers"].outlying.positions == [4]
+    assert any("Row 4 (" in caveat for caveat in found.caveats)
 
 
 def test_an_outlier_is_judged_term_by_term():
@@ -73,9 +75,9 @@ def test_an_outlier_is_judged_term_by_term():
     )
     assert max(kept["a"], dropped["a"]) < 0.001
     assert dropped["a:b"] < 0.05 < kept["a:b"]
-    assert f"for 'a:b' in place of p = {kept['a:b']:.2f}, which changes the conclusion" in advice(
-        model
-    )
+    without = decision(model).sensitivity.without_outliers
+    assert without.pvalues["a:b"] == pytest.approx(dropped["a:b"])
+    assert "the conclusion changes" in " ".join(ts.check(model).caveats)
 
 
 @pytest.mark.parametrize("role", ["blocks", "units"])
@@ -84,5 +86,5 @@ def test_both_rows_of_a_pair_are_named(role):
     y = -20 + 3 * perfect(12)[subject] + perfect(24) / 2
     y[7] += 12
     model = ts.Model({"y": y, "g": np.arange(24) % 2, "s": subject}, "y", "g", **{role: "s"})
-    assert strays(model, 0.05).rows == ((6, 7),)
+    assert outlying_rows(model, 0.05).rows == ((6, 7),)
     assert "Either row 6" in ts.check(model).verdicts["outliers"].words
