@@ -5,12 +5,11 @@ from dataclasses import dataclass
 from teachstat.core.decision.decide import Decision
 from teachstat.core.decision.methods import Method
 from teachstat.core.display import Block, Table, escape
-from teachstat.core.display.wording import p_text
+from teachstat.core.display.wording import label, p_text
 from teachstat.core.evidence.assessment import Assessment, Obstacle, Status, Unavailable
 from teachstat.core.evidence.autocorrelation import Autocorrelation
 from teachstat.core.evidence.equal_variances import EqualVariances
 from teachstat.core.evidence.outliers import Outliers
-from teachstat.core.model import Model
 from teachstat.report.formatting import names
 from teachstat.report.names import response_name, usual_name
 from teachstat.report.verdicts import assumption_and_test, is_assumed
@@ -29,7 +28,6 @@ _OUTLIER_WORDS = {
     Status.PROBLEM: "present",
 }
 _TEST_NAMES = {
-    "Durbin-Watson": "Durbin-Watson (two-sided)",
     "Separate slopes": "F test of interaction",
     "Added squares": "F test of squared terms",
     "Tukey": "Tukey's non-additivity",
@@ -112,7 +110,7 @@ def _cell_html(cell: Cell) -> str:
 def _cell(found: Assessment | None) -> Cell:
     """A p-value is shown only where it supports the words beside it."""
     if found is None:
-        return Cell("does not apply")
+        return Cell("not in this model")
     if isinstance(found.test, Unavailable):
         if found.test.cause is Obstacle.UNITS_WITHOUT_ORDER:
             return Cell("not assumed within units")
@@ -134,20 +132,21 @@ def _row(decision: Decision, key: str) -> Row:
     assert found is not None
     assumption, test = assumption_and_test(key, found, decision.given)
     if key == "units":
-        assumption, test = f"Means of {_unit_names(decision.chosen)}", "Normality and variances"
+        assumption, test = "Random effects", "normality and variances of the units' means"
+    if key == "independence":
+        order = "row order" if decision.given.order is None else label(decision.given.order)
+        test = f"Durbin-Watson on {order}, two-sided"
     after_cell = _cell(after)
     if not is_assumed(decision, key):
-        after_cell = Cell("little influence" if key == "outliers" else "not assumed")
+        after_cell = Cell("not assumed")
+        if key == "outliers":
+            after_cell = Cell("little influence on ranks") if found.is_problem else _cell(after)
     if key == "outliers" and decision.choice.method is Method.BINOMIAL:
         after_cell = Cell("does not apply")
     before_cell = _cell(before)
     if key == "linearity" and decision.choice.revision.changes("slopes"):
         before_cell = Cell("not tested")  # unequal slopes would be mistaken for curvature
     return Row(assumption, _TEST_NAMES.get(test, test), before_cell, after_cell)
-
-
-def _unit_names(model: Model) -> str:
-    return names(level.name for level in model.design.units)
 
 
 def _independence_rows(decision: Decision) -> list[Row]:

@@ -111,21 +111,25 @@ def _units_added(decision: Decision, clustering: Clustering) -> Caution:
     found = sentence(clustering_clause(clustering, decision))
     if not clustering.is_significant:
         found = f"Each {shared} has several observations and belongs to only one group."
-    added = [unit for unit in decision.chosen.units if unit not in decision.given.units]
-    words = f"{found} The result below allows for this with a random effect for {names(added)}."
+    random = names(level.name for level in decision.chosen.design.units)
+    words = Message(
+        f"{found} The result below allows for this, with a random effect for each {random}. "
+        "If that matches your design, use ",
+        clustering.fix,
+        ".",
+    )
     ignoring = decision.sensitivity.ignoring_clusters
     if decision.recommended and ignoring and ignoring.overall:
         pvalues = other_pvalues(decision.recommended, ignoring, decision.alpha)
-        words += f" Ignoring the clusters would give {pvalues}."
-    confirm = Message(" If this matches your design, use ", clustering.fix, ".")
-    return Caution("the observations are clustered, so the model was changed", words + confirm)
+        words += f" If the observations were independent, the test would give {pvalues}."
+    return Caution("the observations are clustered", words)
 
 
 def _reading(decision: Decision, clustering: Clustering, reading: Reading) -> Message:
     column, analysis = label(clustering.column), reading.analysis
     conditions = {
-        "units": f"If observations with the same {names(clustering.names)} come from one subject, "
-        "plot or block",
+        "units": f"If each {names(clustering.names)} is one and the same subject, plot or block "
+        "wherever it appears",
         "by": f"If {column} is a treatment",
         "order": f"If {column} records time or position",
     }
@@ -136,7 +140,7 @@ def _reading(decision: Decision, clustering: Clustering, reading: Reading) -> Me
     if not (analysis and decision.recommended):
         return words
     pvalues = other_pvalues(decision.recommended, analysis, decision.alpha)
-    return words + f" Then {pvalues}." if pvalues else words
+    return words + f" The test then gives {pvalues}." if pvalues else words
 
 
 def unmodelled_autocorrelation(decision: Decision) -> Autocorrelation | None:

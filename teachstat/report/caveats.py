@@ -181,9 +181,8 @@ def _counts(decision: Decision) -> str:
         or choice.revision.changes_design
     ):
         return ""
-    result = f" ({p_text(poisson.overall.pvalue)})" if len(poisson.terms) == 1 else ""
     code = InlineCode(analysis_code(poisson))
-    return Message(f"For counts, an alternative is quasi-Poisson regression{result}: ", code, ".")
+    return Message("For counts, an alternative is quasi-Poisson regression: ", code, ".")
 
 
 def _one_sample(decision: Decision) -> str:

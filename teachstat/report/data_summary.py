@@ -59,7 +59,7 @@ class DataSummary:
         """The opening of a report. It holds every one of the model's notes."""
         opening = self.headline
         if self.unused_columns:
-            opening += f" Not in the model: {listing(self.unused_columns, most=8)}."
+            opening += f" Not in your model: {listing(self.unused_columns, most=8)}."
         blocks: list[Block] = [Paragraph(opening)]
         if self.left_out:
             blocks.append(Bullets(self.left_out))

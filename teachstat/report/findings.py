@@ -110,10 +110,13 @@ def _interaction_claim(term: Term) -> str:
     return f"of the {term_name(term)} interaction"
 
 
-def _numbers(analysis: Analysis, estimates: Estimates, term: Term) -> str:
+def _effect_size(estimates: Estimates, term: Term) -> str:
     sizes = estimates.effect_sizes
-    size = f"{EFFECT_SIZES[sizes.measure]} = {fixed(sizes.values[term.name])}"
-    return f"{statistic_text(analysis.terms[term.name])}, {size}"
+    return f"{EFFECT_SIZES[sizes.measure]} = {fixed(sizes.values[term.name])}"
+
+
+def _numbers(analysis: Analysis, estimates: Estimates, term: Term) -> str:
+    return f"{statistic_text(analysis.terms[term.name])}, {_effect_size(estimates, term)}"
 
 
 def _single_finding(analysis: Analysis, estimates: Estimates, alpha: float) -> str:
@@ -128,7 +131,8 @@ def _single_finding(analysis: Analysis, estimates: Estimates, alpha: float) -> s
     claim, pvalue = f"{subject} {verb} {term_name(term)}", analysis.terms[term.name].pvalue
     if not pvalue < alpha:
         claim = f"there is {strength_of_evidence(pvalue, alpha)} that {claim}"
-    return f"{capitalized(claim)}: {_numbers(analysis, estimates, term)}."
+    test, size = statistic_text(analysis.terms[term.name]), _effect_size(estimates, term)
+    return f"{capitalized(claim)}: {test}, effect size {size}."
 
 
 def _settings(at: Mapping[Hashable, Any]) -> str:
@@ -202,8 +206,8 @@ def disagreement_with_letters(analysis: Analysis, table: GroupEstimates, alpha: 
     factor = label(table.factors[0])
     if pvalue < alpha and not some_pair_differs:
         return (
-            f"The overall test of {factor} is significant, but no single pair differs after the "
-            "adjustment for multiple comparisons."
+            f"The overall test of {factor} is significant, but no single pair differs, so these "
+            "data do not show which groups differ."
         )
     if pvalue >= alpha and some_pair_differs:
         return (

@@ -27,6 +27,8 @@ def reason(decision: Decision) -> str:
         sentences.append(f"{capitalized(fault)}, so each group has its own slope.")
     if revision.transformation:
         sentences.append(transformation_reason(decision, revision.transformation))
+    if revision.transformation and (revision.transformation.power or 0) < 0:
+        sentences.append("The minus sign keeps the values in their original order.")
     if decision.wants_means:
         sentences.append("You asked to compare means, which rules out ranks and transformations.")
     sentences.append(_method_reason(decision))
@@ -84,7 +86,10 @@ def likelihood_evidence(transformation: Transformation) -> str:
     low, high = fit.interval
     words = f"Box-Cox λ = {fixed(fit.lmbda)}, 95% CI {fixed(low)} to {fixed(high)}"
     if not round(low, 2) <= power <= round(high, 2):
-        words += f"; λ = {fixed(power).rstrip('0').rstrip('.')} is the nearest conventional power"
+        name = transformation_name(transformation).removesuffix(" transformation")
+        words += (
+            f"; the {name}, λ = {power:.2g}, lies outside this CI but is the nearest usual choice"
+        )
     return words
 
 
@@ -98,9 +103,9 @@ def _method_reason(decision: Decision) -> str:
         )
     if rule is Reason.UNEQUAL_SIZES:
         return (
-            f"With unequal group sizes ({sizes.min()} to {sizes.max()}), even a difference in "
-            "variances that is too small to detect distorts the ordinary F test. Welch's ANOVA "
-            "does not assume equal variances."
+            f"The group sizes are unequal ({sizes.min()} to {sizes.max()}), which makes the "
+            "ordinary F test sensitive to unequal variances, even ones that no test detects. "
+            "Welch's ANOVA does not assume equal variances."
         )
     writers = {
         Reason.NOT_NORMAL: _ranks_reason,
@@ -201,10 +206,12 @@ def meaning(decision: Decision) -> str:
     if not model.by:
         return f"The test is of how the mean changes with {names(model.covariates)}."
     if compares_typical_values(decision):
-        what = "ranks" if method.uses_ranks else "typical values (roughly, medians)"
-        how = "check the untransformed response with " if decision.given.response.scale else "use "
+        what = "The test compares ranks."
+        if not method.uses_ranks:
+            what = "Back-transformed means are closer to medians than to arithmetic means."
+        subject = "the untransformed response" if decision.given.response.scale else "again"
         return Message(
-            f"The test compares {what}. To compare arithmetic means, {how}",
+            f"{what} To compare arithmetic means, check {subject} with ",
             Fix("compare", "means"),
             ".",
         )

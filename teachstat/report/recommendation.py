@@ -134,11 +134,12 @@ class Recommendation(Displayable, Remedy):
     def script(self) -> str:
         return self._code(list(self.estimates))
 
-    def result_blocks(self) -> list[Content]:
+    def result_blocks(self, is_provisional: bool = False) -> list[Content]:
         """The report's section on the result."""
         sentences = [self.finding(), *(estimate.words for estimate in self._shown_estimates)]
         tables = [Captioned(table.caption, table.table, table.note) for table in self.tables]
-        return [Heading("Result"), " ".join(sentences), *tables]
+        heading = "Result (provisional: see the warning)" if is_provisional else "Result"
+        return [Heading(heading), " ".join(sentences), *tables]
 
     def reason_blocks(self) -> list[Content]:
         """The report's section on the choice of analysis."""

@@ -39,12 +39,15 @@ from teachstat.report.write_up import WriteUp, write_up
 
 _NEXT_STEPS = PythonOnly(
     Message(
-        "Next: this report's ",
-        InlineCode("write_up()"),
-        " drafts your methods and results, and its ",
-        InlineCode("explain()"),
-        " gives other methods and the working.",
+        "Next: ",
+        InlineCode("ts.check(model).write_up()"),
+        " drafts your methods and results, and ",
+        InlineCode(".explain()"),
+        " shows other methods and each calculation.",
     )
+)
+_WHERE_TO_FIX = PythonOnly(
+    Message("Add such a setting to ", InlineCode("ts.Model(...)"), ", and check the model again.")
 )
 
 
@@ -238,11 +241,9 @@ class Report(Result):
     def _blocks(self) -> list[Content]:
         decision, chosen = self._decision, self.recommended
         blocks: list[Content] = [*DataSummary.of(self.model).blocks()]
-        for warning in self._warnings:
-            options = [Bullets(warning.options)] if warning.options else []
-            blocks.append(WarningBox(warning.heading, [warning.words, *options]))
+        blocks += map(_warning_box, self._warnings)
         if chosen:
-            blocks += chosen.result_blocks()
+            blocks += chosen.result_blocks(is_provisional=bool(self._warnings))
             blocks.append(figures.Charts(partial(figures.result_charts, decision)))
         blocks += [Heading("Assumptions"), assumption_table(decision)]
         if self.caveats:
@@ -299,3 +300,12 @@ class Report(Result):
     def to_dict(self) -> dict[str, Any]:
         """The findings as strict JSON types. A number that is missing or infinite is None."""
         return record(self, self._decision)
+
+
+def _warning_box(warning: Caution) -> WarningBox:
+    blocks: list[Content] = [warning.words]
+    if warning.options:
+        blocks.append(Bullets(warning.options))
+    if any(fix.name in ("by", "units", "order") for fix in warning.message.fixes):
+        blocks.append(_WHERE_TO_FIX)
+    return WarningBox(warning.heading, blocks)

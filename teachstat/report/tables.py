@@ -82,9 +82,9 @@ def anova_table(analysis: Analysis, estimates: Estimates) -> CaptionedTable:
     if len(columns[0][1]) > len(terms):
         sources, effect = [*sources, "Residual"], [*effect, ""]
 
-    notes = []
+    notes = [f"The effect size is {size_name}."]
     if len(model.design.treatments) > 1:
-        notes.append("Each term is tested after all the others (Type III).")
+        notes.append("Each term is adjusted for all the others (Type III tests).")
     if model.slopes == "separate":
         notes.append(f"The groups are compared at the mean of {names(model.covariates)}.")
     table = _table([("Source", sources)], [*columns, (size_name, effect)])
@@ -139,9 +139,7 @@ def _group_table(
     ]
     estimates, intervals = _intervals(found.estimate[order], found.low[order], found.high[order])
     numbers: list[_Column] = [("n", [str(size) for size in found.groups.sizes[order]])]
-    heading = "median" if found.summary is Summary.MEDIAN else "mean"
-    if found.summary is Summary.PROBABILITY:
-        heading = "probability"
+    heading = "mean" if found.summary is Summary.MARGINAL_MEAN else found.summary.value
     numbers += [(heading, estimates), (confidence_level(found.level), intervals)]
 
     letters, notes = [], []
@@ -159,7 +157,7 @@ def _group_table(
 
 def _group_caption(analysis: Analysis, found: GroupEstimates) -> str:
     model, response = analysis.revision.model, measured_name(analysis)
-    caption = f"{capitalized(found.summary.value)} of {response} by {names(found.factors)}"
+    caption = f"{capitalized(found.summary.value)}s of {response} by {names(found.factors)}"
     if found.summary is Summary.PROBABILITY:
         caption = f"Probability that {response} = 1, by {names(found.factors)}"
     others = [name for name in model.by if name not in found.factors]

@@ -180,8 +180,10 @@ def clustering_clause(clustering: Clustering, decision: Decision) -> str:
     if not clustering.is_significant:
         return f"{subject} may be correlated"
     size = f"intraclass correlation {fixed(clustering.correlation)}"
-    if clustering.response != decision.given.name:
-        size += " after transformation"
+    if decision.choice.revision.transformation and clustering.response == decision.chosen.name:
+        size += " after the transformation"
+    elif decision.clusters_as_given:
+        size = f"intraclass correlation {fixed(decision.clusters_as_given[1])}"
     return f"{subject} are correlated ({size})"
 
 
@@ -190,7 +192,8 @@ def _with_clustering(verdict: Verdict, clustering: Clustering, decision: Decisio
     if verdict.status == Status.PROBLEM.value and not clustering.is_significant:
         return verdict
     fault = clustering_clause(clustering, decision)
-    words = f"{sentence(fault)} The F test of these clusters gives {p_text(clustering.pvalue)}."
+    words = f"{sentence(fault)} The F test of these clusters gives {p_text(clustering.pvalue)}"
+    words += "." if clustering.response == decision.given.name else f" for {clustering.response}."
     if verdict.test:
         words += " " + verdict.words
     status = Status.PROBLEM if clustering.is_significant else Status.UNCLEAR

@@ -51,7 +51,8 @@ def _(found: Normality, model: Model) -> str:
         Shape.ONE_LONG_TAIL: f"{subject} have a long {side} tail (skewness {skewness})",
         Shape.HEAVY_TAILS: f"{subject} have heavy tails (excess kurtosis {kurtosis})",
         Shape.SHORT_TAILS: f"{subject} have short tails or two peaks (excess kurtosis {kurtosis})",
-        Shape.NEARLY_NORMAL: f"{subject} are not exactly normal",
+        Shape.NEARLY_NORMAL: f"{subject} depart slightly from normality (skewness {skewness}, "
+        f"excess kurtosis {kurtosis})",
     }[found.shape]
 
 

@@ -88,7 +88,8 @@ def test_the_limit_of_the_search_is_not_given_as_a_count_of_outliers(crabs):
 def test_a_large_skewness_is_never_called_heavy_tails():
     y = np.append(perfect(59), 40)
     fault = ts.check(groups({"a": y[:30], "b": y[30:]})).verdicts["normality"].fault
-    assert "right tail" in fault
+    assert "right" in fault
+    assert "heavy" not in fault
 
 
 def test_a_pvalue_near_alpha_is_weak_evidence():

@@ -55,9 +55,9 @@ def printed_by(script, model):
         for item in items:
             if isinstance(item, float):
                 numbers.append(item)
-            for name in ("statistic", "pvalue", "difference", "ratio", "low", "high"):
-                numbers.append(getattr(item, name, None) or 0)
-            numbers.extend(getattr(item, f"ratio_{end}", None) or 0 for end in ("low", "high"))
+            for name in ["statistic", "pvalue", "difference", "low", "high", "ratio", "ratio_low", "ratio_high"]:
+                if isinstance(value := getattr(item, name, None), float):
+                    numbers.append(value)
             table = getattr(item, "table", getattr(item, "terms", item))
             if isinstance(table, pd.DataFrame):
                 numbers.extend(table.select_dtypes("number").to_numpy(float).ravel())

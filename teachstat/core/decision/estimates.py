@@ -74,7 +74,9 @@ def estimate(analysis: Analysis, alpha: float) -> Estimates:
     tables = []
     for factors in _factors_to_tabulate(analysis, interactions):
         with suppress(DataError):  # as for a factor that is confounded with blocks
-            tables.append(group_estimates(analysis, factors, alpha))
+            # Without an interaction, the comparisons that matter are those of each factor.
+            compare = len(factors) == 1 or bool(interactions)
+            tables.append(group_estimates(analysis, factors, alpha, compare))
     tables = [table for table in tables if not np.isnan(table.estimate).all()]
 
     comparisons: list[Comparison] = []

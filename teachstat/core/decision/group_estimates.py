@@ -88,7 +88,7 @@ def compare_pairs(analysis: Analysis, alpha: float, **options: Any) -> Pairwise 
 
 
 def group_estimates(
-    analysis: Analysis, factors: tuple[Hashable, ...], alpha: float
+    analysis: Analysis, factors: tuple[Hashable, ...], alpha: float, compare: bool
 ) -> GroupEstimates:
     """The estimates for the cells of these factors. Raises DataError if there are none."""
     model = analysis.revision.model
@@ -107,7 +107,9 @@ def group_estimates(
         table = means(source_of(analysis), level=level, pooled=pooled, **options).table
         columns = ["back", "back_low", "back_high"] if "back" in table else ["mean", "low", "high"]
         rows = table[columns].to_numpy()
-    pairs = compare_pairs(analysis, alpha, **options) if len(groups) <= MOST_COMPARED else None
+    pairs = None
+    if compare and len(groups) <= MOST_COMPARED:
+        pairs = compare_pairs(analysis, alpha, **options)
     return GroupEstimates(summary, factors, groups, *rows.T, level=level, pairs=pairs)
 
 

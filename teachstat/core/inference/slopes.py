@@ -103,7 +103,7 @@ def slopes(m: Source, level: float = 0.95) -> Slopes:
     >>> import teachstat as ts
     >>> model = ts.Model(ts.datasets.gas(), "Gas", "Insul", covariates="Temp", slopes="separate")
     >>> ts.slopes(model).table.set_index("group")["estimate"].round(3).to_dict()
-    {'Before': -0.393, 'After': -0.278}
+    {'After': -0.278, 'Before': -0.393}
     """
     model, level = model_of(m), probability("level", level)
     if not model.covariates:
