@@ -44,7 +44,7 @@ def caveats(decision: Decision) -> list[str]:
     """The sentences that follow the table of assumptions."""
     if not decision.chosen.has_variation:
         return []
-    found = []
+    found: list[str] = []
     if decision.recommended:
         if not decision.is_binary:
             found += _remaining_violations(decision)

@@ -109,7 +109,7 @@ class Report(Result):
         return "means" if self._decision.wants_means else None
 
     @property
-    def title(self) -> str:  # type: ignore[override]
+    def title(self) -> str:
         if self.recommended:
             return self.recommended.heading
         by = f" by {self.model.group_name}" if self.model.by else ""
@@ -205,7 +205,7 @@ class Report(Result):
         return agreement(self._decision, bool(self.verdicts["independence"].fault))
 
     @property
-    def notes(self) -> tuple[str, ...]:  # type: ignore[override]
+    def notes(self) -> tuple[str, ...]:
         return (*self.model.notes, *self._test_notes())
 
     def _test_notes(self) -> list[str]:
@@ -230,7 +230,7 @@ class Report(Result):
         if self.model.units:
             unit = label(self.model.design.units[-1].name)
             tests.append(f"The tests and plots use the residuals within each {unit}.")
-        sections = [
+        sections: list[tuple[str, list[Content]]] = [
             (f"Other methods{' (they disagree)' if self.depends_on_remedy else ''}", methods),
             ("Outliers in the model as given", outlier_blocks(self._decision)),
             ("Notes on the tests", [Bullets([*tests, *self._test_notes()])]),

@@ -1,7 +1,7 @@
 """The tables that a student hands in: the ANOVA table, the groups' means, and the slopes."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -42,7 +42,9 @@ class CaptionedTable:
     note: str = ""
 
 
-def _table(labels: list[_Column], numbers: list[_Column], last: Sequence[_Column] = ()) -> Table:
+def _table(
+    labels: Sequence[_Column], numbers: list[_Column], last: Sequence[_Column] = ()
+) -> Table:
     """Columns of text, then columns of numbers, which are aligned to the right."""
     places = range(len(labels), len(labels) + len(numbers))
     return Table([*labels, *numbers, *last], most=_MOST_ROWS, numeric=places)
@@ -97,7 +99,7 @@ def _f_columns(analysis: Analysis) -> list[_Column]:
     has_own_errors = "df_error" in table
     if has_own_errors:
         table = table.head(len(analysis.revision.model.design.terms))
-    formats = {"df": ("df", degrees_of_freedom)}
+    formats: dict[str, tuple[str, Callable[[float], str]]] = {"df": ("df", degrees_of_freedom)}
     if has_own_errors:
         formats["df_error"] = ("error df", degrees_of_freedom)
     if "ss" in table:

@@ -45,6 +45,7 @@ MODELS = {
     ),
     "own scale": lambda: Model(d.pigs(), "conc", "source").transformed(np.log),
 }
+NUMBERS = ["statistic", "pvalue", "difference", "low", "high", "ratio", "ratio_low", "ratio_high"]
 
 
 def printed_by(script, model):
@@ -55,7 +56,7 @@ def printed_by(script, model):
         for item in items:
             if isinstance(item, float):
                 numbers.append(item)
-            for name in ["statistic", "pvalue", "difference", "low", "high", "ratio", "ratio_low", "ratio_high"]:
+            for name in NUMBERS:
                 if isinstance(value := getattr(item, name, None), float):
                     numbers.append(value)
             table = getattr(item, "table", getattr(item, "terms", item))

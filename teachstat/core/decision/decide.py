@@ -146,7 +146,7 @@ class Decision:
     @cached_property
     def estimates(self) -> Estimates | None:
         """Those of the recommended analysis."""
-        return self.recommended and estimate(self.recommended, self.alpha)
+        return estimate(self.recommended, self.alpha) if self.recommended else None
 
     @cached_property
     def sensitivity(self) -> Sensitivity:
@@ -158,7 +158,7 @@ class Decision:
     @property
     def no_variation(self) -> Unavailable | None:
         """Why the given model has no error variance, if it has none."""
-        return try_to_run(self.given.require_variation)  # type: ignore[func-returns-value]
+        return try_to_run(self.given.require_variation)
 
     @property
     def is_binary(self) -> bool:

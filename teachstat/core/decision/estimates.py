@@ -105,7 +105,7 @@ def _factors_to_tabulate(
     if len(model.by) == 1 or analysis.method is Method.BINOMIAL:
         return [model.by]
     interacting = {name for term in interactions if len(term.factors) > 1 for name in term.factors}
-    tables = [(name,) for name in model.by if name not in interacting]
+    tables: list[tuple[Hashable, ...]] = [(name,) for name in model.by if name not in interacting]
     return [*tables, model.by] if model.interaction else tables
 
 

@@ -93,7 +93,7 @@ def group_estimates(
     """The estimates for the cells of these factors. Raises DataError if there are none."""
     model = analysis.revision.model
     groups = cells_of(model.n, [model.design.named[name] for name in factors])
-    options = {} if factors == model.by else {"factor": list(factors)}
+    options: dict[str, Any] = {} if factors == model.by else {"factor": list(factors)}
     level = 1 - alpha
     if analysis.method is Method.BINOMIAL:
         summary, level = Summary.PROBABILITY, 0.95  # the only level that `glm` gives
@@ -110,7 +110,8 @@ def group_estimates(
     pairs = None
     if compare and len(groups) <= MOST_COMPARED:
         pairs = compare_pairs(analysis, alpha, **options)
-    return GroupEstimates(summary, factors, groups, *rows.T, level=level, pairs=pairs)
+    estimate, low, high = rows.T
+    return GroupEstimates(summary, factors, groups, estimate, low, high, level, pairs)
 
 
 def _kind_of_mean(analysis: Analysis, factors: tuple[Hashable, ...]) -> Summary:

@@ -161,7 +161,7 @@ def _inner_candidates(model: Model, columns: _Columns) -> Iterator[Candidate]:
     if model.units:
         combinations += [(name,) for name in model.by]
     else:  # labels may restart in each group or block
-        containers = [(name,) for name in design.named]
+        containers: list[tuple[Hashable, ...]] = [(name,) for name in design.named]
         if len(model.by) > 1:
             containers.append(model.by)
         combinations += [(*outer, name) for name in columns for outer in containers]

@@ -53,8 +53,8 @@ def assess_normality(model: Model, alpha: float) -> Assessment:
     test = try_to_run(normality, model)
     if not test:
         return Assessment(test)
-    skewness, kurtosis = skewness_and_kurtosis(model.residuals)
-    skewness, kurtosis = float(skewness), float(kurtosis) - 3
+    skewness, kurtosis = map(float, skewness_and_kurtosis(model.residuals))
+    kurtosis -= 3
     distinct = len(np.unique(model.centered))
     shape = _shape(model, skewness, kurtosis, distinct)
     if test.pvalue >= alpha:

@@ -95,7 +95,7 @@ def _grades_the_response(model: Model, groups: Groups) -> bool:
     """Whether the labels are ranges of the response, such as pass and fail."""
     in_order_of_response = groups.codes[np.argsort(model.centered, kind="stable")]
     changes = np.count_nonzero(np.diff(in_order_of_response))
-    return changes < len(groups) <= 6 and not is_nested(model, groups)
+    return bool(changes < len(groups) <= 6) and not is_nested(model, groups)
 
 
 def could_be_treatment(model: Model, name: Hashable, restarts_in_groups: bool) -> bool:

@@ -113,7 +113,8 @@ def slopes(m: Source, level: float = 0.95) -> Slopes:
     is_separate = model.slopes == "separate"
 
     # Each slope is a combination of the coefficients: the rise in the mean over the run in x.
-    terms, groups, combinations = [], [], []
+    terms: list[Hashable] = []
+    groups, combinations = [], []
     if not model.by:
         terms, groups = [INTERCEPT], [None]
         combinations = list(_mean_rows(fit, model, dict.fromkeys(model.covariates, 0.0), False))
