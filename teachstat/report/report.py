@@ -2,7 +2,7 @@
 
 import os
 from functools import cached_property, partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
@@ -36,6 +36,9 @@ from teachstat.report.remedies import (
 )
 from teachstat.report.verdicts import Verdict, verdicts
 from teachstat.report.write_up import WriteUp, write_up
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _NEXT_STEPS = PythonOnly(
     Message(
@@ -274,11 +277,17 @@ class Report(Result):
         blocks += [verdict.test.explain(self.alpha) for verdict in self.verdicts.values()]
         return Document(blocks=blocks)
 
-    def png(self) -> bytes:
-        """The plots of the assumptions, as one PNG."""
+    def figure(self) -> "Figure":
+        """The plots of the assumptions, as one matplotlib figure."""
         from teachstat.plots.chart import side_by_side
 
         return side_by_side(figures.assumption_charts(self._decision))
+
+    def png(self) -> bytes:
+        """The same plots as a PNG."""
+        from teachstat.plots.canvas import encode
+
+        return encode(self.figure(), level=6)
 
     def to_html(
         self, path: str | os.PathLike[str] | None = None, *, overwrite: bool = False

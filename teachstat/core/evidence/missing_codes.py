@@ -36,9 +36,11 @@ def suspect_values(model: Model) -> list[SuspectValue]:
         value, count = float(values[place]), int(counts[place])
         is_code = _looks_like_a_code(value, count)
         is_repeated = count > 1 and len(typical) > 4
+        if not (is_code or is_repeated):
+            continue
         # A whole group may lie far from the others, and a control may be fixed at one value.
         is_among_typical = group_has_typical[model.y == value].any()
-        if (is_among_typical and (is_code or is_repeated)) or (is_code and abs(value) > 1):
+        if is_among_typical or (is_code and abs(value) > 1):
             suspects.append(SuspectValue(value, count, is_code))
     suspects.sort(key=lambda suspect: (not suspect.is_code, -suspect.count))
     return suspects[:_MOST_REPORTED]
