@@ -1,4 +1,4 @@
-"""An explorer's work in the kernel: a frame off the reel, the first picture, and a reel."""
+"""An explorer's work in the kernel: an unrecorded frame, the first picture, and a recording."""
 
 import json
 import time
@@ -14,7 +14,8 @@ import teachstat as ts
 from benchmarks.harness import Row, seconds
 from teachstat.explore.base import Explorer
 from teachstat.explore.player import page
-from teachstat.explore.player.session import Message, cell_seconds
+from teachstat.explore.player.reel import seconds_per_cell
+from teachstat.explore.player.session import PlayerMessage
 from teachstat.plots.canvas import DPI
 from teachstat.plots.style import house_style
 
@@ -31,16 +32,16 @@ def with_pyplot(explorer: Explorer, name: str, value: float) -> pyplot.Figure:
     return figure
 
 
-def watched(explorer: Explorer) -> list[Message]:
+def collect_messages(explorer: Explorer) -> list[PlayerMessage]:
     """The messages that a player would get from now on."""
-    messages: list[Message] = []
+    messages: list[PlayerMessage] = []
     explorer._session.listeners.append(messages.append)
     return messages
 
 
 def row(name: str) -> Row:
     ours, peer = getattr(ts.explore, name)(), getattr(ts.explore, name)()
-    watched(ours)
+    collect_messages(ours)
     key, slider = next(
         (key, control)
         for key, control in ours.controls.items()
@@ -62,7 +63,7 @@ def row(name: str) -> Row:
 
     live = slider.continuous_update
     return Row(
-        f"`{name}` explorer, a frame of `{key}` off the reel",
+        f"`{name}` explorer, an unrecorded frame of `{key}`",
         "`interact` and pyplot",
         seconds(step, repeats=81 if live else 15),
         seconds(redraw, repeats=7),
@@ -74,7 +75,7 @@ def row(name: str) -> Row:
 def boxcox_rows(model: ts.Model | None, size: str) -> Iterator[Row]:
     """The λ explorer as geometry, against the same explorer rendered in the kernel."""
     ours, peer = ts.explore.boxcox(model), ts.explore.boxcox(model)
-    messages, powers = watched(ours), cycle(np.linspace(-1.995, 1.995, 37))
+    messages, powers = collect_messages(ours), cycle(np.linspace(-1.995, 1.995, 37))
     picture = "a PNG, with its background cached"
 
     def geometry() -> None:
@@ -85,8 +86,8 @@ def boxcox_rows(model: ts.Model | None, size: str) -> Iterator[Row]:
         peer.png()
 
     step, peer_step = seconds(geometry, repeats=37), seconds(pixels, repeats=37)
-    yield Row(f"λ, a frame off the reel, {size}", picture, step, peer_step, target=1, limit=0.1)
-    sent = max(len(json.dumps(words)) + len(parts["frame"]) for words, parts in messages[1:])
+    yield Row(f"λ, an unrecorded frame, {size}", picture, step, peer_step, target=1, limit=0.1)
+    sent = max(len(json.dumps(content)) + len(parts["frame"]) for content, parts in messages[1:])
     limit = 5 if model is None else None
     yield Row(
         "the size of that frame",
@@ -99,14 +100,14 @@ def boxcox_rows(model: ts.Model | None, size: str) -> Iterator[Row]:
     )
 
     def first() -> None:
-        about = {"title": "", "output": ""}
-        page.fragment(about, ts.explore.boxcox(model)._session.opening(), "", None)
+        info = {"title": "", "output": ""}
+        page.fragment(info, ts.explore.boxcox(model)._session.initial_message(), "", None)
 
-    opening = seconds(first, repeats=9), seconds(lambda: ts.explore.boxcox(model).png(), repeats=9)
-    yield Row(f"λ, the first picture, {size}", "a PNG", *opening, target=1.25, at_most=True)
+    times = seconds(first, repeats=9), seconds(lambda: ts.explore.boxcox(model).png(), repeats=9)
+    yield Row(f"λ, the first picture, {size}", "a PNG", *times, target=1.25, at_most=True)
     start = time.perf_counter()
-    ours._session.recording(cell_seconds())
-    yield Row(f"λ, a cell's reel, {size}", "", time.perf_counter() - start, 0, limit=2)
+    ours._session.record(seconds_per_cell())
+    yield Row(f"λ, a cell's recording, {size}", "", time.perf_counter() - start, 0, limit=2)
 
 
 def rows() -> Iterator[Row]:

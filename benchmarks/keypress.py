@@ -69,7 +69,7 @@ def latency(page, lag: int = 0) -> float:
 def run(lab: driver.Lab) -> tuple[float, float, float]:
     """Ours, ours with a slow connection, and the peer's."""
     with lab.open(lab.write(OURS)) as page:
-        Player(page).until("player.state.settled")
+        Player(page).until("player.state.recordingFinished")
         ours, distant = latency(page), latency(page, lag=150)
     with lab.open(lab.write(PEER)) as page:
         page.wait_for_selector(".jp-OutputArea img")

@@ -1,4 +1,4 @@
-"""Widgets to explore with. Each opens on a built-in example when called bare."""
+"""Interactive figures. Each function opens a built-in example when it is called with no data."""
 
 import lazy_loader
 

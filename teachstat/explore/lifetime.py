@@ -1,9 +1,9 @@
-"""Keep a widget's Python object alive while it is on screen, and no longer.
+"""Keeps a widget's Python object alive while the widget is on screen, and then frees it.
 
-ipywidgets holds every widget until it is closed, and IPython's ``Out`` holds every displayed
-value, so a cell that is run again would leave its old figures behind. Here widgets refer to their
-owner only weakly. An owner that has been shown is held under the cell that made it, until that
-cell makes its next one.
+ipywidgets keeps every widget until it is closed, and IPython's ``Out`` keeps every displayed
+value, so running a cell again would leak its old figures. To prevent this, widgets have only weak
+references to their *owner*, such as an explorer. This module keeps each displayed owner alive
+until a later run of the same cell creates a new one.
 """
 
 import base64
@@ -17,52 +17,54 @@ from IPython import get_ipython
 
 class Owner(Protocol):
     def release(self) -> None:
-        """Free what can be rebuilt."""
+        """Free the memory of anything that can be rebuilt."""
 
 
-Run = tuple[Hashable, int]
-_held: dict[Run, list[Owner]] = {}
+CellRun = tuple[Hashable, int]  # the cell, and its execution count
+_held: dict[CellRun, list[Owner]] = {}
 
 
-def start() -> Run:
-    """The cell that is running, and which run this is. Lets go of its earlier runs' owners."""
+def start() -> CellRun:
+    """Identify this run of the current cell, and release the owners from its earlier runs."""
     shell = get_ipython()
     if shell is None:
         return None, 0
     message = getattr(shell, "parent_header", None) or {}
     metadata = message.get("metadata", {})
-    named = metadata.get("cellId") or metadata.get("colab", {}).get("cell_id")
-    cell = named or shell.user_ns.get("_ih", [None])[-1]
+    cell_id = metadata.get("cellId") or metadata.get("colab", {}).get("cell_id")
+    cell = cell_id or shell.user_ns.get("_ih", [None])[-1]  # with no id, use the cell's source
     run = (cell, shell.execution_count)
     if message.get("header", {}).get("msg_type", "execute_request") != "execute_request":
-        return None, 0  # made by a click on another widget, which owns it
+        return None, 0  # created by a click on another widget, which is responsible for it
     for earlier in [other for other in _held if other[0] == cell and other != run]:
         for owner in _held.pop(earlier):
             owner.release()
     return run
 
 
-def hold(run: Run, owner: Owner) -> None:
+def hold(run: CellRun, owner: Owner) -> None:
     """Keep `owner` alive until its cell is run again."""
     if owner not in _held.setdefault(run, []):
         _held[run].append(owner)
 
 
-def let_go(run: Run, owner: Owner) -> None:
+def let_go(run: CellRun, owner: Owner) -> None:
     """Undo `hold`."""
     if owner in _held.get(run, []):
         _held[run].remove(owner)
 
 
 def display_bundle(widget: widgets.Widget, text: str, png: bytes | None = None) -> dict[str, Any]:
-    """The live widget, on ipywidgets 7 or 8, with words and a picture for where it cannot show."""
+    """A MIME bundle for ipywidgets 7 or 8, with text and an image for viewers without widgets."""
     view = {"model_id": widget.model_id, "version_major": 2, "version_minor": 0}
     bundle = {"application/vnd.jupyter.widget-view+json": view, "text/plain": text}
-    return {**bundle, "image/png": base64.b64encode(png).decode("ascii")} if png else bundle
+    if png:
+        bundle["image/png"] = base64.b64encode(png).decode("ascii")
+    return bundle
 
 
 def display_metadata() -> dict[str, Any]:
-    """What must go with `display_bundle` for Colab to show a widget that holds a player."""
+    """The metadata that Colab needs with `display_bundle` to show a widget that has a player."""
     from anywidget._util import get_repr_metadata
 
     return get_repr_metadata()
@@ -73,8 +75,9 @@ def weakly(owner: Any, method: str, *arguments: Any) -> Callable[[Any], None]:
     reference = weakref.ref(owner)
 
     def callback(_: Any) -> None:
-        if (alive := reference()) is not None:
-            getattr(alive, method)(*arguments)
+        live_owner = reference()
+        if live_owner is not None:
+            getattr(live_owner, method)(*arguments)
 
     return callback
 

@@ -1,4 +1,4 @@
-"""The three ways to show an explorer: as a cell's output, as a widget, and as a page."""
+"""The three ways to show an explorer: as a cell's output, as a widget, and as a web page."""
 
 import base64
 from collections.abc import Callable, Mapping, Sequence
@@ -9,81 +9,90 @@ from IPython.display import DisplayHandle, display
 
 from teachstat.explore import lifetime
 from teachstat.explore.controls import row
-from teachstat.explore.player import forms, page
-from teachstat.explore.player.reel import MOST_BYTES
-from teachstat.explore.player.session import Session, cell_seconds
+from teachstat.explore.player import page
+from teachstat.explore.player.control_specs import kind_of
+from teachstat.explore.player.reel import MAX_BYTES, seconds_per_cell
+from teachstat.explore.player.session import Session
 
-_PAGE_SECONDS = 10
+_PAGE_SECONDS = 10  # the time limit for the recording in a web page
 
 
 class Outputs:
-    """Makes an explorer's widgets when they are first needed, and closes them.
+    """Creates an explorer's widgets when they are first needed, and closes them.
 
-    It outlives the explorer, to close them, and so keeps no session.
+    This object closes the widgets after the explorer has been garbage-collected. It must not keep
+    the explorer alive, so each method takes the session as an argument.
     """
 
-    def __init__(self, rows: Sequence[Mapping[str, widgets.Widget]], about: dict[str, Any]) -> None:
-        self._about = about
+    def __init__(self, rows: Sequence[Mapping[str, widgets.Widget]], info: dict[str, Any]) -> None:
+        self._info = info
         self._widgets = [control for group in rows for control in group.values()]
-        foreign = [[c for c in group.values() if not forms.kind_of(c)] for group in rows]
-        self._foreign = [group for group in foreign if group]
+        unsupported = [[c for c in group.values() if not kind_of(c)] for group in rows]
+        self._unsupported_rows = [group for group in unsupported if group]
         self._box: widgets.VBox | None = None
-        self._relay: Any = None
+        self._connector: Any = None
         self._handles: list[DisplayHandle] = []
 
     def widget(self, session: Session) -> widgets.VBox:
-        """A player, under any controls that only ipywidgets can show."""
+        """A widget with a player, below any controls that only ipywidgets can show."""
         if self._box is None:
-            from teachstat.explore.player.screen import Screen
+            from teachstat.explore.player.widgets import PlayerWidget
 
-            screen = Screen(session, about=self._about, opening=page.in_json(session.opening()))
-            layout = {"max_width": f"{self._about['width']}px"}
-            self._box = widgets.VBox([*map(row, self._foreign), screen], layout=layout)
+            message = page.to_json(session.initial_message())
+            player = PlayerWidget(session, info=self._info, initial_message=message)
+            layout = {"max_width": f"{self._info['width']}px"}
+            self._box = widgets.VBox([*map(row, self._unsupported_rows), player], layout=layout)
             self._widgets.append(self._box)
         return self._box
 
     def display(self, session: Session, text: str, png: Callable[[], bytes]) -> None:
-        """Show a player that needs no kernel, then a widget that links it to this one.
-
-        The reel and the still picture are added once the first frame is on its way.
-        """
-        if self._foreign:
+        """Display a player that needs no kernel, and a widget that connects it to this kernel."""
+        if self._unsupported_rows:
             bundle = lifetime.display_bundle(self.widget(session), text, png())
             display(bundle, metadata=lifetime.display_metadata(), raw=True)
             return
         handle = DisplayHandle()
         self._handles.append(handle)
-        about = self._about | {"key": session.key, "output": handle.display_id}
-        first = page.fragment(about, session.opening(), session.readout.sentence, None)
-        handle.display({"text/html": first, "text/plain": text}, raw=True)
-        if self._relay is None:
-            from teachstat.explore.player.screen import Relay
+        info = self._info | {"key": session.key, "output": handle.display_id}
 
-            self._relay = Relay(session, about=about)
-            self._widgets.append(self._relay)
-        link = lifetime.display_bundle(self._relay, "")
-        del link["text/plain"]  # so that nothing shows where widgets cannot
-        display(link, metadata=lifetime.display_metadata(), raw=True)
-        message, still = session.recording(cell_seconds()), page.small(png())
+        # Show the first frame at once.
+        draft = page.fragment(info, session.initial_message(), session.readout.sentence, None)
+        handle.display({"text/html": draft, "text/plain": text}, raw=True)
+        self._display_connector(session, info)
+
+        # Then replace it by an output that also has the recording and a static image.
+        message = session.record(seconds_per_cell())
+        image = page.reduce_colours(png())
         bundle = {
-            "text/html": page.fragment(about, message, session.readout.sentence, still),
-            "image/png": base64.b64encode(still).decode("ascii"),
+            "text/html": page.fragment(info, message, session.readout.sentence, image),
+            "image/png": base64.b64encode(image).decode("ascii"),
             "text/plain": text,
         }
         handle.update(bundle, raw=True)
 
+    def _display_connector(self, session: Session, info: dict[str, Any]) -> None:
+        if self._connector is None:
+            from teachstat.explore.player.widgets import ConnectorWidget
+
+            self._connector = ConnectorWidget(session, info=info)
+            self._widgets.append(self._connector)
+        bundle = lifetime.display_bundle(self._connector, "")
+        del bundle["text/plain"]  # so that a viewer without widgets shows nothing
+        display(bundle, metadata=lifetime.display_metadata(), raw=True)
+
     def page(self, session: Session, png: Callable[[], bytes]) -> str:
-        """A whole web page."""
-        about = self._about | {"key": "page", "output": "page", "heading": 1}
-        message = session.recording(_PAGE_SECONDS, MOST_BYTES)
-        body = page.fragment(about, message, session.readout.sentence, page.small(png()))
-        return page.whole_page(about, body)
+        """A complete web page."""
+        info = self._info | {"key": "page", "output": "page", "heading": 1}
+        message = session.record(_PAGE_SECONDS, MAX_BYTES)
+        body = page.fragment(info, message, session.readout.sentence, page.reduce_colours(png()))
+        return page.standalone_page(info, body)
 
     def clear(self) -> None:
-        """Empty the cells' outputs."""
+        """Empty every cell output that shows the explorer."""
         while self._handles:
             self._handles.pop().update({"text/plain": ""}, raw=True)
 
     def close(self) -> None:
+        """Close all the widgets."""
         for widget in self._widgets:
             lifetime.close_tree(widget)

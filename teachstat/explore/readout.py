@@ -1,4 +1,4 @@
-"""The numbers and words under an explorer's picture."""
+"""The text and numbers below an explorer's picture."""
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -9,20 +9,31 @@ from teachstat.core.display import Block, escape
 
 @dataclass(frozen=True)
 class Readout:
-    """What an explorer says about its current picture.
+    """The text and numbers that describe an explorer's current picture.
 
-    Attributes
+    The step function of an explorer returns one.
+
+    Parameters
     ----------
     sentence : str
-        What the picture now shows. It is also the picture's alt text.
+        A description of the picture. It is also the picture's alt text.
     values : dict
-        The numbers on show, by name, unrounded.
+        The numbers that are shown, by name, unrounded. They become the explorer's ``values``.
     tiles : dict
-        Short captions and their formatted numbers, shown large under the picture.
-    extra : blocks
-        Anything longer, shown after the sentence.
+        Short captions with their formatted numbers, which are shown in large type.
+    extra : sequence of blocks
+        Paragraphs or tables to show after the sentence.
     folded : dict
-        Captions, each with blocks that stay folded away until the reader opens them.
+        Captions, each with blocks that are hidden until the user clicks the caption.
+
+    See Also
+    --------
+    Explorer : The base class of an explorer.
+
+    Examples
+    --------
+    >>> Readout("The mean is 2.5.", {"mean": 2.5}, {"mean": "2.5"}).html()
+    '<p>mean: <b>2.5</b></p><p>The mean is 2.5.</p>'
     """
 
     sentence: str
@@ -32,7 +43,7 @@ class Readout:
     folded: Mapping[str, Sequence[Block]] = field(default_factory=dict)
 
     def words(self) -> dict[str, Hashable]:
-        """The parts that the player shows. Blocks are HTML, and the rest is plain text."""
+        """The parts that the player shows. Blocks become HTML, and the rest is plain text."""
         return {
             "sentence": self.sentence,
             "tiles": tuple((str(caption), str(text)) for caption, text in self.tiles.items()),
@@ -41,7 +52,7 @@ class Readout:
         }
 
     def html(self) -> str:
-        """The readout alone, for a page with no player."""
+        """The readout as HTML, for a page that has no player."""
         tiles = "; ".join(
             f"{escape(name)}: <b>{escape(text)}</b>" for name, text in self.tiles.items()
         )

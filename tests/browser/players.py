@@ -1,4 +1,4 @@
-"""Use a player as a reader does, with a real mouse, finger and keyboard."""
+"""Drives a player as a user does, with real mouse, touch and keyboard events."""
 
 from playwright.sync_api import expect
 
@@ -6,13 +6,14 @@ from tests.browser.driver import PATIENCE
 
 expect.set_options(timeout=PATIENCE * 1000)
 
-_SPOT = """(node, [kind, nth, index]) => {
+_LOCATE = """(node, [kind, nth, index]) => {
     node.player.picture.scrollIntoView({block: "nearest"});
-    const {hand, picture} = node.player, box = picture.getBoundingClientRect();
-    const target = hand.targets.filter(each => each.gesture.kind === kind)[nth];
-    const [left, top, right, bottom] = index === null ? target.box : target.spots.at(index);
-    const [x, y] = [(left + right) / 2, (top + bottom) / 2].map(at => at * hand.scale);
-    return [box.left + x, box.top + y, (right - left) * hand.scale, (bottom - top) * hand.scale];
+    const {overlay, picture} = node.player, box = picture.getBoundingClientRect();
+    const target = overlay.targets.filter(each => each.gesture.kind === kind)[nth];
+    const [left, top, right, bottom] = index === null ? target.axesBox : target.boxes.at(index);
+    const {scale} = overlay;
+    const [x, y] = [(left + right) / 2, (top + bottom) / 2].map(at => at * scale);
+    return [box.left + x, box.top + y, (right - left) * scale, (bottom - top) * scale];
 }"""
 _SMALLEST_TEXT = """node => Math.min(...[...node.querySelectorAll("text")].map(text =>
     parseFloat(getComputedStyle(text).fontSize)
@@ -30,26 +31,28 @@ class Player:
         self.sentence = self.node.locator(".ts-sentence")
         self.notice, self.tip = self.node.locator(".ts-notice"), self.node.locator(".ts-tip")
         self.picture = self.node.locator(".ts-picture")
-        self.until("player.painted")
+        self.until("player.paintedFrame")
 
     def until(self, condition):
-        """Wait for something to hold of the JavaScript `player`."""
+        """Wait until a JavaScript expression in `player` is true."""
         script = f"""node => new Promise((done, fail) => {{
             const deadline = Date.now() + {PATIENCE * 1000}, player = node.player;
             const poll = () => ({condition}) ? done() : Date.now() > deadline
-                ? fail(new Error("it never came true")) : setTimeout(poll, 10);
+                ? fail(new Error("timed out")) : setTimeout(poll, 10);
             poll();
         }})"""
         self.node.evaluate(script)
 
-    def python(self, status):
+    def wait_for_python(self, status):
         """Wait until Python is ``ready``, ``busy`` or ``absent``."""
-        expect(self.node).to_have_attribute("data-python", status)
+        expect(self.node).to_have_attribute("data-wait_for_python", status)
 
-    def settle(self):
-        """Wait until Python has answered all that the reader asked."""
-        asked = "[player.state.link.sent, ...player.state.link.queue]"
-        self.until(f"player.state.link.status == 'absent' || {asked}.every(r => !r || r.reel)")
+    def wait_for_replies(self):
+        """Wait until Python has replied to all of the user's requests."""
+        asked = "[player.state.connection.inFlight, ...player.state.connection.queue]"
+        self.until(
+            f"player.state.connection.status == 'absent' || {asked}.every(r => !r || r.record)"
+        )
 
     def control(self, name):
         """A control's slider, menu, box or button."""
@@ -66,13 +69,13 @@ class Player:
         """A fingerprint of the moving artists' pixels."""
         return hash(self.node.locator("canvas").evaluate("canvas => canvas.toDataURL()"))
 
-    def spot(self, kind, index=0, nth=0):
-        """Where on the page a spot of the nth ``drag``, ``move``, ``pick`` or ``hover`` is."""
-        return self.node.evaluate(_SPOT, [kind, nth, index])[:2]
+    def point(self, kind, index=0, nth=0):
+        """The page coordinates of a point of the nth gesture of this kind, such as ``drag``."""
+        return self.node.evaluate(_LOCATE, [kind, nth, index])[:2]
 
     def within(self, kind, across, up, nth=0):
-        """Where on the page these shares of that gesture's axes are."""
-        x, y, width, height = self.node.evaluate(_SPOT, [kind, nth, None])
+        """The page coordinates at these fractions of that gesture's axes."""
+        x, y, width, height = self.node.evaluate(_LOCATE, [kind, nth, None])
         return x + (across - 0.5) * width, y - (up - 0.5) * height
 
     def drag(self, start, end):
@@ -92,14 +95,14 @@ class Player:
             session.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
         session.detach()
 
-    def slide(self, name, share):
-        """Drag a slider's handle to a share of its track."""
+    def slide(self, name, fraction):
+        """Drag a slider's handle to a fraction of its track."""
         slider = self.control(name)
         slider.scroll_into_view_if_needed()
         now = slider.evaluate("s => (s.value - s.min) / (s.max - s.min)")
         box = slider.bounding_box()
         y = box["y"] + box["height"] / 2
-        self.drag(*((box["x"] + 8 + at * (box["width"] - 16), y) for at in (now, share)))
+        self.drag(*((box["x"] + 8 + at * (box["width"] - 16), y) for at in (now, fraction)))
 
     def smallest_text(self):
         """In pixels on the screen."""

@@ -23,8 +23,8 @@ RUN = """async code => {
 
 def plays(player):
     """Drag the dot to one end and the slider to the other, and see picture and words follow."""
-    player.until("player.state.reel")
-    player.drag(player.spot("drag"), player.within("drag", -0.05, 0.5))
+    player.until("player.state.recording")
+    player.drag(player.point("drag"), player.within("drag", -0.05, 0.5))
     player.says("λ = -2 ")
     before = player.frame()
     player.slide("lmbda", 1)
@@ -35,7 +35,7 @@ def plays(player):
 
 
 def says_that_it_needs_python(player):
-    player.python("absent")
+    player.wait_for_python("absent")
     expect(player.control("shift")).to_be_disabled()
     expect(player.notice).to_contain_text("Python for the greyed controls. Run this cell")
 
@@ -43,7 +43,7 @@ def says_that_it_needs_python(player):
 def test_with_a_kernel_python_and_the_player_agree(lab):
     with lab.open(lab.write(CELL), dark=True) as page:
         player = Player(page)
-        player.python("ready")
+        player.wait_for_python("ready")
         plays(player)
         player.control("lmbda").press("ArrowRight")
         player.says("λ = 0.01 ")
@@ -61,7 +61,7 @@ def test_with_a_kernel_python_and_the_player_agree(lab):
         player.control("shift").fill("2")
         player.control("shift").press("Enter")
         player.says("λ = 0.123 ")
-        player.until("player.state.reel && player.stage.theme.dark")
+        player.until("player.state.recording && player.view.theme.dark")
         assert not serious_faults(page)
         assert page.locator(".jp-OutputArea-child:visible").count() == 1
 
@@ -75,7 +75,7 @@ def test_with_a_kernel_python_and_the_player_agree(lab):
         page.wait_for_function("!jupyterapp.shell.currentWidget.context.model.dirty")
 
 
-def test_it_plays_while_the_kernel_is_busy_when_it_has_gone_and_the_next_day(lab):
+def test_it_plays_while_the_kernel_is_busy_after_a_restart_and_after_reopening(lab):
     gate = lab.folder / "gate"
     # A widget's messages may have a thread of their own, which the lock holds up too.
     busy = f"""import os, time, teachstat.explore.player.session as session
@@ -94,7 +94,7 @@ with session.LOCK:
         player.says("Taken as one sample")
         expect(player.notice).to_be_empty()
 
-        player.until("player.state.reel")
+        player.until("player.state.recording")
         page.evaluate(
             "async () => { await jupyterapp.shell.currentWidget.sessionContext.restartKernel() }"
         )

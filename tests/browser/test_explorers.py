@@ -12,7 +12,6 @@ from PIL import Image, ImageChops
 pytest.importorskip("playwright")
 
 import teachstat as ts
-from teachstat.explore.player import reel
 from teachstat.extend import Explorer, Readout, controls
 from tests.browser.players import Player, expect, serious_faults
 
@@ -23,8 +22,8 @@ HOSTILE = "</script><img src=x onerror=alert(1)>$5 to $10"
 
 @pytest.fixture
 def show(page, tmp_path, monkeypatch):
-    """Open an explorer's page, with a short reel, at a pixel to each of the figure's."""
-    monkeypatch.setattr(reel, "MOST_FRAMES", 9)
+    """Open an explorer's page, with a short recording, at a pixel to each of the figure's."""
+    monkeypatch.setattr("teachstat.explore.player.reel.MOST_FRAMES", 9)
 
     def opened(explorer):
         page.set_viewport_size({"width": round(100 * explorer.size[0]) + 24, "height": 1100})
@@ -38,21 +37,21 @@ def painted(player, **options):
     return Image.open(io.BytesIO(player.picture.screenshot(**options))).convert("RGB")
 
 
-def unlike(one, other):
-    """The share of the ink that has nothing like it within 2 CSS pixels in the other 2× picture."""
+def mismatch(one, other):
+    """The fraction of non-blank pixels with no similar pixel nearby in the other 2× picture."""
     one = one.crop((0, 0, *other.size))
     # A pixel that is like its own counterpart needs no search.
     gap = reduce(ImageChops.lighter, ImageChops.difference(one, other).split())
     y, x = np.nonzero(np.asarray(gap) > 70)
-    strays = np.zeros(len(y), dtype=bool)
+    unmatched = np.zeros(len(y), dtype=bool)
     for a, b in permutations([np.asarray(one), np.asarray(other)]):
         around = sliding_window_view(np.pad(b, [(4, 4), (4, 4), (0, 0)], "edge"), (9, 9), (0, 1))
         near, own = around[y, x].reshape(-1, 3, 81), a[y, x].astype(int)
-        strays |= ((own + 70 < near.min(axis=2)) | (own - 70 > near.max(axis=2))).any(axis=1)
-    return strays.sum() / (np.asarray(reduce(ImageChops.darker, other.split())) < 200).sum()
+        unmatched |= ((own + 70 < near.min(axis=2)) | (own - 70 > near.max(axis=2))).any(axis=1)
+    return unmatched.sum() / (np.asarray(reduce(ImageChops.darker, other.split())) < 200).sum()
 
 
-def truth(explorer):
+def png_image(explorer):
     return Image.open(io.BytesIO(explorer.png()))
 
 
@@ -61,7 +60,7 @@ def test_it_is_painted_as_its_png_plays_fits_a_phone_and_passes_axe(show, page, 
     explorer = getattr(ts.explore, name)(density=2)
     player = show(explorer)
     assert player.sentence.text_content() == explorer.readout.sentence
-    assert unlike(painted(player), truth(explorer)) < 0.01
+    assert mismatch(painted(player), png_image(explorer)) < 0.01
     assert not serious_faults(page, "html")
 
     recorded = player.node.evaluate("node => node.player.state.recorded")
@@ -75,11 +74,11 @@ def test_it_is_painted_as_its_png_plays_fits_a_phone_and_passes_axe(show, page, 
         control = explorer.controls[key]
         control.value = type(control.value)(player.value(key))
         assert player.sentence.text_content() == explorer.readout.sentence
-        assert explorer.error or unlike(painted(player), truth(explorer)) < 0.01
+        assert explorer.error or mismatch(painted(player), png_image(explorer)) < 0.01
 
     page.set_viewport_size({"width": 390, "height": 800})
     page.emulate_media(color_scheme="dark")
-    player.until("player.stage?.layout.stacked && player.stage.theme.dark")
+    player.until("player.view?.layout.stacked && player.view.theme.dark")
     assert player.smallest_text() >= 11
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
     assert np.median(painted(player, scale="css")) < 40
@@ -88,9 +87,9 @@ def test_it_is_painted_as_its_png_plays_fits_a_phone_and_passes_axe(show, page, 
 
 def test_the_comparison_notices_a_small_step():
     explorer = ts.explore.boxcox(density=2)
-    before = truth(explorer)
+    before = png_image(explorer)
     explorer.controls["lmbda"].value = 0.8
-    assert unlike(before, truth(explorer)) > 0.01
+    assert mismatch(before, png_image(explorer)) > 0.01
 
 
 class Unusual(Explorer):
@@ -117,7 +116,7 @@ class Unusual(Explorer):
         return step
 
 
-def test_what_the_recorder_cannot_express_is_a_picture(show):
+def test_what_the_renderer_does_not_support_becomes_an_image(show):
     explorer = Unusual()
     player = show(explorer)
     assert player.node.locator("svg image").count() == 1
@@ -126,20 +125,20 @@ def test_what_the_recorder_cannot_express_is_a_picture(show):
     explorer.controls["height"].value = 3
     player.until("player.canvas.getContext('2d').getImageData(900, 200, 1, 1).data[3]")
     assert player.frame() != before
-    assert unlike(painted(player), truth(explorer)) < 0.01
+    assert mismatch(painted(player), png_image(explorer)) < 0.01
 
 
-def test_pointing_names_the_row_and_lights_it_in_both_panels(show, page, crabs):
+def test_pointing_names_the_row_and_highlights_it_in_both_panels(show, page, crabs):
     player = show(ts.explore.boxcox(crabs, shift=1))
     row = int(crabs.residuals.argmin())
-    page.mouse.move(*player.spot("hover", 0, nth=1))  # the lowest point of the QQ plot
+    page.mouse.move(*player.point("hover", 0, nth=1))  # the lowest point of the QQ plot
     expect(player.tip).to_contain_text(f"site: {crabs.data['site'][row]}\ncount: 0")
     player.node.get_by_label("Residual. Arrow keys").press("ArrowRight")
     expect(player.tip).to_have_text(f"row 1\nsite: 1\ncount: {crabs.data['count'][1]}")
     rank = int((crabs.residuals < crabs.residuals[1] - 1e-9).sum())
     left, right = (ring.bounding_box() for ring in player.node.locator(".ts-rings > *").all())
-    assert left["x"] + 10 == pytest.approx(player.spot("hover", 1)[0], abs=1)
-    assert right["y"] + 10 == pytest.approx(player.spot("hover", rank, nth=1)[1], abs=1)
+    assert left["x"] + 10 == pytest.approx(player.point("hover", 1)[0], abs=1)
+    assert right["y"] + 10 == pytest.approx(player.point("hover", rank, nth=1)[1], abs=1)
 
 
 def test_labels_stay_text_and_the_page_asks_for_nothing(show, page):
@@ -151,7 +150,7 @@ def test_labels_stay_text_and_the_page_asks_for_nothing(show, page):
 
     page.on("request", note)
     player = show(ts.explore.boxcox(ts.Model(data, HOSTILE, by="<b>")))
-    page.mouse.move(*player.spot("hover"))
+    page.mouse.move(*player.point("hover"))
     page.remove_listener("request", note)
     expect(player.tip).to_have_text(f"row 0\n<b>: <i>a\n{HOSTILE}: 1")
     assert "<i>a" in player.node.locator("text").all_text_contents()
@@ -162,8 +161,8 @@ def test_labels_stay_text_and_the_page_asks_for_nothing(show, page):
 def test_on_a_phone_a_band_stretches_with_its_line_and_the_slider_stays_in_sight(show, page):
     player = show(ts.explore.boxcox())
     page.set_viewport_size({"width": 390, "height": 500})
-    player.until("player.stage?.layout.stacked")
-    first, last = (player.spot("hover", index, nth=1)[0] for index in (0, -1))
+    player.until("player.view?.layout.stacked")
+    first, last = (player.point("hover", index, nth=1)[0] for index in (0, -1))
     band = player.node.locator("[fill='#e3e3e3ff']").last.bounding_box()
     assert (band["x"], band["x"] + band["width"]) == pytest.approx((first, last), abs=1)
     player.sentence.scroll_into_view_if_needed()

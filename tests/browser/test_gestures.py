@@ -30,18 +30,18 @@ def offline(page, address):
 def test_gestures_that_python_answers(lab, shown):
     with lab.open(lab.write(CELL + shown)) as page:
         player = Player(page)
-        player.python("ready")
-        player.drag(player.spot("move", 1), player.within("move", 0.9, 0.2))
+        player.wait_for_python("ready")
+        player.drag(player.point("move", 1), player.within("move", 0.9, 0.2))
         player.says("heights [2 2 8]")
-        player.settle()
-        player.drag(player.spot("move", nth=1), player.within("move", 0.9, 0.5))
+        player.wait_for_replies()
+        player.drag(player.point("move", nth=1), player.within("move", 0.9, 0.5))
         player.says("heights [3 3 9]")
-        player.settle()
-        page.mouse.move(*player.spot("move", 2))
+        player.wait_for_replies()
+        page.mouse.move(*player.point("move", 2))
         expect(player.tip).to_have_text("height 9")
-        page.mouse.click(*player.spot("pick", 1, nth=1))
+        page.mouse.click(*player.point("pick", 1, nth=1))
         player.says("clicked 1")
-        player.drag(player.spot("drag", nth=1), player.within("move", 0.3, 0.05))
+        player.drag(player.point("drag", nth=1), player.within("move", 0.3, 0.05))
         player.says("start 6,")
 
         points = player.node.locator("[data-gesture=move]").first
@@ -53,7 +53,7 @@ def test_gestures_that_python_answers(lab, shown):
 
 
 def test_a_handle_sets_two_controls_with_no_python(offline):
-    offline.drag(offline.spot("drag"), offline.within("drag", 0.8, 0.02))
+    offline.drag(offline.point("drag"), offline.within("drag", 0.8, 0.02))
     offline.says("x 8, y 1,")
     offline.page.mouse.click(*offline.within("drag", 0.2, 0.5))
     offline.says("x 2, y 10,")
@@ -63,17 +63,17 @@ def test_a_handle_sets_two_controls_with_no_python(offline):
 
 
 def test_an_area_is_picked_with_no_python(offline):
-    offline.page.mouse.click(*offline.spot("pick", 2))
+    offline.page.mouse.click(*offline.point("pick", 2))
     offline.says("box 3")
     for key in ("ArrowRight", "Enter"):
         offline.node.get_by_label("Box. Arrow keys").press(key)
     offline.says("box 2")
 
 
-def test_what_needs_python_says_so_and_stays_put(offline):
+def test_what_needs_python_says_so_and_does_not_move(offline):
     before = offline.frame()
-    offline.drag(offline.spot("move"), offline.within("move", 0.3, 0.9))
-    offline.page.mouse.move(*offline.spot("move"))
+    offline.drag(offline.point("move"), offline.within("move", 0.3, 0.9))
+    offline.page.mouse.move(*offline.point("move"))
     expect(offline.tip).to_contain_text("This needs Python. Open this explorer in Jupyter")
     expect(offline.notice).to_contain_text("some dragging and clicking in the picture")
     expect(offline.control("start")).to_be_disabled()
@@ -100,11 +100,11 @@ def test_a_finger_drags_a_handle_on_a_phone_and_scrolls_elsewhere(browser, addre
         page = context.new_page()
         page.goto(address)
         player = Player(page)
-        start, scrolled = player.spot("drag"), page.evaluate("scrollY")
+        start, scrolled = player.point("drag"), page.evaluate("scrollY")
         player.swipe(start, (player.within("drag", 0.8, 0)[0], start[1] + 100))
         player.says("x 8, y 1,")
         assert page.evaluate("scrollY") == scrolled
-        page.touchscreen.tap(*player.spot("pick", 1))
+        page.touchscreen.tap(*player.point("pick", 1))
         player.says("box 2")
         page.evaluate("scrollTo(0, 0)")
         player.swipe((200, 880), (200, 500))
@@ -120,7 +120,7 @@ def test_chosen_stops_play_with_no_python(page, tmp_path):
         player.says(f"Sample {sample},")
     expect(player.node.get_by_role("option", name="100")).to_be_disabled()
     player.control("unit").select_option("10")
-    player.drag(player.spot("drag"), player.within("drag", 0.2, 0.5))
+    player.drag(player.point("drag"), player.within("drag", 0.2, 0.5))
     player.says("Sample 0, 20 in units of 10.")
     player.control("x").press("ArrowLeft")
     player.says("Sample 0, 5 in units of 10.")

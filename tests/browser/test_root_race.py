@@ -5,14 +5,13 @@ import pytest
 pytest.importorskip("playwright")
 
 import teachstat as ts
-from teachstat.explore.player import reel
 from tests.browser.players import Player, expect
 
 pytestmark = pytest.mark.browser
 
 
 def test_it_fits_a_laptop_and_plays_with_no_kernel(page, tmp_path, monkeypatch):
-    monkeypatch.setattr(reel, "MOST_FRAMES", 38)
+    monkeypatch.setattr("teachstat.explore.player.reel.MOST_FRAMES", 38)
     monkeypatch.setattr("teachstat.explore.outputs._PAGE_SECONDS", 600)
     page.set_viewport_size({"width": 1366, "height": 768})
     page.goto(ts.explore.root_race().to_html(tmp_path / "race.html").as_uri())
@@ -44,15 +43,15 @@ def test_it_fits_a_laptop_and_plays_with_no_kernel(page, tmp_path, monkeypatch):
 def test_the_starting_points_are_dragged(lab):
     with lab.open(lab.write("import teachstat as ts\nts.explore.root_race()")) as page:
         player = Player(page)
-        player.python("ready")
+        player.wait_for_python("ready")
         player.control("step").fill("4")
         player.says("At step 4")
         for nth, name, move, share in ((1, "b", player.drag, 0.9), (0, "a", player.swipe, 0.5)):
             before, goal = player.value(name), player.within("drag", share, 0)
-            move(player.spot("drag", nth=nth), goal)
+            move(player.point("drag", nth=nth), goal)
             player.until(f"player.state.values.{name} > {before + 0.3}")
-            player.settle()
-            assert player.spot("drag", nth=nth)[0] == pytest.approx(goal[0], abs=3)
+            player.wait_for_replies()
+            assert player.point("drag", nth=nth)[0] == pytest.approx(goal[0], abs=3)
         before = player.value("a")
         player.node.get_by_label("The first starting point").press("ArrowLeft")
         player.until(f"player.state.values.a < {before}")

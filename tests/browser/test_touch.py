@@ -1,11 +1,10 @@
-"""What each explorer offers the hand, by mouse, finger and keyboard. Most need no kernel."""
+"""What each explorer lets the user drag and click, by mouse, touch and keyboard."""
 
 import pytest
 
 pytest.importorskip("playwright")
 
 import teachstat as ts
-from teachstat.explore.player import reel
 from tests.browser.players import Player, expect
 
 pytestmark = pytest.mark.browser
@@ -16,11 +15,11 @@ def offline(page, tmp_path, monkeypatch):
     """Open an explorer as a page of its own, with at most this many frames."""
 
     def opened(explorer, frames):
-        monkeypatch.setattr(reel, "MOST_FRAMES", frames)
+        monkeypatch.setattr("teachstat.explore.player.reel.MOST_FRAMES", frames)
         monkeypatch.setattr("teachstat.explore.outputs._PAGE_SECONDS", 600)
         page.goto(explorer.to_html(tmp_path / "page.html").as_uri())
         player = Player(page)
-        player.python("absent")
+        player.wait_for_python("absent")
         return player
 
     return opened
@@ -43,8 +42,8 @@ def offline(page, tmp_path, monkeypatch):
 def test_a_handle_follows_the_mouse_a_finger_and_the_keys(offline, name, control, handle):
     explorer = getattr(ts.explore, name)()
     player = offline(explorer, frames=30)
-    player.drag(player.spot("drag", nth=handle), player.within("drag", 0.99, 0.5, nth=handle))
-    high, right = player.value(control), player.spot("drag", nth=handle)
+    player.drag(player.point("drag", nth=handle), player.within("drag", 0.99, 0.5, nth=handle))
+    high, right = player.value(control), player.point("drag", nth=handle)
     assert high > explorer[control]
     with explorer.batch():
         for key in player.node.evaluate("node => node.player.state.recorded"):
@@ -55,21 +54,21 @@ def test_a_handle_follows_the_mouse_a_finger_and_the_keys(offline, name, control
     player.swipe(right, player.within("drag", 0.01, 0.5, nth=handle))
     player.until(f"player.state.values[{control!r}] < {high}")
     low = player.value(control)
-    assert player.spot("drag", nth=handle)[0] < right[0] - 50
+    assert player.point("drag", nth=handle)[0] < right[0] - 50
     player.node.locator("[data-gesture=drag]").nth(handle).press("ArrowRight")
     assert low < player.value(control) < high
 
 
-def test_a_click_picks_a_point_of_the_qq_plot_and_lights_its_row(offline, page, poisons):
+def test_a_click_picks_a_point_of_the_qq_plot_and_highhighlights_its_row(offline, page, poisons):
     player = offline(ts.explore.qq(poisons), frames=48)
-    page.mouse.move(*player.spot("pick", -1))
+    page.mouse.move(*player.point("pick", -1))
     expect(player.tip).to_contain_text("poison × treatment: 2 × B\ntime: 1.24")
     expect(player.node.locator(".ts-rings > *")).to_have_count(2)
-    page.mouse.click(*player.spot("pick", -1))
+    page.mouse.click(*player.point("pick", -1))
     player.says("Point 48 of 48")
-    player.swipe(player.spot("pick", 0), player.spot("pick", 0))
+    player.swipe(player.point("pick", 0), player.point("pick", 0))
     player.says("Point 1 of 48")
-    player.drag(player.spot("drag"), player.spot("pick", 46))
+    player.drag(player.point("drag"), player.point("pick", 46))
     player.says("Point 47 of 48")
     expect(player.control("n")).to_be_hidden()
 
@@ -79,17 +78,17 @@ def test_a_lineup_is_clicked_and_revealed_and_gives_nothing_away_first(offline, 
     player = offline(explorer, frames=42)
     explorer.controls["reveal"].click()
     answer = explorer.values["answer"]
-    page.mouse.move(*player.spot("pick", answer - 1))
+    page.mouse.move(*player.point("pick", answer - 1))
     expect(player.tip).to_have_text(f"Plot {answer}")
     for key in ("ArrowRight", "Enter"):
         player.node.locator("[data-gesture=pick]").press(key)
     assert player.value("guess") == 2
-    player.swipe(player.spot("pick", 19), player.spot("pick", 19))
+    player.swipe(player.point("pick", 19), player.point("pick", 19))
     player.until("player.state.values.guess == 20")
-    page.mouse.click(*player.spot("pick", answer - 1))
+    page.mouse.click(*player.point("pick", answer - 1))
     player.control("reveal").click()
     player.says("You found it")
-    page.mouse.move(*player.spot("hover", -1))
+    page.mouse.move(*player.point("hover", -1))
     expect(player.tip).to_contain_text("time: 1.24")
 
 
@@ -97,9 +96,9 @@ def test_real_runs_are_clicked_and_shuffled(offline, page):
     player = offline(ts.explore.runs([1, 2, 9, 8, 7, 3, 6, 0]), frames=500)
     for name in ("rho", "n", "resample"):
         expect(player.control(name)).to_be_hidden()
-    page.mouse.click(*player.spot("pick", 1))
+    page.mouse.click(*player.point("pick", 1))
     expect(player.node).to_contain_text("Run 2 is 3 values above the mean, at positions 3 to 5.")
-    page.mouse.click(*player.spot("hover", 5))  # a point stands for its run
+    page.mouse.click(*player.point("hover", 5))  # a point stands for its run
     expect(player.node).to_contain_text("Run 3 is 1 value below the mean, at position 6.")
     expect(player.tip).to_have_text("row 5\ny: 3")
     expect(player.node.locator(".ts-rings > *")).to_have_count(2)
@@ -114,23 +113,23 @@ def test_real_runs_are_clicked_and_shuffled(offline, page):
 def test_any_observation_in_ranks_can_be_dragged(lab):
     with lab.open(lab.write("import teachstat as ts\nts.explore.ranks()")) as page:
         player = Player(page)
-        player.python("ready")
-        player.drag(player.spot("move", 2), player.within("move", 1, 0.9))
-        player.says("Moved from 7 to 48, its rank goes from 35 to 36.")
-        player.settle()
-        player.swipe(player.spot("move", 14), player.within("move", 0.5, 0.8))
+        player.wait_for_python("ready")
+        player.drag(player.point("move", 2), player.within("move", 1, 0.9))
+        player.says("moved from 7 to 48, and its rank from 35 to 36.")
+        player.wait_for_replies()
+        player.swipe(player.point("move", 14), player.within("move", 0.5, 0.8))
         player.says("is at 24, with rank 35, and you have also moved 1 other.")
-        player.settle()
+        player.wait_for_replies()
         player.control("reset").click()
-        player.says("as recorded")
+        player.says("its original value")
 
 
 def test_a_whole_group_can_be_dragged_in_anova(lab):
     with lab.open(lab.write("import teachstat as ts\nts.explore.anova()")) as page:
         player = Player(page)
-        player.python("ready")
+        player.wait_for_python("ready")
         before = player.sentence.text_content()
-        player.drag(player.spot("move", 2, nth=1), player.within("move", 0.9, 0.8, nth=1))
-        player.settle()
+        player.drag(player.point("move", 2, nth=1), player.within("move", 0.9, 0.8, nth=1))
+        player.wait_for_replies()
         expect(player.sentence).not_to_have_text(before)
         expect(player.node).to_contain_text("90 / 12")  # the variation within groups is as it was

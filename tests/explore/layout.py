@@ -1,4 +1,4 @@
-"""Laying a figure out takes most of the time to draw it, and a test of numbers needs none."""
+"""A fixture that skips figure layout, which is slow and does not affect an explorer's numbers."""
 
 import pytest
 from matplotlib.layout_engine import ConstrainedLayoutEngine
@@ -6,6 +6,6 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 @pytest.fixture(autouse=True)
 def skip_layout(request, monkeypatch):
-    """Import this into a module. Its tests of awkward data still get their layout."""
+    """Import this into a test module. Tests with "awkward" in their name still run the layout."""
     if "awkward" not in request.node.name:
         monkeypatch.setattr(ConstrainedLayoutEngine, "execute", lambda *_: None)

@@ -9,8 +9,8 @@ from teachstat.core.simulate.shuffles import Shuffles, f_density
 
 
 def drag(explorer, label, index, y):
-    """What the player asks for when a point is dragged."""
-    (gesture,) = (g for g in explorer._script.gestures if g.action and g.label == label)
+    """Drag a point, as a request from the player would."""
+    (gesture,) = (g for g in explorer._declarations.gestures if g.action and g.label == label)
     with explorer.batch():
         gesture.action(index, 0, y)
 
@@ -28,7 +28,7 @@ def test_the_numbers_are_scipys(small):
 
 
 @pytest.mark.parametrize("factor", [0, 0.5, 2])
-def test_the_gaps_change_only_the_sum_of_squares_between(small, factor):
+def test_the_separation_changes_only_the_sum_of_squares_between(small, factor):
     explorer = ts.explore.anova(small)
     explorer.controls["separation"].value = factor
     assert explorer.values["ss_between"] == pytest.approx(factor**2 * 9 * 12 / 7)

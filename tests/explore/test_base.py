@@ -8,6 +8,8 @@ from matplotlib.figure import Figure
 from traitlets.config import Config
 
 import teachstat as ts
+from teachstat.core.display.messages import fixes_in
+from teachstat.core.fixes import Fix
 from teachstat.extend import Explorer, Readout
 from tests.explore.sweeping import pixels
 
@@ -17,7 +19,7 @@ WIDGET = "application/vnd.jupyter.widget-view+json"
 @pytest.fixture
 def shell(tmp_path, monkeypatch):
     monkeypatch.setenv("IPYTHONDIR", str(tmp_path))
-    monkeypatch.setenv("TEACHSTAT_REEL_SECONDS", "0")
+    monkeypatch.setenv("TEACHSTAT_RECORDING_SECONDS", "0")
     main = sys.modules["__main__"]
     shell = InteractiveShell.instance(config=Config({"HistoryManager": {"enabled": False}}))
     shell.display_formatter.active_types = shell.display_formatter.format_types
@@ -42,7 +44,7 @@ def test_running_a_cell_again_frees_its_last_figure(shell, cell):
     assert figures() == after_one > 0
 
 
-def test_a_released_explorer_still_answers():
+def test_a_released_explorer_still_updates():
     explorer, twin = ts.explore.boxcox(), ts.explore.boxcox()
     explorer.release()
     for each in (explorer, twin):
@@ -52,6 +54,16 @@ def test_a_released_explorer_still_answers():
 
 def test_double_density_doubles_the_pixels():
     assert pixels(ts.explore.boxcox(density=2)).shape[:2] == (700, 1800)
+
+
+def test_an_error_in_the_readout_keeps_its_fixes():
+    class Failing(Explorer):
+        title, hint = "Failing", ""
+
+        def draw(self, figure):
+            raise ts.DataError("Use ", Fix("shift", 1), ".")
+
+    assert fixes_in(Failing().error) == (Fix("shift", 1),)
 
 
 def test_labels_stay_text_in_the_readout():
@@ -86,14 +98,14 @@ def outputs(shell, monkeypatch, cell):
     return published
 
 
-def test_a_cell_shows_a_picture_first_and_then_adds_the_reel(shell, monkeypatch):
-    monkeypatch.setenv("TEACHSTAT_REEL_SECONDS", "60")
+def test_a_cell_shows_a_picture_first_and_then_adds_the_recording(shell, monkeypatch):
+    monkeypatch.setenv("TEACHSTAT_RECORDING_SECONDS", "60")
     first, link, last = outputs(shell, monkeypatch, "ts.explore.boxcox()")
-    assert '"reel":' not in first["data"]["text/html"]
+    assert '"recording":' not in first["data"]["text/html"]
     assert list(link["data"]) == [WIDGET]
     assert last["update"]
     assert last["transient"] == first["transient"]
-    assert '"reel":' in last["data"]["text/html"]
+    assert '"recording":' in last["data"]["text/html"]
     assert set(last["data"]) == {"text/html", "image/png", "text/plain"}
     assert sum(map(len, last["data"].values())) < 200_000
 
@@ -121,7 +133,7 @@ def test_a_control_that_the_player_lacks_is_shown_by_ipywidgets(shell, monkeypat
     assert explorer.readout.sentence == "Hello, all."
 
 
-def test_a_page_is_small_and_replaces_no_file_unasked(tmp_path):
+def test_a_page_is_small_and_replaces_a_file_only_with_overwrite(tmp_path):
     explorer, path = ts.explore.boxcox(), tmp_path / "page.html"
     path.write_text("mine")
     with pytest.raises(ts.DataError, match="overwrite=True"):

@@ -1,4 +1,4 @@
-"""The cost of counting subsamples, against a simulation with scipy and against ts.anova."""
+"""The error rates under pseudoreplication, against a simulation with scipy and against ts.anova."""
 
 import numpy as np
 import pandas as pd

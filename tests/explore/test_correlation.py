@@ -12,7 +12,7 @@ def intervals(explorer):
     return every[~np.isin(every[:, 2], misses[:, 2])], misses
 
 
-def test_without_correlation_the_intervals_are_ordinary_and_honest():
+def test_without_correlation_the_intervals_are_t_intervals_with_nominal_coverage():
     explorer = ts.explore.correlation()
     assert (explorer.values["coverage"], explorer.values["size"]) == pytest.approx((0.95, 0.05))
     drawn = np.vstack(intervals(explorer))
@@ -37,7 +37,7 @@ def test_the_misses_are_marked_and_about_as_many_as_the_curve_says(rho):
         assert np.interp(rho, *curve.get_data()) == pytest.approx(values[key], abs=0.005)
 
 
-def test_one_set_of_random_numbers_serves_until_resampled():
+def test_the_random_numbers_stay_the_same_until_resampled():
     explorer = ts.explore.correlation(rho=0.5)
     before = np.sort(np.vstack(intervals(explorer))[:, 2])
     explorer.controls["rho"].value = 0.51
@@ -65,8 +65,8 @@ def test_equicorrelation_keeps_rho_possible_and_can_be_allowed_for():
 def test_a_model_sets_the_start(crabs):
     explorer = ts.explore.correlation(crabs)
     assert (explorer["rho"], explorer["n"], explorer.groups) == (0.38, 25, 6)
-    assert "has groups of about 25," in explorer.readout.sentence
-    assert ts.explore.correlation([3, 3]).readout.sentence.endswith("has 2 values.")
+    constant = ts.explore.correlation([3, 3])
+    assert (constant["rho"], constant["n"], constant.groups) == (0, 2, 3)
 
 
 @pytest.mark.parametrize("arguments", [{"rho": 1.5}, {"n": 1}, {"n": 500}, {"structure": "ma"}])

@@ -44,7 +44,7 @@ def test_best_fit_gives_lins_estimates():
         assert yours.get_ydata() == pytest.approx(fitted.get_ydata())
 
 
-def test_bars_stand_or_hang():
+def test_the_bar_chart_and_the_hanging_rootogram():
     explorer = ts.explore.counts()
     assert explorer.figure.axes[1].patches[0].sides[:, 3] == pytest.approx(OBSERVED)
     explorer.controls["view"].value = "rootogram"
@@ -62,7 +62,7 @@ def test_a_point_off_the_top_is_marked():
     assert ax.lines[5].get_xydata().tolist() == [[0, ax.get_ylim()[1]]]
 
 
-def test_the_field_empties_quadrats_as_the_clumping_grows():
+def test_overdispersion_gives_more_empty_quadrats():
     explorer = ts.explore.counts()
     scattered = explorer.values["field_counts"]
     explorer.controls["clumping"].value = 10
@@ -102,7 +102,7 @@ def test_bad_data_shows_in_the_readout_and_it_recovers():
     assert ts.explore.counts(frequencies={0: 3, 4: 1}).values["mean"] == 1
 
 
-def test_the_handle_rides_on_the_likelihood_of_the_clumping():
+def test_the_handle_and_curve_show_the_log_likelihood():
     explorer = ts.explore.counts()
     explorer.controls["clumping"].value = 2
     _, curve, handle = explorer.figure.axes[0].lines

@@ -32,10 +32,10 @@ def test_numbers_and_lines_follow_the_sliders(n):
         assert set(roots.lines[-2].get_xdata()) == {n * p}
 
 
-def test_the_second_star_does_not_always_help():
+def test_the_most_accurate_deviate_is_named():
     explorer = ts.explore.freeman_tukey(n=100, p=0.3)
     assert explorer.values["worst_error"]["N*"] < explorer.values["worst_error"]["N**"] / 3
-    assert "smallest is N*." in explorer.readout.sentence
+    assert "error is N*." in explorer.readout.sentence
 
 
 def test_a_users_groups_are_marked(sprays):
@@ -49,8 +49,10 @@ def test_a_users_groups_are_marked(sprays):
 
 def test_one_sample_has_one_variance():
     # √y + √(y + 1) is 1 and 5.828, whose variance is 4.828²/2.
-    sentence = ts.explore.freeman_tukey([0, 8]).readout.sentence
-    assert "yours have 11.7. The triangle on the edge stands for a group" in sentence
+    explorer = ts.explore.freeman_tukey([0, 8])
+    assert explorer.values["group_variances"] == pytest.approx([11.657], abs=0.001)
+    ax = explorer.figure.axes[2]
+    assert ax.lines[-2].get_xydata().tolist() == [[4, ax.get_ylim()[1]]]  # marked on the edge
 
 
 def test_bad_input():

@@ -25,7 +25,7 @@ def framed(line):
 
 @pytest.mark.parametrize("plot", ["qq", "residuals"])
 @pytest.mark.parametrize("name", ["poisons", "trees"])
-def test_a_right_guess(name, plot, request):
+def test_a_correct_guess(name, plot, request):
     model = request.getfixturevalue(name)
     explorer = ts.explore.lineup(model, plot=plot)
     answer = real_plot(explorer, np.sort(model.residuals) if plot == "qq" else model.residuals)
@@ -61,10 +61,10 @@ def test_a_wrong_guess_cannot_be_changed_afterwards(poisons):
     explorer.controls["guess"].value = answer
     explorer.controls["reveal"].click()
     assert explorer.values["correct"] is False
-    assert "no evidence against normality" in explorer.readout.sentence
+    assert explorer.values["pvalue"] == 1
 
 
-def test_a_new_lineup_starts_afresh_but_is_no_fair_test(poisons):
+def test_a_new_lineup_resets_the_guess_but_is_not_a_valid_test(poisons):
     explorer = ts.explore.lineup()
     first = explorer.png()
     explorer.controls["reveal"].click()

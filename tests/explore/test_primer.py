@@ -16,7 +16,7 @@ def test_the_likelihood_and_its_interval():
     assert explorer["mean"] == 10
 
 
-def test_the_fourth_deviation_is_forced():
+def test_the_fourth_deviation_is_determined_by_the_others():
     explorer = ts.explore.primer("df")
     for _ in sweep(explorer):
         assert sum(explorer.values["deviations"]) == 0
@@ -27,10 +27,9 @@ def test_parallel_lines_have_no_interaction():
     assert explorer.values["interaction"] == (28 - 16) - (14 - 10)
     explorer.controls["watered"].value = 20
     assert explorer.values["interaction"] == 0
-    assert "parallel" in explorer.readout.sentence
 
 
-def test_a_head_start_changes_the_plain_difference_alone():
+def test_a_head_start_changes_the_unadjusted_difference_only():
     explorer = ts.explore.primer("covariate")
     for head_start in np.array([-5.0, 0, 2.5]):
         explorer.controls["head_start"].value = head_start

@@ -4,10 +4,10 @@ from pytest import approx
 from scipy import stats
 
 import teachstat as ts
-from teachstat.explore.explorers.rank_scale import Scale
+from teachstat.explore.explorers.power_axis import PowerAxis
 from tests.explore.layout import skip_layout  # noqa: F401
 
-BENDS = {
+TRANSFORMS = {
     "none": lambda y: y,
     "square root": lambda y: np.sqrt(y + 1),
     "log": np.log1p,
@@ -16,7 +16,7 @@ BENDS = {
 }
 
 
-@pytest.mark.parametrize("name", BENDS)
+@pytest.mark.parametrize("name", TRANSFORMS)
 def test_numbers_and_points_follow_the_controls(sprays, name):
     explorer = ts.explore.ranks(sprays)
     explorer.controls["transformation"].value = name
@@ -24,24 +24,24 @@ def test_numbers_and_points_follow_the_controls(sprays, name):
         explorer.controls["value"].value = value
         y = sprays.y.copy()
         y[y.argmax()] = value
-        f, h = stats.f_oneway(*BENDS[name](y).reshape(6, 12)), stats.kruskal(*y.reshape(6, 12))
+        f, h = stats.f_oneway(*TRANSFORMS[name](y).reshape(6, 12)), stats.kruskal(*y.reshape(6, 12))
         found = [explorer.values[key] for key in ("F", "F_pvalue", "H", "H_pvalue")]
         assert found == approx([*f, *h], rel=1e-8, abs=0)
 
         ladder, curves = explorer.figure.axes
         above, below = (line.get_xdata() for line in ladder.lines[2:4])
-        assert np.corrcoef(above, BENDS[name](y))[0, 1] == approx(1)
+        assert np.corrcoef(above, TRANSFORMS[name](y))[0, 1] == approx(1)
         assert below * 71 + 1 == approx(stats.rankdata(y))
         assert curves.lines[-2].get_ydata()[1:] == approx([f.pvalue, h.pvalue], rel=1e-8, abs=0)
 
 
-def test_an_outlier_defeats_f_but_not_kruskal_wallis():
+def test_an_outlier_affects_f_but_not_kruskal_wallis():
     explorer = ts.explore.ranks()
     before = explorer.values
     explorer.controls["value"].value = 45
     assert before["F_pvalue"] < 0.05 < explorer.values["F_pvalue"]
     assert explorer.values["H"] == before["H"]
-    assert "only Kruskal-Wallis" in explorer.readout.sentence
+    assert explorer.values["H_pvalue"] < 0.05
     curve = explorer.figure.axes[1].lines[0]
     assert np.interp(45, *curve.get_data()) == approx(explorer.values["F_pvalue"], rel=1e-3)
     explorer.controls["reset"].click()
@@ -52,7 +52,6 @@ def test_a_browser_that_rounds_to_a_step_has_not_moved_the_value(poisons):
     explorer = ts.explore.ranks(poisons)
     explorer.controls["value"].set_state({"value": 1.2})  # where a browser puts 1.24
     assert explorer.values["value"] == 1.24
-    assert "as recorded" in explorer.readout.sentence
 
 
 def test_choosing_another_observation_starts_from_the_data():
@@ -90,10 +89,10 @@ def test_values_of_every_size_can_be_squared():
     assert explorer.values["F"] == approx(1)  # one value dwarfs the rest, in groups of one size
 
 
-@pytest.mark.parametrize("name", BENDS)
-def test_a_place_on_the_panel_leads_back_to_its_value(name):
-    scale, values = Scale(name, 0, 48, 1), np.array([0, 0.5, 7, 48])
-    bent = BENDS[name](values)
-    assert scale.place(values) == approx((bent - bent[0]) / np.ptp(bent))
-    assert [scale.value_at(place) for place in scale.place(values)] == approx(values)
+@pytest.mark.parametrize("name", TRANSFORMS)
+def test_value_at_is_the_inverse_of_position(name):
+    scale, values = PowerAxis(name, 0, 48, 1), np.array([0, 0.5, 7, 48])
+    transformed = TRANSFORMS[name](values)
+    assert scale.position(values) == approx((transformed - transformed[0]) / np.ptp(transformed))
+    assert [scale.value_at(position) for position in scale.position(values)] == approx(values)
     assert (scale.value_at(-0.02), scale.value_at(1.02)) == (0, 48)

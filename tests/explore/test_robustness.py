@@ -5,10 +5,10 @@ import teachstat as ts
 from tests.explore.layout import skip_layout  # noqa: F401
 
 
-def test_when_the_conditions_hold_the_histograms_are_flat():
+def test_when_the_assumptions_hold_the_histograms_are_flat():
     explorer = ts.explore.robustness()
     assert explorer.values["measures"] == "size"
-    assert "All four tests stay" in explorer.readout.sentence
+    assert list(explorer.values["rates"].values()) == pytest.approx([0.05] * 4, abs=0.015)
     for ax in explorer.figure.axes[2:]:
         heights = np.concatenate([patch.sides[:, 3] for patch in ax.patches])
         assert heights == pytest.approx([0.05] * 20, abs=0.02)
@@ -34,13 +34,13 @@ def test_every_slider_reaches_the_simulation_and_the_picture():
     assert [ax.patches[0].sides[0, 3] for ax in histograms] == table["rate"].tolist()
 
 
-def test_the_buttons():
+def test_the_buttons_set_the_sizes_and_the_readout_judges_the_error_rates():
     explorer = ts.explore.robustness()
     explorer.controls["variance_ratio"].value = 9
     for button, sizes, words in (
-        ("small_noisy", [25, 15, 5], "Too many false alarms (over 7.5%): F"),
-        ("large_noisy", [5, 15, 25], "Too few (under 2.5%): F"),
-        ("balanced", [15, 15, 15], "false alarm"),
+        ("small_noisy", [25, 15, 5], "too high (over 7.5%) for F"),
+        ("large_noisy", [5, 15, 25], "too low (under 2.5%) for F"),
+        ("balanced", [15, 15, 15], "Type I error"),
     ):
         explorer.controls[button].click()
         assert explorer.values["sizes"] == sizes
@@ -62,7 +62,6 @@ def test_an_awkward_model_still_opens():
     assert "2 or more groups" in ts.explore.robustness([1, 2, 3], samples=100).readout.sentence
 
 
-def test_the_log_is_called_an_ideal():
+def test_the_readout_says_that_the_ideal_log_cannot_be_used_in_practice():
     words = " ".join(ts.explore.robustness(samples=100).readout.extra[0].text().split())
-    assert "true lower bound" in words
-    assert "which no analyst knows" in words
+    assert "cannot be used on real data" in words

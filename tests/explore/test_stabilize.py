@@ -45,7 +45,7 @@ def test_the_shaded_region_is_where_r_is_small(sprays):
         assert abs(r) == pytest.approx(0.1, abs=0.05)
 
 
-def test_buttons_jump(crabs):
+def test_the_buttons_select_their_transformations(crabs):
     explorer = ts.explore.stabilize(crabs, "beall")
     explorer.controls["best"].click()
     assert explorer.values["M"] == pytest.approx(ts.stabilize(crabs, "beall").M)
@@ -58,7 +58,9 @@ def test_buttons_jump(crabs):
 
 
 def test_it_says_when_nothing_meets_the_limit(poisons):
-    assert "Nothing in this family" in ts.explore.stabilize(poisons, "log").readout.sentence
+    assert (
+        "No transformation in this family" in ts.explore.stabilize(poisons, "log").readout.sentence
+    )
 
 
 @pytest.mark.parametrize("family", ["power", "log"])
@@ -77,10 +79,10 @@ def test_awkward_groups(groups, family):
     assert ("'$c'" in explorer.readout.sentence) == ("$c" in groups)
 
 
-def test_a_flat_map_is_explained(sprays):
-    assert "No choice" not in ts.explore.stabilize(sprays).readout.sentence
+def test_a_constant_m_is_explained(sprays):
+    assert "the same M" not in ts.explore.stabilize(sprays).readout.sentence
     assert (
-        "No choice" in ts.explore.stabilize(sprays.with_response(sprays.y + 1e12)).readout.sentence
+        "the same M" in ts.explore.stabilize(sprays.with_response(sprays.y + 1e12)).readout.sentence
     )
 
 

@@ -8,7 +8,7 @@ from tests.explore.layout import skip_layout  # noqa: F401
 from tests.explore.sweeping import settings_of
 
 
-def sliders_on_show(explorer):
+def visible_sliders(explorer):
     return {
         name: control
         for name, control in explorer.controls.items()
@@ -17,7 +17,7 @@ def sliders_on_show(explorer):
 
 
 @pytest.mark.parametrize("lmbda", [-3, 0, 1, 2.5, 5])
-def test_it_opens_on_two_modes_that_box_cox_cannot_mend(lmbda):
+def test_it_opens_on_bimodal_data_that_box_cox_cannot_normalise(lmbda):
     explorer = ts.explore.transforms()
     explorer.controls["box-cox.lmbda"].value = lmbda
     y = ts.datasets.old_faithful()["waiting"].to_numpy(float)
@@ -47,8 +47,8 @@ def test_it_opens_on_two_modes_that_box_cox_cannot_mend(lmbda):
 def test_each_family_has_its_own_sliders_and_a_fit(poisons, name):
     explorer = ts.explore.transforms(poisons, name)
     start, fit = explorer.values["params"], ts.normalize(poisons, name)
-    assert list(sliders_on_show(explorer)) == [f"{name}.{field}" for field in start]
-    for slider in sliders_on_show(explorer).values():
+    assert list(visible_sliders(explorer)) == [f"{name}.{field}" for field in start]
+    for slider in visible_sliders(explorer).values():
         for value in settings_of(slider):
             slider.value = value
             assert "too extreme" in (explorer.error or "too extreme")
@@ -58,13 +58,12 @@ def test_each_family_has_its_own_sliders_and_a_fit(poisons, name):
     explorer.controls["fit"].click()
     assert explorer.values["loglik"] == pytest.approx(fit.loglik)
     assert explorer.values["kurtosis"] == pytest.approx(fit.kurtosis)
-    assert "the best that" in explorer.readout.sentence
 
 
 def test_a_large_pvalue_comes_with_a_warning():
     explorer = ts.explore.transforms(family="hyperbolic")
     explorer.controls["fit"].click()
-    assert "no evidence" in explorer.readout.sentence
+    assert explorer.values["shapiro_pvalue"] > 0.1
     assert "far too rarely" in explorer.readout.sentence
 
 

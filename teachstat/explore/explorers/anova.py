@@ -1,9 +1,10 @@
-"""Drag observations or whole groups, and watch the sums of squares and F follow."""
+"""The ANOVA explorer: drag observations or groups, and see the sums of squares and F change."""
 
 import numpy as np
 from matplotlib.figure import Figure
 
 from teachstat.core.display import Paragraph
+from teachstat.core.display.messages import Message
 from teachstat.core.display.wording import number, p_text
 from teachstat.core.errors import DataError
 from teachstat.core.model import Model, Sample, as_model
@@ -12,19 +13,45 @@ from teachstat.explore import controls
 from teachstat.explore.base import Explorer, Readout, Step
 from teachstat.plots.partition import GroupsPanel, NullPanel, SquaresPanel
 
-_MADE_UP = {"A": [15, 18, 19, 21, 22], "B": [17, 20, 21, 23, 24], "C": [19, 22, 23, 25, 26]}
+_EXAMPLE_DATA = {"A": [15, 18, 19, 21, 22], "B": [17, 20, 21, 23, 24], "C": [19, 22, 23, 25, 26]}
 
 
 def anova(model: Sample | None = None, *, density: float = 1) -> Explorer:
     """Explore what a one-way ANOVA measures, and where its p-value comes from.
 
+    Use it to introduce the F ratio. Drag an observation or a whole group, and the sums of squares
+    and F change. The F ratios of shuffled data build up under the null distribution of F.
+
     Parameters
     ----------
     model : Model, optional
-        By default, made-up heights of plants under three fertilisers. The cells of several
-        factors are compared as one factor. Dragging never changes the model itself.
+        By default, made-up heights of plants under three fertilisers. Dragging never changes the
+        model itself.
     density : float
-        2 gives `png` twice the pixels each way.
+        The resolution of ``png()``. A value of 2 doubles its width and height in pixels.
+
+    Returns
+    -------
+    Explorer
+        Its ``controls`` are:
+
+        - ``separation``: multiplies the differences between the group means, by 0 to 2
+        - ``shuffles``: the number of shuffles shown
+        - ``restore``: a button that restores the original data
+
+        Its ``values`` are ``ss_between``, ``ss_within``, ``df``, ``F``, ``pvalue``, ``shuffles``,
+        and ``as_large``, the number of shuffles with an F at least as large as the observed F.
+
+    See Also
+    --------
+    teachstat.anova : The ANOVA table, for any design.
+    primer : Likelihood, degrees of freedom, interactions and covariates.
+
+    Notes
+    -----
+    The cells of several factors are treated as the levels of one factor. Blocks, units and
+    covariates raise DataError. There are 1,000 shuffles, or fewer for more than 1,000 rows.
+    Dragging needs a running kernel.
 
     Examples
     --------
@@ -35,12 +62,12 @@ def anova(model: Sample | None = None, *, density: float = 1) -> Explorer:
     (160.0, 90.0)
     """
     if model is None:
-        model = Model.from_groups(_MADE_UP, y="height (made up)", by="fertiliser")
+        model = Model.from_groups(_EXAMPLE_DATA, y="height (made up)", by="fertiliser")
     model = as_model(model)
-    what, instead = "Shuffling rows among the groups", "Use ts.anova(model).explain()."
-    model.require_independent_rows(what, instead)
+    subject, instead = "Shuffling rows among the groups", "Use ts.anova(model).explain()."
+    model.require_independent_rows(subject, instead)
     if model.covariates:
-        raise DataError(f"{what} cannot allow for a covariate. {instead}")
+        raise DataError(f"{subject} cannot allow for a covariate. {instead}")
     model.require_groups("The ANOVA explorer")
     model.require_variation()
     return AnovaExplorer(model, density)
@@ -50,37 +77,39 @@ class AnovaExplorer(Explorer):
     title = "Analysis of variance"
     hint = (
         "Drag a point, or drag a diamond to move its whole group. What makes F larger? Then play "
-        "the shuffles, to see which values of F arise when the groups mean nothing."
+        "the shuffles, to see which values of F occur when the true means are equal."
     )
 
     def __init__(self, model: Model, density: float) -> None:
         self.model, self._values = model, model.y.copy()
         self._shuffles = Shuffles(model.groups)
-        most = self._shuffles.count
-        stride = max(most // 20, 1)
+        n_shuffles = self._shuffles.count
+        stride = max(n_shuffles // 20, 1)
         super().__init__(
             {
-                "separation": controls.slider("gaps between means ×", 1.0, 0.0, 2.0, 0.05),
-                "restore": controls.button("Put the data back"),
+                "separation": controls.slider("differences between means ×", 1.0, 0.0, 2.0, 0.05),
+                "restore": controls.button("Restore the data"),
             },
-            {"shuffles": controls.slider("shuffles", 4 * stride, 0, most, stride)},
+            {"shuffles": controls.slider("shuffles", 4 * stride, 0, n_shuffles, stride)},
             density=density,
         )
-        self.on_click("restore", lambda: self._adopt(model.y.copy()))
+        self.on_click("restore", lambda: self._set_values(model.y.copy()))
 
-    def _current(self) -> np.ndarray:
+    def _scaled_values(self) -> np.ndarray:
         return moved_apart(self._values, self.model.groups, self["separation"])
 
-    def _adopt(self, values: np.ndarray) -> None:
-        """Take these as the data, whose gaps the slider will stretch from now on."""
+    def _set_values(self, values: np.ndarray) -> None:
+        """Replace the data, and reset the slider that scales the differences between the means."""
         self._values, self.controls["separation"].value = values, 1.0
 
-    def _move(self, rows: np.ndarray, to: float, limits: tuple[float, float]) -> None:
-        """Shift some rows together until their mean is `to`, or one of them meets a limit."""
-        values = self._current()
-        some = values[rows]
-        values[rows] += np.clip(to - some.mean(), limits[0] - some.min(), limits[1] - some.max())
-        self._adopt(values)
+    def _move_rows(self, rows: np.ndarray, to: float, limits: tuple[float, float]) -> None:
+        """Shift these rows together until their mean is `to`, or one of them reaches a limit."""
+        values = self._scaled_values()
+        selected = values[rows]
+        values[rows] += np.clip(
+            to - selected.mean(), limits[0] - selected.min(), limits[1] - selected.max()
+        )
+        self._set_values(values)
 
     def draw(self, figure: Figure) -> Step:
         model, groups = self.model, self.model.groups
@@ -95,17 +124,17 @@ class AnovaExplorer(Explorer):
         self.play("shuffles", 0.25)
         self.drag_points(
             data.dots.points,
-            lambda i, _, y: self._move(data.rows[[i]], y, limits),
+            lambda i, _, y: self._move_rows(data.rows[[i]], y, limits),
             label="Observation",
         )
         self.drag_points(
-            data.means, lambda i, _, y: self._move(groups.codes == i, y, limits), label="Group"
+            data.means, lambda i, _, y: self._move_rows(groups.codes == i, y, limits), label="Group"
         )
-        self.describe(lambda: model.with_response(self._current()))
+        self.describe(lambda: model.with_response(self._scaled_values()))
         self.hover(data.dots.points, data.rows)
 
         def step() -> Readout:
-            values = self._current()
+            values = self._scaled_values()
             parts = Partition.of(values, groups)
             ratios = self._shuffles.f_ratios(values, self["shuffles"])
             data.show(values)
@@ -116,7 +145,8 @@ class AnovaExplorer(Explorer):
         return step
 
     def _readout(self, parts: Partition, ratios: np.ndarray) -> Readout:
-        (between, within), reached = parts.mean_squares, Shuffles.reaching(ratios, parts.f)
+        between, within = parts.mean_squares
+        as_large = Shuffles.reaching(ratios, parts.f)
         values = {
             "ss_between": parts.between,
             "ss_within": parts.within,
@@ -124,22 +154,21 @@ class AnovaExplorer(Explorer):
             "F": parts.f,
             "pvalue": parts.pvalue,
             "shuffles": len(ratios),
-            "as_large": reached,
+            "as_large": as_large,
         }
         tiles = {
             "MS between": f"{number(parts.between)} / {parts.df[0]}\n= {number(between, 3)}",
             "MS within": f"{number(parts.within)} / {parts.df[1]}\n= {number(within, 3)}",
-            "their ratio": f"F = {number(parts.f, 3)}\n{p_text(parts.pvalue)}",
-            "shuffles with F as large": f"{reached} of {len(ratios)}",
+            "F ratio": f"F = {number(parts.f, 3)}\n{p_text(parts.pvalue)}",
+            "shuffles with F this large": f"{as_large} of {len(ratios)}",
         }
         sentence = (
-            f"The mean square (MS) between the groups is {number(parts.f, 3)} times that within "
-            "them. If the true means were equal, the chance of an F at least this large would be "
-            f"the shaded area under the curve: {p_text(parts.pvalue)}."
+            f"The mean square (MS) between the groups is {number(parts.f, 3)} times the MS "
+            "within them. The p-value is the probability of an F at least this large if the true "
+            f"means are equal. It is the shaded area under the curve: {p_text(parts.pvalue)}."
         )
-        notes = [
-            "A shuffle deals the same values out to the groups at random, and works out F again.",
-            *["The cells of the factors are compared as one factor."] * (len(self.model.by) > 1),
-            *self.model.notes,
-        ]
-        return Readout(sentence, values, tiles, [Paragraph(" ".join(notes))])
+        notes = ["A shuffle (permutation) assigns the values to groups at random and recomputes F."]
+        if len(self.model.by) > 1:
+            notes.append("The cells of the factors are treated as the levels of one factor.")
+        notes.extend(self.model.notes)
+        return Readout(sentence, values, tiles, [Paragraph(Message.joined(notes))])

@@ -17,7 +17,7 @@ from teachstat.core.transforms.boxcox import boxcox as fit_boxcox
 from teachstat.data import datasets
 from teachstat.explore import controls
 from teachstat.explore.base import Explorer, Readout, Step
-from teachstat.explore.explorers.designs import residual_notes
+from teachstat.explore.explorers.notes import residual_notes
 from teachstat.plots.likelihood import LikelihoodPanel
 from teachstat.plots.qq import QQPanel
 from teachstat.plots.spread import SpreadPanel

@@ -1,4 +1,4 @@
-"""Take more subsamples from each unit, and watch a test that counts them all go wrong."""
+"""The pseudoreplication explorer: what happens when subsamples are treated as independent."""
 
 from dataclasses import replace
 
@@ -8,8 +8,10 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
 from teachstat.core.display import Paragraph
+from teachstat.core.display.messages import Message
 from teachstat.core.display.wording import p_text, plural
 from teachstat.core.errors import whole
+from teachstat.core.fixes import Fix
 from teachstat.core.simulate.clusters import Clusters
 from teachstat.explore import controls
 from teachstat.explore.base import Explorer, Readout, Step
@@ -22,16 +24,40 @@ _SUBSAMPLES = range(1, 13)
 
 
 def clusters(*, seed: int = 0, density: float = 1) -> Explorer:
-    """Explore pseudo-replication: two groups of units, with several subsamples from each unit.
+    """Explore pseudoreplication: two groups of experimental units, with subsamples from each unit.
 
-    The error rates are exact for normal data. The data in the first panel are simulated.
+    Use it to see why the experimental unit matters. It shows one simulated experiment, the Type I
+    error rates of a test on the subsamples and of a test on the unit means, and the standard error
+    of a group mean against the number of subsamples.
 
     Parameters
     ----------
     seed : int
-        Of the simulated experiment.
+        The seed of the simulated experiment.
     density : float
-        2 gives `png` twice the pixels each way.
+        The resolution of ``png()``. A value of 2 doubles its width and height in pixels.
+
+    Returns
+    -------
+    Explorer
+        Its ``controls`` are:
+
+        - ``rho``: the intraclass correlation, which is the correlation within a unit
+        - ``units``: the number of units in each group
+        - ``subsamples``: the number of subsamples from each unit
+        - ``again``: a button that simulates another experiment
+
+        Its ``values`` are ``naive_rate`` and ``naive_pvalue`` for the test on subsamples,
+        ``right_rate`` and ``right_pvalue`` for the test on units, and ``effective_n``.
+
+    See Also
+    --------
+    correlation : The effect of correlation along a series.
+    teachstat.Model : Its ``units`` argument names the experimental units.
+
+    Notes
+    -----
+    The error rates are exact for normal data. The data in the first panel are simulated.
 
     Examples
     --------
@@ -45,10 +71,11 @@ def clusters(*, seed: int = 0, density: float = 1) -> Explorer:
 
 
 class ClustersExplorer(Explorer):
-    title = "Units and subsamples"
+    title = "Experimental units and subsamples"
     hint = (
-        "A unit is a tank, say, and its subsamples are fish. The two groups do not really differ. "
-        "Drag the orange dots: how often does a test that counts every fish find a difference?"
+        "Suppose that each experimental unit is a tank, and its subsamples are fish. The two "
+        "groups have the same true mean. Drag the orange dots. How often does a test that treats "
+        "the fish as independent find a difference?"
     )
 
     def __init__(self, seed: int, density: float) -> None:
@@ -62,27 +89,30 @@ class ClustersExplorer(Explorer):
             },
             density=density,
         )
-        self.on_click("again", lambda: setattr(self, "seed", self.seed + 1))
+        self.on_click("again", self._new_sample)
+
+    def _new_sample(self) -> None:
+        self.seed += 1
 
     def draw(self, figure: Figure) -> Step:
         left, middle, right = figure.subplots(1, 3)
-        _label(left, middle, right)
+        _label_axes(left, middle, right)
         dots = Dots(left, 100)
         (means,) = left.plot([], [], "_", color=style.THEORY, ms=11, mew=2, zorder=3)
-        (naive,) = middle.plot([], [], color=style.ALARM, ls="--", label="counting subsamples")
-        middle.axhline(_ALPHA, color=style.BEST, label="counting units")
-        (claimed,) = right.plot([], [], color=style.ALARM, ls="--", label="if independent")
-        (true,) = right.plot([], [], color=style.BEST, label="really")
-        by_rho, by_count = (
+        (naive,) = middle.plot([], [], color=style.ALARM, ls="--", label="test on subsamples")
+        middle.axhline(_ALPHA, color=style.BEST, label="test on units")
+        (assumed,) = right.plot([], [], color=style.ALARM, ls="--", label="if independent")
+        (actual,) = right.plot([], [], color=style.BEST, label="actual")
+        rho_handle, subsamples_handle = (
             ax.plot([], [], "o", color=style.CURRENT, ms=11, clip_on=False, zorder=4)[0]
             for ax in (middle, right)
         )
         middle.legend(loc="upper left", borderaxespad=0.1, handlelength=1.4)
         right.legend(loc="upper right", borderaxespad=0.1, handlelength=1.4)
-        self.moving(*dots.artists, means, naive, claimed, true, by_rho, by_count)
+        self.moving(*dots.artists, means, naive, assumed, actual, rho_handle, subsamples_handle)
         self.record("rho", "units", "subsamples")
-        self.drag(by_rho, x="rho")
-        self.drag(by_count, x="subsamples")
+        self.drag(rho_handle, x="rho")
+        self.drag(subsamples_handle, x="subsamples")
 
         def step() -> Readout:
             rho, design = self["rho"], Clusters(self["units"], self["subsamples"])
@@ -91,26 +121,26 @@ class ClustersExplorer(Explorer):
             dots.show(x.repeat(design.subsamples), values.ravel())
             means.set_data(x.ravel(), values.mean(axis=-1).ravel())
             naive.set_data(_RHOS, design.naive_size(_RHOS, _ALPHA))
-            for line, correlation in ((claimed, 0), (true, rho)):
+            for line, correlation in ((assumed, 0), (actual, rho)):
                 others = (replace(design, subsamples=count) for count in _SUBSAMPLES)
                 line.set_data(_SUBSAMPLES, [other.standard_error(correlation) for other in others])
             readout = _readout(design, rho, *design.pvalues(values))
-            by_rho.set_data([rho], [readout.values["naive_rate"]])
-            by_count.set_data([design.subsamples], [design.standard_error(rho)])
+            rho_handle.set_data([rho], [readout.values["naive_rate"]])
+            subsamples_handle.set_data([design.subsamples], [design.standard_error(rho)])
             return readout
 
         return step
 
 
-def _label(left: Axes, middle: Axes, right: Axes) -> None:
+def _label_axes(left: Axes, middle: Axes, right: Axes) -> None:
     left.set(title="A simulated experiment", ylim=(-4, 4), ylabel="response")
-    left.set(xlim=(-0.5, 1.5), xlabel="a column for each unit")
+    left.set(xlim=(-0.5, 1.5), xlabel="one column per unit")
     left.set_xticks([0, 1], ["group A", "group B"])
     left.axvline(0.5, color=style.MUTED, lw=0.8)
-    middle.set(title="False alarms at α = 5%", xlim=(0, 0.9), ylim=(0, 0.9))
-    middle.set(xlabel="correlation within a unit", ylabel="share of experiments")
+    middle.set(title="Type I error rate, α = 5%", xlim=(0, 0.9), ylim=(0, 0.9))
+    middle.set(xlabel="correlation within a unit", ylabel="% of experiments")
     middle.yaxis.set_major_formatter(PercentFormatter(1))
-    right.set(title="A group's mean", xlim=(1, _SUBSAMPLES[-1]), ylim=(0, 0.95))
+    right.set(title="SE of a group mean", xlim=(1, _SUBSAMPLES[-1]), ylim=(0, 0.95))
     right.set(xlabel="subsamples per unit", ylabel="standard error", xticks=[1, 4, 8, 12])
 
 
@@ -118,22 +148,26 @@ def _readout(design: Clusters, rho: float, naive_pvalue: float, right_pvalue: fl
     rate, n = float(design.naive_size(rho, _ALPHA)), design.units * design.subsamples
     # The units' means are independent, like a design with one subsample from each unit.
     right_rate = float(replace(design, subsamples=1).naive_size(rho, _ALPHA))
-    worth = n / float(design.design_effect(rho))
+    effective_n = n / float(design.design_effect(rho))
     values = {
         "naive_rate": rate,
         "right_rate": right_rate,
-        "effective_n": worth,
+        "effective_n": effective_n,
         "naive_pvalue": naive_pvalue,
         "right_pvalue": right_pvalue,
     }
     tiles = {
-        "counting subsamples": f"{rate:.1%} false alarms\nhere {p_text(naive_pvalue)}",
-        "counting units": f"{right_rate:.1%} false alarms\nhere {p_text(right_pvalue)}",
+        "test on subsamples": f"{rate:.1%} Type I errors\nthis sample: {p_text(naive_pvalue)}",
+        "test on units": f"{right_rate:.1%} Type I errors\nthis sample: {p_text(right_pvalue)}",
     }
     sentence = (
         f"With {plural(design.subsamples, 'subsample')} from each of {design.units} units, a "
-        f"group's {n} values are worth {worth:.1f} independent ones. A test that counts them all "
-        f"finds a difference that is not there in {rate:.1%} of experiments."
+        f"group's {n} values have an effective sample size of {effective_n:.1f}. A test that "
+        f"treats them as independent makes a Type I error in {rate:.1%} of experiments."
     )
-    cure = "To count the units, name their column: ts.Model(data, y, by=..., units='tank')."
-    return Readout(sentence, values, tiles, [Paragraph(cure)])
+    advice = Message(
+        "For the correct test, name the column of experimental units in your model: use ",
+        Fix("units", "tank"),
+        ".",
+    )
+    return Readout(sentence, values, tiles, [Paragraph(advice)])

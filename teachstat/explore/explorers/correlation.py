@@ -1,6 +1,7 @@
-"""Drag ρ, and watch confidence intervals miss and the F test cry wolf."""
+"""The correlation explorer: how correlated errors affect confidence intervals and the F test."""
 
 import math
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -18,16 +19,16 @@ from teachstat.core.assumptions.correlated import (
 from teachstat.core.assumptions.sequence import groups_share_times, lag_correlation, rows_in_order
 from teachstat.core.display.wording import number, plural, quoted
 from teachstat.core.errors import DataError, whole
-from teachstat.core.model import Sample, as_model
+from teachstat.core.model import Model, Sample, as_model
 from teachstat.core.simulate.studies.coverage import mean_interval
 from teachstat.explore import controls
 from teachstat.explore.base import Explorer, Readout, Step
-from teachstat.explore.explorers.designs import residual_notes
+from teachstat.explore.explorers.notes import residual_notes
 from teachstat.plots.coverage import CoveragePanel, RatePanel
 
 _INTERVALS, _LEVEL = 100, 0.95
-_LARGEST_N, _MOST_GROUPS, _REACH = 100, 12, 0.95
-_STRUCTURES = {"AR(1): fades with distance": "ar1", "equal for all pairs": "equicorrelated"}
+_MAX_N, _MAX_GROUPS, _MAX_RHO = 100, 12, 0.95
+_STRUCTURES = {"AR(1): decreases with distance": "ar1", "equal for all pairs": "equicorrelated"}
 
 
 def correlation(
@@ -39,20 +40,51 @@ def correlation(
     seed: int = 0,
     density: float = 1,
 ) -> Explorer:
-    """Explore what correlated errors do to confidence intervals and to the F test.
+    """Explore how correlated errors affect confidence intervals and the F test.
+
+    Use it to see why independence is the most important assumption. It shows 100 simulated 95%
+    confidence intervals, beside their exact coverage and the exact Type I error rate of the F test,
+    both as functions of ρ.
 
     Parameters
     ----------
     model : Model or numbers, optional
-        Start from its typical group size, its number of groups and its residuals' lag-one
-        correlation. By default there are 3 groups of 25, with ρ = 0.
+        Sets the initial sample size (its median group size, up to 100), the number of groups (up to
+        12) and ρ (the lag-1 autocorrelation of its residuals). By default there are 3 groups of 25,
+        with ρ = 0.
     rho : float, optional
+        The initial correlation.
     structure : {"ar1", "equicorrelated"}
+        Whether the correlation decreases with distance, or is the same for all pairs.
     n : int, optional
         The size of each sample, from 2 to 100.
     seed : int
+        The seed of the random numbers.
     density : float
-        2 gives a sharper picture for a projector, and takes longer to draw.
+        The resolution of ``png()``. A value of 2 doubles its width and height in pixels.
+
+    Returns
+    -------
+    Explorer
+        Its ``controls`` are:
+
+        - ``rho``, ``n``, ``structure``: as above. The range of ρ depends on the other two
+        - ``adjust``: whether the intervals allow for the true ρ
+        - ``resample``: a button that simulates 100 new samples
+
+        Its ``values`` are ``rho``, ``misses``, ``coverage``, ``size`` (the Type I error rate),
+        ``variance_of_mean`` and ``effective_n``.
+
+    See Also
+    --------
+    runs : Tests for autocorrelation in your data.
+    clusters : The effect of correlation within experimental units.
+    teachstat.gls : Fit a model with correlated errors.
+
+    Notes
+    -----
+    The same random numbers are used for every ρ. For a model with blocks or separate slopes, ρ
+    comes from that model's residuals. A model with units raises DataError.
 
     Examples
     --------
@@ -62,115 +94,126 @@ def correlation(
     >>> round(explorer.values["coverage"], 2)
     0.74
     """
-    if n is not None and whole("n", n, least=2) > _LARGEST_N:
+    if n is not None and whole("n", n, least=2) > _MAX_N:
         raise DataError(
-            f"n can be at most {_LARGEST_N} here, not {n}. ts.simulate.coverage takes any size."
+            f"n can be at most {_MAX_N} here, not {n}. ts.simulate.coverage takes any size."
         )
-    size, groups, estimate, origin = 25, 3, 0.0, ""
-    if model is not None:
-        model = as_model(model)
+    start = _Start() if model is None else _Start.from_model(as_model(model))
+    size = start.n if n is None else int(n)
+    checked_rho, structure = checked_correlation(size, rho or 0, structure)
+    start = replace(start, n=size, rho=start.rho if rho is None else checked_rho)
+    return CorrelationExplorer(start, structure, whole("seed", seed), density)
+
+
+@dataclass(frozen=True)
+class _Start:
+    """The initial settings, and a note on where they come from."""
+
+    rho: float = 0.0
+    n: int = 25
+    groups: int = 3
+    note: str = ""
+
+    @classmethod
+    def from_model(cls, model: Model) -> "_Start":
         model.require_independent_rows(
             "This simulation of one series in each group",
-            "ts.explore.clusters shows what units do to a test, and ts.gls(m, 'ar1') estimates "
-            "the correlation within them.",
+            "ts.explore.clusters shows how experimental units affect a test, and "
+            "ts.gls(m, 'ar1') estimates the correlation within them.",
             blocks=True,
         )
-        typical = round(np.median(model.groups.sizes))
-        size = min(max(typical, 2), _LARGEST_N)
-        groups = min(len(model.groups), _MOST_GROUPS) if len(model.groups) > 1 else groups
-        of = f"groups of about {typical}" if model.by else plural(model.n, "value")
-        origin = f" Your {quoted(model.name)} has {of}"
+        typical_n = round(np.median(model.groups.sizes))
+        sizes = f"groups of about {typical_n} values" if model.by else plural(model.n, "value")
+        sentences = [f"Your variable {quoted(model.name)} has {sizes}."]
+        rho = 0.0
         if model.has_variation:
             rows = rows_in_order(model, groups_share_times(model))
-            estimate = round(lag_correlation(model.residuals[rows]), 2) + 0
-            origin += f", and its residuals have a lag-one correlation of {estimate:.2f}"
-            if typical < 10:
-                origin += ", which subtracting the mean of so few values pulls down"
-        origin = " ".join([f"{origin}.", *residual_notes(model)])
-    size = size if n is None else int(n)
-    start, structure = checked_correlation(size, rho or 0, structure)
-    start = estimate if rho is None else start
-    return CorrelationExplorer(start, structure, size, groups, origin, whole("seed", seed), density)
+            rho = round(lag_correlation(model.residuals[rows]), 2) + 0.0  # adding 0.0 avoids -0.0
+            sentences.append(f"The lag-1 autocorrelation of its residuals is {rho:.2f}.")
+            if typical_n < 10:
+                sentences.append("With so few values, this estimate is biased downwards.")
+        groups = min(len(model.groups), _MAX_GROUPS) if len(model.groups) > 1 else cls.groups
+        note = " ".join([*sentences, *residual_notes(model)])
+        return cls(rho, min(max(typical_n, 2), _MAX_N), groups, note)
 
 
 class CorrelationExplorer(Explorer):
-    title = "What correlation costs"
+    title = "The effect of correlated errors"
     hint = (
-        "Each bar is a 95% interval from one simulated sample, and a cross marks one that misses "
-        "the true mean. Drag an orange dot to raise the correlation ρ. Does a larger n help?"
+        "Each bar is a 95% confidence interval (CI) from one simulated sample. A cross marks a CI "
+        "that misses the true mean. Drag an orange dot to increase the correlation ρ. Does a "
+        "larger n help?"
     )
     size = (9.0, 3.6)
     redraws = ("structure", "n")
 
-    def __init__(
-        self,
-        rho: float,
-        structure: str,
-        n: int,
-        groups: int,
-        origin: str,
-        seed: int,
-        density: float,
-    ) -> None:
-        self.groups, self.origin, self.seed, self.draws = groups, origin, seed, 0
+    def __init__(self, start: _Start, structure: str, seed: int, density: float) -> None:
+        self.groups, self.origin, self.seed, self.draws = start.groups, start.note, seed, 0
+        rho, n = start.rho, start.n
         super().__init__(
             {
-                "rho": controls.slider("ρ", float(rho), -_REACH, _REACH, 0.01),
-                "n": controls.slider("n", n, min(n, 5), _LARGEST_N, live=False),
+                "rho": controls.slider("ρ", float(rho), -_MAX_RHO, _MAX_RHO, 0.01),
+                "n": controls.slider("n", n, min(n, 5), _MAX_N, live=False),
             },
             {
                 "structure": controls.choice("Correlation", _STRUCTURES, structure),
                 "adjust": controls.switch("Let the intervals allow for ρ"),
-                "resample": controls.button("Resample", "Draw a hundred new samples"),
+                "resample": controls.button("Resample", "Simulate 100 new samples"),
             },
             density=density,
         )
-        self.on_click("resample", lambda: setattr(self, "draws", self.draws + 1))
+        self.on_click("resample", self._resample)
+
+    def _resample(self) -> None:
+        self.draws += 1
 
     @property
     def z(self) -> Floats:
-        """One set of random numbers serves every ρ, so the intervals move smoothly."""
+        """Standard normal values. Every ρ uses the same ones, so the intervals move smoothly."""
         rng = np.random.default_rng([self.seed, self.draws])
         return rng.standard_normal((_INTERVALS, self["n"]))
 
     def draw(self, figure: Figure) -> Step:
-        controls.set_range(self.controls["rho"], _lowest(self["n"], self["structure"]), _REACH)
+        controls.set_range(self.controls["rho"], _min_rho(self["n"], self["structure"]), _MAX_RHO)
         left, middle, right = figure.subplots(1, 3, width_ratios=(2.2, 1, 1))
         intervals = CoveragePanel(left, _INTERVALS, reach=2 + 6 / self["n"])
-        covering = RatePanel(middle, _LEVEL, "intervals that cover")
-        rejecting = RatePanel(right, 1 - _LEVEL, "F tests that reject")
-        left.set_title(f"{_INTERVALS} intervals for a mean")
+        coverage_panel = RatePanel(middle, _LEVEL, "CIs that contain the mean")
+        error_panel = RatePanel(right, 1 - _LEVEL, "F tests that reject")
+        left.set_title(f"95% CIs from {_INTERVALS} samples")
         middle.set_title("Coverage")
-        right.set_title("False alarms")
+        right.set_title("Type I error")
         figure.legend(
-            [intervals.truth, intervals.crosses, covering.real, covering.nominal],
-            ["true mean", "a miss", "real rate", "claimed rate"],
+            [intervals.truth, intervals.crosses, coverage_panel.real, coverage_panel.nominal],
+            ["true mean", "CI misses it", "actual rate", "nominal rate"],
             loc="outside lower center",
             ncols=4,
             borderpad=0,
         )
-        self.moving(*intervals.artists, *covering.artists, *rejecting.artists)
+        self.moving(*intervals.artists, *coverage_panel.artists, *error_panel.artists)
         self.record(
             rho=[rho for rho in np.arange(-9, 10) / 10 if rho >= self.controls["rho"].min],
             adjust=[False, True],
             structure=list(_STRUCTURES.values()),
-            n=[25, _LARGEST_N],
+            n=[25, _MAX_N],
         )
-        self.drag(covering.marker, x="rho", label="ρ on the coverage curve")
-        self.drag(rejecting.marker, x="rho", label="ρ on the curve of false alarms")
+        self.drag(coverage_panel.marker, x="rho", label="ρ on the coverage curve")
+        self.drag(error_panel.marker, x="rho", label="ρ on the curve of the Type I error rate")
 
         def step() -> Readout:
             n, structure = self["n"], self["structure"]
-            rho = max(self["rho"], _lowest(n, structure))
+            rho = max(self["rho"], _min_rho(n, structure))
             samples = correlated(self.z, rho, structure)
-            centres, halves = mean_interval(samples, _LEVEL, rho * self["adjust"], structure)
-            missed = np.abs(centres) > halves
+            assumed_rho = rho if self["adjust"] else 0.0
+            centres, margins = mean_interval(samples, _LEVEL, assumed_rho, structure)
+            missed = np.abs(centres) > margins
             coverage = _LEVEL if self["adjust"] else true_coverage(n, rho, structure)
             size = true_size(n, self.groups, rho, structure)
-            x, covers, rejects = _curves(n, self.groups, structure)
-            intervals.show(centres - halves, centres + halves, missed)
-            covering.show(x, np.full(len(x), _LEVEL) if self["adjust"] else covers, rho, coverage)
-            rejecting.show(x, rejects, rho, size)
+            x, coverages, error_rates = _curves(n, self.groups, structure)
+            intervals.show(centres - margins, centres + margins, missed)
+            coverage_panel.show(
+                x, np.full(len(x), _LEVEL) if self["adjust"] else coverages, rho, coverage
+            )
+            error_panel.show(x, error_rates, rho, size)
             return self._readout(rho, int(missed.sum()), coverage, size)
 
         return step
@@ -179,17 +222,19 @@ class CorrelationExplorer(Explorer):
         n = self["n"]
         variance = variance_of_mean(n, rho, self["structure"])
         kind = "adjusted" if self["adjust"] else "usual"
-        sentence = (
-            f"With ρ = {rho:.2f}, the {kind} 95% interval misses the true mean in {misses} of "
-            f"these {_INTERVALS} samples of {n}, and in the long run it covers {coverage:.1%} of "
-            f"the time. When {self.groups} such groups have equal means, the usual 5% F test says "
-            f"that they differ {size:.1%} of the time.{self.origin}"
-        )
-        if rho:
-            worth = number(variance.effective_n, 3)
-            sentence += f" For a mean, {n} such values are worth {worth} independent ones."
+        sentences = [
+            f"With ρ = {rho:.2f}, the {kind} 95% CI misses the true mean in {misses} of these "
+            f"{_INTERVALS} samples of size {n}. Its long-run coverage is {coverage:.1%}.",
+            f"With {self.groups} such groups, the usual F test at α = 5% has a Type I error rate "
+            f"of {size:.1%}.",
+        ]
+        if rho != 0:
+            effective_n = number(variance.effective_n, 3)
+            sentences.append(f"The effective sample size of {n} such values is {effective_n}.")
         if rho > self["rho"]:
-            sentence += f" A correlation shared by all pairs of {n} values cannot be any lower."
+            sentences.append(f"This is the lowest ρ that all pairs of {n} values can share.")
+        if self.origin:
+            sentences.append(self.origin)
         values = {
             "rho": rho,
             "misses": misses,
@@ -199,26 +244,27 @@ class CorrelationExplorer(Explorer):
             "effective_n": variance.effective_n,
         }
         tiles = {
-            "misses here": f"{misses} of {_INTERVALS}",
-            "real coverage": f"{coverage:.1%}",
-            "false alarms of F": f"{size:.1%}",
+            "CIs that miss": f"{misses} of {_INTERVALS}",
+            "actual coverage": f"{coverage:.1%}",
+            "Type I error rate of F": f"{size:.1%}",
             "Var(mean)": f"{number(round(variance.inflation, 2), 3)} σ²/n",
             "effective n": number(variance.effective_n, 3),
         }
-        return Readout(sentence, values, tiles)
+        return Readout(" ".join(sentences), values, tiles)
 
 
-def _lowest(n: int, structure: str) -> float:
-    """The lowest ρ on the slider's steps that n values can have."""
-    return max(math.floor(100 * lowest_rho(n, structure) + 1 + 1e-9) / 100, -_REACH)
+def _min_rho(n: int, structure: str) -> float:
+    """The lowest slider value at which ρ is a valid correlation for n values."""
+    return max(math.floor(100 * lowest_rho(n, structure) + 1 + 1e-9) / 100, -_MAX_RHO)
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=16)  # 40 exact calculations, which no step of the ρ slider changes
 def _curves(n: int, groups: int, structure: str) -> Floats:
-    """Rows of ρ, the usual interval's coverage, and the F test's size."""
-    # Equicorrelation does its harm just above 0, so the points crowd towards the low end.
-    lowest, crowding = _lowest(n, structure), 2.5 if structure == "equicorrelated" else 1
-    x = lowest + (_REACH - lowest) * np.linspace(0, 1, 40) ** crowding
+    """Three rows: ρ, the coverage of the usual CI, and the Type I error rate of the F test."""
+    # With equicorrelation the curves are steepest near 0, so use more points at the low end.
+    lowest = _min_rho(n, structure)
+    exponent = 2.5 if structure == "equicorrelated" else 1
+    x = lowest + (_MAX_RHO - lowest) * np.linspace(0, 1, 40) ** exponent
     return np.transpose(
         [(rho, true_coverage(n, rho, structure), true_size(n, groups, rho, structure)) for rho in x]
     )

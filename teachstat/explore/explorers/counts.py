@@ -1,4 +1,4 @@
-"""Set a mean and an amount of clumping, and compare with the counts and with a simulated field."""
+"""The counts explorer: distributions for overdispersed counts, and a simulated field."""
 
 import math
 from collections.abc import Mapping
@@ -22,15 +22,15 @@ from teachstat.core.model import Model, Sample
 from teachstat.data import datasets
 from teachstat.explore import controls
 from teachstat.explore.base import Explorer, Readout, Step
-from teachstat.explore.explorers.designs import edge_note, pooling_notes
+from teachstat.explore.explorers.notes import edge_note, require_simple_groups
 from teachstat.plots import style
 from teachstat.plots.frequencies import FrequencyPanel
 from teachstat.plots.likelihood_track import LikelihoodTrack
 
 _SIDE = 6  # quadrats along each side of the field
-_MOST_DOTS = 20  # in a quadrat, on average
-_ALL = -1  # in the menu of groups
-_CLUMPED = {"negative binomial": "negative-binomial", "Neyman type A": "neyman-a"}
+_MAX_DOTS = 20  # per quadrat, on average
+_ALL_ROWS = -1  # the option in the menu of groups that selects all rows
+_OVERDISPERSED = {"negative binomial": "negative-binomial", "Neyman type A": "neyman-a"}
 
 
 def counts(
@@ -42,17 +42,48 @@ def counts(
 ) -> Explorer:
     """Explore the Poisson, negative binomial and Neyman type A distributions for some counts.
 
+    Use it to see what overdispersion (clumping) does to counts. It shows the observed frequencies,
+    the three fitted distributions, and a fourth distribution that you set. A simulated field of 36
+    quadrats shows the spatial pattern that your distribution implies.
+
     Parameters
     ----------
     model : Model or numbers, optional
-        Counts. A model's groups are offered one at a time. By default, one of the reconstructed
+        The counts. A model's groups are shown one at a time. By default, one of the reconstructed
         sets of sugar cane dead-hearts.
     frequencies : optional
         A frequency table, as for `teachstat.fit_counts`.
     seed : int
-        For the simulated field.
+        The seed of the simulated field.
     density : float
-        2 gives a sharper picture for a projector, and takes longer to draw.
+        The resolution of ``png()``. A value of 2 doubles its width and height in pixels.
+
+    Returns
+    -------
+    Explorer
+        Its ``controls`` are:
+
+        - ``clumping``: the variance divided by the mean, which is 1 for Poisson counts
+        - ``mean``: the mean
+        - ``distribution``: ``"negative-binomial"`` or ``"neyman-a"``
+        - ``view``: ``"bars"`` or ``"rootogram"``
+        - ``group``: the position of a group in the model, or −1 for all rows together
+        - ``best``: a button that sets the maximum likelihood estimates
+        - ``new_field``: a button that simulates another field
+
+        Its ``values`` are ``mean``, ``variance``, ``params``, ``loglik``, ``X2``, ``df``,
+        ``pvalue``, ``field_counts``, and ``best``, the X² of each fitted distribution.
+
+    See Also
+    --------
+    teachstat.fit_counts : Fit one of these distributions.
+    stabilize : Transformations for counts.
+    glm : Models that compare groups of counts.
+
+    Notes
+    -----
+    A model with blocks, units or separate slopes gives an error in the readout. A covariate with a
+    common slope is ignored, and the readout says so.
 
     Examples
     --------
@@ -72,13 +103,15 @@ def counts(
 
 @dataclass(frozen=True)
 class _Sample:
+    """The counts of one group, with each distribution fitted to them."""
+
     name: str
     tally: Tally
     fits: Mapping[str, CountFit]
     notes: list[str]
 
-    def clumping(self, kind: str) -> float:
-        """The fitted variance over the fitted mean."""
+    def dispersion_index(self, kind: str) -> float:
+        """The variance of the fitted distribution divided by its mean."""
         best = self.fits[kind].distribution
         return best.variance / best.mean
 
@@ -87,10 +120,10 @@ class _Sample:
 
 
 class CountsExplorer(Explorer):
-    title = "Clumped counts"
+    title = "Overdispersed (clumped) counts"
     hint = (
-        "Drag the orange dot to the right, from no clumping (Poisson) to more and more. Where is "
-        "the log-likelihood highest, and what happens to the number of empty quadrats?"
+        "Drag the orange dot to the right, to make the variance larger than the mean. Where is the "
+        "log-likelihood highest? What happens to the number of empty quadrats (sampling squares)?"
     )
     size = (9.0, 3.7)
     redraws = ("view", "group")
@@ -100,13 +133,13 @@ class CountsExplorer(Explorer):
     ) -> None:
         self._data = x, frequencies
         self._samples: dict[int, _Sample] = {}
-        self._followed: _Sample | None = None
+        self._sample_on_sliders: _Sample | None = None
         self._rng = np.random.default_rng(seed)
         self._new_field()
         grouped = isinstance(x, Model) and bool(x.by) and frequencies is None
         names = list(map(label, x.groups.labels)) if isinstance(x, Model) and grouped else []
         group = controls.choice(
-            "group", {**{name: i for i, name in enumerate(names)}, "all rows together": _ALL}
+            "group", {**{name: i for i, name in enumerate(names)}, "all rows together": _ALL_ROWS}
         )
         controls.show(group, grouped)
         super().__init__(
@@ -115,10 +148,10 @@ class CountsExplorer(Explorer):
                 "mean": controls.slider("mean", 1.0, 0.1, 10.0, 0.01),
             },
             {
-                "distribution": controls.choice("yours is", _CLUMPED),
+                "distribution": controls.choice("your distribution", _OVERDISPERSED),
                 "view": controls.choice("view", {"bars": "bars", "hanging rootogram": "rootogram"}),
                 "group": group,
-                "best": controls.button("Best fit", "Jump to the maximum likelihood estimates"),
+                "best": controls.button("Best fit", "Set the maximum likelihood estimates"),
                 "new_field": controls.button("New field", "Simulate another field"),
             },
             density=density,
@@ -129,16 +162,17 @@ class CountsExplorer(Explorer):
         self._field = Field(_SIDE, self._rng)
 
     def _sample(self) -> _Sample:
-        if (group := self["group"]) not in self._samples:
+        group = self["group"]
+        if group not in self._samples:
             model, tally = read_counts(*self._data)
             name = model.name
-            notes = pooling_notes(model, "ts.glm fits counts with their design.")
-            if group != _ALL:
+            notes = require_simple_groups(model, "ts.glm can fit counts with the full design.")
+            if group != _ALL_ROWS:
                 tally = Tally.of(model.y[model.groups.codes == group])
                 name += f", {model.group_name} {label(model.groups.labels[group])}"
             if tally.mean == 0:
                 raise DataError(
-                    f"Every count in {quoted(name)} is 0, so there is no clumping to explore. "
+                    f"Every count in {quoted(name)} is 0, so no distribution can be fitted. "
                     "Choose other counts."
                 )
             fits = {
@@ -148,14 +182,14 @@ class CountsExplorer(Explorer):
             self._samples[group] = _Sample(name, tally, fits, notes)
         return self._samples[group]
 
-    def _follow(self, sample: _Sample) -> None:
-        """Fit the sliders' ranges to a new sample, and start from its Poisson fit."""
-        self._followed, mean = sample, sample.tally.mean
+    def _set_up_sliders(self, sample: _Sample) -> None:
+        """Set the sliders' ranges for a new sample, and move them to its Poisson fit."""
+        self._sample_on_sliders, mean = sample, sample.tally.mean
         variances = [fit.distribution.variance for fit in sample.fits.values()]
         variance = max(*variances, sample.tally.excess + mean)
-        reach = min(2 * math.sqrt(variance), 1.5 * mean)
-        step = 10.0 ** math.floor(math.log10(reach / 100))
-        low, high = max(mean - reach, mean / 5), mean + reach
+        half_width = min(2 * math.sqrt(variance), 1.5 * mean)
+        step = 10.0 ** math.floor(math.log10(half_width / 100))
+        low, high = max(mean - half_width, mean / 5), mean + half_width
         slider = self.controls["mean"]
         controls.set_range(slider, math.floor(low / step) * step, math.ceil(high / step) * step)
         slider.step, slider.value = step, mean
@@ -167,71 +201,90 @@ class CountsExplorer(Explorer):
 
     def draw(self, figure: Figure) -> Step:
         sample = self._sample()
-        if sample is not self._followed:
-            self._follow(sample)
-        left, middle, right = figure.subplots(1, 3, width_ratios=(0.8, 1.5, 1))
+        if sample is not self._sample_on_sliders:
+            self._set_up_sliders(sample)
         fitted = [fit.distribution for fit in sample.fits.values()]
-        peak = max(map(sample.loglik, fitted))
+        max_loglik = max(map(sample.loglik, fitted))
+        left, middle, right = figure.subplots(1, 3, width_ratios=(0.8, 1.5, 1))
+
+        # The log-likelihood. Its axis reaches down to the Poisson fit, which is the first.
         limits = (1.0, 10 ** self.controls["clumping"].max)
-        depth = np.clip(1.15 * (peak - sample.loglik(fitted[0])), 6, 6 + sample.tally.n)
+        depth = np.clip(1.15 * (max_loglik - sample.loglik(fitted[0])), 6, 6 + sample.tally.n)
         track = LikelihoodTrack(left, limits, is_log=True, depth=depth)
-        left.set(title="Likelihood", xlabel="variance ÷ mean", ylabel="log-likelihood − the best")
+        left.set(title="Likelihood", xlabel="variance ÷ mean", ylabel="log-likelihood − maximum")
+
+        # The observed and fitted frequencies.
         panel = FrequencyPanel(middle, sample.tally, fitted, self["view"] == "rootogram")
         middle.set(title="Frequencies", xlabel=style.plain(sample.name, 40))
         figure.legend(
             panel.key.values(), panel.key, loc="outside lower center", ncols=5, borderpad=0
         )
-        one_in = math.ceil(self.controls["mean"].max / _MOST_DOTS)
+
+        # The simulated field. For large counts, only one individual in `one_in` is drawn.
+        one_in = math.ceil(self.controls["mean"].max / _MAX_DOTS)
         _draw_quadrats(right, one_in)
         (dots,) = right.plot([], [], "o", color=style.DATA, ms=3.5, mew=0)
+
         self.moving(*track.artists, *panel.artists, dots)
-        best = {kind: fit.goodness_of_fit.statistic for kind, fit in sample.fits.items()}
-        fits = "; ".join(
+        fitted_ratios = [sample.dispersion_index(kind) for kind in _OVERDISPERSED.values()]
+        self._declare(sample, track, panel, fitted_ratios)
+        grid = track.grid(25, *fitted_ratios)
+        fitted_x2 = {kind: fit.goodness_of_fit.statistic for kind, fit in sample.fits.items()}
+        fit_tests = "; ".join(
             f"{fit.distribution.name}, {fit.goodness_of_fit.headline}"
             for fit in sample.fits.values()
         )
-        notes = [f"The fitted curves: {fits}.", *sample.notes]
-        bests, mean = [sample.clumping(kind) for kind in _CLUMPED.values()], self.controls["mean"]
+        notes = [f"Goodness of fit of the fitted distributions: {fit_tests}.", *sample.notes]
+
+        @lru_cache(maxsize=2)  # the curve stays the same while its handle is dragged
+        def relative_logliks(kind: str, mean: float) -> Floats:
+            logliks = [sample.loglik(_distribution(kind, mean, ratio)) for ratio in grid]
+            return np.array(logliks) - max_loglik
+
+        def step() -> Readout:
+            kind, mean, ratio = self["distribution"], self["mean"], self["clumping"]
+            chosen = _distribution(kind, mean, ratio)
+            panel.show(chosen)
+            points, field_counts = self._field.scatter(_distribution(kind, mean, ratio, 1 / one_in))
+            dots.set_data(*points.T)
+            readout = _readout(chosen, sample)
+            relative_loglik = readout.values["loglik"] - max_loglik
+            track.show(grid, relative_logliks(kind, mean), ratio, relative_loglik)
+            values = {**readout.values, "best": fitted_x2, "field_counts": field_counts}
+            off_scale = edge_note(np.size(panel.above.get_xdata()))
+            return replace(readout, values=values, extra=[Paragraph(" ".join([*notes, off_scale]))])
+
+        return step
+
+    def _declare(
+        self, sample: _Sample, track: LikelihoodTrack, panel: FrequencyPanel, ratios: list[float]
+    ) -> None:
+        """Declare the recorded controls, the Best fit button, the handle and the tooltips."""
+        mean = self.controls["mean"]
         self.record(
-            clumping=track.grid(33, *bests).tolist(),
-            distribution=list(_CLUMPED.values()),
+            clumping=track.grid(33, *ratios).tolist(),
+            distribution=list(_OVERDISPERSED.values()),
             mean=[sample.tally.mean, *np.linspace(mean.min, mean.max, 5)],
         )
         self.jump(
-            "best", mean=sample.tally.mean, clumping=lambda: sample.clumping(self["distribution"])
+            "best",
+            mean=sample.tally.mean,
+            clumping=lambda: sample.dispersion_index(self["distribution"]),
         )
         self.drag(track.handle, x="clumping")
         self.describe(panel.tips)
         self.hover(panel.tops, label="Bar")
-        grid = track.grid(25, *bests)
-
-        @lru_cache(maxsize=2)
-        def heights(kind: str, mean: float) -> Floats:
-            return np.array([sample.loglik(_distribution(kind, mean, x)) - peak for x in grid])
-
-        def step() -> Readout:
-            kind, mean, clumping = self["distribution"], self["mean"], self["clumping"]
-            yours = _distribution(kind, mean, clumping)
-            panel.show(yours)
-            points, field_counts = self._field.scatter(
-                _distribution(kind, mean, clumping, 1 / one_in)
-            )
-            dots.set_data(*points.T)
-            readout = _readout(yours, sample)
-            track.show(grid, heights(kind, mean), clumping, readout.values["loglik"] - peak)
-            values = {**readout.values, "best": best, "field_counts": field_counts}
-            off = edge_note(np.size(panel.above.get_xdata()))
-            return replace(readout, values=values, extra=[Paragraph(" ".join([*notes, off]))])
-
-        return step
 
 
-def _distribution(kind: str, mean: float, clumping: float, share: float = 1) -> CountDistribution:
-    """The sliders' distribution, when each individual is kept with probability `share`."""
-    excess = max(0.0, clumping - 1)
+def _distribution(kind: str, mean: float, ratio: float, kept: float = 1) -> CountDistribution:
+    """The distribution with this mean and variance-to-mean ratio.
+
+    `kept` thins the counts: each individual is kept with this probability.
+    """
+    excess = max(0.0, ratio - 1)
     if kind == "neyman-a":
-        return NeymanA(share * mean, share * excess)
-    return NegativeBinomial(share * mean, mean / excess if excess else math.inf)
+        return NeymanA(kept * mean, kept * excess)
+    return NegativeBinomial(kept * mean, mean / excess if excess else math.inf)
 
 
 def _draw_quadrats(ax: Axes, one_in: int) -> None:
@@ -243,48 +296,53 @@ def _draw_quadrats(ax: Axes, one_in: int) -> None:
     ax.set_xlabel(f"1 individual in {one_in} is drawn" if one_in > 1 else f"{_SIDE**2} quadrats")
 
 
-def _readout(yours: CountDistribution, sample: _Sample) -> Readout:
-    tally = sample.tally
-    starts, expected = pooled_classes(yours, tally.n)
-    statistic = float(pearson(tally.between(starts), expected).sum())
-    df = max(0, len(starts) - (2 if yours.is_poisson else 3))
-    pvalue = tail_area(statistic, df)
-    loglik = sample.loglik(yours)
-
-    name = "the Poisson distribution, with no clumping"
-    if isinstance(yours, NeymanA) and not yours.is_poisson:
-        name = (
-            f"Neyman's type A with λ₁ = {number(yours.lambda1, 3)} clusters per quadrat and "
-            f"λ₂ = {number(yours.lambda2, 3)} per cluster"
+def _distribution_name(distribution: CountDistribution) -> str:
+    if distribution.is_poisson:
+        return "Poisson, with no overdispersion"
+    if isinstance(distribution, NeymanA):
+        return (
+            f"Neyman type A, with λ₁ = {number(distribution.lambda1, 3)} clusters per quadrat and "
+            f"λ₂ = {number(distribution.lambda2, 3)} individuals per cluster"
         )
-    elif not yours.is_poisson:
-        name = f"the negative binomial with k = {number(yours.params['k'], 3)}"
-    sentence = f"Yours is {name}."
-    zeros = int(tally.frequencies[0]) if tally.values[0] == 0 else 0
-    if (empty := tally.n * yours.pmf(0)) >= 0.05 or zeros:
-        sentence += (
-            f" It expects {empty:.1f} of the {tally.n} counts to be 0; the data have {zeros}."
+    return f"negative binomial, with k = {number(distribution.params['k'], 3)}"
+
+
+def _readout(chosen: CountDistribution, sample: _Sample) -> Readout:
+    tally = sample.tally
+    starts, expected = pooled_classes(chosen, tally.n)
+    statistic = float(pearson(tally.between(starts), expected).sum())
+    df = max(0, len(starts) - (2 if chosen.is_poisson else 3))
+    pvalue = tail_area(statistic, df)
+    loglik = sample.loglik(chosen)
+
+    sentences = [f"Your distribution is {_distribution_name(chosen)}."]
+    observed_zeros = int(tally.frequencies[0]) if tally.values[0] == 0 else 0
+    expected_zeros = tally.n * chosen.pmf(0)
+    if expected_zeros >= 0.05 or observed_zeros:
+        sentences.append(
+            f"It predicts that {expected_zeros:.1f} of the {tally.n} counts are 0; the data have "
+            f"{observed_zeros}."
         )
     if df:
-        sentence += f" There is {evidence(pvalue, 'against it')}."
+        sentences.append(f"The X² test gives {evidence(pvalue, 'against this distribution')}.")
     else:
-        sentence += (
-            f" The counts fill only {plural(len(starts), 'class', 'classes')}, which is too few "
-            "for X² to test the fit."
+        sentences.append(
+            f"The counts form only {plural(len(starts), 'class', 'classes')}, which is too few "
+            "for the X² goodness-of-fit test."
         )
     values = {
-        "mean": yours.mean,
-        "variance": yours.variance,
-        "params": yours.params,
+        "mean": chosen.mean,
+        "variance": chosen.variance,
+        "params": chosen.params,
         "loglik": loglik,
         "X2": statistic,
         "df": df,
         "pvalue": pvalue,
     }
     tiles = {
-        "your mean": number(yours.mean, 3),
-        "your variance": number(yours.variance, 3),
+        "your mean": number(chosen.mean, 3),
+        "your variance": number(chosen.variance, 3),
         "log-likelihood": f"{loglik:.2f}" if loglik > -1e9 else f"{loglik:.3g}",
         f"X²({df})": number(statistic, 3),
     }
-    return Readout(sentence, values, tiles)
+    return Readout(" ".join(sentences), values, tiles)

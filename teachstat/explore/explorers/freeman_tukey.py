@@ -1,7 +1,7 @@
-"""Move n and p, and see how well square roots stand in for the binomial distribution."""
+"""The Freeman-Tukey explorer: arcsine and square-root transformations of counts."""
 
 from collections.abc import Callable, Mapping
-from functools import cache, lru_cache
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -21,24 +21,25 @@ from teachstat.core.model import Model, Sample, as_model
 from teachstat.core.transforms import angular
 from teachstat.explore import controls
 from teachstat.explore.base import Explorer, Readout, Step
-from teachstat.explore.explorers.designs import edge_note, pooling_notes
+from teachstat.explore.explorers.notes import edge_note, require_simple_groups
 from teachstat.plots import style
 from teachstat.plots.freeman_tukey import ErrorPanel, VariancePanel
 
-_REACH = 2.6  # the deviates on show: tails down to about 0.005
-_ROOTS = {
+_MAX_DEVIATE = 2.6  # this corresponds to a tail probability of about 0.005
+_SQUARE_ROOTS = {
     "plain": angular.SquareRoot(),
     "Anscombe": angular.AnscombeRoot(),
     "Freeman-Tukey": angular.FreemanTukeyRoot(),
 }
-_ANGLES: dict[str, Callable[[int], angular.BinomialTransform]] = {
+_ARCSINES: dict[str, Callable[[int], angular.BinomialTransform]] = {
     "plain": angular.Angular,
     "Anscombe": angular.AnscombeAngular,
     "Freeman-Tukey": angular.FreemanTukeyAngular,
 }
-_KEY = (
-    "A deviate is the normal z-score with the same tail area as the count. K is the exact one, "
-    "and the others approximate it. In the grey band, a variance is within 6% of its target."
+_EXPLANATION = (
+    "A deviate is the normal z-score with the same tail area as the count. K is the exact "
+    "deviate, and the others approximate it. The target is the constant variance that a "
+    "transformation gives for large counts. The grey band is within 6% of the target."
 )
 
 
@@ -47,16 +48,45 @@ def freeman_tukey(
 ) -> Explorer:
     """Explore Freeman and Tukey's binomial deviates and variance-stabilising transformations.
 
+    Use it to see when the arcsine (angular) and square-root transformations work. It shows the
+    error of each normal approximation to the binomial distribution, and the exact variances after
+    three arcsine and three square-root transformations.
+
     Parameters
     ----------
     model : Model or numbers, optional
         Counts. Each group's variance after ``√y + √(y + 1)`` is marked beside the Poisson curves.
     n : int
-        The number of trials to start with, up to 10,000.
+        The initial number of trials, up to 10,000.
     p : float
-        The chance of success to start with, from 0.01 to 0.99.
+        The initial probability of success, from 0.01 to 0.99.
     density : float
-        2 gives a sharper picture for a projector, and takes longer to draw.
+        The resolution of ``png()``. A value of 2 doubles its width and height in pixels.
+
+    Returns
+    -------
+    Explorer
+        Its ``controls`` are:
+
+        - ``p``: the probability of success
+        - ``n``: the number of trials. The picture is updated when this slider is released
+
+        Its ``values`` are ``n``; ``p``; ``worst_error``, for the usual ``z`` and for ``N``, ``N+``,
+        ``N*`` and ``N**``; and ``angular_variance`` and ``root_variance``, as multiples of their
+        targets, for the ``plain``, ``Anscombe`` and ``Freeman-Tukey`` forms. With a model there is
+        also ``group_variances``.
+
+    See Also
+    --------
+    teachstat.binomial_deviate : The deviates, for any n and p.
+    teachstat.exact_variance : The variance of a transformed count.
+    stabilize : Choose a transformation from the data.
+
+    Notes
+    -----
+    The errors are shown where the exact deviate K is between −2.6 and 2.6. A response that is not a
+    count, or a model with blocks, units or separate slopes, gives an error in the readout. A
+    covariate with a common slope is ignored, and the readout says so.
 
     Examples
     --------
@@ -75,7 +105,7 @@ def freeman_tukey(
 
 
 class FreemanTukeyExplorer(Explorer):
-    title = "Angular and square-root transformations"
+    title = "Arcsine (angular) and square-root transformations"
     hint = (
         "Drag an orange dot to the left, until the mean count np is below 1. Which curve stays in "
         "the grey band the longest?"
@@ -87,7 +117,7 @@ class FreemanTukeyExplorer(Explorer):
         self.model = model
         super().__init__(
             {
-                "p": controls.slider("chance p", p, 0.01, 0.99, 0.01),
+                "p": controls.slider("probability p", p, 0.01, 0.99, 0.01),
                 "n": controls.slider("trials n", n, 1, max(n, 200), live=False),
             },
             density=density,
@@ -95,28 +125,20 @@ class FreemanTukeyExplorer(Explorer):
 
     def draw(self, figure: Figure) -> Step:
         left, middle, right = figure.subplots(1, 3, width_ratios=(1.1, 1, 1))
-        errors = ErrorPanel(left, _REACH)
+        errors = ErrorPanel(left, _MAX_DEVIATE)
         binomial = VariancePanel(middle, *_binomial_curves(self["n"]))
         poisson = VariancePanel(right, *_poisson_curves())
-        left.set_title("Error of each deviate")
-        middle.set(title="Angles: binomial", xlabel="p", ylabel="variance / target")
-        top = max(1.9, 1.05 * _binomial_curves(self["n"])[1]["plain"].max())
-        middle.set_ylim(0, top)
-        right.set_ylim(0, top)
-        middle.set_xticks([0, 0.5, 1], ["0", "0.5", "1"])
-        right.set(title="Roots: Poisson", xlabel="mean count, np", xscale="log")
-        right.set_ylabel("variance / target")
-        right.set_xticks([0.1, 1, 10, 100], ["0.1", "1", "10", "100"])
-        right.xaxis.set_minor_locator(NullLocator())
-        key = dict(zip(["textbook z", *APPROXIMATIONS], errors.lines.values(), strict=True))
-        key, observed, remark = key | poisson.curves, {}, ""
+        _label_axes(left, middle, right, self["n"])
+        legend = dict(zip(["usual z", *APPROXIMATIONS], errors.lines.values(), strict=True))
+        legend |= poisson.curves
+        group_values, group_notes, columns = {}, [], 8
         if self.model is not None:
-            key["your groups"], observed["group_variances"], remark = self._mark(right, self.model)
+            dots, variances, group_notes = self._plot_groups(right, self.model)
+            legend["your groups"] = dots
+            group_values, columns = {"group_variances": variances}, 5
             middle.set_ylim(right.get_ylim())
-        options = {"columnspacing": 0.7, "handletextpad": 0.4, "handlelength": 1.7}
-        figure.legend(
-            key.values(), key, loc="outside lower center", ncols=8 - 3 * bool(observed), **options
-        )
+        spacing = {"columnspacing": 0.7, "handletextpad": 0.4, "handlelength": 1.7}
+        figure.legend(legend.values(), legend, loc="outside lower center", ncols=columns, **spacing)
         self.moving(*errors.artists, *binomial.curves.values(), *binomial.artists, *poisson.artists)
         self.record(p=[i / 100 for i in range(1, 100)], n=[5, 20, 50, 200])
         self.drag(binomial.handle, x="p")
@@ -124,74 +146,102 @@ class FreemanTukeyExplorer(Explorer):
 
         def step() -> Readout:
             n, p = self["n"], self["p"]
-            k, exact = tail_counts(n, p, _REACH)
+            k, exact = tail_counts(n, p, _MAX_DEVIATE)
             deviates = {"z": textbook(k, n, p, 1 - p), **approximations(k, n, p, 1 - p)}
-            misses = {name: values - exact for name, values in deviates.items()}
-            worst = {name: float(abs(miss).max()) for name, miss in misses.items()}
-            angle, root = _variances(_angles(n), n * p), _variances(_ROOTS, n * p)
-            errors.show(exact, misses)
+            differences = {name: values - exact for name, values in deviates.items()}
+            worst = {name: float(abs(values).max()) for name, values in differences.items()}
+            arcsine, root = _variances(_arcsines(n), n * p), _variances(_SQUARE_ROOTS, n * p)
+            errors.show(exact, differences)
             binomial.set_curves(*_binomial_curves(n))
-            binomial.show(p, angle)
+            binomial.show(p, arcsine)
             poisson.show(n * p, root)
             sentence = (
-                f"With n = {n} and p = {number(p)}, the deviate whose worst error is smallest is "
-                f"{min(worst, key=worst.__getitem__)}. At np = {number(n * p)} the variance of the "
-                f"Freeman-Tukey angle is {angle['Freeman-Tukey']:.2f} times its target, and that "
-                f"of the plain angle {angle['plain']:.2f} times."
+                f"With n = {n} and p = {number(p)}, the deviate with the smallest maximum error is "
+                f"{min(worst, key=worst.__getitem__)}. At np = {number(n * p)}, the variance is "
+                f"{arcsine['Freeman-Tukey']:.2f} times its target after the Freeman-Tukey arcsine "
+                f"transformation, and {arcsine['plain']:.2f} times after the plain arcsine."
             )
-            values = {"worst_error": worst, "angular_variance": angle, "root_variance": root}
-            tiles = {f"worst error, {name}": f"{error:.3f}" for name, error in worst.items()}
-            shown = {"n": n, "p": p, **values, **observed}
-            return Readout(sentence + remark, shown, tiles, [Paragraph(_KEY)])
+            values = {
+                "n": n,
+                "p": p,
+                "worst_error": worst,
+                "angular_variance": arcsine,
+                "root_variance": root,
+                **group_values,
+            }
+            tiles = {f"maximum error, {name}": f"{error:.3f}" for name, error in worst.items()}
+            return Readout(
+                " ".join([sentence, *group_notes]), values, tiles, [Paragraph(_EXPLANATION)]
+            )
 
         return step
 
-    def _mark(self, ax: Axes, model: Model) -> tuple[Line2D, Floats, str]:
-        """Plot each group's variance after the Freeman-Tukey root against its mean count."""
+    def _plot_groups(self, ax: Axes, model: Model) -> tuple[Line2D, Floats, list[str]]:
+        """Plot each group's transformed variance against its mean count.
+
+        Returns the points, the variances, and sentences for the readout.
+        """
         require_counts(model, "The comparison with Poisson counts")
-        notes = pooling_notes(model, "To allow for the design, use ts.glm or ts.boxcox.")
-        variances = model.transformed(_ROOTS["Freeman-Tukey"]).variances
+        notes = require_simple_groups(model, "To allow for the design, use ts.glm or ts.boxcox.")
+        variances = model.transformed(_SQUARE_ROOTS["Freeman-Tukey"]).variances
         if np.isnan(variances).all():
-            raise DataError("A variance needs a group with 2 or more counts, and there is none.")
+            raise DataError("No variance can be computed, because no group has 2 or more counts.")
         means = model.groups.means(model.y)
+
+        # Extend the axis to fit variances below 3, and mark larger ones on its edge.
         top = max(ax.get_ylim()[1], 1.1 * float(variances[variances < 3].max(initial=0)))
         ax.set_ylim(0, top)
         x, above = np.clip(means, *ax.get_xlim()), variances > top
         if above.any():
             ax.plot(x[above], np.full(above.sum(), top), "^", color=style.DATA, clip_on=False)
+            notes.insert(0, edge_note(above.sum(), "group"))
         (dots,) = ax.plot(x, variances, "D", color=style.DATA)
         self.describe(
             [
                 f"{model.group_name}: {label(name)}\nmean count {number(mean, 3)}\n"
-                f"variance after the root {number(variance, 3)}"
+                f"variance after the transformation {number(variance, 3)}"
                 for name, mean, variance in zip(model.groups.labels, means, variances, strict=True)
             ]
         )
         self.hover(dots, label="Group")
-        ends = dict.fromkeys(number(float(f(variances)), 3) for f in (np.nanmin, np.nanmax))
-        remark = (
-            " After the Freeman-Tukey root, Poisson counts have a variance near 1; yours have "
-            f"{' to '.join(ends)}."
+
+        low, high = number(float(np.nanmin(variances)), 3), number(float(np.nanmax(variances)), 3)
+        observed = low if low == high else f"{low} to {high}"
+        comparison = (
+            "After the Freeman-Tukey square root, Poisson counts have a variance near 1. The "
+            f"variance of your counts is {observed}."
         )
-        return dots, variances, " ".join([remark, edge_note(above.sum(), "group"), *notes]).rstrip()
+        return dots, variances, [comparison, *notes]
 
 
-def _angles(n: int) -> dict[str, angular.BinomialTransform]:
-    return {name: family(n) for name, family in _ANGLES.items()}
+def _label_axes(left: Axes, middle: Axes, right: Axes, n: int) -> None:
+    left.set_title("Error of each deviate")
+    _, curves = _binomial_curves(n)
+    top = max(1.9, 1.05 * curves["plain"].max())
+    middle.set(title="Arcsine: binomial", xlabel="p", ylabel="variance / target", ylim=(0, top))
+    middle.set_xticks([0, 0.5, 1], ["0", "0.5", "1"])
+    right.set(title="Square root: Poisson", xlabel="mean count, np", xscale="log")
+    right.set(ylabel="variance / target", ylim=(0, top))
+    right.set_xticks([0.1, 1, 10, 100], ["0.1", "1", "10", "100"])
+    right.xaxis.set_minor_locator(NullLocator())
+
+
+def _arcsines(n: int) -> dict[str, angular.BinomialTransform]:
+    return {name: family(n) for name, family in _ARCSINES.items()}
 
 
 def _variances(transforms: Mapping[str, Any], mean: Any) -> dict[str, Any]:
     return {name: exact_variance(t, mean, relative=True) for name, t in transforms.items()}
 
 
-@cache
 def _poisson_curves() -> tuple[Floats, dict[str, Floats]]:
     means = np.geomspace(0.05, 200, 70)
-    return means, _variances(_ROOTS, means)
+    return means, _variances(_SQUARE_ROOTS, means)
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=8)  # every step of the p slider needs these 153 exact variances
 def _binomial_curves(n: int) -> tuple[Floats, dict[str, Floats]]:
-    half = np.r_[0, np.geomspace(0.02 / n, 0.5, 50)]  # closer together where the curves turn
-    curves = {name: np.r_[v, v[-2::-1]] for name, v in _variances(_angles(n), n * half).items()}
+    # The curves are symmetric about p = 0.5, so compute one half and mirror it.
+    half = np.r_[0, np.geomspace(0.02 / n, 0.5, 50)]  # more points where the curves bend
+    curves = {name: np.r_[v, v[-2::-1]] for name, v in _variances(_arcsines(n), n * half).items()}
     return np.r_[half, 1 - half[-2::-1]], curves

@@ -1,4 +1,4 @@
-"""Choose a family, and see how its variance suits the groups and what it does to an interval."""
+"""The GLM explorer: how well each family's variance function fits, and the CI that it gives."""
 
 import math
 from numbers import Real
@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 
 from teachstat.core.arrays import Floats
 from teachstat.core.display import Paragraph
+from teachstat.core.display.messages import Message, fixes_in
 from teachstat.core.display.wording import label, number, quoted
 from teachstat.core.errors import DataError
 from teachstat.core.inference.glm.side_by_side import Candidate, candidates, group_moments
@@ -19,16 +20,40 @@ from teachstat.plots.families import DeviancePanel, RatioPanel, VariancePanel
 
 
 def glm(model: Sample | None = None, *, density: float = 1) -> Explorer:
-    """Explore the families of generalized linear models that can fit a model's response.
+    """Explore the families of generalized linear models (GLMs) that can fit a model's response.
 
-    Each has the log link, so that all of them estimate ratios of means.
+    Use it to choose a family. For each family it shows the variance function over the groups' means
+    and variances, the standardised deviance residuals, and the 95% Wald confidence interval for the
+    ratio of two group means.
 
     Parameters
     ----------
     model : Model, optional
-        With two or more groups. By default the hermit crab counts.
+        A model with two or more groups. By default, the hermit crab counts.
     density : float
-        2 gives `png` twice the pixels each way.
+        The resolution of ``png()``. A value of 2 doubles its width and height in pixels.
+
+    Returns
+    -------
+    Explorer
+        Its ``controls`` are:
+
+        - ``family``: the family
+        - ``mean``: the mean at which to read the variance function
+        - ``a``, ``b``: the positions of the two groups in the ratio
+
+        Its ``values`` are ``phi``, ``k``, ``sd``, ``ratio``, ``interval``, and ``outside``, the
+        number of residuals beyond ±2.
+
+    See Also
+    --------
+    teachstat.glm : Fit one family, and test its terms.
+    counts : The distributions of overdispersed counts.
+
+    Notes
+    -----
+    Every family uses the log link, so they all estimate ratios of means. Blocks and separate slopes
+    are included in the fits. A model with units raises DataError.
 
     Examples
     --------
@@ -45,10 +70,10 @@ def glm(model: Sample | None = None, *, density: float = 1) -> Explorer:
 
 
 class GLMExplorer(Explorer):
-    title = "Which family?"
+    title = "Choosing a GLM family"
     hint = (
-        "Choose a family, or click its interval. Does its curve pass through the groups' "
-        "variances? Drag the orange dot to read the curve."
+        "Choose a family, or click its confidence interval. Does its variance function pass "
+        "through the groups' variances? Drag the orange dot to read values from the curve."
     )
     size = (9.6, 3.6)
     redraws = ("a", "b")
@@ -61,15 +86,16 @@ class GLMExplorer(Explorer):
                 f"The GLM explorer needs a group in which {quoted(model.name)} varies around a "
                 "positive mean. For other data, use ts.anova or ts.welch."
             )
+        # Start by comparing the largest mean with the smallest positive mean.
         order = [i for i in np.argsort(-means, kind="stable").tolist() if means[i] > 0]
         low, high = math.log10(means[order[-1]] / 1.5), math.log10(means[order[0]] * 1.5)
         groups = {label(name): i for i, name in enumerate(model.groups.labels)}
         last = order[-1] if len(order) > 1 else (order[0] + 1) % len(means)
         families = {fit.title: name for name, fit in self._fits.items()}
-        first = "poisson" if "poisson" in self._fits else None
+        initial_family = "poisson" if "poisson" in self._fits else None
         super().__init__(
             {
-                "family": controls.choice("family", families, first),
+                "family": controls.choice("family", families, initial_family),
                 "a": controls.choice("ratio of", groups, order[0]),
                 "b": controls.choice("to", groups, last),
                 "mean": controls.log_slider(
@@ -106,7 +132,8 @@ class GLMExplorer(Explorer):
 
 
 def _readout(chosen: Candidate, mean: float, ratio: Floats, a: object, b: object) -> Readout:
-    fit, (estimate, low, high) = chosen.fit, map(float, ratio)
+    fit = chosen.fit
+    estimate, low, high = map(float, ratio)
     outside = int(np.sum(np.abs(fit.standardized_residuals) > 2))
     sd = math.sqrt(chosen.variance(mean))
     values = {
@@ -117,20 +144,35 @@ def _readout(chosen: Candidate, mean: float, ratio: Floats, a: object, b: object
         "ratio": estimate,
         "interval": (low, high),
     }
-    fitted = f"\nφ = {number(fit.phi, 3)}" if fit.dispersion else ""
-    fitted += "" if fit.k is None else f"\nk = {number(fit.k, 3)}"
-    interval = f"{number(low, 3)} to {number(high, 3)}" if low < high else "no interval"
+    variance_lines = [chosen.formula]
+    if fit.dispersion:
+        variance_lines.append(f"φ = {number(fit.phi, 3)}")
+    if fit.k is not None:
+        variance_lines.append(f"k = {number(fit.k, 3)}")
+    interval = f"95% CI {number(low, 3)} to {number(high, 3)}" if low < high else "no CI"
     tiles = {
-        "variance": chosen.formula + fitted,
+        "variance function": "\n".join(variance_lines),
         f"SD at a mean of {number(mean, 3)}": number(sd, 3),
         "residuals beyond ±2": f"{outside} of {fit.model.n}",
-        "ratio, with 95% interval": f"{number(estimate, 3)}\n{interval}",
+        "ratio of means": f"{number(estimate, 3)}\n{interval}",
     }
     sentence = (
-        f"Under the {chosen.title} family, {outside / fit.model.n:.0%} of the residuals lie beyond "
-        "±2, where a family that suits the data leaves about 5%. It puts the mean of "
-        f"{quoted(a)} at {number(estimate, 3)} times that of {quoted(b)} ({interval})."
+        f"With the {chosen.title} family, {outside / fit.model.n:.0%} of the residuals lie beyond "
+        "±2. About 5% would if the family fitted the data. The estimated mean of "
+        f"{quoted(a)} is {number(estimate, 3)} times the mean of {quoted(b)} ({interval})."
     )
-    notes = ["A triangle marks a residual that is off the scale."]
-    notes += [note.partition(" Pass dispersion=")[0] for note in fit.notes]  # the menu does that
-    return Readout(sentence, values, tiles, [Paragraph(" ".join(notes))])
+    notes = ["A triangle marks a residual that lies outside the plot."]
+    for note in fit.notes:
+        # Here the user corrects overdispersion with the menu, not with an argument.
+        suggests_dispersion = any(fix.name == "dispersion" for fix in fixes_in(note))
+        notes.append(_overdispersion_note(chosen) if suggests_dispersion else note)
+    return Readout(sentence, values, tiles, [Paragraph(Message.joined(notes))])
+
+
+def _overdispersion_note(chosen: Candidate) -> str:
+    ratio = number(chosen.fit.pearson / chosen.fit.df_residual, 3)
+    return (
+        f"Pearson's X² is {ratio} times its degrees of freedom, but this family assumes a ratio of "
+        "1. The counts are overdispersed, or the model is missing a term, so the CI is too narrow. "
+        "Choose another family."
+    )

@@ -1,4 +1,4 @@
-"""Pick the real diagnostic plot from among plots simulated under the model."""
+"""The lineup explorer: find the real diagnostic plot among plots simulated from the model."""
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -11,34 +11,61 @@ from teachstat.core.simulate.lineup import Lineup
 from teachstat.data import datasets
 from teachstat.explore import controls
 from teachstat.explore.base import Explorer, Readout, Step
-from teachstat.explore.explorers.designs import residual_notes
+from teachstat.explore.explorers.notes import residual_notes
 from teachstat.plots import style
 from teachstat.plots.lineup import LineupPanel
 from teachstat.plots.thinning import thin_ranks, thin_rows
 
 _PLOTS = {"QQ plots": "qq", "residual plots": "residuals"}
-_SIZE = 20
-_MOST_POINTS = 400  # in each plot
+_N_PLOTS = 20
+_MAX_POINTS = 400  # in each plot
 
 
 def lineup(
     model: Sample | None = None, *, plot: str = "qq", seed: int = 0, density: float = 1
 ) -> Explorer:
-    """Hide a model's QQ or residual plot among 19 simulated under its conditions.
+    """Hide a model's QQ plot or residual plot among 19 plots of simulated data.
 
-    If the conditions hold, a first guess is right 1 time in 20, so a right guess is a test result
-    with p = 0.05.
+    Use it to judge whether a pattern in a plot could be due to chance. The 19 plots are simulated
+    from the same design, with independent normal errors. If the assumptions hold, a first guess is
+    correct with probability 1/20, so a correct guess is a test result with p = 0.05.
 
     Parameters
     ----------
     model : Model or numbers, optional
-        By default the survival times of the poisons experiment.
+        By default, the survival times of the poisons experiment.
     plot : {"qq", "residuals"}
-        Residuals are plotted against fitted values; for one sample, against the order of the rows.
+        Residuals are plotted against the fitted values, or for one sample against the row order.
     seed : int
-        Give each viewer another seed for an independent lineup.
+        Give each viewer a different seed, so that their lineups are independent.
     density : float
-        2 gives a sharper picture for a projector, and takes longer to draw.
+        The resolution of ``png()``. A value of 2 doubles its width and height in pixels.
+
+    Returns
+    -------
+    Explorer
+        Its ``controls`` are:
+
+        - ``guess``: the number of the chosen plot, or 0 for none
+        - ``plot``: as above. Changing it starts a new lineup
+        - ``reveal``: a button that shows the answer and locks the guess
+        - ``new``: a button that simulates a new lineup
+
+        Its ``values`` are ``guess`` and ``revealed``. After the reveal there are also ``answer``,
+        ``correct`` and ``pvalue``.
+
+    See Also
+    --------
+    qq : How a QQ plot is built.
+    teachstat.normality : A numerical test of normality.
+
+    Notes
+    -----
+    Points have tooltips only after the reveal. Without a kernel the guess is not locked, and a
+    saved page contains the answer, so do not use a saved page for assessment.
+
+    For a model with units, the plots show the residuals within units. Pass ``model.unit_means()``
+    for the residuals of the units.
 
     Examples
     --------
@@ -70,11 +97,11 @@ class LineupExplorer(Explorer):
         revealed = controls.switch("Revealed")
         controls.show(revealed, False)
         super().__init__(
-            {"guess": controls.slider("Your guess (0 for none)", 0, 0, _SIZE, wide=True)},
+            {"guess": controls.slider("Your guess (0 for none)", 0, 0, _N_PLOTS, wide=True)},
             {
                 "plot": controls.choice("Show", _PLOTS, plot),
                 "reveal": controls.button("Reveal", "Show which plot is the real one"),
-                "new": controls.button("New lineup", "Simulate again, and hide it elsewhere"),
+                "new": controls.button("New lineup", "Simulate new plots, in a new order"),
                 "revealed": revealed,
             },
             density=density,
@@ -87,7 +114,8 @@ class LineupExplorer(Explorer):
         elif name == "revealed":
             self.controls["guess"].disabled = self.controls["reveal"].disabled = self["revealed"]
             self._final_guess = self["guess"] if self["revealed"] else None
-            self._is_first_look &= self["revealed"]
+            if not self["revealed"]:  # a new lineup after a reveal
+                self._is_first_look = False
 
     def _start_again(self) -> None:
         self._round += 1
@@ -96,17 +124,17 @@ class LineupExplorer(Explorer):
 
     def draw(self, figure: Figure) -> Step:
         model, is_qq = self.model, self["plot"] == "qq"
-        hidden = Lineup.of(model, self._seed, self._round, int(is_qq), size=_SIZE)
+        hidden = Lineup.of(model, self._seed, self._round, int(is_qq), size=_N_PLOTS)
         if is_qq:
-            ranks = thin_ranks(model.n, _MOST_POINTS)
+            ranks = thin_ranks(model.n, _MAX_POINTS)
             x, xlabel = normal_scores(model.n, ranks), "normal quantile"
         else:
-            x, xlabel = _horizontal(model)
-        plots, shown = [], []
-        for residuals in map(hidden.residuals, range(_SIZE)):
-            rows = np.argsort(residuals)[ranks] if is_qq else thin_rows(residuals, _MOST_POINTS)
+            x, xlabel = _x_axis(model)
+        plots, plotted_rows = [], []
+        for residuals in map(hidden.residuals, range(_N_PLOTS)):
+            rows = np.argsort(residuals)[ranks] if is_qq else thin_rows(residuals, _MAX_POINTS)
             plots.append((x if is_qq else x[rows], residuals[rows]))
-            shown.append(rows)
+            plotted_rows.append(rows)
         ax = figure.subplots()
         panel = LineupPanel(ax, plots, slope=int(is_qq))
         ax.set(xlabel=xlabel, ylabel=f"scaled residual of {style.plain(model.name, 30)}")
@@ -114,61 +142,69 @@ class LineupExplorer(Explorer):
         self.record("guess", "revealed")
         self.jump("reveal", revealed=True)
         self.pick((ax, panel.sides), "guess", label="Plot")
-        # Only after the reveal, or pointing would give the real plot away.
         self.describe(model)
-        self.hover(panel.real, lambda: shown[hidden.position][: model.n * self["revealed"]])
+        # Tooltips before the reveal would show which plot is real.
+        self.hover(panel.real, lambda: plotted_rows[hidden.position] if self["revealed"] else [])
 
         def step() -> Readout:
             guess = self["guess"] if self._final_guess is None else self._final_guess
             panel.show(guess - 1 if guess else None, hidden.position if self["revealed"] else None)
-            return (self._verdict if self["revealed"] else self._question)(guess, hidden)
+            if self["revealed"]:
+                return self._result(guess, hidden)
+            return self._question(guess, hidden)
 
         return step
 
     def _question(self, guess: int, hidden: Lineup) -> Readout:
         sentence = (
-            f"One of these plots shows the real residuals. The other {_SIZE - 1} were simulated "
-            "from the model, with its conditions met. If the real errors meet them too, a guess "
-            f"is right 1 time in {_SIZE}, so a right guess counts as p = {hidden.pvalue:g}."
+            f"One of these plots shows the real residuals. The other {_N_PLOTS - 1} were simulated "
+            "from the model, with all its assumptions met. If the real data also meet them, a "
+            f"guess is correct 1 time in {_N_PLOTS}. A correct guess gives p = {hidden.pvalue:g}."
         )
         sentence = " ".join([sentence, *residual_notes(self.model)])
         tiles = {"your guess": str(guess or "none yet"), "the real plot": "hidden"}
         return Readout(sentence, {"guess": guess or None, "revealed": False}, tiles)
 
-    def _verdict(self, guess: int, hidden: Lineup) -> Readout:
+    def _result(self, guess: int, hidden: Lineup) -> Readout:
         answer = hidden.position + 1
-        claim = "normality" if self["plot"] == "qq" else "the model's conditions"
-        sentence = f"The real plot is number {answer}, in the solid green frame."
+        claim = "normality" if self["plot"] == "qq" else "the model's assumptions"
+        pvalue: float | None = hidden.pvalue
+        found = (
+            f"You found it. That happens by chance 1 time in {_N_PLOTS} (p = {hidden.pvalue:g})."
+        )
         if not guess:
-            sentence += " You made no guess, so nothing was tested."
+            pvalue = None
+            conclusion = "You made no guess, so nothing was tested."
         elif guess != answer:
-            sentence += (
-                f" You chose {guess}, so this lineup gives no evidence against {claim}. That does "
-                "not prove that all is well."
+            pvalue = 1.0
+            conclusion = (
+                f"You chose {guess}, so this lineup gives no evidence against {claim}. That does "
+                "not prove that the assumptions hold."
+            )
+        elif self._is_first_look:
+            conclusion = (
+                f"{found} This is evidence against {claim}, provided that you had not seen the "
+                "real plot before."
             )
         else:
-            sentence += f" You found it. Luck does that 1 time in {_SIZE}"
-            sentence += (
-                f", so this is evidence against {claim} (p = {hidden.pvalue:g}), provided that "
-                "you chose it before you had seen which plot is real."
-                if self._is_first_look
-                else f" (p = {hidden.pvalue:g}), but you have been shown these residuals before. "
-                "Only a first look is a fair test."
+            conclusion = (
+                f"{found} But you have seen these residuals before. Only a first look is a valid "
+                "test."
             )
-        sentence = " ".join([sentence, *residual_notes(self.model)])
+        sentences = [f"The real plot is number {answer}, in the solid green frame.", conclusion]
         values = {
             "guess": guess or None,
             "revealed": True,
             "answer": answer,
             "correct": guess == answer,
-            "pvalue": hidden.pvalue if guess == answer else 1.0 if guess else None,
+            "pvalue": pvalue,
         }
         tiles = {"your guess": str(guess or "none"), "the real plot": str(answer)}
-        return Readout(sentence, values, tiles)
+        return Readout(" ".join([*sentences, *residual_notes(self.model)]), values, tiles)
 
 
-def _horizontal(model: Model) -> tuple[Floats, str]:
-    """What to plot residuals against: the fitted values, unless they are all the same."""
+def _x_axis(model: Model) -> tuple[Floats, str]:
+    """The x values and label of a residual plot: the fitted values, unless they are all equal."""
     fitted = model.centered - model.residuals
     if np.ptp(fitted) > 1e-9 * np.ptp(model.centered):
         return fitted, "fitted value"

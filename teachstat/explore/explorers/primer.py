@@ -1,10 +1,11 @@
-"""Four ideas that the lessons rely on, each in one small picture that moves."""
+"""Four small explorers: likelihood, degrees of freedom, interaction and covariates."""
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from teachstat.core.arrays import Floats
 from teachstat.core.display.wording import number
 from teachstat.core.errors import one_of
 from teachstat.core.simulate import primer as examples
@@ -17,13 +18,37 @@ from teachstat.plots.partition import segments
 def primer(topic: str = "likelihood", *, density: float = 1) -> Explorer:
     """Explore one of the ideas that the course builds on, with made-up numbers.
 
-    For the F ratio and its null distribution, see `anova`.
+    Use it before the lessons, to learn or revise likelihood, degrees of freedom, interaction or
+    adjustment for a covariate.
 
     Parameters
     ----------
     topic : {"likelihood", "df", "interaction", "covariate"}
+        The idea to show.
     density : float
-        2 gives `png` twice the pixels each way.
+        The resolution of ``png()``. A value of 2 doubles its width and height in pixels.
+
+    Returns
+    -------
+    Explorer
+        Its ``controls`` are:
+
+        - ``"likelihood"``: ``mean``, and the button ``best``
+        - ``"df"``: ``first``, ``second`` and ``third``
+        - ``"interaction"``: ``watered`` and ``dry``
+        - ``"covariate"``: ``head_start`` and ``effect``
+
+        Its ``values`` are ``loglik``, ``best`` and ``interval`` for the likelihood; ``deviations``
+        for degrees of freedom; ``interaction`` for the interaction; and ``plain`` and ``adjusted``
+        for the covariate.
+
+    See Also
+    --------
+    anova : The F ratio and its null distribution.
+
+    Notes
+    -----
+    Every slider is recorded, so these explorers also work without a kernel.
 
     Examples
     --------
@@ -34,21 +59,26 @@ def primer(topic: str = "likelihood", *, density: float = 1) -> Explorer:
     (-3, -1, 2, 2)
     """
     kinds = {
-        "likelihood": Likelihood,
-        "df": Freedom,
-        "interaction": Interaction,
-        "covariate": Covariate,
+        "likelihood": LikelihoodExplorer,
+        "df": DegreesOfFreedomExplorer,
+        "interaction": InteractionExplorer,
+        "covariate": CovariateExplorer,
     }
     return kinds[one_of("topic", topic, kinds)](density)
 
 
-def _handle(ax: Axes) -> Line2D:
+def _b_minus_a(pair: Floats) -> float:
+    """The difference without rounding error. Adding 0.0 turns -0.0 into 0.0."""
+    return round(float(pair[1] - pair[0]), 9) + 0.0
+
+
+def _add_handle(ax: Axes) -> Line2D:
     return ax.plot([], [], "o", color=style.CURRENT, ms=12, clip_on=False, zorder=5)[0]
 
 
-class Likelihood(Explorer):
+class LikelihoodExplorer(Explorer):
     title = "Likelihood"
-    hint = "Drag the curve's peak. Which mean makes the five stems, taken together, tallest?"
+    hint = "Drag the curve's peak. Which mean maximises the product of the five stems' heights?"
 
     def __init__(self, density: float) -> None:
         mean = controls.slider("mean μ", 7.0, 5.0, 15.0, 0.1, digits=1)
@@ -62,19 +92,19 @@ class Likelihood(Explorer):
         left.set(title="A normal curve over the data", xlim=(2, 18), ylim=(0, 0.23))
         left.set(xlabel="weight (made up)", ylabel="density")
         left.plot(weights, 0 * weights, "o", color=style.DATA, ms=7, clip_on=False, zorder=4)
-        right.set(title="Every mean's score", xlim=(5, 15), xlabel="mean μ")
+        right.set(title="Log-likelihood of each mean", xlim=(5, 15), xlabel="mean μ")
         right.set(ylabel="log-likelihood", ylim=(peak - 17, peak + 3))
         right.axvspan(low, high, color=style.BAND, lw=0)
-        right.text(best, peak - 16, "95% interval", ha="center")
+        right.text(best, peak - 16, "95% CI", ha="center")
         right.plot(means, examples.log_likelihood(means), color=style.DATA)
         (curve,) = left.plot([], [], color=style.THEORY)
         (stems,) = left.plot([], [], color=style.DATA, lw=2.5)
-        top, score = _handle(left), _handle(right)
-        self.moving(curve, stems, top, score)
+        peak_handle, loglik_handle = _add_handle(left), _add_handle(right)
+        self.moving(curve, stems, peak_handle, loglik_handle)
         self.record("mean")
         self.jump("best", mean=best)
-        self.drag(top, x="mean")
-        self.drag(score, x="mean")
+        self.drag(peak_handle, x="mean")
+        self.drag(loglik_handle, x="mean")
 
         def step() -> Readout:
             mean = self["mean"]
@@ -82,13 +112,14 @@ class Likelihood(Explorer):
             loglik = float(examples.log_likelihood(mean))
             curve.set_data(grid, examples.normal_density(grid, mean))
             stems.set_data(*segments(weights, weights, 0 * heights, heights))
-            top.set_data([mean], examples.normal_density([mean], mean))
-            score.set_data([mean], [loglik])
+            peak_handle.set_data([mean], examples.normal_density([mean], mean))
+            loglik_handle.set_data([mean], [loglik])
+            position = "inside" if low <= mean <= high else "outside"
             sentence = (
-                f"The likelihood of μ = {mean:.1f} is the product of the five stems' heights. Its "
-                f"log is {peak - loglik:.2f} below the peak. The 95% interval holds the means that "
-                f"are within {examples.DROP:.2f} of the peak, so {mean:.1f} is "
-                f"{'inside' if low <= mean <= high else 'outside'} it."
+                f"The likelihood of μ = {mean:.1f} is the product of the five stems' heights. The "
+                f"log-likelihood is {peak - loglik:.2f} below its maximum. The 95% confidence "
+                f"interval (CI) contains every μ that is within {examples.DROP:.2f} of the "
+                f"maximum, so {mean:.1f} is {position} the CI."
             )
             tiles = {"likelihood": number(heights.prod(), 2), "log-likelihood": f"{loglik:.2f}"}
             values = {"loglik": loglik, "best": best, "interval": (low, high)}
@@ -97,7 +128,7 @@ class Likelihood(Explorer):
         return step
 
 
-class Freedom(Explorer):
+class DegreesOfFreedomExplorer(Explorer):
     title = "Degrees of freedom"
     hint = "Four values must have a mean of 10. Drag the first three. Can you choose the fourth?"
     size = (6.5, 3.3)
@@ -115,9 +146,9 @@ class Freedom(Explorer):
         ax.set_xticks(at, [*names, "fourth"])
         ax.axhline(0, color=style.THEORY, lw=1)
         (stems,) = ax.plot([], [], color=style.DATA, lw=3)
-        (forced,) = ax.plot([], [], "s", color=style.DATA, ms=10)
-        handles = [_handle(ax) for _ in names]
-        self.moving(stems, forced, *handles)
+        (fourth_marker,) = ax.plot([], [], "s", color=style.DATA, ms=10)
+        handles = [_add_handle(ax) for _ in names]
+        self.moving(stems, fourth_marker, *handles)
         self.record(*names)
         for name, handle in zip(names, handles, strict=True):
             self.drag(handle, y=name, label=f"The {name} value")
@@ -126,21 +157,21 @@ class Freedom(Explorer):
             free = [self[name] for name in names]
             deviations = (*free, -sum(free))
             stems.set_data(*segments(at, at, 0 * at, np.array(deviations)))
-            for x, marker, y in zip(at, [*handles, forced], deviations, strict=True):
+            for x, marker, y in zip(at, [*handles, fourth_marker], deviations, strict=True):
                 marker.set_data([x], [y])
             first, second, third, fourth = (10 + d for d in deviations)
             sentence = (
-                f"Distances from a mean add up to 0. After {first}, {second} and {third}, the "
-                f"fourth value has to be {fourth}. Four distances have 3 degrees of freedom."
+                f"Deviations from the mean sum to 0. Given {first}, {second} and {third}, the "
+                f"fourth value must be {fourth}. So four deviations have 3 degrees of freedom."
             )
             return Readout(sentence, {"deviations": deviations})
 
         return step
 
 
-class Interaction(Explorer):
+class InteractionExplorer(Explorer):
     title = "Interaction"
-    hint = "Drag the orange dots. When does the fertiliser do the same for dry and watered plots?"
+    hint = "Drag the orange dots. When does the fertiliser's effect not depend on watering?"
     size = (6.5, 3.5)
 
     def __init__(self, density: float) -> None:
@@ -153,32 +184,32 @@ class Interaction(Explorer):
         )
 
     def draw(self, figure: Figure) -> Step:
-        ax, without = figure.subplots(), {"watered": 16, "dry": 10}
+        ax, unfertilised = figure.subplots(), {"watered": 16, "dry": 10}
         ax.set(xlim=(-0.25, 1.2), ylim=(4, 34), ylabel="mean yield (made up)")
         ax.set_xticks([0, 1], ["no fertiliser", "fertiliser"])
         lines = {
-            name: ax.plot([], [], label=name, ms=8, **look)[0]
-            for name, look in zip(without, style.SERIES, strict=False)
+            name: ax.plot([], [], label=name, ms=8, **series)[0]
+            for name, series in zip(unfertilised, style.SERIES, strict=False)
         }
         (parallel,) = ax.plot([], [], ":", color=style.MUTED, label="with no interaction")
-        handles = {name: _handle(ax) for name in without}
+        handles = {name: _add_handle(ax) for name in unfertilised}
         ax.legend(loc="upper left")
         self.moving(parallel, *lines.values(), *handles.values())
-        self.record(*without)
+        self.record(*unfertilised)
         for name, handle in handles.items():
             self.drag(handle, y=name, label=f"Fertilised, {name}")
 
         def step() -> Readout:
-            for name, start in without.items():
+            for name, start in unfertilised.items():
                 lines[name].set_data([0, 1], [start, self[name]])
                 handles[name].set_data([1], [self[name]])
-            wet, dry = (self[name] - start for name, start in without.items())
-            parallel.set_data([0, 1], [without["watered"], without["watered"] + dry])
+            wet, dry = (self[name] - start for name, start in unfertilised.items())
+            parallel.set_data([0, 1], [unfertilised["watered"], unfertilised["watered"] + dry])
             meaning = (
-                "The lines are parallel, so there is no interaction: the two effects add up."
+                "The lines are parallel, so there is no interaction: the effects are additive."
                 if wet == dry
-                else f"The difference, {wet - dry:+}, is the interaction: what the fertiliser "
-                "does depends on the water."
+                else f"The difference, {wet - dry:+}, is the interaction: the effect of the "
+                "fertiliser depends on watering."
             )
             sentence = (
                 f"The fertiliser changes the yield by {wet:+} on watered plots, and by {dry:+} on "
@@ -189,9 +220,11 @@ class Interaction(Explorer):
         return step
 
 
-class Covariate(Explorer):
+class CovariateExplorer(Explorer):
     title = "A covariate"
-    hint = "Drag diet B's lambs sideways, so that they start heavier. Which difference stays put?"
+    hint = (
+        "Drag diet B's lambs sideways, so that they start heavier. Which difference is unchanged?"
+    )
     size = (6.5, 3.7)
 
     def __init__(self, density: float) -> None:
@@ -207,12 +240,12 @@ class Covariate(Explorer):
         ax, ends = figure.subplots(), np.array([12.0, 28.0])
         ax.set(xlim=ends, ylim=(13, 47), xlabel="starting weight (made up)", ylabel="final weight")
         lines, points = [], []
-        for name, look in zip("AB", style.SERIES, strict=False):
-            lines += ax.plot([], [], ls=look["linestyle"], color=look["color"], lw=1.4)
-            points += ax.plot([], [], look["marker"], color=look["color"], label=f"diet {name}")
+        for name, series in zip("AB", style.SERIES, strict=False):
+            lines += ax.plot([], [], ls=series["linestyle"], color=series["color"], lw=1.4)
+            points += ax.plot([], [], series["marker"], color=series["color"], label=f"diet {name}")
         (gap,) = ax.plot([], [], color=style.BEST, lw=4, label="adjusted difference")
         gap.set_solid_capstyle("butt")
-        handle = _handle(ax)
+        handle = _add_handle(ax)
         ax.legend(loc="upper left")
         self.moving(*lines, *points, gap, handle)
         self.record("head_start", "effect")
@@ -226,13 +259,17 @@ class Covariate(Explorer):
                 lines[i].set_data(ends, intercepts[i] + slope * ends)
             handle.set_data([x[1].mean()], [y[1].mean()])
             gap.set_data([x[1].mean()] * 2, intercepts + slope * x[1].mean())
-            raw, adjusted = (round(float(b - a), 9) + 0 for a, b in (y.mean(axis=1), intercepts))
+            raw, adjusted = _b_minus_a(y.mean(axis=1)), _b_minus_a(intercepts)
             sentence = (
                 f"The mean final weight on diet B minus that on A is {raw:+.1f}. Between lambs "
-                f"that started at the same weight, the difference is {adjusted:+.1f}: the gap "
-                "between the lines. That is what a model with this covariate tests."
+                f"that started at the same weight, the difference is {adjusted:+.1f}: the "
+                "vertical distance between the lines. An analysis of covariance (ANCOVA) tests "
+                "this adjusted difference."
             )
-            tiles = {"plain difference": f"{raw:+.1f}", "adjusted difference": f"{adjusted:+.1f}"}
+            tiles = {
+                "unadjusted difference": f"{raw:+.1f}",
+                "adjusted difference": f"{adjusted:+.1f}",
+            }
             return Readout(sentence, {"plain": raw, "adjusted": adjusted}, tiles)
 
         return step

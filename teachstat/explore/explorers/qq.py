@@ -21,7 +21,7 @@ from teachstat.data import datasets
 from teachstat.explore import controls
 from teachstat.explore.base import Explorer, Readout, Step
 from teachstat.explore.explorers.counter import counter
-from teachstat.explore.explorers.designs import edge_note, residual_notes
+from teachstat.explore.explorers.notes import edge_note, residual_notes
 from teachstat.plots import style
 from teachstat.plots.handles import add_handle, add_rug
 from teachstat.plots.histogram import HistogramPanel, histogram_bars

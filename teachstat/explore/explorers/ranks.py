@@ -1,7 +1,8 @@
-"""Drag one observation or bend the scale: F swings, and Kruskal-Wallis holds."""
+"""The ranks explorer: how an outlier or a transformation affects F and Kruskal-Wallis."""
 
 import math
 from functools import lru_cache
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -16,23 +17,51 @@ from teachstat.core.model import Model, Sample, as_model
 from teachstat.data import datasets
 from teachstat.explore import controls
 from teachstat.explore.base import Explorer, Readout, Step
-from teachstat.explore.explorers.rank_scale import POWERS, Scale
+from teachstat.explore.explorers.power_axis import POWERS, PowerAxis
 from teachstat.plots import style
 from teachstat.plots.ladder import LadderPanel, PValueCurves
 
 _ALPHA = 0.05
-_MOST_FOR_MENUS = 500  # rows, beyond which only the slider is recorded
+_MAX_ROWS_TO_RECORD_MENUS = 500  # with more rows than this, only the slider is recorded
 
 
 def ranks(model: Sample | None = None, *, density: float = 1) -> Explorer:
-    """Explore why a rank test resists outliers and ignores transformations, and F does not.
+    """Explore why a rank test is robust to outliers and unchanged by transformations, unlike F.
+
+    Use it to compare the F test with the Kruskal-Wallis test. Lines join the values to their ranks.
+    Drag any observation, or apply a transformation, and the p-values of both tests are updated.
 
     Parameters
     ----------
     model : Model, optional
-        With groups and no covariates. By default the insect counts under sprays C, D and E.
+        A model with groups and no covariates. By default, the insect counts for sprays C, D and E.
     density : float
-        2 gives a sharper picture for a projector, and takes longer to draw.
+        The resolution of ``png()``. A value of 2 doubles its width and height in pixels.
+
+    Returns
+    -------
+    Explorer
+        Its ``controls`` are:
+
+        - ``value``: the value of the moved observation
+        - ``observation``: the position of the row to move. The menu lists the largest, a middle and
+          the smallest value of each group, and the row that was last dragged
+        - ``transformation``: ``"none"``, ``"square root"``, ``"log"``, ``"negative reciprocal"`` or
+          ``"square"``. The readout names any shift
+        - ``reset``: a button that restores the original data
+
+        Its ``values`` are ``value``, ``rank``, ``F``, ``F_pvalue``, ``H`` and ``H_pvalue``.
+
+    See Also
+    --------
+    teachstat.kruskal : The Kruskal-Wallis test.
+    robustness : The error rates of both tests, by simulation.
+
+    Notes
+    -----
+    The p-value of H is from the χ² approximation. A dragged observation stays where you leave it,
+    but choosing one from the menu restores the original data. At most 300 observations are drawn. A
+    model with blocks, units or covariates gives an error in the readout.
 
     Examples
     --------
@@ -48,22 +77,35 @@ def ranks(model: Sample | None = None, *, density: float = 1) -> Explorer:
     return RanksExplorer(as_model(model), density)
 
 
+class _Tests(NamedTuple):
+    """The F test and the Kruskal-Wallis test. For a stack of data sets, each field is an array."""
+
+    f: Any
+    f_pvalue: Any
+    h: Any
+    h_pvalue: Any
+
+    @property
+    def pvalues(self) -> Floats:
+        return np.array([self.f_pvalue, self.h_pvalue])
+
+
 class RanksExplorer(Explorer):
     title = "Values and ranks"
     hint = (
         "Drag the diamond, or any other value in the upper band, far to the right and then back "
-        "among the others. Which test notices? Then try a transformation."
+        "among the others. Which test is affected? Then try a transformation."
     )
     size = (9.0, 4.0)
     redraws = ("observation", "transformation")
 
     def __init__(self, model: Model, density: float) -> None:
         self.model = model
-        self._values = model.y.copy()  # with those that were dragged and left elsewhere
-        self._options = _observations(model)
-        self._is_grabbing = False
-        low, high, step = _reach(model.y)
-        self._scales = {name: Scale.of(model.y, low, high, step, name) for name in POWERS}
+        self._values = model.y.copy()  # includes the observations that were dragged earlier
+        self._options = _menu_options(model)
+        self._is_selecting_by_drag = False
+        low, high, step = _slider_range(model.y)
+        self._axes = {name: PowerAxis.of(model.y, low, high, step, name) for name in POWERS}
         picked = int(model.y.argmax())
         value = controls.slider("value", float(model.y[picked]), low, high, step, wide=True)
         decimals = max(0, -math.floor(math.log10(step)))
@@ -73,190 +115,207 @@ class RanksExplorer(Explorer):
             {
                 "observation": controls.choice("Move", self._options, picked),
                 "transformation": controls.choice("Transformation", list(POWERS)),
-                "reset": controls.button("Put back", "Return to the observed values"),
+                "reset": controls.button("Put back", "Restore the original data"),
             },
             density=density,
         )
-        self.on_click("reset", self._put_back)
+        self.on_click("reset", self._restore_data)
 
-    def _put_back(self) -> None:
+    def _restore_data(self) -> None:
         self._values = self.model.y.copy()
         self.controls["value"].value = float(self.model.y[self["observation"]])
         self.invalidate()
 
     def changed(self, name: str) -> None:
-        if name == "observation" and not self._is_grabbing:
-            self._put_back()
+        if name == "observation" and not self._is_selecting_by_drag:
+            self._restore_data()
 
-    def _grab(self, row: int, place: float) -> None:
-        """Drag a row to a place across the panel. The one dragged before stays where it is."""
-        model, menu, slider = self.model, self.controls["observation"], self.controls["value"]
+    def _drag_row(self, row: int, position: float) -> None:
+        """Move a row to a position on the axis. The row that was moved before stays where it is."""
+        menu, slider = self.controls["observation"], self.controls["value"]
         if row != menu.value:
-            self._values[menu.value], self._values[row] = slider.value, model.y[row]
-            options, self._is_grabbing = dict(self._options), True
-            if row not in options.values():
-                options[f"row {label(model.data.index[row])} ({number(model.y[row], 6)})"] = row
-            menu.options = list(options.items())
-            menu.value, self._is_grabbing = row, False
+            self._values[menu.value] = slider.value
+            self._values[row] = self.model.y[row]
+            self._select_row(row)
             self.invalidate()
-        value = self._scales[self["transformation"]].value_at(place)
-        slider.value = float(_on_steps(np.array(value), slider.min, slider.step))
+        value = self._axis().value_at(position)
+        slider.value = float(_round_to_step(np.array(value), slider.min, slider.step))
 
-    def _moved(self, row: int, to: float) -> Floats:
+    def _select_row(self, row: int) -> None:
+        """Select a row in the menu, adding it if necessary, without restoring the data."""
+        model, menu, options = self.model, self.controls["observation"], dict(self._options)
+        if row not in options.values():
+            options[f"row {label(model.data.index[row])} ({number(model.y[row], 6)})"] = row
+        self._is_selecting_by_drag = True
+        menu.options = list(options.items())
+        menu.value = row
+        self._is_selecting_by_drag = False
+
+    def _axis(self) -> PowerAxis:
+        return self._axes[self["transformation"]]
+
+    def _values_with(self, row: int, value: float) -> Floats:
         values = self._values.copy()
-        values[row] = to
+        values[row] = value
         return values
 
-    def _tests(self, values: Floats, transformation: str) -> Floats:
-        """F, its p-value, H and its p-value."""
-        places, groups = self._scales[transformation].place(values), self.model.groups
-        return np.array([*f_ratio(places, groups), *kruskal_h(values, groups)])
+    def _run_tests(self, values: Floats, transformation: str) -> _Tests:
+        positions, groups = self._axes[transformation].position(values), self.model.groups
+        return _Tests(*f_ratio(positions, groups), *kruskal_h(values, groups))
 
     def draw(self, figure: Figure) -> Step:
         model, slider = self.model, self.controls["value"]
-        observed = Ranking.of(model, "This explorer").ranks
+        original_ranks = Ranking.of(model, "This explorer").ranks
         model.require_variation()
         grid = np.linspace(slider.min, slider.max, int(np.clip(500_000 // model.n, 9, 145)))
 
+        # Both are cached, because every step of the slider needs them and none changes them.
         @lru_cache
-        def curves(row: int, transformation: str) -> Floats:
-            moved = np.array([self._moved(row, to) for to in grid])
-            return self._tests(moved, transformation)[[1, 3]]
+        def pvalue_curves(row: int, transformation: str) -> Floats:
+            samples = np.array([self._values_with(row, value) for value in grid])
+            return self._run_tests(samples, transformation).pvalues
 
         @lru_cache
-        def before(transformation: str) -> Floats:
-            return self._tests(model.y, transformation)
+        def original_tests(transformation: str) -> _Tests:
+            return self._run_tests(model.y, transformation)
 
-        others = int(np.count_nonzero(self._values != model.y))
-        rows, names = [self["observation"]], [self["transformation"]]
-        if model.n <= _MOST_FOR_MENUS and not others:
-            smallest = min(self._options.values(), key=model.y.__getitem__)
-            rows, names = [*rows, smallest], list(POWERS)
-            stops = np.r_[np.linspace(slider.min, slider.max, 49), model.y[rows]]
-            stops = np.where(
-                np.isin(stops, model.y), stops, _on_steps(stops, slider.min, slider.step)
-            )
-            self.record(value=np.unique(stops).tolist(), transformation=names, observation=rows)
-        else:
-            self.record("value")
-        if not others:
-            self.jump("reset", value=lambda: float(model.y[self["observation"]]))
-
+        others_moved = int(np.count_nonzero(self._values != model.y))
+        rows, transformations = self._declare_recording(others_moved)
         left, right = figure.subplots(1, 2, width_ratios=(1.7, 1))
         ladder = LadderPanel(left, model)
-        least = float(np.nanmin([curves(row, name) for row in rows for name in names]))
-        pvalues = PValueCurves(right, grid, least, _ALPHA)
+        curves = [pvalue_curves(row, name) for row in rows for name in transformations]
+        pvalues = PValueCurves(right, grid, float(np.nanmin(curves)), _ALPHA)
         right.set_xlabel(f"the moved {style.plain(model.name, most=18)}")
-        key = {"group mean": ladder.means} | pvalues.key
-        figure.legend(key.values(), key, loc="outside lower center", ncols=4, borderpad=0)
+        legend = {"group mean": ladder.means} | pvalues.key
+        figure.legend(legend.values(), legend, loc="outside lower center", ncols=4, borderpad=0)
         self.moving(*ladder.artists, *pvalues.artists)
-
-        def scale() -> Scale:
-            return self._scales[self["transformation"]]
-
-        def unmoved() -> Floats:
-            return np.where(ladder.rows == self["observation"], -1, ladder.rows)
-
-        self.drag(ladder.handle, x=("value", lambda x: scale().value_at(x)), label="The diamond")
-        self.drag(pvalues.handle, x="value", label="The moved value, under the p-values")
-        self.drag_points(
-            ladder.values, lambda i, x, _: self._grab(int(ladder.rows[i]), x), "x", "Observation"
-        )
-        self.describe(model.with_response(self._values) if others else model)
-        self.hover(ladder.values, unmoved)
-        self.hover(ladder.ranks, unmoved, "Rank")
+        self._declare_gestures(ladder, pvalues)
+        self.describe(model.with_response(self._values) if others_moved else model)
 
         def step() -> Readout:
             row, value, name = self["observation"], self["value"], self["transformation"]
-            values = self._moved(row, value)
-            now, ranked = self._tests(values, name), midranks(values)
-            if np.isnan(now).any():
+            values = self._values_with(row, value)
+            tests, new_ranks = self._run_tests(values, name), midranks(values)
+            if np.isnan(tests).any():
                 model.with_response(values).require_variation()
-            ladder.show(scale().place(values), ranked, row)
-            ladder.label(*scale().ticks)
-            pvalues.show(curves(row, name), value, now[[1, 3]])
-            return self._readout(ranked[row], observed[row], now, before(name), others)
+            ladder.show(self._axis().position(values), new_ranks, row)
+            ladder.label(*self._axis().ticks)
+            pvalues.show(pvalue_curves(row, name), value, tests.pvalues)
+            change = self._describe_change(
+                original_ranks[row], new_ranks[row], original_tests(name), tests, others_moved
+            )
+            return self._readout(change, new_ranks[row], tests)
 
         return step
 
-    def _readout(
-        self, rank: float, old_rank: float, now: Floats, before: Floats, others: int
-    ) -> Readout:
-        model, value = self.model, self["value"]
-        f, f_pvalue, h, h_pvalue = map(float, now)
-        old_value = float(model.y[self["observation"]])
-        if others:
-            sentence = (
+    def _declare_recording(self, others_moved: int) -> tuple[list[int], list[str]]:
+        """Declare what is recorded, and return the rows and transformations that it includes."""
+        model, slider = self.model, self.controls["value"]
+        if not others_moved:
+            self.jump("reset", value=lambda: float(model.y[self["observation"]]))
+        if others_moved or model.n > _MAX_ROWS_TO_RECORD_MENUS:
+            self.record("value")
+            return [self["observation"]], [self["transformation"]]
+        smallest = min(self._options.values(), key=model.y.__getitem__)
+        rows, transformations = [self["observation"], smallest], list(POWERS)
+        # Observed values stay exact, and other stops are rounded to the slider's steps.
+        stops = np.r_[np.linspace(slider.min, slider.max, 49), model.y[rows]]
+        stops = np.where(
+            np.isin(stops, model.y), stops, _round_to_step(stops, slider.min, slider.step)
+        )
+        values = np.unique(stops).tolist()
+        self.record(value=values, transformation=transformations, observation=rows)
+        return rows, transformations
+
+    def _declare_gestures(self, ladder: LadderPanel, pvalues: PValueCurves) -> None:
+        def tooltip_rows() -> Floats:  # the moved observation has none
+            return np.where(ladder.rows == self["observation"], -1, ladder.rows)
+
+        def drag_point(index: int, x: float, _y: float) -> None:
+            self._drag_row(int(ladder.rows[index]), x)
+
+        to_value = ("value", lambda position: self._axis().value_at(position))
+        self.drag(ladder.handle, x=to_value, label="The diamond")
+        self.drag(pvalues.handle, x="value", label="The moved value, under the p-values")
+        self.drag_points(ladder.values, drag_point, "x", "Observation")
+        self.hover(ladder.values, tooltip_rows)
+        self.hover(ladder.ranks, tooltip_rows, "Rank")
+
+    def _describe_change(
+        self, old_rank: float, rank: float, before: _Tests, after: _Tests, others_moved: int
+    ) -> str:
+        old_value, value = float(self.model.y[self["observation"]]), self["value"]
+        f_change = f"F goes from {number(before.f, 3)} to {number(after.f, 3)}"
+        both_change = f"{f_change}, and H from {number(before.h, 3)} to {number(after.h, 3)}."
+        if others_moved:
+            return (
                 f"This observation is at {number(value, 6)}, with rank {rank:g}, and you have also "
-                f"moved {plural(others, 'other')}. F goes from {number(before[0], 3)} to "
-                f"{number(f, 3)}, and H from {number(before[2], 3)} to {number(h, 3)}."
+                f"moved {plural(others_moved, 'other')}. {both_change}"
             )
-        elif value == old_value:
-            sentence = f"The observation is as recorded, with rank {rank:g} of {model.n}."
-        else:
-            change = (
-                f"stays {rank:g}" if rank == old_rank else f"goes from {old_rank:g} to {rank:g}"
-            )
-            sentence = (
-                f"Moved from {number(old_value, 6)} to {number(value, 6)}, its rank {change}. "
-                f"F goes from {number(before[0], 3)} to {number(f, 3)}, and H "
-                + (
-                    "is unchanged."
-                    if rank == old_rank
-                    else f"from {number(before[2], 3)} to {number(h, 3)}."
-                )
-            )
-        sentence += {
-            (True, True): " Both tests find evidence of a difference at α = 0.05.",
-            (False, True): " At α = 0.05 only Kruskal-Wallis finds evidence of a difference.",
-            (True, False): " At α = 0.05 only the F test finds evidence of a difference.",
-            (False, False): " Neither test finds evidence of a difference at α = 0.05.",
-        }[f_pvalue < _ALPHA, h_pvalue < _ALPHA]
+        if value == old_value:
+            return f"The observation has its original value, with rank {rank:g} of {self.model.n}."
+        moved = f"The observation moved from {number(old_value, 6)} to {number(value, 6)}"
+        if rank == old_rank:
+            return f"{moved}, and its rank is still {rank:g}. {f_change}, and H is unchanged."
+        return f"{moved}, and its rank from {old_rank:g} to {rank:g}. {both_change}"
+
+    def _readout(self, change: str, rank: float, tests: _Tests) -> Readout:
+        model = self.model
+        f, f_pvalue, h, h_pvalue = map(float, tests)
+        sentences = [change, _compare_tests(f_pvalue, h_pvalue)]
         if self["transformation"] != "none":
-            sentence += (
-                f" The values are on {self._scales[self['transformation']].words}. That keeps "
-                "them in order, so it changes only F."
+            sentences.append(
+                f"The values are on {self._axis().description}. The transformation does not change "
+                "their ranks, so it affects only F."
             )
         if model.groups.sizes.min() <= SMALL:
-            sentence += " H's p-value is from χ², which is rough for groups this small."
-        return Readout(
-            sentence,
-            {
-                "value": value,
-                "rank": float(rank),
-                "F": f,
-                "F_pvalue": f_pvalue,
-                "H": h,
-                "H_pvalue": h_pvalue,
-            },
-            {
-                "rank": f"{rank:g} of {model.n}",
-                "ANOVA": f"F = {number(f, 3)}\n{p_text(f_pvalue)}",
-                "Kruskal-Wallis": f"H = {number(h, 3)}\n{p_text(h_pvalue)}",
-            },
-            [Paragraph(note) for note in model.notes],
-        )
+            sentences.append("The χ² approximation to H is inaccurate for groups this small.")
+        values = {
+            "value": self["value"],
+            "rank": float(rank),
+            "F": f,
+            "F_pvalue": f_pvalue,
+            "H": h,
+            "H_pvalue": h_pvalue,
+        }
+        tiles = {
+            "rank": f"{rank:g} of {model.n}",
+            "ANOVA": f"F = {number(f, 3)}\n{p_text(f_pvalue)}",
+            "Kruskal-Wallis": f"H = {number(h, 3)}\n{p_text(h_pvalue)}",
+        }
+        notes = [Paragraph(note) for note in model.notes]
+        return Readout(" ".join(sentences), values, tiles, notes)
 
 
-def _on_steps(values: Floats, low: float, step: float) -> Floats:
+def _compare_tests(f_pvalue: float, h_pvalue: float) -> str:
+    if f_pvalue < _ALPHA and h_pvalue < _ALPHA:
+        return "Both tests are significant at α = 0.05."
+    if h_pvalue < _ALPHA:
+        return "At α = 0.05, only Kruskal-Wallis is significant."
+    if f_pvalue < _ALPHA:
+        return "At α = 0.05, only the F test is significant."
+    return "Neither test is significant at α = 0.05."
+
+
+def _round_to_step(values: Floats, low: float, step: float) -> Floats:
     return low + np.round((values - low) / step) * step
 
 
-def _reach(y: Floats) -> tuple[float, float, float]:
-    """The slider's ends and step: from just below the data to three ranges above them."""
+def _slider_range(y: Floats) -> tuple[float, float, float]:
+    """The slider's ends and step. It runs from just below the data to 3 ranges above them."""
     least, most = float(y.min()), float(y.max())
     span = most - least or abs(most) or 1.0
     step = 10.0 ** math.floor(math.log10(span / 10 * 0.999))
     if step == 10:  # so that counts in the hundreds can take every value
         step = 1.0
     low = (math.ceil(least / step) - 1) * step
-    if least >= 0 >= low:  # stay among counts, or among positive values
+    if least >= 0 >= low:  # do not extend counts or positive values to 0 or below
         low = least
     return low, low + math.ceil((most + 3 * span - low) / step) * step, step
 
 
-def _observations(model: Model) -> dict[str, int]:
-    """The largest, a middle and the smallest value in some of the groups, by row position."""
+def _menu_options(model: Model) -> dict[str, int]:
+    """Menu options: the rows of the largest, smallest and middle values, in up to 13 groups."""
     groups, top = model.groups, int(model.y.argmax())
     members = groups.split(np.arange(model.n))
     options: dict[str, int] = {}

@@ -1,4 +1,4 @@
-"""Break the conditions of the F test on purpose, and see which tests still keep their word."""
+"""The robustness explorer: the error rates of four tests when the assumptions are violated."""
 
 from dataclasses import dataclass
 from functools import lru_cache, partial
@@ -17,13 +17,13 @@ from teachstat.core.simulate.scenario import Scenario
 from teachstat.core.simulate.studies.error_rates import TESTS, rejection_rates, simulated_pvalues
 from teachstat.explore import controls
 from teachstat.explore.base import Explorer, Readout, Step
-from teachstat.explore.explorers.designs import residual_notes
+from teachstat.explore.explorers.notes import residual_notes
 from teachstat.plots.error_rates import PopulationsPanel, PValuePanel, RatesPanel
 
 _ALPHA = 0.05
 _NAMES = (*TESTS[:3], "ideal-log F")
-_LARGEST_N, _MOST_GROUPS, _LARGEST_RATIO, _MOST_SKEW = 200, 12, 1000.0, 6.0
-_PRESETS = {
+_MAX_N, _MAX_GROUPS, _MAX_RATIO, _MAX_SKEW = 200, 12, 1000.0, 6.0
+_PRESETS = {  # each button's label, and the sizes of the first and last groups
     "balanced": ("Equal sizes", 15, 15),
     "small_noisy": ("Small group noisy", 25, 5),
     "large_noisy": ("Large group noisy", 5, 25),
@@ -35,77 +35,114 @@ _STOPS = {
     "effect": (0, 1),
     "skew": (0, 3),
 }
-_MOST_RECORDED_VALUES = 5_000_000  # in one frame, which then holds the kernel for about a second
-_IDEAL = (
-    "The ideal-log F is not a test that you could run. It takes the log of each value's distance "
-    "from the population's true lower bound (the upper one, for a negative skew), which no analyst "
-    "knows. With no skew there is no bound, and it is plain F."
+_MAX_RECORDED_VALUES = 5_000_000  # one frame of this many values takes about a second
+_EXPLANATION = (
+    "Each ± is two Monte Carlo standard errors. The ideal-log F test cannot be used on real data, "
+    "because it needs the population's true lower bound (or upper bound, for negative skewness). "
+    "It is the F test on the log of each value's distance from that bound. With no skewness there "
+    "is no bound, and it is the ordinary F test."
 )
 
 
 @dataclass(frozen=True)
 class _Start:
-    """Where the sliders start, and the words that say why."""
+    """The initial values of the sliders, and a note on where they come from."""
 
     groups: int = 3
     n_first: int = 15
     n_last: int = 15
     variance_ratio: float = 1.0
     skew: float = 0.0
-    origin: str = ""
+    note: str = ""
 
     @classmethod
-    def like(cls, model: Model) -> "_Start":
-        """The nearest that the sliders come to a model's groups."""
+    def from_model(cls, model: Model) -> "_Start":
+        """The settings that are closest to a model's groups."""
         model.require_independent_rows(
             "This simulation",
-            "ts.explore.clusters shows what units do to the F test. If each unit got one "
-            "treatment, pass model.unit_means().",
+            "ts.explore.clusters shows how experimental units affect the F test. If each unit "
+            "received one treatment, pass model.unit_means().",
             blocks=True,
         )
-        groups, variances, caveat = model.groups, model.variances, ""
+        groups, variances, name = model.groups, model.variances, quoted(model.name)
+        notes = [f"The sliders started from the least and the most variable groups of {name}."]
         if (model.blocks or model.covariates) and model.has_variation:
             variances = groups.variances(model.residuals)
-            scope = "The variances are those of the residuals, but the simulation has groups alone."
-            caveat = " ".join(["", scope, *residual_notes(model)])
-        if len(groups) < 2 or not (usable := variances > 0).any():
-            reason = "needs 2 or more groups, and variation within them, to set the sliders"
-            return cls(origin=f" The model of {quoted(model.name)} {reason}.")
-        variances = np.where(usable, variances, np.nan)
-        quiet, noisy = np.nanargmin(variances), np.nanargmax(variances)
-        z = (model.residuals / groups.spread(np.sqrt(variances)))[groups.spread(usable)]
+            notes.append(
+                "The variances are those of the residuals, but the simulation is a one-way design."
+            )
+            notes.extend(residual_notes(model))
+        varies = variances > 0
+        if len(groups) < 2 or not varies.any():
+            return cls(
+                note=f"The sliders could not be set from {name}, because that needs 2 or more "
+                "groups and variation within them."
+            )
+
+        variances = np.where(varies, variances, np.nan)
+        least, most = np.nanargmin(variances), np.nanargmax(variances)
+        ratio = variances[most] / max(variances[least], variances[most] / _MAX_RATIO)
+        standardized = (model.residuals / groups.spread(np.sqrt(variances)))[groups.spread(varies)]
+        skewness, _ = skewness_and_kurtosis(standardized)
         return cls(
-            min(len(groups), _MOST_GROUPS),
-            min(int(groups.sizes[quiet]), _LARGEST_N),
-            min(int(groups.sizes[noisy]), _LARGEST_N),
-            round(
-                float(variances[noisy] / max(variances[quiet], variances[noisy] / _LARGEST_RATIO)),
-                1,
-            ),
-            round(float(np.clip(skewness_and_kurtosis(z)[0], -_MOST_SKEW, _MOST_SKEW)), 1),
-            f" The sliders started as near as they can to the least and the most variable groups "
-            f"of {quoted(model.name)}.{caveat}",
+            groups=min(len(groups), _MAX_GROUPS),
+            n_first=min(int(groups.sizes[least]), _MAX_N),
+            n_last=min(int(groups.sizes[most]), _MAX_N),
+            variance_ratio=round(float(ratio), 1),
+            skew=round(float(np.clip(skewness, -_MAX_SKEW, _MAX_SKEW)), 1),
+            note=" ".join(notes),
         )
 
 
 def robustness(
     model: Sample | None = None, *, samples: int = 5000, seed: int = 0, density: float = 1
 ) -> Explorer:
-    """Explore the real error rate and power of four tests, by simulation.
+    """Explore the actual Type I error rate and power of four tests, by simulation.
 
-    The sizes, variances and means go in even steps from the first group to the last, as in
-    `teachstat.simulate.error_rates`.
+    Use it to see how much unequal variances, unequal group sizes and skewness matter. It shows the
+    populations, each test's rejection rate ± 2 Monte Carlo standard errors, and histograms of the
+    p-values. The tests are F, Welch's test, Kruskal-Wallis and an ideal-log F.
 
     Parameters
     ----------
     model : Model, optional
-        Start from its number of groups, its skew, and the sizes and variances of its least and
-        most variable groups. By default every condition holds.
+        Sets the initial number of groups (up to 12), the skewness, and the sizes (up to 200) and
+        variance ratio (up to 1,000) of its least and most variable groups. By default, all the
+        assumptions hold.
     samples : int
-        The number of experiments for each setting.
+        The number of simulated experiments for each setting.
     seed : int
+        The seed of the random numbers.
     density : float
-        2 gives a sharper picture for a projector, and takes longer to draw.
+        The resolution of ``png()``. A value of 2 doubles its width and height in pixels.
+
+    Returns
+    -------
+    Explorer
+        Its ``controls`` are:
+
+        - ``variance_ratio``, ``skew``, ``effect``: as in `teachstat.simulate.error_rates`
+        - ``groups``, ``n_first``, ``n_last``: the number of groups, and the first and last sizes
+        - ``balanced``, ``small_noisy``, ``large_noisy``: buttons that set those sizes to 15 and 15,
+          25 and 5, and 5 and 25
+        - ``resample``: a button that uses new random numbers
+
+        Its ``values`` are ``sizes``; ``measures``, which is ``"size"`` or ``"power"``; and
+        ``rates`` and ``errors`` (one standard error) by test, where the ideal-log F is called
+        ``"transformed F"``.
+
+    See Also
+    --------
+    teachstat.simulate.error_rates : The same simulation, as a table.
+    teachstat.welch : A test that allows for unequal variances.
+
+    Notes
+    -----
+    The sizes, variances and means change in even steps from the first group to the last. The
+    ideal-log F test uses the population's true lower bound, so it cannot be used on real data.
+
+    For a model with blocks or covariates, the variances are those of its residuals. A model with
+    units raises DataError. A setting that simulates more than 5 million values is not recorded.
 
     Examples
     --------
@@ -116,28 +153,28 @@ def robustness(
     >>> explorer.values["rates"]["F"] > 0.15
     True
     """
-    start = _Start() if model is None else _Start.like(as_model(model))
+    start = _Start() if model is None else _Start.from_model(as_model(model))
     return RobustnessExplorer(start, whole("samples", samples, 100), whole("seed", seed), density)
 
 
 class RobustnessExplorer(Explorer):
     title = "How robust is the F test?"
     hint = (
-        "Raise the variance ratio, which makes the last group the noisy one. Then press Small "
-        "group noisy. When the means are equal, a test should reject in 5% of experiments, and "
-        "its histogram of p-values should be flat."
+        "Increase the variance ratio, which gives the last group the largest variance. Then press "
+        "Small group noisy, which makes that group the smallest. When the true means are equal, a "
+        "test should reject in 5% of experiments, and its histogram of p-values should be flat."
     )
     size = (9.0, 4.9)
     redraws = ("groups",)
 
     def __init__(self, start: _Start, samples: int, seed: int, density: float) -> None:
-        self.origin, self.samples, self.seed = start.origin, samples, seed
+        self.origin, self.samples, self.seed = start.note, samples, seed
         slider = partial(controls.slider, live=False, digits=1)
         ratio, largest = start.variance_ratio, max(60, start.n_first, start.n_last)
         super().__init__(
             {
                 "variance_ratio": slider("Variance ratio", ratio, 1.0, max(25.0, ratio), 0.5),
-                "skew": slider("Skewness", start.skew, min(0.0, start.skew), _MOST_SKEW, 0.1),
+                "skew": slider("Skewness", start.skew, min(0.0, start.skew), _MAX_SKEW, 0.1),
             },
             {
                 "n_first": slider("First group's n", start.n_first, 2, largest),
@@ -153,30 +190,32 @@ class RobustnessExplorer(Explorer):
             },
             density=density,
         )
-        self.on_click("resample", lambda: setattr(self, "seed", self.seed + 1))
+        self.on_click("resample", self._resample)
+
+    def _resample(self) -> None:
+        self.seed += 1
 
     def draw(self, figure: Figure) -> Step:
         rows = figure.add_gridspec(2, height_ratios=(1.1, 1))
         upper, lower = figure.add_subfigure(rows[0]), figure.add_subfigure(rows[1])
         left, right = upper.subplots(1, 2)
-        populations, summary = (
-            PopulationsPanel(left, self["groups"]),
-            RatesPanel(right, _NAMES, _ALPHA),
-        )
+        populations = PopulationsPanel(left, self["groups"])
+        summary = RatesPanel(right, _NAMES, _ALPHA)
         left.set_title("Populations, and one sample")
         right.set_title("How often each test rejects")
         histograms = []
         for ax, name in zip(lower.subplots(1, len(_NAMES)), _NAMES, strict=True):
-            histograms.append(PValuePanel(ax, _ALPHA))
-            ax.set(title=name, ylabel="" if histograms[1:] else "experiments")
-            self.moving(*histograms[-1].artists)
+            histogram = PValuePanel(ax, _ALPHA)
+            ax.set(title=name, ylabel="" if histograms else "experiments")
+            self.moving(*histogram.artists)
+            histograms.append(histogram)
         self.moving(*populations.artists, *summary.artists)
         for name, (_, first, last) in _PRESETS.items():
             self.jump(name, n_first=first, n_last=last)
         self.describe([f"simulated values of group {i + 1}" for i in range(self["groups"])])
         self.hover(populations.sample, lambda: populations.codes, "Simulated value")
 
-        @lru_cache(maxsize=8)
+        @lru_cache(maxsize=8)  # the current setting is shown again after each slice of recording
         def simulate(seed: int, *sizes: int, **settings: Any) -> tuple[Scenario, Floats]:
             scenario = Scenario.of(sizes, **settings)
             return scenario, simulated_pvalues(scenario, self.samples, seed)
@@ -185,40 +224,44 @@ class RobustnessExplorer(Explorer):
             sizes = np.linspace(self["n_first"], self["n_last"], self["groups"]).round().tolist()
             settings = {name: self[name] for name in ("variance_ratio", "skew", "effect")}
             scenario, pvalues = simulate(self.seed, *sizes, **settings)
-            self.record(**_STOPS if sum(sizes) * self.samples <= _MOST_RECORDED_VALUES else {})
+            if sum(sizes) * self.samples <= _MAX_RECORDED_VALUES:
+                self.record(**_STOPS)
+            else:
+                self.record()  # too slow to record
             rates, errors = rejection_rates(pvalues, _ALPHA)
             populations.show(scenario, scenario.draw(1, np.random.default_rng(self.seed))[0])
             summary.show(rates, errors)
-            for histogram, own in zip(histograms, pvalues, strict=True):
-                histogram.show(own)
+            for histogram, test_pvalues in zip(histograms, pvalues, strict=True):
+                histogram.show(test_pvalues)
             return self._readout(scenario.groups.sizes.tolist(), rates, errors)
 
         return step
 
     def _readout(self, sizes: list[int], rates: Floats, errors: Floats) -> Readout:
-        measures = "power" if self["effect"] else "size"
-        shown = listing(map(str, sizes)) if len(sizes) <= 3 else f"{sizes[0]} to {sizes[-1]}"
-        sentence = (
-            f"In {self.samples:,} simulated experiments with {len(sizes)} groups of "
-            f"{sizes[0] if sizes[0] == sizes[-1] else shown}"
-        )
+        sentences = [
+            f"These are {self.samples:,} simulated experiments with {len(sizes)} groups of "
+            f"{_describe_sizes(sizes)}."
+        ]
         if self["effect"]:
             best = int(rates.argmax())
-            sentence += (
-                f", the means differ, so each rate is a power. The highest is {rates[best]:.1%}, "
-                f"for {_NAMES[best]}. Power counts only if the size is right: check with no effect."
+            sentences.append(
+                f"The true means differ, so each rejection rate is a test's power. The highest is "
+                f"{rates[best]:.1%}, for {_NAMES[best]}. Compare power only among tests with the "
+                "correct Type I error rate: set the effect to 0 to check."
             )
         else:
-            sentence += ", the means are equal, so to find that they differ is a false alarm. "
-            sentence += _verdict(rates)
+            sentences.append("The true means are equal, so every rejection is a Type I error.")
+            sentences.extend(_judge_error_rates(rates))
         if self["skew"] and self["variance_ratio"] > 1:
-            sentence += (
-                " Skewed groups with unequal variances differ in their ranks and logs even when "
+            sentences.append(
+                "Skewed groups with unequal variances differ in their ranks and logs even when "
                 "their means are equal."
             )
+        if self.origin:
+            sentences.append(self.origin)
         values = {
             "sizes": sizes,
-            "measures": measures,
+            "measures": "power" if self["effect"] else "size",
             "rates": dict(zip(TESTS, rates.tolist(), strict=True)),
             "errors": dict(zip(TESTS, errors.tolist(), strict=True)),
         }
@@ -226,18 +269,24 @@ class RobustnessExplorer(Explorer):
             f"{name} rejects": f"{rate:.1%}\n± {2 * error:.1%}"
             for name, rate, error in zip(_NAMES, rates, errors, strict=True)
         }
-        margins = "Each ± is two standard errors of the simulation."
-        return Readout(sentence + self.origin, values, tiles, [Paragraph(f"{margins} {_IDEAL}")])
+        return Readout(" ".join(sentences), values, tiles, [Paragraph(_EXPLANATION)])
 
 
-def _verdict(rates: Floats) -> str:
-    """Which tests are outside α/2 to 3α/2, the liberal criterion of Bradley (1978)."""
-    parts = [
-        f"{words}: {listing(name for name, out in zip(_NAMES, outside, strict=True) if out)}."
-        for words, outside in (
-            ("Too many false alarms (over 7.5%)", rates > 1.5 * _ALPHA),
-            ("Too few (under 2.5%)", rates < 0.5 * _ALPHA),
-        )
-        if outside.any()
-    ]
-    return " ".join(parts) or "All four tests stay between 2.5% and 7.5%."
+def _describe_sizes(sizes: list[int]) -> str:
+    if sizes[0] == sizes[-1]:
+        return str(sizes[0])
+    if len(sizes) <= 3:
+        return listing(map(str, sizes))
+    return f"{sizes[0]} to {sizes[-1]}"
+
+
+def _judge_error_rates(rates: Floats) -> list[str]:
+    """Name the tests whose rates are outside α/2 to 3α/2: Bradley's (1978) liberal criterion."""
+    too_high = [name for name, rate in zip(_NAMES, rates, strict=True) if rate > 1.5 * _ALPHA]
+    too_low = [name for name, rate in zip(_NAMES, rates, strict=True) if rate < 0.5 * _ALPHA]
+    sentences = []
+    if too_high:
+        sentences.append(f"The error rate is too high (over 7.5%) for {listing(too_high)}.")
+    if too_low:
+        sentences.append(f"The error rate is too low (under 2.5%) for {listing(too_low)}.")
+    return sentences or ["All four error rates are between 2.5% and 7.5%."]

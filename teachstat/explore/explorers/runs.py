@@ -34,7 +34,7 @@ from teachstat.data import datasets
 from teachstat.explore import controls
 from teachstat.explore.base import Explorer, Readout, Step
 from teachstat.explore.explorers.counter import counter
-from teachstat.explore.explorers.designs import residual_notes
+from teachstat.explore.explorers.notes import residual_notes
 from teachstat.explore.explorers.runs_words import about_groups, about_run, about_tests
 from teachstat.plots import style
 from teachstat.plots.runs import RunsNullPanel, RunsPanel, null_extent

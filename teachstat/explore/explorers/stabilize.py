@@ -1,4 +1,4 @@
-"""Move c and b over the map of Bartlett's M, and watch the groups' variances even out."""
+"""The stabilize explorer: choose the transformation that makes the variances most equal."""
 
 import math
 from dataclasses import replace
@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from teachstat.core.arrays import Floats
 from teachstat.core.counts.goodness import tail_area
 from teachstat.core.display import Paragraph
+from teachstat.core.display.messages import Message
 from teachstat.core.display.wording import evidence, label, number
 from teachstat.core.errors import DataError, one_of
 from teachstat.core.model import Model, Sample, as_model
@@ -18,7 +19,7 @@ from teachstat.core.transforms.stabilizing.landscape import FAMILIES, Landscape
 from teachstat.data import datasets
 from teachstat.explore import controls
 from teachstat.explore.base import Explorer, Readout, Step
-from teachstat.explore.explorers.designs import edge_note, pooling_notes
+from teachstat.explore.explorers.notes import edge_note, require_simple_groups
 from teachstat.plots.landscape import GroupsPanel, LandscapePanel
 
 # For each family, the control that sets each of its parameters.
@@ -28,7 +29,7 @@ _SLIDERS = {
     "beall": {"c": "c"},
     "anscombe": {"c": "c", "b": "divisor"},
 }
-_KEY = (
+_EXPLANATION = (
     "Bartlett's M measures how unequal the groups' variances are, and r is the correlation "
     "between their means and their variances."
 )
@@ -37,16 +38,47 @@ _KEY = (
 def stabilize(
     model: Sample | None = None, family: str = "power", max_r: float = 0.1, *, density: float = 1
 ) -> Explorer:
-    """Explore the transformations that even out the variances of counts.
+    """Explore variance-stabilising transformations for counts.
+
+    Use it to see how `teachstat.stabilize` chooses a transformation. Drag a marker over a contour
+    plot of Bartlett's M. The shaded region is where the correlation r between the group means and
+    variances is smaller in size than `max_r`.
 
     Parameters
     ----------
     model : Model, optional
-        Counts in groups. By default the insect sprays.
-    family, max_r
-        As for `teachstat.stabilize`. The family can be changed in the explorer.
+        Counts in groups. By default, the insect sprays.
+    family : {"power", "log", "beall", "anscombe"}
+        The initial family of transformations, as for `teachstat.stabilize`.
+    max_r : float
+        The largest acceptable size of r.
     density : float
-        2 gives a sharper picture for a projector, and takes longer to draw.
+        The resolution of ``png()``. A value of 2 doubles its width and height in pixels.
+
+    Returns
+    -------
+    Explorer
+        Its ``controls`` are:
+
+        - ``b``: the power
+        - ``c``: the constant
+        - ``divisor``: Anscombe's b
+        - ``family``: as above
+        - ``best``, ``log``, ``sqrt``: buttons for the result of `teachstat.stabilize`, for log(x +
+          1), and for √(x + 3/8)
+
+        Its ``values`` are ``c``, ``M``, ``r``, ``pvalue``, ``feasible``, ``best_M`` and ``best_c``.
+        A family that has the parameter b also gives ``b`` and ``best_b``.
+
+    See Also
+    --------
+    teachstat.stabilize : Find the best transformation.
+    boxcox : Choose a power by likelihood, for any design.
+
+    Notes
+    -----
+    A model with blocks, units or separate slopes gives an error in the readout. A covariate with a
+    common slope is ignored, and the readout says so.
 
     Examples
     --------
@@ -64,8 +96,8 @@ def stabilize(
 class StabilizeExplorer(Explorer):
     title = "Stabilising the variance"
     hint = (
-        "Drag the orange dot into the green strip, where the variances neither rise nor fall with "
-        "the means. Then follow the strip to where they are most alike, and M is lowest."
+        "Drag the orange dot into the green strip, where the variances are uncorrelated with the "
+        "means. Then follow the strip to the lowest M, where the variances are most equal."
     )
     size = (9.0, 3.7)
     redraws = ("family",)
@@ -74,7 +106,8 @@ class StabilizeExplorer(Explorer):
         self.model, self.max_r = model, max_r
         self._fits: dict[str, Stabilized] = {}
         self._notes: list[str] = []
-        self._maps: dict[str, tuple[Floats, Floats]] = {}
+        # M and r over each family's grid. They are kept, because switching back would be slow.
+        self._surfaces: dict[str, tuple[Floats, Floats]] = {}
         families = {member.formula: name for name, member in FAMILIES.items()}
         super().__init__(
             {
@@ -84,58 +117,62 @@ class StabilizeExplorer(Explorer):
             },
             {
                 "family": controls.choice("family", families, family),
-                "best": controls.button("Best", "Jump to the least M with a small r"),
-                "log": controls.button("log(x + 1)", "Jump to the usual choice"),
-                "sqrt": controls.button("√(x + 3/8)", "Jump to the choice for Poisson counts"),
+                "best": controls.button("Best", "The smallest M with a small r"),
+                "log": controls.button("log(x + 1)", "The usual choice for counts"),
+                "sqrt": controls.button("√(x + 3/8)", "The usual choice for Poisson counts"),
             },
             density=density,
         )
-        self.controls["divisor"].readout_format = ".1e"  # 0.00000100 would run into the next label
-        self.on_click("best", lambda: self._jump(self["family"], **self._fit().params))
+        self.controls["divisor"].readout_format = ".1e"  # 0.00000100 would overlap the next label
+        self.on_click("best", lambda: self._select(self["family"], **self._fit().params))
         self.on_click(
-            "log", lambda: self._jump("log" if self["family"] == "log" else "power", c=1, b=0)
+            "log", lambda: self._select("log" if self["family"] == "log" else "power", c=1, b=0)
         )
-        self.on_click("sqrt", lambda: self._jump("power", c=3 / 8, b=0.5))
+        self.on_click("sqrt", lambda: self._select("power", c=3 / 8, b=0.5))
 
     def _fit(self) -> Stabilized:
-        if (family := self["family"]) not in self._fits:
-            self._notes = pooling_notes(self.model, "ts.explore.boxcox allows for the design.")
+        family = self["family"]
+        if family not in self._fits:
+            self._notes = require_simple_groups(
+                self.model, "ts.explore.boxcox allows for the design."
+            )
             self._fits[family] = search(self.model, family, self.max_r)
         return self._fits[family]
 
-    def _follow(self, landscape: Landscape) -> None:
-        """Show the family's sliders, each over the range that the search covers."""
+    def _set_up_sliders(self, landscape: Landscape) -> None:
+        """Show the family's sliders, with the ranges that `teachstat.stabilize` searches."""
         sliders = _SLIDERS[self["family"]]
         for name in ("b", "divisor"):
             controls.show(self.controls[name], name in sliders.values())
         for axis in landscape.axes(self["family"]):
             controls.set_range(self.controls[sliders[axis.name]], axis.low, axis.high)
 
-    def _jump(self, family: str, **params: float) -> None:
+    def _select(self, family: str, **params: float) -> None:
         self.controls["family"].value = family
-        self._follow(Landscape(self.model))
+        self._set_up_sliders(Landscape(self.model))
         for parameter, name in _SLIDERS[family].items():
             self.controls[name].value = params[parameter]
 
     def draw(self, figure: Figure) -> Step:
         family, fit, landscape = self["family"], self._fit(), Landscape(self.model)
-        self._follow(landscape)
-        if family not in self._maps:
-            self._maps[family] = landscape.survey(family)
+        self._set_up_sliders(landscape)
+        if family not in self._surfaces:
+            self._surfaces[family] = landscape.survey(family)
 
         left, right = figure.subplots(1, 2, width_ratios=(1.4, 1))
+        # The limit on r does not apply to two groups, whose r is always ±1.
         limit = fit.max_r if fit.df > 1 and fit.max_r < 1 else None
         chart = LandscapePanel(
-            left, landscape.axes(family), *self._maps[family], limit, (fit.params, fit.M)
+            left, landscape.axes(family), *self._surfaces[family], limit, (fit.params, fit.M)
         )
         groups = GroupsPanel(right, landscape.df)
-        right.set_title("The groups, transformed")
+        right.set_title("Transformed groups")
         self.moving(*chart.artists, *groups.artists)
         self.record(*_SLIDERS[family].values())
         self._declare(chart, groups, landscape)
         notes = [*landscape.notes, *self._notes]
-        if np.ptp(self._maps[family][0]) < 0.01:
-            notes.append("No choice in this family changes M for these values.")
+        if np.ptp(self._surfaces[family][0]) < 0.01:
+            notes.append("For these values, every transformation in this family gives the same M.")
 
         def step() -> Readout:
             params = {parameter: self[name] for parameter, name in _SLIDERS[family].items()}
@@ -146,13 +183,17 @@ class StabilizeExplorer(Explorer):
             chart.show(params, m)
             groups.show(means, variances, r)
             readout = _readout(params, m, r, fit, limit)
-            extra = [Paragraph(f"{_KEY} {edge_note(np.size(groups.above.get_xdata()), 'group')}")]
-            return replace(readout, sentence=" ".join([readout.sentence, *notes]), extra=extra)
+            extra = [
+                Paragraph(f"{_EXPLANATION} {edge_note(np.size(groups.above.get_xdata()), 'group')}")
+            ]
+            return replace(
+                readout, sentence=Message.joined([readout.sentence, *notes]), extra=extra
+            )
 
         return step
 
     def _declare(self, chart: LandscapePanel, groups: GroupsPanel, landscape: Landscape) -> None:
-        """The handle, the tooltips, and the buttons that stay in this family."""
+        """Declare the handle, the tooltips, and the buttons that do not change the family."""
         family, model = self["family"], self.model
         sliders = _SLIDERS[family]
         self.drag(chart.marker, x="c", y=sliders.get("b"))
@@ -178,20 +219,26 @@ class StabilizeExplorer(Explorer):
 def _readout(
     params: dict[str, float], m: float, r: float, fit: Stabilized, limit: float | None
 ) -> Readout:
-    pvalue, inside = tail_area(m, fit.df), limit is None or abs(r) < limit
+    pvalue = tail_area(m, fit.df)
+    is_feasible = limit is None or abs(r) < limit
     name = FAMILIES[fit.family].make(**params).describe(fit.original.name)
-    is_straight = fit.family == "power" and params["b"] == 1
-    scale = "With b = 1, which changes no variance," if is_straight else f"After {name}"
-    sentence = f"{scale} there is {evidence(pvalue, 'of unequal variances')}."
-    if not inside:
-        sentence += f" The variances {'rise' if r > 0 else 'fall'} with the means (r = {r:.2f})."
+    is_linear = fit.family == "power" and params["b"] == 1
+    scale = "With b = 1 (no transformation)" if is_linear else f"After {name}"
+    sentences = [f"{scale}, Bartlett's test gives {evidence(pvalue, 'of unequal variances')}."]
+    if not is_feasible:
+        trend = "increase" if r > 0 else "decrease"
+        sentences.append(f"The variances {trend} as the means increase (r = {r:.2f}).")
     elif limit is not None:
-        sentence += f" Their correlation with the means is within ±{limit:g}."
+        sentences.append(f"The correlation between the variances and means is within ±{limit:g}.")
     if limit is not None and not fit.feasible:
-        sentence += f" Nothing in this family has |r| < {limit:g}; the star marks the least M."
-    if pvalue > 0.05 and not is_straight:
-        sentence += " The scale was chosen to suit these data, so that test is too lenient."
-    values = {**params, "M": m, "r": r, "pvalue": pvalue, "feasible": inside}
+        sentences.append(
+            f"No transformation in this family has |r| < {limit:g}. The star marks the smallest M."
+        )
+    if pvalue > 0.05 and not is_linear:
+        sentences.append(
+            "This p-value is too large, because the transformation was chosen from the same data."
+        )
+    values = {**params, "M": m, "r": r, "pvalue": pvalue, "feasible": is_feasible}
     values |= {"best_M": fit.M, **{f"best_{key}": value for key, value in fit.params.items()}}
     tiles = {
         "Bartlett's M": number(round(m, 4), 3),
@@ -199,4 +246,4 @@ def _readout(
         "best M": number(round(fit.M, 4), 3),
         **{f"best {key}": number(value, 3) for key, value in fit.params.items()},
     }
-    return Readout(sentence, values, tiles)
+    return Readout(" ".join(sentences), values, tiles)

@@ -1,4 +1,4 @@
-"""Bend the response with any family's sliders, and watch the residuals change shape."""
+"""The transforms explorer: how each family of transformations changes the residuals."""
 
 import math
 from collections.abc import Callable
@@ -27,7 +27,7 @@ from teachstat.core.transforms.search import loglik_of, scaled_values
 from teachstat.data import datasets
 from teachstat.explore import controls
 from teachstat.explore.base import Explorer, Readout, Step
-from teachstat.explore.explorers.designs import edge_note, residual_notes
+from teachstat.explore.explorers.notes import edge_note, residual_notes
 from teachstat.plots import style
 from teachstat.plots.handles import add_rug
 from teachstat.plots.histogram import HistogramPanel
@@ -36,8 +36,8 @@ from teachstat.plots.qq import QQPanel
 from teachstat.plots.thinning import thin_rows
 
 _EDGES = np.linspace(-4, 4, 21)  # of the histograms, in standard deviations
-_MOST_FOR_CURVES = 5000  # rows
-_KEY = "The log-likelihood is measured from the green line, the highest that this family reaches."
+_MAX_ROWS_FOR_CURVES = 5000  # rows
+_EXPLANATION = "The log-likelihood is shown relative to this family's maximum (green line)."
 
 
 def transforms(
@@ -49,18 +49,47 @@ def transforms(
 ) -> Explorer:
     """Explore every family of transformations to normality.
 
-    A slider's name in ``controls`` is its family's and its parameter's: ``"modulus.lmbda"``.
+    Use it when a power transformation is not enough. Drag each parameter along its log-likelihood,
+    and see the transformation's curve, the histogram of the residuals before and after, and their
+    QQ plot.
 
     Parameters
     ----------
     model : Model or numbers, optional
-        By default the waits between Old Faithful's eruptions, which have two modes.
-    family : str, optional
-        The one to open on. By default Box-Cox, or Yeo-Johnson if a value is 0 or less.
+        By default, the waiting times between Old Faithful's eruptions. They are bimodal, so no
+        power can make them normal.
+    family : str or Family subclass, optional
+        The initial family. By default Box-Cox, or Yeo-Johnson if any value is 0 or less.
     shift : float
-        Added to the response for Box-Cox. It can be changed in the explorer.
+        The initial constant that is added to the response for Box-Cox.
     density : float
-        2 gives a sharper picture for a projector, and takes longer to draw.
+        The resolution of ``png()``. A value of 2 doubles its width and height in pixels.
+
+    Returns
+    -------
+    Explorer
+        Its ``controls`` are:
+
+        - ``family``: selects the family, and shows its sliders
+        - ``FAMILY.PARAMETER``, such as ``box-cox.lmbda``: one parameter. Its range depends on the
+          data, and includes the maximum likelihood estimate
+        - ``fit``, ``reset``: buttons that set the maximum likelihood estimates, or the defaults
+        - ``shift``: as above
+
+        Its ``values`` are ``family``, ``params``, ``loglik``, ``best_loglik``, ``skewness``,
+        ``kurtosis``, ``shapiro`` and ``shapiro_pvalue``.
+
+    See Also
+    --------
+    teachstat.normalize : Fit one family.
+    teachstat.compare_transforms : Compare the fits of all the families.
+    boxcox : The Box-Cox family alone, for any design.
+
+    Notes
+    -----
+    Each log-likelihood curve holds the other parameters at their current values. With more than
+    5,000 rows, a family with several parameters shows the handles without the curves. Blocks and
+    separate slopes are included in the model. A model with units gives an error in the readout.
 
     Examples
     --------
@@ -80,8 +109,9 @@ def transforms(
 class TransformsExplorer(Explorer):
     title = "Transformations to normality"
     hint = (
-        "Drag an orange dot to bend the curve. Where it is steep it spreads values out, and where "
-        "it is flat it packs them together. Can you make the bars normal? Then try another family."
+        "Drag an orange dot to change the transformation. It spreads values out where its curve is "
+        "steep, and moves them together where it is flat. Can you make the residuals normal? Then "
+        "try another family."
     )
     size = (9.0, 4.8)
     redraws = ("family", "shift")
@@ -98,14 +128,14 @@ class TransformsExplorer(Explorer):
         super().__init__(
             {
                 "family": controls.choice("Family", list(self.declared), first.name),
-                "fit": controls.button("Fit", "Move the sliders to the highest likelihood"),
-                "reset": controls.button("Reset", "Move the sliders back to where they began"),
+                "fit": controls.button("Fit", "Set the maximum likelihood estimates"),
+                "reset": controls.button("Reset", "Restore the default parameters"),
                 "shift": controls.entry("shift", shift),
             },
             sliders,
             density=density,
         )
-        self.on_click("fit", lambda: self._move(self._fit().transform.params))
+        self.on_click("fit", lambda: self._set_sliders(self._fit().transform.params))
         self.on_click("reset", self._reset)
 
     def changed(self, name: str) -> None:
@@ -116,7 +146,7 @@ class TransformsExplorer(Explorer):
         family = self["family"]
         return {name: self.controls[f"{family}.{name}"] for name in self.declared[family]}
 
-    def _move(self, values: dict[str, float]) -> None:
+    def _set_sliders(self, values: dict[str, float]) -> None:
         for name, slider in self._sliders().items():
             slider.value = values[name]
 
@@ -130,155 +160,183 @@ class TransformsExplorer(Explorer):
 
     def _reset(self) -> None:
         self._fit()
-        self._move(self._defaults())
+        self._set_sliders(self._defaults())
 
     def _defaults(self) -> dict[str, float]:
         return {name: float(default) for name, (_, default, _) in self._ranges().items()}
 
     def _fit(self) -> TransformFit:
-        """The chosen family's best member. Finding it also sets up the family's sliders."""
+        """The chosen family's maximum likelihood fit. The first call also sets up its sliders."""
         family = self["family"]
         if family not in self._fits:
             self.model.require_independent_rows(
                 "The likelihood in this explorer",
-                "ts.explore.boxcox allows for units. If each unit got one treatment, you can also "
-                "pass model.unit_means().",
+                "ts.explore.boxcox allows for units. If each unit received one treatment, you can "
+                "also pass model.unit_means().",
                 blocks=True,
             )
             shift = self["shift"] if family == "box-cox" else 0
             fit = self._fits[family] = normalize(self.model, family, shift=shift)
             for name, (low, _, high) in self._ranges().items():
                 best = fit.transform.params[name]
-                _cover(self._sliders()[name], self.declared[family][name], low, high, best)
+                _set_slider_range(
+                    self._sliders()[name], self.declared[family][name], low, high, best
+                )
             self._reset()
         return self._fits[family]
 
     def draw(self, figure: Figure) -> Step:
-        model, sliders = self.model, self._sliders()
-        for name, control in self.controls.items():
-            if "." in name:
-                controls.show(control, control in sliders.values())
-        controls.show(self.controls["shift"], self["family"] == "box-cox")
+        model = self.model
+        self._show_family_controls()
         fit = self._fit()
-
         upper, lower = figure.subfigures(2, 1, squeeze=False, height_ratios=(1, 2))[:, 0]
-        show_likelihoods = self._draw_tracks(upper, fit)
+        show_likelihoods = self._draw_likelihoods(upper, fit)
         left, middle, right = lower.subplots(1, 3, width_ratios=(1.1, 1.1, 0.9))
+
+        # The data, and the curve of the transformation.
         grid = np.linspace(model.y.min(), model.y.max(), 120)
-        points = np.concatenate([model.y, grid])
         data = _draw_data(left, model, grid)
         (curve,) = left.plot([], [], color=style.CURRENT, lw=2.5)
-        bars = _bars(model.residuals)
-        histogram = HistogramPanel(
-            middle, (-4, 4), max(0.7, 1.25 * bars.max()), "standardised residual"
-        )
-        before = middle.stairs(bars, _EDGES, color=style.MUTED, lw=1.5, ls="--")
-        key = {
-            "the data": data,
-            "your curve": curve,
+        left.set_title("The transformation")
+
+        # The residuals, as histograms and as a QQ plot.
+        densities = _histogram_densities(model.residuals)
+        top = max(0.7, 1.25 * densities.max())
+        histogram = HistogramPanel(middle, (-4, 4), top, "standardised residual")
+        before = middle.stairs(densities, _EDGES, color=style.MUTED, lw=1.5, ls="--")
+        middle.set_title("Histogram of residuals")
+        qq = QQPanel(right, model.n, ylabel="")
+        right.set_title("Normal QQ plot")
+        legend = {
+            "data": data,
+            "transformation": curve,
             "before": before,
             "after": histogram.bars,
             "normal": histogram.artists[-1],
         }
-        lower.legend(key.values(), key, loc="outside lower center", ncols=5, borderpad=0)
-        qq = QQPanel(right, model.n, ylabel="")
-        left.set_title("The data and the curve")
-        middle.set_title("Densities")
-        right.set_title("Normal residuals?")
+        lower.legend(legend.values(), legend, loc="outside lower center", ncols=5, borderpad=0)
+
         self.moving(curve, *histogram.artists, before, *qq.artists)
-        names = {name: f"{self['family']}.{name}" for name in sliders}
-        self.record(*names.values())
+        control_names = {name: f"{self['family']}.{name}" for name in self._sliders()}
+        self.record(*control_names.values())
         for button, params in (("fit", fit.transform.params), ("reset", self._defaults())):
-            self.jump(button, **{control: params[name] for name, control in names.items()})
+            self.jump(button, **{control: params[name] for name, control in control_names.items()})
         rows = thin_rows(model.residuals)
         self.describe(model)
         self.hover(add_rug(left, model.y[rows]), rows)
         self.hover(qq.dots.points, lambda: qq.rows, "Point of the QQ plot")
+        data_and_grid = np.concatenate([model.y, grid])  # transformed together, to share one scale
 
         def step() -> Readout:
-            chosen = {name: self[control] for name, control in names.items()}
-            z, log_slopes = scaled_values(replace(fit.transform, **chosen), points)
-            z, heights = z[: model.n], z[model.n :]
-            if not (np.isfinite(z).all() and (e := model.design.residuals(z)).std() > 1e-14):
+            chosen = {name: self[control] for name, control in control_names.items()}
+            transformed, log_slopes = scaled_values(replace(fit.transform, **chosen), data_and_grid)
+            z, curve_values = transformed[: model.n], transformed[model.n :]
+            residuals = _residuals_if_valid(model, z)
+            if residuals is None:
                 raise DataError("These settings are too extreme to compute. Press Reset or Fit.")
-            curve.set_data(grid, (heights - z.mean()) / z.std())
-            histogram.show(_bars(e), _EDGES)
-            qq.show(e)
-            loglik = loglik_of(e, log_slopes[: model.n])
+            curve.set_data(grid, (curve_values - z.mean()) / z.std())
+            histogram.show(_histogram_densities(residuals), _EDGES)
+            qq.show(residuals)
+            loglik = loglik_of(residuals, log_slopes[: model.n])
             show_likelihoods(chosen, loglik)
-            beyond = int(np.sum(abs(standardized(e)) > right.get_ylim()[1]))
-            notes = " ".join([_KEY, *residual_notes(model), edge_note(beyond, "residual")])
-            return replace(_readout(fit, chosen, e, loglik), extra=[Paragraph(notes)])
+            off_scale = int(np.sum(abs(standardized(residuals)) > right.get_ylim()[1]))
+            notes = " ".join(
+                [_EXPLANATION, *residual_notes(model), edge_note(off_scale, "residual")]
+            )
+            return replace(_readout(fit, chosen, residuals, loglik), extra=[Paragraph(notes)])
 
         return step
 
-    def _draw_tracks(
+    def _show_family_controls(self) -> None:
+        for family, parameters in self.declared.items():
+            for name in parameters:
+                controls.show(self.controls[f"{family}.{name}"], family == self["family"])
+        controls.show(self.controls["shift"], self["family"] == "box-cox")
+
+    def _draw_likelihoods(
         self, figure: SubFigure, fit: TransformFit
     ) -> Callable[[dict[str, float], float], None]:
-        """For each parameter, the likelihood along it, with the others held where they are."""
-        model, sliders, tracks = self.model, self._sliders(), {}
-        # With several parameters the curves change at every step, which large data cannot afford.
-        count = 41 if len(sliders) == 1 else 15 if model.n <= _MOST_FOR_CURVES else 0
+        """Draw a log-likelihood plot for each parameter, and return a function to update them."""
+        model, sliders = self.model, self._sliders()
 
-        @lru_cache(maxsize=5000)
-        def height(*params: tuple[str, float]) -> float:
+        @lru_cache(maxsize=5000)  # a slider's own curve stays the same while that slider moves
+        def relative_loglik(*params: tuple[str, float]) -> float:
             z, log_slopes = scaled_values(replace(fit.transform, **dict(params)), model.y)
-            if not (np.isfinite(z).all() and (e := model.design.residuals(z)).std() > 1e-14):
+            residuals = _residuals_if_valid(model, z)
+            if residuals is None:
                 return math.nan
-            return loglik_of(e, log_slopes) - fit.loglik
+            return loglik_of(residuals, log_slopes) - fit.loglik
 
-        depth = float(np.fmax(12, -1.6 * height(*self._defaults().items())))
-        for ax, (name, slider) in zip(
-            figure.subplots(1, len(sliders), squeeze=False)[0], sliders.items(), strict=True
-        ):
-            is_log, ends = hasattr(slider, "base"), (slider.min, slider.max)
-            limits = (10 ** ends[0], 10 ** ends[1]) if is_log else ends
+        depth = float(np.fmax(12, -1.6 * relative_loglik(*self._defaults().items())))
+        axes = figure.subplots(1, len(sliders), squeeze=False)[0]
+        tracks = {}
+        for ax, (name, slider) in zip(axes, sliders.items(), strict=True):
+            is_log = hasattr(slider, "base")
+            limits = (10**slider.min, 10**slider.max) if is_log else (slider.min, slider.max)
             track = LikelihoodTrack(ax, limits, is_log, depth)
-            ax.set_title(f"Likelihood along {slider.description}")
-            tracks[name] = track, track.grid(count, *[fit.transform.params[name]] * bool(count))
+            ax.set_title(f"Likelihood of {slider.description}")
+            if len(sliders) == 1:
+                grid = track.grid(41, fit.transform.params[name])
+            elif model.n <= _MAX_ROWS_FOR_CURVES:
+                grid = track.grid(15, fit.transform.params[name])
+            else:  # the other parameters' curves change at every step, which would be too slow
+                grid = track.grid(0)
+            tracks[name] = track, grid
             self.moving(*track.artists)
             self.drag(track.handle, x=f"{self['family']}.{name}")
 
         def show(chosen: dict[str, float], loglik: float) -> None:
             for name, (track, grid) in tracks.items():
-                heights = np.array([height(*(chosen | {name: x}).items()) for x in grid.tolist()])
-                place = np.searchsorted(grid, chosen[name])  # the curve goes through the handle
+                settings = (chosen | {name: x} for x in grid.tolist())
+                logliks = np.array([relative_loglik(*params.items()) for params in settings])
+                # Insert the current value, so that the curve passes through the handle.
                 x, y = chosen[name], loglik - fit.loglik
-                track.show(np.insert(grid, place, x), np.insert(heights, place, y), x, y)
+                index = np.searchsorted(grid, x)
+                track.show(np.insert(grid, index, x), np.insert(logliks, index, y), x, y)
 
         return show
 
 
+def _residuals_if_valid(model: Model, z: Floats) -> Floats | None:
+    """The residuals of transformed values, or None if they overflow or have no variation."""
+    if not np.isfinite(z).all():
+        return None
+    residuals = model.design.residuals(z)
+    return residuals if residuals.std() > 1e-14 else None
+
+
 def _slider(label: str, logarithmic: bool) -> widgets.Widget:
-    """A slider whose range `_cover` will set."""
+    """A slider whose range `_set_slider_range` will set."""
     if logarithmic:
         return controls.log_slider(label, 1.0, 0.0, 1.0, 0.01)
     return controls.slider(label, 0.0, 0.0, 1.0, 0.01)
 
 
-def _cover(slider: widgets.Widget, p: Parameter, low: float, high: float, best: float) -> None:
-    """Give a slider its parameter's range, stretched to reach the best value."""
+def _set_slider_range(
+    slider: widgets.Widget, p: Parameter, low: float, high: float, best: float
+) -> None:
+    """Give a slider its parameter's range, extended if necessary to include the best value."""
     if p.is_logarithmic:
         controls.set_range(slider, math.log10(min(low, best)), math.log10(max(high, best)))
         return
     low, high = min(low, best), max(high, best)
     digits = -math.floor(math.log10((high - low) / 200))
     step = 10.0**-digits
-    # Steps count from the low end, so a round one gives round values.
+    # Steps are counted from the low end, so round that end, unless it would stop being positive.
     round_low = math.floor(low / step + 1e-9) * step
     controls.set_range(slider, low if round_low <= 0 < low else min(round_low, low), high)
     slider.step = step
     slider.readout_format = f".{max(digits, 0)}f" if digits <= 6 else ".2e"
 
 
-def _bars(residuals: Floats) -> Floats:
-    # Rounded, or noise would pick the bar of a residual that lies on an edge, as 0 does.
+def _histogram_densities(residuals: Floats) -> Floats:
+    # Round first, so that rounding error does not decide the bin of a residual on a bin edge.
     counts = np.histogram(standardized(residuals).round(9), _EDGES)[0]
     return counts / (len(residuals) * np.diff(_EDGES))
 
 
 def _draw_data(ax: Axes, model: Model, grid: Floats) -> Artist:
-    """The response's histogram along the floor, and the straight line that would change nothing."""
+    """Draw the response's histogram along the x axis, and the line of no transformation."""
     y, bins = model.y, min(25, math.isqrt(model.n) + 2)
     counts = np.histogram((y - grid[0]) / np.ptp(y), bins)[0]
     edges = np.linspace(grid[0], grid[-1], bins + 1)
@@ -289,9 +347,11 @@ def _draw_data(ax: Axes, model: Model, grid: Floats) -> Artist:
     return ax.stairs(heights, edges, baseline=-4, fill=True, fc=style.BAND, ec=style.MUTED, lw=1)
 
 
-def _readout(fit: TransformFit, chosen: dict[str, float], e: Floats, loglik: float) -> Readout:
-    skewness, kurtosis = map(float, skewness_and_kurtosis(e))
-    w, pvalue = shapiro_wilk(e)
+def _readout(
+    fit: TransformFit, chosen: dict[str, float], residuals: Floats, loglik: float
+) -> Readout:
+    skewness, kurtosis = map(float, skewness_and_kurtosis(residuals))
+    w, pvalue = shapiro_wilk(residuals)
     values = {
         "family": fit.family,
         "params": chosen,
@@ -308,19 +368,22 @@ def _readout(fit: TransformFit, chosen: dict[str, float], e: Floats, loglik: flo
         "kurtosis (normal: 3)": f"{kurtosis:.2f}",
         "Shapiro-Wilk W": f"{w:.3f}",
     }
-    gap = fit.loglik - loglik
-    place = (
-        f"This is the best that the {fit.family} family can do."
-        if gap < 0.05
-        else f"The log-likelihood is {number(gap, 3)} below the {fit.family} family's best."
-    )
-    sentence = (
-        f"{place} There is {evidence(pvalue, 'against normality')}. Once a curve is picked to fit "
-        "the data, that test rejects far too rarely."
-    )
-    if fit.spiked:
-        sentence += (
-            " Do not trust this family's best: its likelihood is high mainly because the curve is "
-            "extremely steep at a few of the values."
+    shortfall = fit.loglik - loglik
+    if shortfall < 0.05:
+        comparison = f"This is the maximum likelihood fit of the {fit.family} family."
+    else:
+        comparison = (
+            f"The log-likelihood is {number(shortfall, 3)} below the maximum for the {fit.family} "
+            "family."
         )
-    return Readout(sentence, values, tiles)
+    sentences = [
+        comparison,
+        f"The Shapiro-Wilk test gives {evidence(pvalue, 'against normality')}.",
+        "That test rejects far too rarely when the transformation is chosen from the same data.",
+    ]
+    if fit.spiked:
+        sentences.append(
+            "Do not trust the best fit of this family. Its likelihood is high mainly because the "
+            "transformation is extremely steep at a few of the values."
+        )
+    return Readout(" ".join(sentences), values, tiles)

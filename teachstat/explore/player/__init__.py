@@ -1,1 +1,4 @@
-"""From a matplotlib figure to geometry, and the JavaScript that paints it in the browser."""
+"""Converts a matplotlib figure to geometry, which the JavaScript in ``js/`` paints in a browser.
+
+docs/writing-explorers.md defines the terms: mark, scene, frame, stop, recording and version.
+"""

@@ -1,9 +1,9 @@
-"""What can be dragged, picked and pointed at, and where it is in each frame."""
+"""The points and areas that the user can drag, click or point at, and their tooltips."""
 
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -11,62 +11,72 @@ from matplotlib.collections import Collection
 
 from teachstat.core.display.wording import label, number
 from teachstat.core.model import Model
-from teachstat.explore.player.codec import Mark, mark, rounded
+from teachstat.explore.player.codec import Mark, make_mark, quantize
 from teachstat.explore.player.scene import Scene
 from teachstat.plots.thinning import MOST_POINTS, thin_rows
 
-Link = str | tuple[str, Callable[[float], float]]
-_SAMPLES = 129  # of a control's value along an axis
+# The control that a drag sets: its name, or its name and a function from coordinate to value.
+DragBinding = str | tuple[str, Callable[[float], float]]
+_SCALE_POINTS = 129  # the number of points along an axis at which a control's value is tabulated
+_MAX_TEXT_TOOLTIPS = 10 * MOST_POINTS
 
 
-def now(source: Any) -> Any:
-    """The value itself, or what a function returns for the present frame."""
-    return source() if callable(source) else source
+def resolve(value: Any) -> Any:
+    """Call `value` if it is a function, which gives a value for the current frame."""
+    return value() if callable(value) else value
 
 
 @dataclass
 class Gesture:
-    """One thing that the reader can do with the points of `artist`, or with areas on an Axes."""
+    """One way to interact with the points of `artist`, or with rectangular areas of an Axes.
 
-    kind: str  # "drag", "move", "pick" or "hover"
+    The kinds ``"drag"``, ``"move"``, ``"pick"`` and ``"hover"`` come from the explorer's methods
+    `drag`, `drag_points`, `pick` and `hover`. Each optional field applies to the kinds beside it.
+    """
+
+    kind: Literal["drag", "move", "pick", "hover"]
     artist: Any
     label: str
-    links: Mapping[str, Link] = field(default_factory=dict)  # drag: the control for x, for y
+    bindings: Mapping[str, DragBinding] = field(default_factory=dict)  # drag: for "x" and "y"
     along: str = ""  # move: "x", "y" or "xy"
     action: Callable[..., object] | None = None  # move, pick
     control: str | None = None  # pick
     values: Sequence[Any] | None = None  # pick
-    sides: Any = None  # pick
+    areas: Any = None  # pick: rows of left, right, bottom and top
     rows: Any = None  # hover
 
     @property
-    def can_rescale(self) -> bool:
-        """Whether a step may change what a drag's coordinates mean."""
-        is_converted = any(not isinstance(link, str) for link in self.links.values())
-        return is_converted or bool(self.links and self.artist.axes.get_animated())
+    def scales_can_change(self) -> bool:
+        """Whether `scales` can differ from one frame to the next."""
+        if not self.bindings:
+            return False
+        has_conversion = any(not isinstance(binding, str) for binding in self.bindings.values())
+        return has_conversion or self.artist.axes.get_animated()
 
-    def data_at(self, shares: Any) -> np.ndarray:
-        """The data coordinates at these shares of the axes' width and height."""
+    def data_at(self, fractions: Any) -> np.ndarray:
+        """The data coordinates at these fractions of the width and height of the axes."""
         ax = self.artist.axes
-        return ax.transData.inverted().transform(ax.transAxes.transform(shares))
+        return ax.transData.inverted().transform(ax.transAxes.transform(fractions))
 
     def scales(self, controls: Mapping[str, Any]) -> dict[str, Any]:
-        """For each direction of a drag, its control's positions from one end to the other."""
-        shares = np.linspace(0, 1, _SAMPLES)
-        data, scales = self.data_at(np.column_stack([shares, shares])), {}
-        for axis, link in self.links.items():
-            name, convert = (link, float) if isinstance(link, str) else link
-            values = [float(convert(x)) for x in data[:, "xy".index(axis)].tolist()]
-            if base := getattr(controls[name], "base", None):
-                values = [math.log(max(value, 1e-300), base) for value in values]
-            scales[axis] = {"control": name, "positions": np.nan_to_num(values).tolist()}
+        """For each direction of a drag, a table of the control's position along that axis."""
+        fractions = np.linspace(0, 1, _SCALE_POINTS)
+        coordinates = self.data_at(np.column_stack([fractions, fractions]))
+        scales = {}
+        for axis, binding in self.bindings.items():
+            name, convert = (binding, float) if isinstance(binding, str) else binding
+            positions = [float(convert(x)) for x in coordinates[:, "xy".index(axis)].tolist()]
+            base = getattr(controls[name], "base", None)
+            if base:  # the position of a log slider is the exponent of its value
+                positions = [math.log(max(value, 1e-300), base) for value in positions]
+            scales[axis] = {"control": name, "positions": np.nan_to_num(positions).tolist()}
         return scales
 
-    def spots(self) -> np.ndarray:
-        """The points, or two corners of each area, in display coordinates."""
+    def points(self) -> np.ndarray:
+        """The artist's points, or two opposite corners of each area, in display coordinates."""
         artist = self.artist
-        if self.sides is not None:
-            sides = np.reshape(np.asarray(now(self.sides), dtype=float), (-1, 4))
+        if self.areas is not None:
+            sides = np.reshape(np.asarray(resolve(self.areas), dtype=float), (-1, 4))
             return artist.transData.transform(sides[:, [0, 3, 1, 2]].reshape(-1, 2))
         if not artist.get_visible():
             return np.empty((0, 2))
@@ -76,18 +86,19 @@ class Gesture:
 
 
 @dataclass
-class Script:
-    """What an explorer's `draw` has declared."""
+class Declarations:
+    """Everything that one call of an explorer's `draw` has declared."""
 
     moving: list[Artist] = field(default_factory=list)
-    recorded: Mapping[str, Sequence[Any] | None] = field(default_factory=dict)  # chosen stops
-    jumps: dict[str, dict[str, Any]] = field(default_factory=dict)
-    played: dict[str, float] = field(default_factory=dict)
+    # For each recorded control, the values to record, or None for all of its values.
+    recorded: Mapping[str, Sequence[Any] | None] = field(default_factory=dict)
+    jumps: dict[str, dict[str, Any]] = field(default_factory=dict)  # the values each button sets
+    play_seconds: dict[str, float] = field(default_factory=dict)  # between the steps of a slider
     gestures: list[Gesture] = field(default_factory=list)
-    described: Any = ()
+    tooltip_source: Any = ()
 
-    def fixed_jumps(self) -> dict[str, dict[str, Any]]:
-        """The jumps that need no step to know where they go."""
+    def constant_jumps(self) -> dict[str, dict[str, Any]]:
+        """The jumps whose values are constants, not functions."""
         return {
             button: values
             for button, values in self.jumps.items()
@@ -95,41 +106,44 @@ class Script:
         }
 
 
-class Tips:
-    """The words for each observation that can be pointed at. Of very many, the extreme ones."""
+class Tooltips:
+    """The tooltip of each observation. In a large model, only rows kept by `thin_rows` have one."""
 
     def __init__(self, source: Model | Sequence[str]) -> None:
         self.source = source
         if isinstance(source, Model):
-            self._rows = thin_rows(source.residuals)
-            self.words = tuple(_observations(source, self._rows))
+            rows = thin_rows(source.residuals)
+            self.texts = tuple(_describe_rows(source, rows))
         else:
-            self._rows = np.arange(min(len(source), 10 * MOST_POINTS))
-            self.words = tuple(map(str, source[: len(self._rows)]))
-        self._places = np.full(self._rows.max(initial=0) + 2, -1, dtype=np.int16)
-        self._places[self._rows] = np.arange(len(self._rows))
+            rows = np.arange(min(len(source), _MAX_TEXT_TOOLTIPS))
+            self.texts = tuple(map(str, source[: len(rows)]))
+        # The last entry is always −1. It serves for row −1 and for every row beyond the table.
+        self._indices = np.full(rows.max(initial=0) + 2, -1, dtype=np.int16)
+        self._indices[rows] = np.arange(len(rows))
 
-    def places(self, rows: Any) -> np.ndarray:
-        """Where each row's words are, or −1."""
-        return self._places[np.minimum(np.asarray(rows, dtype=int), len(self._places) - 1)]
+    def indices(self, rows: Any) -> np.ndarray:
+        """The index in `texts` of each row's tooltip, or −1 for a row that has none."""
+        return self._indices[np.minimum(np.asarray(rows, dtype=int), len(self._indices) - 1)]
 
 
-def _observations(model: Model, rows: np.ndarray) -> list[str]:
-    names = [
-        f"{model.group_name}: {label(name)}\n" * bool(model.by) for name in model.groups.labels
+def _describe_rows(model: Model, rows: np.ndarray) -> list[str]:
+    group_lines = [
+        f"{model.group_name}: {label(name)}\n" if model.by else "" for name in model.groups.labels
     ]
     parts = zip(model.data.index[rows], model.groups.codes[rows], model.y[rows], strict=True)
     return [
-        f"row {label(row)}\n{names[code]}{model.name}: {number(y, 6)}" for row, code, y in parts
+        f"row {label(row)}\n{group_lines[code]}{model.name}: {number(y, 6)}"
+        for row, code, y in parts
     ]
 
 
-def targets(gestures: Sequence[Gesture], scene: Scene, tips: Tips) -> list[Mark]:
-    """Marks that are not painted: each gesture's spots, and the rows that they stand for."""
+def target_marks(gestures: Sequence[Gesture], scene: Scene, tooltips: Tooltips) -> list[Mark]:
+    """Invisible marks that give each gesture's points, and the tooltip index of each point."""
     marks = []
-    for place, gesture in enumerate(gestures):
-        marks.append(mark(rounded(scene.recorder.pixels(gesture.spots())), spots=place))
+    for index, gesture in enumerate(gestures):
+        points = scene.renderer.to_pixels(gesture.points())
+        marks.append(make_mark(quantize(points), pointsOf=index))
         if gesture.kind == "hover":
-            rows = range(len(marks[-1][1]) // 2) if gesture.rows is None else now(gesture.rows)
-            marks.append(mark(tips.places(rows), rows=place))
+            rows = range(len(points)) if gesture.rows is None else resolve(gesture.rows)
+            marks.append(make_mark(tooltips.indices(rows), rowsOf=index))
     return marks

@@ -1,4 +1,4 @@
-"""The player's source as one script, and the HTML that carries it into a notebook or a page."""
+"""Bundles the player's JavaScript, and writes the HTML that embeds it in a notebook or a page."""
 
 import base64
 import html
@@ -12,7 +12,7 @@ from typing import Any
 from PIL import Image
 
 from teachstat.core.display import Picture, escape
-from teachstat.explore.player.session import Message
+from teachstat.explore.player.session import PlayerMessage
 from teachstat.plots.canvas import compact
 
 _FOLDER = Path(__file__).parent / "js"
@@ -37,62 +37,68 @@ main {{ max-width: {width}px; margin: auto }}
 
 @cache
 def joined(entry: Path) -> str:
-    """A module and all that it imports, in one scope: so no two modules may share a name."""
+    """A JavaScript module and all its imports as one script.
+
+    The modules share one scope, so no two of them may define the same top-level name.
+    """
     sources: dict[Path, str] = {}
 
     def add(path: Path) -> None:
         source = path.read_text(encoding="utf-8")
         for relative in _IMPORT.findall(source):
-            if (needed := (path.parent / relative).resolve()) not in sources:
-                add(needed)
+            imported = (path.parent / relative).resolve()
+            if imported not in sources:
+                add(imported)
         sources[path] = re.sub(r"^export (?!default)", "", _IMPORT.sub("", source), flags=re.M)
 
     add(entry)
-    return _squeezed("\n".join(sources.values()))
+    return _minify("\n".join(sources.values()))
 
 
 def script(name: str) -> str:
-    """One of the player's entry points, joined."""
+    """The script for one of the player's entry points in ``js/``."""
     return joined(_FOLDER / f"{name}.js")
 
 
 @cache
 def stylesheet() -> str:
     """The player's CSS."""
-    return _squeezed((_FOLDER / "player.css").read_text(encoding="utf-8")).replace("\n", " ")
+    return _minify((_FOLDER / "player.css").read_text(encoding="utf-8")).replace("\n", " ")
 
 
-def _squeezed(source: str) -> str:
+def _minify(source: str) -> str:
+    """Remove comments, indentation and blank lines."""
     return "\n".join(filter(None, map(str.strip, _COMMENT.sub("", source).splitlines())))
 
 
-def in_json(message: Message) -> dict[str, Any]:
-    """A message with its bytes as text."""
+def to_json(message: PlayerMessage) -> dict[str, Any]:
+    """A message with its binary parts in base 64."""
     content, parts = message
     return content | {name: base64.b64encode(part).decode() for name, part in parts.items()}
 
 
-def small(png: bytes) -> bytes:
-    """A picture with few enough colours to be saved in a notebook."""
+def reduce_colours(png: bytes) -> bytes:
+    """Reduce a PNG to 48 colours, which makes it small enough to save in a notebook."""
     return compact(Image.open(io.BytesIO(png)), 48)
 
 
-def fragment(about: dict[str, Any], message: Message, sentence: str, png: bytes | None) -> str:
-    """HTML that plays by itself, and shows a picture wherever scripts may not run.
+def fragment(info: dict[str, Any], message: PlayerMessage, sentence: str, png: bytes | None) -> str:
+    """HTML that contains a player, and shows `png` wherever scripts cannot run.
 
-    With no picture it is a draft, which will be written again.
+    Without `png` it is a draft, which is replaced when the recording is ready.
     """
-    about = about | {"isDraft": png is None}
-    data = json.dumps([about, in_json(message), stylesheet()], separators=(",", ":"))
+    info = info | {"isDraft": png is None}
+    data = json.dumps([info, to_json(message), stylesheet()], separators=(",", ":"))
+    # Escape the characters that an HTML parser or MathJax would interpret.
     data = re.sub("[<>&$]", lambda found: f"\\u{ord(found[0]):04x}", data)
-    picture = Picture(png, f"{about['title']}. {sentence}").html() if png else ""
+    picture = Picture(png, f"{info['title']}. {sentence}").html() if png else ""
     return (
-        f'<div class="teachstat-explorer" data-output="{about["output"]}">'
-        f"<div><b>{escape(about['title'])}</b><br>{picture}<p>{escape(sentence)}</p></div>"
+        f'<div class="teachstat-explorer" data-output="{info["output"]}">'
+        f"<div><b>{escape(info['title'])}</b><br>{picture}<p>{escape(sentence)}</p></div>"
         f"<script>(() => {{\n{script('output')}\nopenOutput(...{data});\n}})()</script></div>"
     )
 
 
-def whole_page(about: dict[str, Any], body: str) -> str:
-    """A page that needs no other file."""
-    return _PAGE.format(title=html.escape(about["title"]), width=about["width"], body=body)
+def standalone_page(info: dict[str, Any], body: str) -> str:
+    """A complete HTML page that needs no other file."""
+    return _PAGE.format(title=html.escape(info["title"]), width=info["width"], body=body)

@@ -1,91 +1,126 @@
-"""The frames for every position of the recorded controls, or for as many as a budget allows."""
+"""The frames for all combinations of the recorded controls, or for as many as a budget allows."""
 
 import math
+import os
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import product
 
+from teachstat.core.errors import DataError
 from teachstat.explore.player.codec import Frame, pack
 
-SAVED_BYTES = 120_000  # for a reel that a notebook keeps
-MOST_BYTES = 600_000
+MAX_SAVED_BYTES = 120_000  # for a recording that is saved in a notebook
+MAX_BYTES = 600_000
 MOST_FRAMES = 2500
-_MOST_NUMBERS = 1_500_000  # more would take too long to pack
+_MAX_NUMBERS = 1_500_000  # more would take too long to pack
+_DEFAULT_SECONDS = 1.5  # leaves time to pack the recording and finish the cell within 2 s
+_SECONDS_VARIABLES = ("TEACHSTAT_RECORDING_SECONDS", "TEACHSTAT_REEL_SECONDS")  # in priority order
 
 
-class Reel:
-    """A grid of frames that gets finer a stop at a time, and so can be cut short at any moment.
+def seconds_per_cell() -> float:
+    """How long a notebook cell may spend on recording. An environment variable can set this."""
+    for name in _SECONDS_VARIABLES:
+        if name in os.environ:
+            try:
+                return float(os.environ[name])
+            except ValueError:
+                raise DataError(f"{name} must be a number, not {os.environ[name]!r}.") from None
+    return _DEFAULT_SECONDS
 
-    `stops` lists each control's values, the most wanted first. `shoot` makes the frame for a
-    value of each. The controls gain stops evenly, or `in_turn`. In turn, each control after the
-    first has all its stops or only one, and no stop stands in for a value near it.
+
+class Recording:
+    """A grid of frames that is refined one stop at a time, so it is usable whenever it is halted.
+
+    Parameters
+    ----------
+    stops : mapping
+        For each control, the values to record, in order of priority.
+    make_frame : callable
+        Takes a value for each control, and returns the frame.
+    sequential : bool
+        By default the controls gain stops at the same rate. If true, each control gets all its
+        stops before the next one starts. Each control after the first then has either all its
+        stops or only one, and its frames are shown only for exactly those values.
     """
 
     def __init__(
         self,
         stops: Mapping[str, Sequence[float]],
-        shoot: Callable[[Mapping[str, float]], Frame],
-        in_turn: bool = False,
+        make_frame: Callable[[Mapping[str, float]], Frame],
+        sequential: bool = False,
     ) -> None:
-        self.seconds = 0.0
+        self.seconds_spent = 0.0
         self.is_complete = False
-        self._stops, self._shoot, self._in_turn = stops, shoot, in_turn
-        self._exact = list(stops)[1:] if in_turn else []
+        self._stops, self._make_frame, self._sequential = stops, make_frame, sequential
+        self._exact_controls = list(stops)[1:] if sequential else []
         self._frames: dict[tuple[float, ...], Frame] = {}
-        self._grids: list[list[int]] = []  # how many stops of each control, in each finished grid
-        self._work = self._refine()
+        self._grids: list[list[int]] = []  # for each finished grid, each control's number of stops
+        self._recorder = self._record_frames()
 
-    def _refine(self) -> Iterator[None]:
-        counts, stops, numbers = [1] * len(self._stops), list(self._stops.values()), 0
-        wanted, growing = [own[:1] for own in stops], 0
+    def _record_frames(self) -> Iterator[None]:
+        """Record the frames from coarse to fine, and yield after each one."""
+        stops = list(self._stops.values())
+        counts = [1] * len(stops)  # how many stops of each control are in the grid
+        pending = [values[:1] for values in stops]  # record every combination of these next
+        current, total_size = 0, 0  # `current` is the control that gained the last stop
         while True:
-            for setting in product(*wanted):
-                frame = self._shoot(dict(zip(self._stops, setting, strict=True)))
+            for setting in product(*pending):
+                frame = self._make_frame(dict(zip(self._stops, setting, strict=True)))
                 self._frames[setting] = frame
-                numbers += frame.weight
+                total_size += frame.size
                 yield
-            if not (self._in_turn and growing) or counts[growing] == len(stops[growing]):
+            needs_all_stops = self._sequential and current > 0
+            if not needs_all_stops or counts[current] == len(stops[current]):
                 self._grids.append(counts.copy())
-            unfinished = [i for i, own in enumerate(stops) if counts[i] < len(own)]
-            if not unfinished or len(self._frames) >= MOST_FRAMES or numbers >= _MOST_NUMBERS:
+
+            unfinished = [i for i, values in enumerate(stops) if counts[i] < len(values)]
+            if not unfinished or len(self._frames) >= MOST_FRAMES or total_size >= _MAX_NUMBERS:
                 return
-            growing = unfinished[0] if self._in_turn else min(unfinished, key=counts.__getitem__)
-            wanted = [own[:count] for own, count in zip(stops, counts, strict=True)]
-            wanted[growing] = [stops[growing][counts[growing]]]
-            counts[growing] += 1
+
+            # Add one stop to one control, and combine it with the stops of the others.
+            current = unfinished[0] if self._sequential else min(unfinished, key=counts.__getitem__)
+            pending = [values[:count] for values, count in zip(stops, counts, strict=True)]
+            pending[current] = [stops[current][counts[current]]]
+            counts[current] += 1
 
     def advance(self, seconds: float) -> None:
-        """Record for about this long."""
+        """Record more frames, for about this many seconds."""
         start = time.perf_counter()
-        for _ in self._work:
+        for _ in self._recorder:
             if time.perf_counter() - start >= seconds:
                 break
         else:
             self.is_complete = True
-        self.seconds += time.perf_counter() - start
+        self.seconds_spent += time.perf_counter() - start
 
     def covers(self, values: Mapping[str, float]) -> bool:
-        """Whether the reel is still of use with the controls at these values."""
+        """Whether the recording has a frame to show when the controls have these values."""
         counts = dict(zip(self._stops, self._grids[-1], strict=True)) if self._grids else {}
         return all(
             any(math.isclose(values[name], stop) for stop in self._stops[name][: counts.get(name)])
-            for name in self._exact
+            for name in self._exact_controls
         )
 
-    def pack(self, most_bytes: int = MOST_BYTES) -> bytes | None:
-        """The finest grid that fits in `most_bytes`; None if none has two frames and fits."""
-        most_frames = math.inf
+    def pack(self, max_bytes: int = MAX_BYTES) -> bytes | None:
+        """The finest grid that fits in `max_bytes`, or None if none with 2 or more frames fits."""
+        max_frames = math.inf
         for grid in reversed(self._grids[1:]):
-            if math.prod(grid) > most_frames:
+            if math.prod(grid) > max_frames:
                 continue
-            counts = zip(self._stops.items(), grid, strict=True)
-            # The first control runs fastest, so that neighbouring frames differ little.
-            stops = [(name, sorted(own[:count])) for (name, own), count in counts][::-1]
-            frames = [self._frames[each[::-1]] for each in product(*(own for _, own in stops))]
-            packed = pack(frames, stops=stops, exact=self._exact)
-            if len(packed) <= most_bytes:
+            packed = self._pack_grid(grid)
+            if len(packed) <= max_bytes:
                 return packed
-            # A coarser grid packs less well, frame for frame.
-            share = most_bytes / len(packed)
-            most_frames = len(frames) * (share if self._in_turn else (0.9 * share) ** 1.3)
+            # Estimate how many frames will fit. A coarser grid needs more bytes for each frame.
+            fraction = max_bytes / len(packed)
+            if not self._sequential:
+                fraction = (0.9 * fraction) ** 1.3
+            max_frames = math.prod(grid) * fraction
         return None
+
+    def _pack_grid(self, grid: Sequence[int]) -> bytes:
+        counts = zip(self._stops.items(), grid, strict=True)
+        # Reversed, so that the first control varies fastest and consecutive frames are similar.
+        stops = [(name, sorted(values[:count])) for (name, values), count in counts][::-1]
+        settings = product(*(values for _, values in stops))
+        frames = [self._frames[setting[::-1]] for setting in settings]
+        return pack(frames, stops=stops, exactControls=self._exact_controls)

@@ -1,4 +1,4 @@
-"""What stands still in a figure, as panels that a narrow screen can rearrange."""
+"""The parts of a figure that do not move, divided into panels that a narrow screen can stack."""
 
 import base64
 from collections.abc import Iterator, Sequence
@@ -12,115 +12,133 @@ from matplotlib.figure import Figure, FigureBase
 from matplotlib.legend import Legend
 from PIL import Image
 
-from teachstat.explore.player.codec import Mark, mark
-from teachstat.explore.player.recorder import Inexpressible, Recorder
+from teachstat.explore.player.codec import Mark, make_mark, quantize
+from teachstat.explore.player.renderer import GeometryRenderer, UnsupportedArtistError
 from teachstat.plots.canvas import DPI, compact
 
-_PAD = 7  # pixels around a panel, for ticks and for markers on its edge
-_WIDEST_LEGEND = 330  # pixels that fit beside a phone's y axis
-_MOST_NUMBERS = 200_000  # in one artist; a picture of more is smaller and quicker
+_PADDING = 7  # pixels around a panel, for ticks and for markers on its edge
+_MAX_LEGEND_WIDTH = 330  # the pixels that fit beside the y axis on a phone
+_MAX_NUMBERS = 200_000  # for an artist with more coordinates, an image is smaller and faster
+_IMAGE_DENSITY = 2
 
 
 class Scene:
-    """The `marks` of everything that does not move, and the `panels` that they belong to.
+    """The `marks` of everything that does not move, and the `panels` that contain them.
 
-    A panel has an ``outer`` box. One that is a plot also has the ``inner`` box of its axes. Each
-    entry in a figure's legend, or in a wide one, is a panel of its own.
+    Every panel has an ``outer`` box. A plot's panel also has the ``inner`` box of its axes. Each
+    entry of a figure's legend, or of a wide legend, is a separate panel, so the legend can wrap.
     """
 
     def __init__(self, figure: Figure) -> None:
-        self.figure, self.recorder = figure, Recorder(figure)
+        self.figure, self.renderer = figure, GeometryRenderer(figure)
         self.panels: list[dict[str, Any]] = []
         self.marks: list[Mark] = []
-        self._places: dict[Artist, int] = {}
-        for part in sorted(_parts(figure), key=lambda part: not isinstance(part, Axes)):
-            if isinstance(part, Axes):
-                self._add_plot(part)
-            elif isinstance(part, Legend):
-                self._add_legend(part)
-            elif not part.get_animated():
-                self._add_loose([part])
+        self._panel_of_axes: dict[Artist, int] = {}
+        axes_first = sorted(_children(figure), key=lambda child: not isinstance(child, Axes))
+        for child in axes_first:
+            if isinstance(child, Axes):
+                self._add_plot(child)
+            elif isinstance(child, Legend):
+                self._add_legend(child)
+            elif not child.get_animated():
+                self._add_panel([child])
 
     def panel_of(self, artist: Artist) -> int:
-        """The panel that an artist is drawn in, or −1 if it is in none."""
-        return self._places.get(artist.axes, -1)  # type: ignore[arg-type]
+        """The index of the panel that contains an artist, or −1 if no panel does."""
+        return self._panel_of_axes.get(artist.axes, -1)  # type: ignore[arg-type]
 
-    def record(self, artist: Artist, panel: int | None = None) -> list[Mark]:
-        """An artist's marks as it is now, or a picture of it if marks cannot express it."""
-        recorder = self.recorder
-        recorder.start(self.panel_of(artist) if panel is None else panel)
+    def marks_of(self, artist: Artist, panel: int | None = None) -> list[Mark]:
+        """The marks of an artist in its current state. A complex artist becomes one image."""
+        renderer = self.renderer
+        renderer.start(self.panel_of(artist) if panel is None else panel)
         try:
-            artist.draw(recorder)
-            if sum(len(numbers) for _, numbers in recorder.marks) <= _MOST_NUMBERS:
-                return recorder.marks
-        except Inexpressible:
-            pass
-        return self._picture(artist)
+            artist.draw(renderer)
+        except UnsupportedArtistError:
+            return self._rasterize(artist)
+        if sum(len(numbers) for _, numbers in renderer.marks) > _MAX_NUMBERS:
+            return self._rasterize(artist)
+        return renderer.marks
 
-    def _picture(self, artist: Artist) -> list[Mark]:
-        figure, recorder, dpi = self.figure, self.recorder, self.figure.dpi
-        figure.set_dpi(2 * DPI)
+    def _rasterize(self, artist: Artist) -> list[Mark]:
+        figure, original_dpi = self.figure, self.figure.dpi
+        figure.set_dpi(_IMAGE_DENSITY * DPI)
         try:
             width, height = map(int, figure.bbox.size)
-            renderer = RendererAgg(width, height, figure.dpi)
-            artist.draw(renderer)
+            agg = RendererAgg(width, height, figure.dpi)
+            artist.draw(agg)
         finally:
-            figure.set_dpi(dpi)
-        image = Image.fromarray(np.asarray(renderer.buffer_rgba()))
-        if (box := image.getchannel("A").getbbox()) is None:
+            figure.set_dpi(original_dpi)
+        image = Image.fromarray(np.asarray(agg.buffer_rgba()))
+        box = image.getchannel("A").getbbox()
+        if box is None:
             return []
-        recorder.written.append(np.reshape(box, (2, 2)) / 2)
-        data = base64.b64encode(compact(image.crop(box), 256)).decode()
-        corners = (2 * np.array(box)).astype(np.int16)  # two steps of the codec to each pixel here
-        return [mark(corners, image=f"data:image/png;base64,{data}", panel=recorder.panel)]
+        corners = np.reshape(box, (2, 2)) / _IMAGE_DENSITY
+        self.renderer.text_corners.append(corners)  # the image may contain the axis labels
+        url = "data:image/png;base64," + base64.b64encode(compact(image.crop(box), 256)).decode()
+        return [make_mark(quantize(corners), image=url, panel=self.renderer.panel)]
 
     def _add_plot(self, ax: Axes) -> None:
-        recorder = self.recorder
         ax.apply_aspect()
-        inner = recorder.box(ax.bbox)
+        inner = self.renderer.to_box(ax.bbox)
+        # Twin axes, such as those from `twinx`, have the same box and share one panel.
         twins = [i for i, panel in enumerate(self.panels) if panel.get("inner") == inner]
-        place = twins[0] if twins else len(self.panels)
-        self._places |= dict.fromkeys([ax, *ax.child_axes], place)
-        legend, wraps = ax.get_legend(), False
-        if legend is not None and legend.get_visible():
-            left, _, right, _ = recorder.box(legend.get_window_extent())
-            recorder.legend_pin = left if left - inner[0] <= inner[2] - right else right
-            wraps = right - left > _WIDEST_LEGEND and not ax.get_animated()
-            legend.set_visible(not wraps)
-        marks = self.record(ax)
+        index = twins[0] if twins else len(self.panels)
+        self._panel_of_axes |= dict.fromkeys([ax, *ax.child_axes], index)
+
+        wide_legend = self._prepare_legend(ax, inner)
+        marks = self.marks_of(ax)
         if not ax.get_animated():
             self.marks += marks
-        corners = [inner, *recorder.written, *(self.panels[i]["outer"] for i in twins)]
-        panel = {"inner": inner, "outer": _around(corners), "rigid": ax.get_aspect() != "auto"}
-        self.panels[place : place + 1] = [panel]
-        if legend is not None and wraps:
-            legend.set_visible(True)
-            self._add_legend(legend)
+
+        corners = [inner, *self.renderer.text_corners, *(self.panels[i]["outer"] for i in twins)]
+        is_fixed = ax.get_aspect() != "auto"
+        panel = {"inner": inner, "outer": _padded_box(corners), "fixedShape": is_fixed}
+        if twins:
+            self.panels[index] = panel
+        else:
+            self.panels.append(panel)
+        if wide_legend is not None:
+            wide_legend.set_visible(True)
+            self._add_legend(wide_legend)
+
+    def _prepare_legend(self, ax: Axes, inner: Sequence[float]) -> Legend | None:
+        """Anchor a plot's legend to the nearer side. Hide and return one that must wrap."""
+        legend = ax.get_legend()
+        if legend is None or not legend.get_visible():
+            return None
+        left, _, right, _ = self.renderer.to_box(legend.get_window_extent())
+        self.renderer.legend_anchor = left if left - inner[0] <= inner[2] - right else right
+        if right - left <= _MAX_LEGEND_WIDTH or ax.get_animated():
+            return None
+        legend.set_visible(False)
+        return legend
 
     def _add_legend(self, legend: Legend) -> None:
-        self.record(legend)  # drawing it whole puts its parts in their places
-        self._add_loose([legend.get_title()])
-        reach = (legend.handlelength + legend.handletextpad) * legend.prop.get_size() * DPI / 72
+        self.marks_of(legend)  # drawing the whole legend positions its entries
+        self._add_panel([legend.get_title()])
+        handle_width = (legend.handlelength + legend.handletextpad) * legend.prop.get_size()
         for handle, text in zip(legend.legend_handles, legend.get_texts(), strict=False):
-            self._add_loose([part for part in (handle, text) if part is not None], reach)
+            entry = [artist for artist in (handle, text) if artist is not None]
+            self._add_panel(entry, left_margin=handle_width * DPI / 72)
 
-    def _add_loose(self, artists: Sequence[Artist], reach: float = 0) -> None:
-        marks = [each for artist in artists for each in self.record(artist, len(self.panels))]
+    def _add_panel(self, artists: Sequence[Artist], left_margin: float = 0) -> None:
+        """Add a panel for artists outside the plots. The last artist determines its size."""
+        marks = [mark for artist in artists for mark in self.marks_of(artist, len(self.panels))]
         if marks:
-            left, *rest = _around([self.recorder.box(artists[-1].get_window_extent())])
+            left, *rest = _padded_box([self.renderer.to_box(artists[-1].get_window_extent())])
             self.marks += marks
-            self.panels.append({"outer": [left - reach, *rest], "rigid": True})
+            self.panels.append({"outer": [left - left_margin, *rest], "fixedShape": True})
 
 
-def _parts(figure: FigureBase) -> Iterator[Artist]:
-    """What a figure and its subfigures hold, without their backgrounds."""
+def _children(figure: FigureBase) -> Iterator[Artist]:
+    """The visible children of a figure and its subfigures, except for their backgrounds."""
     for child in figure.get_children():
         if isinstance(child, FigureBase):
-            yield from _parts(child)
+            yield from _children(child)
         elif child is not figure.patch and child.get_visible():  # type: ignore[attr-defined]
             yield child
 
 
-def _around(corners: Sequence[Any]) -> list[float]:
+def _padded_box(corners: Sequence[Any]) -> list[float]:
     points = np.concatenate([np.reshape(each, (-1, 2)) for each in corners])
-    return np.r_[points.min(axis=0) - _PAD, points.max(axis=0) + _PAD].round(1).tolist()
+    return np.r_[points.min(axis=0) - _PADDING, points.max(axis=0) + _PADDING].round(1).tolist()

@@ -1,11 +1,14 @@
-"""An explorer's side of the conversation with its players. ``js/link.js`` is the other side.
+"""The Python side of the connection between an explorer and its players.
 
-A player sends one request at a time, and gets one message back. A message holds the controls'
-values and whichever of the forms, the scene, the frame and the reel the players lack. A ``take``
-counts the changes that a reel does not cover: a reel is good for one take only.
+``js/connection.js`` is the browser's side, and ``js/types.js`` lists the fields of requests and
+messages. A player sends one request at a time, and gets one message in reply. A message contains
+the controls' values, and whichever of these the players do not have yet: the controls' specs, the
+scene, the frame and the recording.
+
+The *version* increases with every change that the recording does not cover. A recording is valid
+for one version only.
 """
 
-import os
 import secrets
 import threading
 import time
@@ -14,211 +17,255 @@ from functools import partial
 from typing import Any
 
 from teachstat.core.errors import DataError
-from teachstat.explore.player import forms
 from teachstat.explore.player.codec import Frame, pack
-from teachstat.explore.player.gestures import now
-from teachstat.explore.player.reel import MOST_BYTES, SAVED_BYTES, Reel
-from teachstat.explore.player.stage import Stage
+from teachstat.explore.player.control_specs import (
+    from_browser,
+    kind_of,
+    ordered_stops,
+    spec_of,
+    to_browser,
+)
+from teachstat.explore.player.drawing import Drawing
+from teachstat.explore.player.gestures import resolve
+from teachstat.explore.player.reel import MAX_BYTES, MAX_SAVED_BYTES, Recording, seconds_per_cell
 from teachstat.explore.readout import Readout
 
 # A widget's messages may arrive on a second thread, and matplotlib's settings are global.
 LOCK = threading.RLock()
-_SLICE = 0.04  # seconds of recording, between which a request can be served
-_PATIENCE = 4  # times a cell's seconds, in such slices, for one reel
+_SLICE_SECONDS = 0.04  # recording pauses this often, so that a request can be handled
+_TOTAL_TIME_FACTOR = 4  # a recording may take this many times `seconds_per_cell` in total
 
-Message = tuple[dict[str, Any], dict[str, bytes]]
-
-
-def cell_seconds() -> float:
-    """How long a cell may record for. The default leaves time to pack the reel within 2 s."""
-    setting = os.environ.get("TEACHSTAT_REEL_SECONDS", 1.5)
-    try:
-        return float(setting)
-    except ValueError:
-        raise DataError(f"TEACHSTAT_REEL_SECONDS must be a number, not {setting!r}.") from None
+PlayerMessage = tuple[dict[str, Any], dict[str, bytes]]  # JSON content, and named binary parts
 
 
 class Session:
-    """What is on show, and who is watching.
+    """Holds what an explorer currently shows, and keeps its players up to date.
 
-    `act` runs a function that sets controls and then brings the picture up to date.
+    Parameters
+    ----------
+    rows : sequence of mappings
+        The explorer's controls by name, row by row.
+    run_and_update : callable
+        Runs a function that may set controls, and then updates the explorer's picture.
+
+    Attributes
+    ----------
+    listeners : list of callables
+        Each is called with every message for the players.
+    overrides : dict
+        While a frame is being recorded, the values that the controls have in that frame.
     """
 
     def __init__(
-        self, rows: Sequence[Mapping[str, Any]], act: Callable[[Callable[[], object]], None]
+        self,
+        rows: Sequence[Mapping[str, Any]],
+        run_and_update: Callable[[Callable[[], object]], None],
     ) -> None:
         self.key = secrets.token_hex(8)
         self.controls = {
-            name: control for row in rows for name, control in row.items() if forms.kind_of(control)
+            name: control for row in rows for name, control in row.items() if kind_of(control)
         }
         self.rows = [[name for name in row if name in self.controls] for row in rows]
-        self.listeners: list[Callable[[Message], None]] = []
-        self.stage: Stage | None = None
+        self.listeners: list[Callable[[PlayerMessage], None]] = []
+        self.drawing: Drawing | None = None
         self.readout = Readout("")
-        self.pretended: dict[str, Any] = {}  # the controls' values for the frame being recorded
-        self._act = act
-        self._take = self._drawing = 0
-        self._reel: Reel | None = None
-        self._told: dict[str, Any] = {}
-        self._is_answering = self._is_astray = False
+        self.overrides: dict[str, Any] = {}
+        self._run_and_update = run_and_update
+        self._version = 0
+        self._scene_id = 0
+        self._recording: Recording | None = None
+        self._last_sent: dict[str, Any] = {}  # the scene's id and the specs that the players have
+        self._is_handling_request = False
+        self._artists_need_restoring = False  # they show a recorded frame, not the current one
 
-    def show(self, stage: Stage | None, readout: Readout) -> None:
-        """Take note of a new frame, which may be on a new stage."""
-        if stage is not self.stage:
-            self._drawing += 1
-            self.cut()
-        elif self._reel and not self._reel.covers(self._values()):
-            self.cut()
-        self.stage, self.readout, self._is_astray = stage, readout, False
+    # Changes that come from the explorer
 
-    def cut(self) -> None:
-        """Something has changed that the reel does not cover."""
-        self._take += 1
-        self._reel = None
+    def show(self, drawing: Drawing | None, readout: Readout) -> None:
+        """Set the current frame, which may belong to a new drawing."""
+        if drawing is not self.drawing:
+            self._scene_id += 1
+            self.discard_recording()
+        elif self._recording and not self._recording.covers(self._values()):
+            self.discard_recording()
+        self.drawing, self.readout = drawing, readout
+        self._artists_need_restoring = False
 
-    def publish(self) -> None:
-        """Tell the players of a change that none of them asked for."""
-        if self.listeners and self.stage is not None and not self._is_answering:
-            self._send(self._message(self._told))
+    def discard_recording(self) -> None:
+        """Start a new version, after a change that the recording does not cover."""
+        self._version += 1
+        self._recording = None
 
-    def _send(self, message: Message) -> None:
-        self._told = self._told | {
-            key: message[0][key] for key in ("drawing", "forms") if key in message[0]
-        }
-        for listener in self.listeners:
-            listener(message)
+    def notify_players(self) -> None:
+        """Send the current state to the players, unless a reply is about to carry it."""
+        if self.listeners and self.drawing is not None and not self._is_handling_request:
+            self._send(self._message(self._last_sent))
 
-    def _live_stage(self) -> Stage:
-        if self.stage is None:
-            self._act(lambda: None)
-        assert self.stage is not None
-        return self.stage
+    # Messages
 
-    def _values(self) -> dict[str, Any]:
-        return {
-            name: forms.to_browser(control, control.value)
-            for name, control in self.controls.items()
-            if forms.kind_of(control) != "button"
-        }
-
-    def _message(self, known: Mapping[str, Any], with_frame: bool = True) -> Message:
-        stage, controls = self._live_stage(), self.controls
-        self._put_back()
-        content: dict[str, Any] = {
-            "take": self._take,
-            "drawing": self._drawing,
-            "recorded": list(stage.script.recorded),
-            "values": self._values(),
-        }
-        parts = {}
-        described = [[[name, forms.describe(controls[name])] for name in row] for row in self.rows]
-        if described != known.get("forms"):
-            content["forms"] = described
-        if self._drawing != known.get("drawing"):
-            parts["scene"] = stage.scene()
-        if with_frame or parts:
-            parts["frame"] = pack([stage.frame(self.readout)])
-        return content, parts
-
-    def opening(self) -> Message:
-        """All that a new player needs to show the present picture."""
+    def initial_message(self) -> PlayerMessage:
+        """Everything that a new player needs to show the current picture."""
         with LOCK:
             return self._message({})
 
-    def recording(self, seconds: float, most_bytes: int = SAVED_BYTES) -> Message:
-        """The opening, with as much of a reel as there is time for."""
-        self.opening()  # the scene's time is not the reel's
-        deadline, pace = time.perf_counter() + seconds, 0.0
-        try:
-            while (start := time.perf_counter()) + 2 * pace < deadline:
-                with LOCK:
-                    reel = self._advance()
-                if reel is None or reel.is_complete:
-                    break
-                pace = time.perf_counter() - start  # leave time for a slice, and for putting back
-                time.sleep(0)  # a request on another thread may take its turn
-        finally:
-            with LOCK:
-                self._put_back()
-        with LOCK:
-            return self._with_reel(self._message({}), most_bytes)
+    opening = initial_message  # the name that benchmarks/startup.py calls
 
-    def _with_reel(self, message: Message, most_bytes: int = MOST_BYTES) -> Message:
-        content, parts = message
-        if packed := self._reel and self._reel.pack(most_bytes):
-            parts["reel"] = packed
+    def _send(self, message: PlayerMessage) -> None:
+        content, _ = message
+        sent = {key: content[key] for key in ("sceneId", "specs") if key in content}
+        self._last_sent = self._last_sent | sent
+        for listener in self.listeners:
+            listener(message)
+
+    def _current_drawing(self) -> Drawing:
+        if self.drawing is None:  # the explorer has released its figure, so have it draw again
+            self._run_and_update(lambda: None)
+        assert self.drawing is not None
+        return self.drawing
+
+    def _values(self) -> dict[str, Any]:
+        return {
+            name: to_browser(control, control.value)
+            for name, control in self.controls.items()
+            if kind_of(control) != "button"
+        }
+
+    def _message(self, known: Mapping[str, Any], with_frame: bool = True) -> PlayerMessage:
+        """The current state, without the specs and the scene if they are already `known`."""
+        drawing = self._current_drawing()
+        self._restore_artists()
+        content: dict[str, Any] = {
+            "version": self._version,
+            "sceneId": self._scene_id,
+            "recorded": list(drawing.declarations.recorded),
+            "values": self._values(),
+        }
+        specs = [[[name, spec_of(self.controls[name])] for name in row] for row in self.rows]
+        if specs != known.get("specs"):
+            content["specs"] = specs
+        parts = {}
+        if self._scene_id != known.get("sceneId"):
+            parts["scene"] = drawing.packed_scene()
+        if with_frame or "scene" in parts:
+            parts["frame"] = pack([drawing.frame(self.readout)])
         return content, parts
 
-    def _is_settled(self) -> bool:
-        """Whether the reel is as fine as it will get."""
-        reel, patience = self._reel, _PATIENCE * cell_seconds()
-        return not patience or (reel is not None and (reel.is_complete or reel.seconds > patience))
+    # Recording
 
-    def _advance(self) -> Reel | None:
-        """Record a little more, which leaves the artists astray."""
-        stage = self._live_stage()
-        if self._reel is None and stage.script.recorded:
-            stops = {name: self._stops(name, stage) for name in stage.script.recorded}
-            in_turn = all(own is not None for own in stage.script.recorded.values())
-            self._reel = Reel(stops, partial(self._shoot, stage), in_turn)
-        if self._reel is not None and not self._reel.is_complete:
-            self._is_astray = True
+    def record(self, seconds: float, max_bytes: int = MAX_SAVED_BYTES) -> PlayerMessage:
+        """Record for up to `seconds`, and return the initial message with the recording added."""
+        self.initial_message()  # build the scene first, so that it does not use up the time limit
+        deadline = time.perf_counter() + seconds
+        slice_time = 0.0
+        try:
+            # Leave enough time for one more slice, and for restoring the artists after it.
+            while time.perf_counter() + 2 * slice_time < deadline:
+                start = time.perf_counter()
+                with LOCK:
+                    recording = self._record_slice()
+                if recording is None or recording.is_complete:
+                    break
+                slice_time = time.perf_counter() - start
+                time.sleep(0)  # let another thread handle a request
+        finally:
+            with LOCK:
+                self._restore_artists()
+        with LOCK:
+            content, parts = self._message({})
+            return content, parts | self._recording_part(max_bytes)
+
+    def _recording_part(self, max_bytes: int = MAX_BYTES) -> dict[str, bytes]:
+        packed = self._recording.pack(max_bytes) if self._recording else None
+        return {"recording": packed} if packed else {}
+
+    def _is_recording_finished(self) -> bool:
+        """Whether the recording is complete or has used all its time."""
+        limit = _TOTAL_TIME_FACTOR * seconds_per_cell()
+        if limit == 0:
+            return True
+        recording = self._recording
+        return recording is not None and (recording.is_complete or recording.seconds_spent > limit)
+
+    def _record_slice(self) -> Recording | None:
+        """Record a few more frames. The artists are left as they were in the last of them."""
+        drawing = self._current_drawing()
+        recorded = drawing.declarations.recorded
+        if self._recording is None and recorded:
+            stops = {name: self._stops(name, drawing) for name in recorded}
+            sequential = all(chosen is not None for chosen in recorded.values())
+            self._recording = Recording(stops, partial(self._frame_at, drawing), sequential)
+        if self._recording is not None and not self._recording.is_complete:
+            self._artists_need_restoring = True
             try:
-                self._reel.advance(_SLICE)
+                self._recording.advance(_SLICE_SECONDS)
             finally:
-                self.pretended = {}
-        return self._reel
+                self.overrides = {}
+        return self._recording
 
-    def _stops(self, name: str, stage: Stage) -> list[float]:
-        control, chosen = self.controls[name], stage.script.recorded[name]
-        if chosen is None:
-            jumps = [now(to[name]) for to in stage.script.jumps.values() if name in to]
-            return forms.stops(control, [control.value, *jumps])
-        return forms.stops(control, [control.value], chosen)
+    def _stops(self, name: str, drawing: Drawing) -> list[float]:
+        control, chosen = self.controls[name], drawing.declarations.recorded[name]
+        if chosen is not None:
+            return ordered_stops(control, [control.value], chosen)
+        jumps = drawing.declarations.jumps.values()
+        jump_values = [resolve(jump[name]) for jump in jumps if name in jump]
+        return ordered_stops(control, [control.value, *jump_values])
 
-    def _put_back(self) -> None:
-        if self._is_astray and self.stage is not None:
-            self._is_astray = False
-            self.stage.step()
+    def _restore_artists(self) -> None:
+        if self._artists_need_restoring and self.drawing is not None:
+            self._artists_need_restoring = False
+            self.drawing.step()
 
-    def _shoot(self, stage: Stage, setting: Mapping[str, float]) -> Frame:
-        self.pretended = {
-            name: forms.from_browser(self.controls[name], v) for name, v in setting.items()
+    def _frame_at(self, drawing: Drawing, setting: Mapping[str, float]) -> Frame:
+        self.overrides = {
+            name: from_browser(self.controls[name], number) for name, number in setting.items()
         }
         try:
-            return stage.frame(stage.step())
+            return drawing.frame(drawing.step())
         except DataError as error:
-            return Frame(words=Readout(str(error)).words())
+            return Frame(text=Readout(error.message).words())
 
-    def answer(self, request: Mapping[str, Any]) -> None:
-        """Do what a player asks, and reply even if that fails."""
+    # Requests that come from a player
+
+    def handle_request(self, request: Mapping[str, Any]) -> None:
+        """Carry out a player's request. The player gets its reply even if this raises an error."""
         with LOCK:
-            self._is_answering = True
+            self._is_handling_request = True
             try:
-                if "values" in request or "deed" in request:
-                    self._act(partial(self._obey, request))
-                if request.get("reel") and not self._is_settled():
-                    self._advance()
+                if "values" in request or "action" in request:
+                    self._run_and_update(partial(self._apply, request))
+                if request.get("record") and not self._is_recording_finished():
+                    self._record_slice()
             finally:
-                self._is_answering = False
+                self._is_handling_request = False
                 self._reply(request)
 
     def _reply(self, request: Mapping[str, Any]) -> None:
-        known = {"drawing": request.get("drawing")} if request.get("hello") else self._told
-        content, parts = self._message(known, with_frame=request.get("has") != self._take)
-        if request.get("reel") and (self._is_settled() or request["reel"] == "now"):
-            content, parts = self._with_reel((content | {"settled": self._is_settled()}, parts))
-        self._send((content | {"answers": request.get("id")}, parts))
+        known = {"sceneId": request.get("sceneId")} if request.get("sync") else self._last_sent
+        needs_frame = request.get("frameVersion") != self._version
+        content, parts = self._message(known, with_frame=needs_frame)
+        if request.get("record"):
+            is_finished = self._is_recording_finished()
+            if is_finished or request.get("sendUnfinished"):
+                content["recordingFinished"] = is_finished
+                parts |= self._recording_part()
+        content["replyTo"] = request.get("id")
+        self._send((content, parts))
 
-    def _obey(self, request: Mapping[str, Any]) -> None:
+    def _apply(self, request: Mapping[str, Any]) -> None:
         for name, number in request.get("values", {}).items():
-            self.controls[name].value = forms.from_browser(self.controls[name], number)
-        deed = request.get("deed", {})
-        if "button" in deed:
-            self.controls[deed["button"]].click()
-        elif deed and self.stage and deed["gesture"] < len(self.stage.script.gestures):
-            gesture = self.stage.script.gestures[deed["gesture"]]
-            if gesture.action is not None and gesture.kind == deed["kind"]:
-                self.cut()
-                where = gesture.data_at(deed["at"]).tolist() if "at" in deed else ()
-                gesture.action(deed["index"], *where)
+            self.controls[name].value = from_browser(self.controls[name], number)
+        action = request.get("action", {})
+        if "button" in action:
+            self.controls[action["button"]].click()
+        elif action:
+            self._apply_gesture(action)
+
+    def _apply_gesture(self, action: Mapping[str, Any]) -> None:
+        # The figure may have been drawn again, with other gestures, since the player sent this.
+        gestures = self.drawing.declarations.gestures if self.drawing else []
+        if action["gesture"] >= len(gestures):
+            return
+        gesture = gestures[action["gesture"]]
+        if gesture.action is not None and gesture.kind == action["kind"]:
+            self.discard_recording()
+            coordinates = gesture.data_at(action["at"]).tolist() if "at" in action else ()
+            gesture.action(action["index"], *coordinates)

@@ -1,42 +1,44 @@
-/** A widget's model as a way to Python, and the place where it meets a player in another output. */
+/** Wraps a widget's model as a channel to Python, and shares it with players in other outputs. */
 /** @import { Player } from "./player.js" */
 /** @import { Channel } from "./types.js" */
 
 /**
- * @param {any} model what anywidget gives a view
+ * @param {any} model the model that anywidget passes to a view
  * @returns {Channel & {close: () => void}}
  */
 export function openChannel(model) {
   /** @type {Channel["listeners"]} */
   const listeners = new Set();
-  const kernel = model.widget_manager?.kernel; // JupyterLab and Voilà have one
+  const kernel = model.widget_manager?.kernel; // defined in JupyterLab and Voilà
   let isOpen = true;
   const close = () => {
     isOpen = false;
-    kernel?.statusChanged?.disconnect(check);
+    kernel?.statusChanged?.disconnect(closeIfKernelStopped);
     for (const listener of listeners) listener.deref()?.();
   };
-  const check = () => /dead|restarting|terminating/.test(kernel.status) && close();
-  kernel?.statusChanged?.connect(check);
+  const closeIfKernelStopped = () => {
+    if (/dead|restarting|terminating/.test(kernel.status)) close();
+  };
+  kernel?.statusChanged?.connect(closeIfKernelStopped);
   kernel?.disposed?.connect(close);
   model.on("comm:close", close);
   model.on("msg:custom", (/** @type {any} */ content, /** @type {DataView[]} */ buffers) => {
-    const parts = content.parts.map((/** @type {string} */ name, /** @type {number} */ i) => [
-      name,
-      buffers[i],
-    ]);
-    for (const listener of listeners)
-      listener.deref()?.({ ...content, ...Object.fromEntries(parts) });
+    const message = { ...content };
+    for (const [i, name] of content.parts.entries()) message[name] = buffers[i];
+    for (const listener of listeners) listener.deref()?.(message);
   });
   return { listeners, close, isOpen: () => isOpen, send: (request) => model.send(request) };
 }
 
 /**
- * The players and the channel of one explorer. Either may arrive first.
+ * The players and the channel of one explorer. They are in separate outputs, which may load in
+ * either order. Outputs saved by earlier releases use the same registry, so keep its structure.
  * @param {string} key
  * @returns {{players: WeakRef<Player>[], drafts: Record<string, Player>, channel?: Channel}}
  */
-export function meetingPlace(key) {
+export function registryEntry(key) {
   const page = /** @type {any} */ (window);
-  return ((page.teachstatExplorers ??= {})[key] ??= { players: [], drafts: {} });
+  page.teachstatExplorers ??= {};
+  page.teachstatExplorers[key] ??= { players: [], drafts: {} };
+  return page.teachstatExplorers[key];
 }

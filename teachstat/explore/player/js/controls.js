@@ -1,11 +1,11 @@
 /** The controls, as plain HTML that works with or without Python. */
 /** @import { State } from "./state.js" */
-/** @import { Form } from "./types.js" */
-import { clamp, dress, element, write } from "./dom.js";
-import { positionOf, valueAt, written } from "./scale.js";
+/** @import { ControlSpec } from "./types.js" */
+import { clamp, setAttributes, element, setText } from "./dom.js";
+import { positionOf, valueAt, formatValue } from "./slider-scale.js";
 
-/** @typedef {{node: HTMLElement, update: (form: Form, value: number) => void}} Control */
-/** @typedef {(name: string, state: State) => Control} Maker */
+/** @typedef {{node: HTMLElement, update: (spec: ControlSpec, value: number) => void}} Control */
+/** @typedef {(name: string, state: State) => Control} ControlFactory */
 
 /** @type {Record<string, number>} */
 export const KEY_STEPS = {
@@ -18,22 +18,24 @@ export const KEY_STEPS = {
 };
 
 /**
- * A box for a number, which leaves alone what the reader is typing.
+ * A text box for a number. It is not updated while the user is typing in it.
  * @param {string} name
  * @param {State} state
- * @param {(typed: number) => number} allowed
+ * @param {(typed: number) => number} limit maps the typed number to one that the control allows
  */
-function numberBox(name, state, allowed) {
+function numberBox(name, state, limit) {
   const input = element("input", { type: "text", class: "ts-number", autocomplete: "off" });
-  let [isTyping, text] = [false, ""];
+  let isTyping = false;
+  let text = "";
   input.oninput = () => (isTyping = true);
   const commit = () => {
     const typed = input.value.trim()
       ? Number(input.value.replace("−", "-").replace(",", "."))
       : NaN;
     const wasTyping = isTyping;
-    [isTyping, input.value] = [false, text];
-    if (wasTyping && Number.isFinite(typed)) state.set({ [name]: allowed(typed) });
+    isTyping = false;
+    input.value = text;
+    if (wasTyping && Number.isFinite(typed)) state.set({ [name]: limit(typed) });
   };
   input.onblur = commit;
   input.onkeydown = (event) => {
@@ -46,107 +48,118 @@ function numberBox(name, state, allowed) {
   return { input, show };
 }
 
-/** @type {Maker} */
-function transport(name, state) {
+/**
+ * The buttons Play, Step back, Step forward and Start again.
+ * @type {ControlFactory}
+ */
+function playbackButtons(name, state) {
   let timer = 0;
   const stop = () => {
     clearInterval(timer);
     timer = 0;
-    write(play, "Play");
+    setText(play, "Play");
   };
-  const rewind = () => state.set({ [name]: valueAt(state.forms[name], -Infinity) });
-  const isAtEnd = () => state.values[name] >= valueAt(state.forms[name], Infinity);
+  const rewind = () => state.set({ [name]: valueAt(state.specs[name], -Infinity) });
+  const isAtEnd = () => state.values[name] >= valueAt(state.specs[name], Infinity);
   /** @type {(label: string, action: () => void) => HTMLButtonElement} */
   const button = (label, action) =>
     Object.assign(element("button", { type: "button" }, label), { onclick: action });
   const play = button("Play", () => {
     if (timer) return stop();
     if (isAtEnd()) rewind();
-    else state.nudge(name, 1);
-    write(play, "Pause");
-    const seconds = state.scene?.played[name];
+    else state.moveBy(name, 1);
+    setText(play, "Pause");
+    const seconds = state.scene?.playSeconds[name];
     timer = setInterval(
       () => {
-        if (!play.isConnected || !state.works(name) || !state.nudge(name, 1) || isAtEnd()) stop();
+        if (!play.isConnected || !state.isUsable(name) || !state.moveBy(name, 1) || isAtEnd())
+          stop();
       },
-      seconds ? 1000 * seconds : state.forms[name].interval,
+      seconds ? 1000 * seconds : state.specs[name].interval,
     );
   });
   play.className = "ts-play";
   const others = Object.entries({
-    "Step back": () => state.nudge(name, -1),
-    "Step forward": () => state.nudge(name, 1),
+    "Step back": () => state.moveBy(name, -1),
+    "Step forward": () => state.moveBy(name, 1),
     "Start again": rewind,
-  }).map(([label, action]) => button(label, () => (stop(), action())));
-  return { node: element("span", { class: "ts-transport" }, play, ...others), update() {} };
+  }).map(([label, action]) =>
+    button(label, () => {
+      stop();
+      action();
+    }),
+  );
+  return { node: element("span", { class: "ts-playback" }, play, ...others), update() {} };
 }
 
-/** @type {Maker} */
+/** @type {ControlFactory} */
 function slider(name, state) {
   const label = element("span");
   const range = element("input", { type: "range", step: "any" });
   const box = numberBox(name, state, (typed) => {
-    const { min, max, base } = state.forms[name];
+    const { min, max, base } = state.specs[name];
     return base ? clamp(typed, base ** min, base ** max) : clamp(typed, min, max);
   });
-  const buttons = transport(name, state).node;
-  const value = () => valueAt(state.forms[name], range.valueAsNumber);
-  let isHeld = false; // by a hand, while its value waits for the release
+  const buttons = playbackButtons(name, state).node;
+  const value = () => valueAt(state.specs[name], range.valueAsNumber);
+  let awaitsRelease = false; // true while a slider that is not live is being dragged
   range.oninput = () => {
-    isHeld = !state.forms[name].live && !state.isOnReel(name);
-    if (isHeld) box.show(written(state.forms[name], value()));
+    awaitsRelease = !state.specs[name].live && !state.isRecorded(name);
+    if (awaitsRelease) box.show(formatValue(state.specs[name], value()));
     else state.set({ [name]: value() });
   };
   range.onchange = () => {
-    if (isHeld) state.set({ [name]: value() });
-    isHeld = false;
-    state.changed();
+    if (awaitsRelease) state.set({ [name]: value() });
+    awaitsRelease = false;
+    state.onChange();
   };
   range.onkeydown = (event) => {
     if (!(event.key in KEY_STEPS)) return;
     event.preventDefault();
-    state.nudge(name, KEY_STEPS[event.key]);
+    state.moveBy(name, KEY_STEPS[event.key]);
   };
   const track = element("span", { class: "ts-track" }, label, range, box.input);
   const node = element("span", { class: "ts-slider" }, track, buttons);
   return {
     node,
-    update(form, now) {
-      buttons.hidden = !state.scene?.played[name];
-      node.classList.toggle("ts-wide", form.wide || !buttons.hidden);
-      write(label, form.label);
-      dress(range, {
-        min: form.min,
-        max: form.max,
-        "aria-label": form.label || name,
-        "aria-valuetext": written(form, now),
+    update(spec, current) {
+      buttons.hidden = !state.scene?.playSeconds[name];
+      node.classList.toggle("ts-wide", spec.wide || !buttons.hidden);
+      setText(label, spec.label);
+      setAttributes(range, {
+        min: spec.min,
+        max: spec.max,
+        "aria-label": spec.label || name,
+        "aria-valuetext": formatValue(spec, current),
       });
-      dress(box.input, { "aria-label": `${form.label || name}, as a number` });
-      if (isHeld) return;
-      range.value = String(positionOf(form, now));
-      box.show(written(form, now));
+      setAttributes(box.input, { "aria-label": `${spec.label || name}, as a number` });
+      if (awaitsRelease) return;
+      range.value = String(positionOf(spec, current));
+      box.show(formatValue(spec, current));
     },
   };
 }
 
-/** @type {Record<Form["kind"], Maker>} */
-const MAKERS = {
+/** @type {Record<ControlSpec["kind"], ControlFactory>} */
+const FACTORIES = {
   slider,
-  play: transport,
+  play: playbackButtons,
   choice(name, state) {
     const [label, menu] = [element("span"), element("select")];
     menu.onchange = () => state.set({ [name]: menu.selectedIndex });
     /** @type {string[] | undefined} */
-    let listed;
+    let shownOptions;
     return {
       node: element("label", {}, label, menu),
-      update(form, value) {
-        write(label, form.label);
-        dress(menu, { "aria-label": form.label || name });
-        if (listed !== form.options)
-          menu.replaceChildren(...(form.options ?? []).map((text) => new Option(text)));
-        listed = form.options;
-        const stops = state.link.status === "absent" ? state.reel?.stops.get(name) : undefined;
+      update(spec, value) {
+        setText(label, spec.label);
+        setAttributes(menu, { "aria-label": spec.label || name });
+        if (shownOptions !== spec.options)
+          menu.replaceChildren(...(spec.options ?? []).map((text) => new Option(text)));
+        shownOptions = spec.options;
+        // Without Python, only the recorded options can be chosen.
+        const stops =
+          state.connection.status === "absent" ? state.recording?.stops.get(name) : undefined;
         for (const option of menu.options)
           option.disabled = stops ? !stops.includes(option.index) : false;
         if (menu.selectedIndex !== value) menu.selectedIndex = value ?? -1;
@@ -158,8 +171,8 @@ const MAKERS = {
     box.onchange = () => state.set({ [name]: Number(box.checked) });
     return {
       node: element("label", {}, box, label),
-      update(form, value) {
-        write(label, form.label);
+      update(spec, value) {
+        setText(label, spec.label);
         box.checked = Boolean(value);
       },
     };
@@ -168,54 +181,58 @@ const MAKERS = {
     const [label, box] = [element("span"), numberBox(name, state, Number)];
     return {
       node: element("label", {}, label, box.input),
-      update(form, value) {
-        write(label, form.label);
+      update(spec, value) {
+        setText(label, spec.label);
         box.show(String(value ?? ""));
       },
     };
   },
   button(name, state) {
     const node = element("button", { type: "button" });
-    node.onclick = () => state.do({ button: name });
-    return { node, update: (form) => write(node, form.label) };
+    node.onclick = () => state.perform({ button: name });
+    return { node, update: (spec) => setText(node, spec.label) };
   },
 };
 
 export class Controls {
   node = element("div", { class: "ts-controls" });
   /** @type {Map<string, Control>} */
-  made = new Map();
+  byName = new Map();
+
+  /** Whether any control is disabled only because Python is absent. */
+  someNeedPython = false;
+
+  /** @param {State} state */
+  create(state) {
+    for (const row of state.rows) {
+      const rowNode = this.node.appendChild(element("div", { class: "ts-row" }));
+      for (const [name, spec] of row) {
+        const control = FACTORIES[spec.kind](name, state);
+        this.byName.set(name, control);
+        rowNode.append(setAttributes(control.node, { "data-control": name }));
+      }
+    }
+  }
 
   /**
    * @param {State} state
-   * @param {string} remedy how to get Python
-   * @returns {boolean} whether any control is greyed for want of it
+   * @param {string} pythonHelp tells the user how to start Python
    */
-  update(state, remedy) {
-    if (!this.made.size) {
-      for (const row of state.rows) {
-        const line = this.node.appendChild(element("div", { class: "ts-row" }));
-        for (const [name, form] of row) {
-          const control = MAKERS[form.kind](name, state);
-          this.made.set(name, control);
-          line.append(dress(control.node, { "data-control": name }));
-        }
-      }
-    }
-    let isAnyIdle = false;
-    for (const [name, { node, update }] of this.made) {
-      const form = state.forms[name];
-      const isOff = !state.works(name);
-      const needsPython = isOff && !form.disabled && !form.hidden;
-      isAnyIdle ||= needsPython;
-      node.hidden = form.hidden;
+  update(state, pythonHelp) {
+    if (!this.byName.size) this.create(state);
+    this.someNeedPython = false;
+    for (const [name, { node, update }] of this.byName) {
+      const spec = state.specs[name];
+      const isDisabled = !state.isUsable(name);
+      const needsPython = isDisabled && !spec.disabled && !spec.hidden;
+      if (needsPython) this.someNeedPython = true;
+      node.hidden = spec.hidden;
       node.classList.toggle("ts-main", name === state.recorded[0]);
-      node.title = needsPython ? `This needs Python. ${remedy}` : (form.tooltip ?? "");
+      node.title = needsPython ? `This needs Python. ${pythonHelp}` : (spec.tooltip ?? "");
       for (const part of [node, ...node.querySelectorAll("input, select, button")]) {
-        if ("disabled" in part) part.disabled = isOff;
+        if ("disabled" in part) part.disabled = isDisabled;
       }
-      update(form, state.values[name]);
+      update(spec, state.values[name]);
     }
-    return isAnyIdle;
   }
 }

@@ -1,4 +1,4 @@
-/** Making elements. Text goes in as text, never as markup. */
+/** Helpers that create and update elements. Text is never interpreted as HTML. */
 
 /** @typedef {Record<string, string | number | undefined>} Attributes */
 
@@ -7,7 +7,7 @@
  * @param {E} node
  * @param {Attributes} attributes
  */
-export function dress(node, attributes) {
+export function setAttributes(node, attributes) {
   for (const [name, value] of Object.entries(attributes)) {
     if (value !== undefined) node.setAttribute(name, String(value));
   }
@@ -21,17 +21,17 @@ export function dress(node, attributes) {
  * @param {(Node | string)[]} children
  */
 export function element(tag, attributes = {}, ...children) {
-  const node = dress(document.createElement(tag), attributes);
+  const node = setAttributes(document.createElement(tag), attributes);
   node.append(...children);
   return node;
 }
 
 /** @type {(tag: string, attributes?: Attributes) => SVGElement} */
-export const shape = (tag, attributes = {}) =>
-  dress(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes);
+export const svgElement = (tag, attributes = {}) =>
+  setAttributes(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes);
 
 /** @type {(node: Node, text: string) => void} */
-export const write = (node, text) => {
+export const setText = (node, text) => {
   if (node.textContent !== text) node.textContent = text;
 };
 

@@ -1,133 +1,138 @@
-/** Where each panel goes: as matplotlib laid it out, or stacked where that would be too small. */
+/** Positions the panels as matplotlib did, or stacks them if the screen is too narrow for that. */
 /** @import { Box, Mark, Panel, Scene } from "./types.js" */
-import { GRAIN } from "./codec.js";
+import { UNITS_PER_PIXEL } from "./codec.js";
 import { clamp } from "./dom.js";
 
-const LEAST_TEXT = 11.1; // pixels on the screen
-const LEAST_SCALE = 0.73; // at which a tick label is that size
+const MIN_TEXT_SIZE = 11.1; // pixels on the screen
+const MIN_SCALE = 0.73; // at this scale, a tick label has the minimum size
 const STACKED_SCALE = 0.75;
-const GAP = 10; // between stacked plots
-const SQUEEZE = 1.08; // how much more than a row's width its panels may want
+const ROW_GAP = 10; // between stacked plots
+const MAX_SQUEEZE = 1.08; // plots share a row if their total width is at most this many rows
 
-/** A panel's place. Its plot is stretched sideways, and the margins keep their width. */
-class Place {
+/** The position of a panel. Its axes are stretched horizontally, and its margins are not. */
+class Placement {
   /** @param {Box} box the part that stretches */
   constructor(box, dx = 0, dy = 0, stretch = 1) {
     this.from = box;
     this.dx = dx;
     this.dy = dy;
     this.stretch = stretch;
-    this.box = this.moved(box);
+    this.box = this.moveBox(box);
   }
 
   /**
    * @param {number} x
-   * @param {number} [pin]
+   * @param {number} [anchor] x moves by the same distance as this coordinate
    */
-  x(x, pin = x) {
+  x(x, anchor = x) {
     const [left, , right] = this.from;
-    return x + this.dx + (clamp(pin, left, right) - left) * (this.stretch - 1);
+    return x + this.dx + (clamp(anchor, left, right) - left) * (this.stretch - 1);
   }
 
   /**
    * @param {Box} box
    * @returns {Box}
    */
-  moved([left, top, right, bottom]) {
+  moveBox([left, top, right, bottom]) {
     return [this.x(left), top + this.dy, this.x(right), bottom + this.dy];
   }
 }
 
 /** @type {(panel: Panel) => number} */
-const breadth = ({ outer }) => outer[2] - outer[0];
+const outerWidthOf = ({ outer }) => outer[2] - outer[0];
 
 export class Layout {
   /**
    * @param {Scene} scene
-   * @param {number} room the width on the screen
+   * @param {number} screenWidth
    */
-  constructor({ size, panels }, room) {
+  constructor({ size, panels }, screenWidth) {
     [this.width, this.height] = size;
-    this.scale = room / this.width;
-    this.stacked = this.scale < LEAST_SCALE;
-    this.places = panels.map((panel) => new Place(panel.inner ?? panel.outer));
-    this.whole = new Place([0, 0, ...size]);
+    this.scale = screenWidth / this.width;
+    this.stacked = this.scale < MIN_SCALE;
+    this.placements = panels.map((panel) => new Placement(panel.inner ?? panel.outer));
+    this.wholeFigure = new Placement([0, 0, ...size]);
     if (!this.stacked) return;
+
     this.scale = STACKED_SCALE;
-    this.width = room / this.scale;
+    this.width = screenWidth / this.scale;
     this.height = 0;
-    this.whole = new Place([0, 0, ...size], 0, 0, this.width / size[0]);
+    this.wholeFigure = new Placement([0, 0, ...size], 0, 0, this.width / size[0]);
+    // Fill each row with consecutive plots, or with consecutive legend entries.
     for (let first = 0, next = 1; first < panels.length; first = next++) {
       const isPlot = Boolean(panels[first].inner);
-      let wanted = breadth(panels[first]);
+      let rowWidth = outerWidthOf(panels[first]);
       while (next < panels.length && Boolean(panels[next].inner) === isPlot) {
-        wanted += breadth(panels[next]);
-        if (wanted > this.width * (isPlot ? SQUEEZE : 1)) break;
+        rowWidth += outerWidthOf(panels[next]);
+        if (rowWidth > this.width * (isPlot ? MAX_SQUEEZE : 1)) break;
         next++;
       }
-      this.places.splice(first, next - first, ...this.row(panels.slice(first, next)));
+      this.placements.splice(first, next - first, ...this.addRow(panels.slice(first, next)));
     }
   }
 
-  /** @param {Panel[]} panels */
-  row(panels) {
-    const spare = panels.reduce((left, panel) => left - breadth(panel), this.width);
-    const give = panels.map(({ inner, rigid }) =>
-      inner && (!rigid || spare < 0) ? inner[2] - inner[0] : 0,
+  /**
+   * Add a row below the others. Its plots stretch or shrink to fill the width.
+   * @param {Panel[]} panels
+   */
+  addRow(panels) {
+    const spareWidth = panels.reduce((left, panel) => left - outerWidthOf(panel), this.width);
+    const flexibleWidths = panels.map(({ inner, fixedShape }) =>
+      inner && (!fixedShape || spareWidth < 0) ? inner[2] - inner[0] : 0,
     );
-    const total = give.reduce((sum, width) => sum + width);
-    const stretch = total ? Math.max(0.1, 1 + spare / total) : 1;
-    const top = this.height + (this.height && panels[0].inner ? GAP : 0);
-    let left = total ? 0 : Math.max(0, spare / 2);
+    const total = flexibleWidths.reduce((sum, width) => sum + width);
+    const stretch = total ? Math.max(0.1, 1 + spareWidth / total) : 1;
+    const top = this.height + (this.height && panels[0].inner ? ROW_GAP : 0);
+    let left = total ? 0 : Math.max(0, spareWidth / 2);
     return panels.map((panel, i) => {
       const { outer, inner } = panel;
-      const place = new Place(
+      const placement = new Placement(
         inner ?? outer,
         left - outer[0],
         top - outer[1],
-        give[i] ? stretch : 1,
+        flexibleWidths[i] ? stretch : 1,
       );
-      left += breadth(panel) + give[i] * (stretch - 1);
+      left += outerWidthOf(panel) + flexibleWidths[i] * (stretch - 1);
       this.height = Math.max(this.height, top + outer[3] - outer[1]);
-      return place;
+      return placement;
     });
   }
 
   /** @param {number} panel */
-  place(panel) {
-    return this.places[panel] ?? this.whole;
+  placement(panel) {
+    return this.placements[panel] ?? this.wholeFigure;
   }
 
   /**
-   * A mark's points in their places, as x, y, x, y …
+   * The coordinates of a mark in this layout, as x, y, x, y, …
    * @param {Mark} mark
    */
-  points({ look, numbers }, panel = look.panel) {
-    const place = this.place(panel);
+  points({ style, numbers }, panel = style.panel) {
+    const placement = this.placement(panel);
     return Array.from(numbers, (n, i) =>
-      i % 2 ? n / GRAIN + place.dy : place.x(n / GRAIN, look.pin),
+      i % 2 ? n / UNITS_PER_PIXEL + placement.dy : placement.x(n / UNITS_PER_PIXEL, style.anchor),
     );
   }
 
   /**
-   * Where a text starts, and how large it is: never too small to read, nor off the side.
+   * The position and font of a text. Small text is enlarged, and kept within the picture.
    * @param {Mark} mark
    */
-  lettering(mark) {
-    const { look } = mark;
-    const growth = Math.max(1, LEAST_TEXT / this.scale / look.size);
+  textLayout(mark) {
+    const { style } = mark;
+    const enlargement = Math.max(1, MIN_TEXT_SIZE / this.scale / style.size);
     let [x, y] = this.points(mark);
-    let length = look.length * growth;
-    if (!look.angle) {
-      x += (mark.numbers[0] / GRAIN - (look.pin ?? 0)) * (growth - 1);
-      if (this.stacked && !look.clip) {
+    let length = style.length * enlargement;
+    if (!style.angle) {
+      x += (mark.numbers[0] / UNITS_PER_PIXEL - (style.anchor ?? 0)) * (enlargement - 1);
+      if (this.stacked && !style.clip) {
         length = Math.min(length, this.width);
         x = clamp(x, 0, this.width - length);
       }
-    } else if (look.angle === 90) {
-      y += (length - look.length) / 2;
+    } else if (style.angle === 90) {
+      y += (length - style.length) / 2;
     }
-    const face = `${look.italic ? "italic " : ""}${look.bold ? "bold " : ""}${look.size * growth}px`;
+    const face = `${style.italic ? "italic " : ""}${style.bold ? "bold " : ""}${style.size * enlargement}px`;
     return { x, y, length, font: `${face} "DejaVu Sans", Verdana, sans-serif` };
   }
 }

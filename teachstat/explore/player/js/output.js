@@ -1,41 +1,47 @@
-/** A player in a notebook's HTML output or in a plain page, where it replaces the still picture. */
-/** @import { About, Message } from "./types.js" */
-import { meetingPlace } from "./channel.js";
+/** Starts a player in a notebook's HTML output or in a web page, in place of the static image. */
+/** @import { ExplorerInfo, Message } from "./types.js" */
+import { registryEntry } from "./channel.js";
 import { Player } from "./player.js";
 
-const IN_A_NOTEBOOK = "Run this cell (Shift+Enter), after the cells above it.";
-const IN_A_PAGE = "Open this explorer in Jupyter, with teachstat installed.";
+const NOTEBOOK_HELP = "Run this cell (Shift+Enter), after the cells above it.";
+const PAGE_HELP = "Open this explorer in Jupyter, with teachstat installed.";
+
+/** The sentence that tells the user how to start Python. A page may supply its own. */
+function pythonHelpForPage() {
+  const isNotebook =
+    "google" in window || // Colab
+    "acquireVsCodeApi" in window ||
+    document.getElementById("jupyter-config-data");
+  return document.body.dataset.teachstatRemedy ?? (isNotebook ? NOTEBOOK_HELP : PAGE_HELP);
+}
 
 /**
- * A draft is written again when its reel is ready, and the same player then carries on.
- * @param {About & {key: string, output: string, isDraft: boolean}} about
+ * A cell first shows a draft output, and replaces it when the recording is ready. The new output
+ * reuses the draft's player, so that the user's changes are kept.
+ * @param {ExplorerInfo & {key: string, output: string, isDraft: boolean}} info
  * @param {Message} message
  * @param {string} css
  */
-export function openOutput(about, message, css) {
-  const holder =
+export function openOutput(info, message, css) {
+  const container =
     document.currentScript?.closest(".teachstat-explorer") ??
-    document.querySelector(`.teachstat-explorer[data-output="${about.output}"]`);
-  if (!holder || !window.DecompressionStream) return;
-  holder.removeAttribute("data-output");
-  const place = meetingPlace(about.key);
-  const draft = place.drafts[about.output];
-  delete place.drafts[about.output];
-  const isNotebook =
-    "google" in window ||
-    "acquireVsCodeApi" in window ||
-    document.getElementById("jupyter-config-data");
-  const remedy = document.body.dataset.teachstatRemedy ?? (isNotebook ? IN_A_NOTEBOOK : IN_A_PAGE);
-  const player = draft && !draft.node.isConnected ? draft : new Player(about, css, remedy);
+    document.querySelector(`.teachstat-explorer[data-output="${info.output}"]`);
+  if (!container || !window.DecompressionStream) return;
+  container.removeAttribute("data-output");
+  const entry = registryEntry(info.key);
+  const draft = entry.drafts[info.output];
+  delete entry.drafts[info.output];
+  const player =
+    draft && !draft.node.isConnected ? draft : new Player(info, css, pythonHelpForPage());
   player.state.receive(message, true);
   if (player !== draft) {
-    place.players.push(new WeakRef(player));
-    if (place.channel) player.state.connect(place.channel);
+    entry.players.push(new WeakRef(player));
+    if (entry.channel) player.state.connect(entry.channel);
   }
-  if (about.isDraft) {
-    place.drafts[about.output] = player;
-    player.state.link.expect();
+  if (info.isDraft) {
+    entry.drafts[info.output] = player;
+    player.state.connection.expectChannel();
   }
-  holder.firstElementChild?.replaceWith(player.node);
-  if (document.activeElement === document.body) player.focused?.focus({ preventScroll: true });
+  container.firstElementChild?.replaceWith(player.node);
+  if (document.activeElement === document.body) player.lastFocused?.focus({ preventScroll: true });
 }

@@ -1,23 +1,24 @@
-/** Marks into pixels: the scene as SVG, and a frame on a canvas. */
+/** Paints marks: the scene as SVG, and each frame on a canvas. */
 /** @import { Layout } from "./layout.js" */
 /** @import { Theme } from "./theme.js" */
-/** @import { Look, Mark } from "./types.js" */
-import { shape } from "./dom.js";
+/** @import { Style, Mark } from "./types.js" */
+import { svgElement } from "./dom.js";
 
-/** @type {WeakMap<Look, HTMLImageElement>} */
+/** @type {WeakMap<Style, HTMLImageElement>} */
 const images = new WeakMap();
 
 /**
- * @param {string} letters
+ * The `d` attribute of an SVG path.
+ * @param {string} commands
  * @param {number[]} points
  */
-function outline(letters, points) {
+function svgPath(commands, points) {
   let path = "";
-  for (let i = 0, at = 0; at < points.length || i < letters.length; i++) {
-    const letter = letters[i] ?? "L";
-    // A curve has a letter for each of its points, and SVG wants one for them all.
-    const repeats = "QC".includes(letter) && letter === letters[i - 1];
-    path += letter === "Z" ? "Z" : `${repeats ? " " : letter}${points[at++]} ${points[at++]}`;
+  for (let i = 0, at = 0; at < points.length || i < commands.length; i++) {
+    const command = commands[i] ?? "L";
+    // Matplotlib repeats a curve's command for each control point, but SVG gives it once.
+    const repeats = "QC".includes(command) && command === commands[i - 1];
+    path += command === "Z" ? "Z" : `${repeats ? " " : command}${points[at++]} ${points[at++]}`;
   }
   return path;
 }
@@ -28,12 +29,12 @@ function outline(letters, points) {
  * @param {Theme} theme
  */
 function sceneElement(mark, layout, theme) {
-  const { look } = mark;
+  const { style } = mark;
   const points = layout.points(mark);
-  if (look.image) {
+  if (style.image) {
     const [x, y, right, bottom] = points;
-    const image = shape("image", {
-      href: look.image,
+    const image = svgElement("image", {
+      href: style.image,
       x,
       y,
       width: right - x,
@@ -43,32 +44,35 @@ function sceneElement(mark, layout, theme) {
     image.style.filter = theme.filter;
     return image;
   }
-  if (look.text) {
-    const { x, y, length, font } = layout.lettering(mark);
-    const transform = `translate(${x} ${y}) rotate(${-(look.angle ?? 0)})`;
-    const text = shape("text", {
+  if (style.text) {
+    const { x, y, length, font } = layout.textLayout(mark);
+    const transform = `translate(${x} ${y}) rotate(${-(style.angle ?? 0)})`;
+    const text = svgElement("text", {
       transform,
-      fill: theme.ink(look.fill),
+      fill: theme.adapt(style.fill),
       textLength: length,
       lengthAdjust: "spacingAndGlyphs",
     });
     text.style.font = font;
-    text.textContent = look.text;
+    text.textContent = style.text;
     return text;
   }
-  const node = shape(look.marker ? "g" : "path", {
-    d: look.path === undefined ? undefined : outline(look.path, points),
-    fill: theme.ink(look.fill),
-    stroke: theme.ink(look.stroke),
-    "stroke-width": look.width,
-    "stroke-linecap": look.cap,
-    "stroke-linejoin": look.join,
-    "stroke-dashoffset": look.dashes?.[0],
-    "stroke-dasharray": look.dashes?.slice(1).join(" "),
+  const node = svgElement(style.marker ? "g" : "path", {
+    d: style.path === undefined ? undefined : svgPath(style.path, points),
+    fill: theme.adapt(style.fill),
+    stroke: theme.adapt(style.stroke),
+    "stroke-width": style.width,
+    "stroke-linecap": style.cap,
+    "stroke-linejoin": style.join,
+    "stroke-dashoffset": style.dashes?.[0],
+    "stroke-dasharray": style.dashes?.slice(1).join(" "),
   });
-  for (let i = 0; look.marker && i < points.length; i += 2) {
+  for (let i = 0; style.marker && i < points.length; i += 2) {
     node.append(
-      shape("path", { d: look.marker, transform: `translate(${points[i]} ${points[i + 1]})` }),
+      svgElement("path", {
+        d: style.marker,
+        transform: `translate(${points[i]} ${points[i + 1]})`,
+      }),
     );
   }
   return node;
@@ -85,12 +89,12 @@ export function paintScene(svg, marks, layout, theme) {
   svg.replaceChildren();
   for (const mark of marks) {
     let parent = svg;
-    if (mark.look.clip) {
-      // An inner svg clips what it holds, and needs no id that another player might share.
-      const [x, y, right, bottom] = layout.place(mark.look.panel).moved(mark.look.clip);
+    if (mark.style.clip) {
+      // A nested svg clips its content. A clipPath would need an id that is unique on the page.
+      const [x, y, right, bottom] = layout.placement(mark.style.panel).moveBox(mark.style.clip);
       const [width, height] = [Math.max(0, right - x), Math.max(0, bottom - y)];
       parent = svg.appendChild(
-        shape("svg", { x, y, width, height, viewBox: `${x} ${y} ${width} ${height}` }),
+        svgElement("svg", { x, y, width, height, viewBox: `${x} ${y} ${width} ${height}` }),
       );
     }
     parent.append(sceneElement(mark, layout, theme));
@@ -98,60 +102,78 @@ export function paintScene(svg, marks, layout, theme) {
 }
 
 /**
- * @param {CanvasRenderingContext2D} pen
+ * @param {CanvasRenderingContext2D} context
+ * @param {Style} style
+ * @param {Layout} layout
+ * @param {Theme} theme
+ */
+function applyStyle(context, style, layout, theme) {
+  if (style.clip) {
+    const [left, top, right, bottom] = layout.placement(style.panel).moveBox(style.clip);
+    context.beginPath();
+    context.rect(left, top, right - left, bottom - top);
+    context.clip();
+  }
+  if (style.fill) context.fillStyle = theme.adapt(style.fill);
+  if (style.stroke) {
+    context.strokeStyle = theme.adapt(style.stroke);
+    context.lineWidth = style.width;
+    context.lineCap = style.cap;
+    context.lineJoin = style.join;
+    context.lineDashOffset = style.dashes?.[0] ?? 0;
+    context.setLineDash(style.dashes?.slice(1) ?? []);
+  }
+}
+
+/**
+ * Paint a path, or a marker at each point.
+ * @param {CanvasRenderingContext2D} context
+ * @param {Style} style
+ * @param {number[]} points
+ * @param {number} zoom
+ */
+function paintPath(context, style, points, zoom) {
+  const path = new Path2D(style.marker ?? svgPath(style.path ?? "", points));
+  const origins = style.marker ? points : [0, 0];
+  for (let i = 0; i < origins.length; i += 2) {
+    context.setTransform(zoom, 0, 0, zoom, zoom * origins[i], zoom * origins[i + 1]);
+    if (style.fill) context.fill(path);
+    if (style.stroke) context.stroke(path);
+  }
+}
+
+/**
+ * @param {CanvasRenderingContext2D} context
  * @param {Mark[]} marks
  * @param {Layout} layout
  * @param {Theme} theme
- * @param {() => void} again called when a picture that was not ready has loaded
+ * @param {() => void} onImageLoad called when an image that could not be painted yet has loaded
  */
-export function paintFrame(pen, marks, layout, theme, again) {
-  const zoom = pen.canvas.width / layout.width;
-  pen.setTransform(zoom, 0, 0, zoom, 0, 0);
-  pen.clearRect(0, 0, layout.width + 1, layout.height + 1);
+export function paintFrame(context, marks, layout, theme, onImageLoad) {
+  const zoom = context.canvas.width / layout.width;
+  context.setTransform(zoom, 0, 0, zoom, 0, 0);
+  context.clearRect(0, 0, layout.width + 1, layout.height + 1);
   for (const mark of marks) {
-    const { look } = mark;
-    if (look.panel === undefined) continue;
-    const points = layout.points(mark);
-    pen.save();
-    if (look.clip) {
-      const [left, top, right, bottom] = layout.place(look.panel).moved(look.clip);
-      pen.beginPath();
-      pen.rect(left, top, right - left, bottom - top);
-      pen.clip();
-    }
-    if (look.fill) pen.fillStyle = theme.ink(look.fill);
-    if (look.stroke) {
-      Object.assign(pen, {
-        strokeStyle: theme.ink(look.stroke),
-        lineWidth: look.width,
-        lineCap: look.cap,
-        lineJoin: look.join,
-      });
-      pen.lineDashOffset = look.dashes?.[0] ?? 0;
-      pen.setLineDash(look.dashes?.slice(1) ?? []);
-    }
-    if (look.image) {
+    const { style } = mark;
+    if (style.panel === undefined) continue; // the points of a gesture are not painted
+    context.save();
+    applyStyle(context, style, layout, theme);
+    if (style.image) {
       const image =
-        images.get(look) ?? Object.assign(new Image(), { src: look.image, onload: again });
-      images.set(look, image);
-      pen.filter = theme.filter;
-      if (image.complete)
-        pen.drawImage(image, points[0], points[1], points[2] - points[0], points[3] - points[1]);
-    } else if (look.text) {
-      const { x, y, length, font } = layout.lettering(mark);
-      pen.font = font;
-      pen.translate(x, y);
-      pen.rotate((-(look.angle ?? 0) * Math.PI) / 180);
-      pen.fillText(look.text, 0, 0, length + 1);
+        images.get(style) ?? Object.assign(new Image(), { src: style.image, onload: onImageLoad });
+      images.set(style, image);
+      const [left, top, right, bottom] = layout.points(mark);
+      context.filter = theme.filter;
+      if (image.complete) context.drawImage(image, left, top, right - left, bottom - top);
+    } else if (style.text) {
+      const { x, y, length, font } = layout.textLayout(mark);
+      context.font = font;
+      context.translate(x, y);
+      context.rotate((-(style.angle ?? 0) * Math.PI) / 180);
+      context.fillText(style.text, 0, 0, length + 1);
     } else {
-      const path = new Path2D(look.marker ?? outline(look.path ?? "", points));
-      const centres = look.marker ? points : [0, 0];
-      for (let i = 0; i < centres.length; i += 2) {
-        pen.setTransform(zoom, 0, 0, zoom, zoom * centres[i], zoom * centres[i + 1]);
-        if (look.fill) pen.fill(path);
-        if (look.stroke) pen.stroke(path);
-      }
+      paintPath(context, style, layout.points(mark), zoom);
     }
-    pen.restore();
+    context.restore();
   }
 }

@@ -1,16 +1,18 @@
-/** An explorer on the page: its heading, controls, picture and readout. */
-/** @import { About, Frame, Scene } from "./types.js" */
+/** An explorer on the page: its title, controls, picture and readout. */
+/** @import { ExplorerInfo, Frame, Scene } from "./types.js" */
 import { Controls } from "./controls.js";
-import { dress, element, shape, write } from "./dom.js";
-import { Hand } from "./hand.js";
+import { element, setAttributes, setText, svgElement } from "./dom.js";
+import { KeyboardInput } from "./keyboard.js";
 import { Layout } from "./layout.js";
+import { Overlay } from "./overlay.js";
 import { paintFrame, paintScene } from "./paint.js";
+import { PointerInput } from "./pointer.js";
 import { Readout } from "./readout.js";
 import { State } from "./state.js";
 import { Theme } from "./theme.js";
 
-const BUSY =
-  "Python is busy. What needs it will follow when it is free; if it has stopped, run this cell again.";
+const BUSY_NOTICE =
+  "Python is busy. Your change will appear when it finishes. If it has stopped, run this cell again.";
 
 export class Player {
   /** @type {State} */
@@ -21,78 +23,96 @@ export class Player {
   controls = new Controls();
   readout = new Readout();
   notice = element("div", { class: "ts-notice", "aria-live": "polite" });
-  svg = shape("svg", { "aria-hidden": "true" });
+  svg = svgElement("svg", { "aria-hidden": "true" });
   canvas = element("canvas", { role: "img" });
   picture = element("div", { class: "ts-picture" }, this.svg, this.canvas);
-  /** @type {{scene: Scene, layout: Layout, theme: Theme} | undefined} */
-  stage;
+  /** @type {{scene: Scene, layout: Layout, theme: Theme} | undefined} the scene as it is painted */
+  view;
   /** @type {Frame | undefined} */
-  painted;
-  /** @type {HTMLElement | undefined} the part that had the focus last */
-  focused;
+  paintedFrame;
+  /** @type {HTMLElement | undefined} */
+  lastFocused;
 
   /**
-   * @param {About} about
+   * @param {ExplorerInfo} info
    * @param {string} css
-   * @param {string} remedy how to get Python, where this player is
+   * @param {string} pythonHelp tells the user how to start Python from where this player is shown
    */
-  constructor(about, css, remedy) {
-    this.about = about;
-    this.remedy = remedy;
-    this.hand = new Hand(this.picture, this.state, remedy);
-    const title = about.heading
-      ? element("h1", { class: "ts-title" }, about.title)
-      : element("div", { class: "ts-title" }, about.title);
-    // JupyterLab would take the arrow keys, and MathJax a label between dollar signs.
-    const manners = {
-      "data-lm-suppress-shortcuts": "true",
+  constructor(info, css, pythonHelp) {
+    this.info = info;
+    this.pythonHelp = pythonHelp;
+    this.overlay = new Overlay(this.picture, this.state, pythonHelp);
+    this.pointer = new PointerInput(this.picture, this.state, this.overlay);
+    this.keyboard = new KeyboardInput(this.state, this.overlay);
+    this.picture.append(this.overlay.rings, this.keyboard.node, this.overlay.tooltip);
+    const attributes = {
+      // Stop MathJax from typesetting labels with dollar signs, and JupyterLab from taking keys.
       class: "teachstat-player mathjax_ignore tex2jax_ignore",
+      "data-lm-suppress-shortcuts": "true",
+      role: "group",
+      "aria-label": info.title,
+      style: `max-width:${info.width}px`,
     };
     this.node = element(
       "div",
-      { ...manners, role: "group", "aria-label": about.title, style: `max-width:${about.width}px` },
+      attributes,
       element("style", {}, css),
-      title,
-      element("div", {}, about.hint),
+      element(info.heading ? "h1" : "div", { class: "ts-title" }, info.title),
+      element("div", {}, info.hint),
       this.controls.node,
       this.notice,
       this.picture,
       this.readout.node,
     );
-    Object.assign(this.node, { player: this }); // which keeps it alive for as long as it is shown
+    Object.assign(this.node, { player: this }); // keeps the player alive while it is on the page
+    this.watchFocusAndKeys();
+    this.watchSizeAndTheme();
+    this.watchPixelRatio();
+  }
+
+  watchFocusAndKeys() {
     this.node.addEventListener("focusin", ({ target }) => {
-      if (target instanceof HTMLElement) this.focused = target;
+      if (target instanceof HTMLElement) this.lastFocused = target;
     });
-    // Saving and running the cell are still the notebook's keys.
+    // The notebook still gets its shortcuts, such as those for saving and for running the cell.
     this.node.addEventListener("keydown", ({ key, ctrlKey, metaKey, shiftKey }) => {
-      const isOurs = !(ctrlKey || metaKey || (shiftKey && key === "Enter"));
-      this.node.toggleAttribute("data-lm-suppress-shortcuts", isOurs);
+      const isNotebookShortcut = ctrlKey || metaKey || (shiftKey && key === "Enter");
+      this.node.toggleAttribute("data-lm-suppress-shortcuts", !isNotebookShortcut);
     });
-    let room = 0;
+  }
+
+  watchSizeAndTheme() {
+    let width = 0;
     new ResizeObserver(() => {
-      if (room !== (room = this.picture.clientWidth)) requestAnimationFrame(() => this.restage());
+      if (width === this.picture.clientWidth) return;
+      width = this.picture.clientWidth;
+      requestAnimationFrame(() => this.repaintAll());
     }).observe(this.picture);
-    // The stylesheet gives the text colour a transition, so that a change of theme is heard here.
-    this.node.ontransitionend = (event) => event.target === this.node && this.restage();
-    // A notebook does not restyle what is out of sight, so a change may have gone unheard.
+    // The stylesheet gives the text colour a transition, so a change of theme fires this event.
+    this.node.ontransitionend = (event) => {
+      if (event.target === this.node) this.repaintAll();
+    };
+    // A notebook does not restyle cells that are off screen, so check again on scrolling into view.
     new IntersectionObserver(([{ isIntersecting }]) => {
-      if (isIntersecting) this.state.wantReel(0);
-      if (isIntersecting && new Theme(this.node).paper !== this.stage?.theme.paper) this.restage();
+      if (!isIntersecting) return;
+      this.state.scheduleRecording(0);
+      if (new Theme(this.node).background !== this.view?.theme.background) this.repaintAll();
     }).observe(this.node);
-    this.watchDensity();
   }
 
-  /** Paint again when the window is zoomed, or moved to another screen. */
-  watchDensity() {
-    const weak = new WeakRef(this);
-    const heard = () => (weak.deref()?.restage(), weak.deref()?.watchDensity());
-    matchMedia(`(resolution: ${devicePixelRatio}dppx)`).addEventListener("change", heard, {
-      once: true,
-    });
+  /** Repaint when the window is zoomed, or moved to another screen. */
+  watchPixelRatio() {
+    const reference = new WeakRef(this);
+    const onChange = () => {
+      reference.deref()?.repaintAll();
+      reference.deref()?.watchPixelRatio();
+    };
+    const query = matchMedia(`(resolution: ${devicePixelRatio}dppx)`);
+    query.addEventListener("change", onChange, { once: true });
   }
 
-  restage() {
-    this.stage = undefined;
+  repaintAll() {
+    this.view = undefined;
     this.update();
   }
 
@@ -100,50 +120,72 @@ export class Player {
     const { state } = this;
     const { scene, shown } = state;
     if (!scene || !shown) return;
-    const room = this.stage?.scene === scene ? 0 : this.picture.clientWidth;
-    if (room) {
-      const [layout, theme] = [new Layout(scene, room), new Theme(this.node)];
-      this.stage = { scene, layout, theme };
-      this.painted = undefined;
-      this.node.classList.toggle("ts-stacked", layout.stacked);
-      this.node.style.colorScheme = theme.dark ? "dark" : "light";
-      this.node.style.setProperty("--ts-paper", theme.paper);
-      this.picture.style.aspectRatio = `${layout.width} / ${layout.height}`;
-      this.canvas.width = Math.round(room * devicePixelRatio);
-      this.canvas.height = Math.round(layout.height * layout.scale * devicePixelRatio);
-      paintScene(this.svg, scene.marks, layout, theme);
+    if (this.view?.scene !== scene) this.showScene(scene);
+    this.controls.update(state, this.pythonHelp);
+    if (this.view?.scene === scene) {
+      this.overlay.update(this.view.layout);
+      this.keyboard.update();
     }
-    const idle = this.controls.update(state, this.remedy);
-    const { status } = state.link;
-    if (this.stage?.scene === scene) this.hand.update(this.stage.layout);
-    const stuck =
-      status === "absent" ? this.hand.targets.filter((target) => target.needsPython(state)) : [];
-    const deeds = new Set(
-      stuck.map(({ gesture }) => (gesture.kind === "pick" ? "clicking" : "dragging")),
-    );
-    const needs = [
-      idle && "the greyed controls",
-      deeds.size && `some ${[...deeds].join(" and ")} in the picture`,
-    ];
-    const listed = needs.filter(Boolean).join(", and for ");
-    const lacking = listed && `You need Python for ${listed}. ${this.remedy}`;
-    write(this.notice, status === "busy" && state.isWaiting ? BUSY : lacking);
-    this.notice.classList.toggle("ts-passing", status === "busy");
-    dress(this.node, { "data-python": status, "data-frames": state.reel?.frames.length ?? 0 });
-    if (this.painted !== shown.frame) {
-      this.readout.show(shown.frame.words);
-      dress(this.canvas, { "aria-label": `${this.about.title}. ${shown.frame.words.sentence}` });
-      this.paint(shown.frame);
+    this.updateNotice();
+    setAttributes(this.node, {
+      "data-python": state.connection.status,
+      "data-frames": state.recording?.frames.length ?? 0,
+    });
+    if (this.paintedFrame !== shown.frame) {
+      const { text } = shown.frame;
+      this.readout.show(text);
+      setAttributes(this.canvas, { "aria-label": `${this.info.title}. ${text.sentence}` });
+      this.showFrame(shown.frame);
     }
   }
 
+  /** @param {Scene} scene */
+  showScene(scene) {
+    const width = this.picture.clientWidth;
+    if (!width) return; // the player is hidden, or not on the page yet
+    const layout = new Layout(scene, width);
+    const theme = new Theme(this.node);
+    this.view = { scene, layout, theme };
+    this.paintedFrame = undefined;
+    this.node.classList.toggle("ts-stacked", layout.stacked);
+    this.node.style.colorScheme = theme.dark ? "dark" : "light";
+    this.node.style.setProperty("--ts-paper", theme.background);
+    this.picture.style.aspectRatio = `${layout.width} / ${layout.height}`;
+    this.canvas.width = Math.round(width * devicePixelRatio);
+    this.canvas.height = Math.round(layout.height * layout.scale * devicePixelRatio);
+    paintScene(this.svg, scene.marks, layout, theme);
+  }
+
   /** @param {Frame} frame */
-  paint(frame) {
-    const pen = this.canvas.getContext("2d");
-    if (!pen || !this.stage || this.stage.scene !== this.state.scene) return;
-    this.painted = frame;
-    paintFrame(pen, frame.marks, this.stage.layout, this.stage.theme, () =>
-      this.paint(this.painted ?? frame),
+  showFrame(frame) {
+    const context = this.canvas.getContext("2d");
+    if (!context || !this.view || this.view.scene !== this.state.scene) return;
+    this.paintedFrame = frame;
+    paintFrame(context, frame.marks, this.view.layout, this.view.theme, () =>
+      this.showFrame(this.paintedFrame ?? frame),
     );
+  }
+
+  updateNotice() {
+    const { status } = this.state.connection;
+    let text = "";
+    if (status === "busy" && this.state.isWaiting) text = BUSY_NOTICE;
+    if (status === "absent") text = this.missingPythonNotice();
+    setText(this.notice, text);
+    this.notice.classList.toggle("ts-busy", status === "busy");
+  }
+
+  /** A sentence that lists what does not work without Python, or "" if everything works. */
+  missingPythonNotice() {
+    const gestures = new Set(
+      this.overlay.targets
+        .filter((target) => target.needsPython(this.state))
+        .map(({ gesture }) => (gesture.kind === "pick" ? "clicking" : "dragging")),
+    );
+    const needs = [];
+    if (this.controls.someNeedPython) needs.push("the greyed controls");
+    if (gestures.size) needs.push(`some ${[...gestures].join(" and ")} in the picture`);
+    if (!needs.length) return "";
+    return `You need Python for ${needs.join(", and for ")}. ${this.pythonHelp}`;
   }
 }

@@ -1,36 +1,36 @@
-/** The numbers and words under the picture. */
-/** @import { Words } from "./types.js" */
-import { element, write } from "./dom.js";
+/** The text and numbers below the picture. */
+/** @import { FrameText } from "./types.js" */
+import { element, setText } from "./dom.js";
 
 /** @type {WeakMap<Element, string>} */
-const markups = new WeakMap();
+const currentHtml = new WeakMap();
 
 /**
- * Python's blocks have escaped their own text.
+ * Set a node's HTML, unless it is unchanged. Python has already escaped the text in it.
  * @param {Element} node
- * @param {string} markup
+ * @param {string} html
  */
-function fill(node, markup) {
-  if (markups.get(node) === markup) return;
-  markups.set(node, markup);
-  node.innerHTML = markup;
+function setHtml(node, html) {
+  if (currentHtml.get(node) === html) return;
+  currentHtml.set(node, html);
+  node.innerHTML = html;
   // The keyboard must be able to scroll a wide table.
   for (const box of node.querySelectorAll("[style*='overflow:auto']"))
     box.setAttribute("tabindex", "0");
 }
 
 /**
- * Give `parent` a child for each pair. Children are kept, so that an open fold stays open.
+ * Give `parent` a child for each pair. Children are reused, so an open <details> stays open.
  * @param {Element} parent
  * @param {[string, string][]} pairs
- * @param {() => Element} make
+ * @param {() => Element} createChild
  * @param {(node: Element, text: string) => void} show
  */
-function list(parent, pairs, make, show) {
+function showCaptioned(parent, pairs, createChild, show) {
   while (parent.children.length > pairs.length) parent.lastElementChild?.remove();
   pairs.forEach(([caption, text], i) => {
-    const [head, body] = (parent.children[i] ?? parent.appendChild(make())).children;
-    write(head, caption);
+    const [head, body] = (parent.children[i] ?? parent.appendChild(createChild())).children;
+    setText(head, caption);
     show(body, text);
   });
 }
@@ -49,16 +49,21 @@ export class Readout {
     this.folded,
   );
 
-  /** @param {Words} words */
-  show(words) {
-    list(this.tiles, words.tiles, () => element("div", {}, element("div"), element("b")), write);
-    write(this.sentence, words.sentence);
-    fill(this.extra, words.extra);
-    list(
+  /** @param {FrameText} text */
+  show(text) {
+    showCaptioned(
+      this.tiles,
+      text.tiles,
+      () => element("div", {}, element("div"), element("b")),
+      setText,
+    );
+    setText(this.sentence, text.sentence);
+    setHtml(this.extra, text.extra);
+    showCaptioned(
       this.folded,
-      words.folded,
+      text.folded,
       () => element("details", {}, element("summary"), element("div")),
-      fill,
+      setHtml,
     );
   }
 }

@@ -1,46 +1,51 @@
-/** The controls' values, and the frame that goes with them: from the reel, or else from Python. */
-/** @import { Channel, Deed, Form, Frame, Message, Scene, Values } from "./types.js" */
+/** Holds the controls' values, and chooses the frame for them from the recording or from Python. */
+/** @import { Action, Channel, ControlSpec, Frame, Message } from "./types.js" */
+/** @import { Recording, Scene, Values } from "./types.js" */
 import { unpack } from "./codec.js";
-import { Link } from "./link.js";
-import { positionOf, stepsApart, valueAt } from "./scale.js";
+import { Connection } from "./connection.js";
+import { positionOf, stepsApart, valueAt } from "./slider-scale.js";
 
-const SAME = 1e-6; // steps between values that count as equal
-const PAUSE = 300; // milliseconds of quiet before a reel is asked for
+/** @typedef {Awaited<ReturnType<typeof unpack>> | undefined} Part a decoded part of a message */
+
+const TOLERANCE = 1e-6; // values that are fewer steps apart than this count as equal
+const IDLE_MS = 300; // recording starts after this time with no message
+const PREVIEW_SLICE = 12; // the unfinished recording is fetched after this many slices
 
 export class State {
   /** @type {Values} */
   values = {};
-  /** @type {[string, Form][][]} */
+  /** @type {[string, ControlSpec][][]} */
   rows = [];
-  /** @type {Record<string, Form>} */
-  forms = {};
+  /** @type {Record<string, ControlSpec>} */
+  specs = {};
   /** @type {Scene | undefined} */
   scene;
-  /** @type {{frame: Frame, values: Values} | undefined} */
+  /** @type {{frame: Frame, values: Values} | undefined} the frame, and the values that it is for */
   shown;
-  /** @type {{stops: Map<string, number[]>, exact: string[], frames: Frame[]} | undefined} */
-  reel;
-  /** @type {string[]} */
+  /** @type {Recording | undefined} */
+  recording;
+  /** @type {string[]} the names of the recorded controls */
   recorded = [];
-  take = -1;
-  drawing = -1;
-  settled = false;
-  slices = 0;
-  timer = 0;
+  version = -1;
+  sceneId = -1;
+  recordingFinished = false;
+  slicesRequested = 0;
+  recordingTimer = 0;
+  /** Messages are decoded asynchronously. This chain of promises keeps them in order. */
   inbox = Promise.resolve();
 
   /**
-   * @param {() => void} changed
-   * @param {() => boolean} isShown
+   * @param {() => void} onChange
+   * @param {() => boolean} isOnPage
    */
-  constructor(changed, isShown) {
-    this.isShown = isShown;
-    this.changed = changed;
-    this.link = new Link(
-      (message) => (message ? this.receive(message) : this.regroup()),
+  constructor(onChange, isOnPage) {
+    this.isOnPage = isOnPage;
+    this.onChange = onChange;
+    this.connection = new Connection(
+      (message) => (message ? this.receive(message) : this.updateFrame()),
       () => ({
-        drawing: this.drawing,
-        has: this.gap(this.shown?.values) < SAME ? this.take : null,
+        sceneId: this.sceneId,
+        frameVersion: this.distanceTo(this.shown?.values) < TOLERANCE ? this.version : null,
       }),
     );
   }
@@ -48,205 +53,261 @@ export class State {
   /** @param {Channel} channel */
   connect(channel) {
     this.inbox = this.inbox.then(() => {
-      this.link.connect(channel);
-      this.link.ask({ hello: true });
-      this.changed();
+      this.connection.connect(channel);
+      this.connection.request({ sync: true });
+      this.onChange();
     });
   }
 
   /**
    * @param {Message} message
-   * @param {boolean} isSaved whether it comes from the page, and so may be out of date
+   * @param {boolean} isEmbedded whether it was embedded in the page, and so may be out of date
    */
-  receive(message, isSaved = false) {
-    this.inbox = this.inbox.then(() => this.read(message, isSaved)).catch(console.error);
+  receive(message, isEmbedded = false) {
+    this.inbox = this.inbox.then(() => this.handle(message, isEmbedded)).catch(console.error);
   }
 
   /**
    * @param {Message} message
-   * @param {boolean} isSaved
+   * @param {boolean} isEmbedded
    */
-  async read(message, isSaved) {
-    const parts = [message.scene, message.frame, message.reel];
-    const [scene, frame, reel] = await Promise.all(
+  async handle(message, isEmbedded) {
+    const parts = [message.scene, message.frame, message.recording];
+    const [scene, frame, recording] = await Promise.all(
       parts.map((part) => (part ? unpack(part) : undefined)),
     );
-    const { link } = this;
-    const wasRecording = link.sent?.reel;
-    if (message.answers && message.answers === link.sent?.id) link.settle();
-    if (message.take > this.take) {
-      Object.assign(this, { take: message.take, reel: undefined, settled: false, slices: 0 });
-      if (frame) this.shown = undefined;
+    const { connection } = this;
+    const wasRecording = connection.inFlight?.record;
+    if (message.replyTo && message.replyTo === connection.inFlight?.id) connection.clearInFlight();
+    if (message.version > this.version) this.startVersion(message.version, Boolean(frame));
+    if (message.version === this.version) {
+      this.storeRecording(message, recording);
+      if (!isEmbedded || !this.scene) this.storePicture(message, scene, frame);
     }
-    if (message.take === this.take) {
-      if (reel && reel.frames.length > (this.reel?.frames.length ?? 0)) {
-        this.reel = {
-          stops: new Map(reel.about.stops),
-          exact: reel.about.exact,
-          frames: reel.frames,
-        };
-      }
-      this.settled ||= Boolean(message.settled);
-      if (!isSaved || !this.scene) {
-        if (scene) this.scene = { ...scene.about, marks: scene.frames[0].marks };
-        if (scene) this.drawing = message.drawing;
-        if (message.forms) this.forms = Object.fromEntries((this.rows = message.forms).flat());
-        this.recorded = message.recorded;
-        this.values = { ...message.values, ...link.unconfirmed };
-        if (frame) this.offer(frame.frames[0], message.values);
-      }
-    }
-    if (message.drawing > this.drawing && !link.sent) link.ask({ hello: true });
-    this.regroup();
-    link.flush();
-    this.wantReel(wasRecording ? 0 : PAUSE);
+    if (message.sceneId > this.sceneId && !connection.inFlight) connection.request({ sync: true });
+    this.updateFrame();
+    connection.sendNext();
+    this.scheduleRecording(wasRecording ? 0 : IDLE_MS);
   }
 
   /**
-   * Have Python record a slice of the reel, when the reader has nothing for it to do.
+   * @param {number} version
+   * @param {boolean} hasNewFrame
+   */
+  startVersion(version, hasNewFrame) {
+    this.version = version;
+    this.recording = undefined;
+    this.recordingFinished = false;
+    this.slicesRequested = 0;
+    if (hasNewFrame) this.shown = undefined;
+  }
+
+  /**
+   * Keep a new recording if it has more frames than the current one.
+   * @param {Message} message
+   * @param {Part} recording
+   */
+  storeRecording(message, recording) {
+    if (recording && recording.frames.length > (this.recording?.frames.length ?? 0)) {
+      const { stops, exactControls } = recording.metadata;
+      this.recording = { stops: new Map(stops), exactControls, frames: recording.frames };
+    }
+    if (message.recordingFinished) this.recordingFinished = true;
+  }
+
+  /**
+   * @param {Message} message
+   * @param {Part} scene
+   * @param {Part} frame
+   */
+  storePicture(message, scene, frame) {
+    if (scene) {
+      this.scene = { ...scene.metadata, marks: scene.frames[0].marks };
+      this.sceneId = message.sceneId;
+    }
+    if (message.specs) {
+      this.rows = message.specs;
+      this.specs = Object.fromEntries(message.specs.flat());
+    }
+    this.recorded = message.recorded;
+    this.values = { ...message.values, ...this.connection.unconfirmed };
+    if (frame) this.showIfNearer(frame.frames[0], message.values);
+  }
+
+  /**
+   * After a delay, ask Python to record a slice of frames, unless it is handling another request.
    * @param {number} delay
    */
-  wantReel(delay) {
-    clearTimeout(this.timer);
-    if (this.settled || !this.recorded.length) return;
-    this.timer = setTimeout(() => {
-      if (this.link.sent || !this.link.channel?.isOpen() || !this.isShown()) return;
-      this.link.ask({ reel: ++this.slices === 12 && !this.reel ? "now" : "later" });
+  scheduleRecording(delay) {
+    clearTimeout(this.recordingTimer);
+    if (this.recordingFinished || !this.recorded.length) return;
+    this.recordingTimer = setTimeout(() => {
+      const { connection } = this;
+      if (connection.inFlight || !connection.channel?.isOpen() || !this.isOnPage()) return;
+      this.slicesRequested++;
+      const sendUnfinished = this.slicesRequested === PREVIEW_SLICE && !this.recording;
+      connection.request({ record: true, sendUnfinished });
     }, delay);
   }
 
-  /** Without Python, the recorded controls rest on the reel's stops. */
-  regroup() {
-    if (this.link.status === "absent" && this.shown && !this.reel) {
+  /** Show the nearest recorded frame. Without Python, also snap the controls to that frame. */
+  updateFrame() {
+    const hasPython = this.connection.status !== "absent";
+    if (this.recording) {
+      const { frame, values } = this.nearestRecorded(this.recording);
+      if (!hasPython) this.values = { ...values };
+      const matches = (/** @type {string} */ name) =>
+        stepsApart(this.specs[name], values[name], this.values[name]) < TOLERANCE;
+      if (this.recording.exactControls.every(matches)) this.showIfNearer(frame, values);
+    } else if (!hasPython && this.shown) {
       this.values = { ...this.shown.values };
     }
-    if (this.reel) {
-      let index = 0;
-      const nearest = { ...this.shown?.values };
-      for (const [name, stops] of this.reel.stops) {
-        const gaps = stops.map((stop) => stepsApart(this.forms[name], stop, this.values[name]));
-        const place = gaps.indexOf(Math.min(...gaps));
-        index = index * stops.length + place;
-        nearest[name] = stops[place];
-      }
-      if (this.link.status === "absent") this.values = { ...nearest };
-      const fits = (/** @type {string} */ name) =>
-        stepsApart(this.forms[name], nearest[name], this.values[name]) < SAME;
-      if (this.reel.exact.every(fits)) this.offer(this.reel.frames[index], nearest);
-    }
-    this.changed();
+    this.onChange();
   }
 
   /**
-   * How far the recorded controls are from these values.
+   * The recorded frame that is nearest to the controls' values, and the values that it is for.
+   * @param {Recording} recording
+   */
+  nearestRecorded(recording) {
+    let frameIndex = 0;
+    const values = { ...this.shown?.values };
+    for (const [name, stops] of recording.stops) {
+      const distances = stops.map((stop) => stepsApart(this.specs[name], stop, this.values[name]));
+      const stopIndex = distances.indexOf(Math.min(...distances));
+      frameIndex = frameIndex * stops.length + stopIndex;
+      values[name] = stops[stopIndex];
+    }
+    return { frame: recording.frames[frameIndex], values };
+  }
+
+  /**
+   * The total number of steps between the recorded controls and these values.
    * @param {Values} [values]
    */
-  gap(values) {
+  distanceTo(values) {
     if (!values) return Infinity;
     return this.recorded.reduce(
-      (sum, name) => sum + stepsApart(this.forms[name], values[name], this.values[name]),
+      (sum, name) => sum + stepsApart(this.specs[name], values[name], this.values[name]),
       0,
     );
   }
 
   /**
-   * Show a frame, unless the one on show is nearer to where the controls are.
+   * Show a frame, unless the current frame is nearer to the controls' values.
    * @param {Frame} frame
    * @param {Values} values
    */
-  offer(frame, values) {
-    if (this.gap(values) <= this.gap(this.shown?.values)) this.shown = { frame, values };
+  showIfNearer(frame, values) {
+    if (this.distanceTo(values) <= this.distanceTo(this.shown?.values)) {
+      this.shown = { frame, values };
+    }
   }
 
   /**
-   * Whether a control or button works on the reel alone.
+   * Whether the recording is enough to make a control or a button work.
    * @param {string} name
    */
-  isOnReel(name) {
-    const moves = (/** @type {string} */ key) => (this.reel?.stops.get(key)?.length ?? 0) > 1;
-    const jump = this.forms[name]?.kind === "button" && this.jumpOf(name);
-    if (!jump) return moves(name);
-    // A jump may also name controls that are off the reel, if they are where it would put them.
+  isRecorded(name) {
+    const hasStops = (/** @type {string} */ key) =>
+      (this.recording?.stops.get(key)?.length ?? 0) > 1;
+    const jump = this.specs[name]?.kind === "button" && this.jumpOf(name);
+    if (!jump) return hasStops(name);
+    // A jump may also name controls that are not recorded, provided that it does not change them.
     const keys = Object.keys(jump);
-    return keys.some(moves) && keys.every((key) => moves(key) || jump[key] === this.values[key]);
-  }
-
-  /**
-   * What a button sets.
-   * @param {string} name
-   * @returns {Values | undefined}
-   */
-  jumpOf(name) {
-    return this.scene?.jumps[name] ?? JSON.parse(this.shown?.frame.words.jumps ?? "{}")[name];
-  }
-
-  /** Whether the reader has done something that only Python can show, and it has not yet. */
-  get isWaiting() {
-    const { sent, queue, unconfirmed } = this.link;
-    const needsPython = (/** @type {Deed | undefined} */ deed) =>
-      deed && !this.isOnReel(deed.button ?? "");
     return (
-      [sent, ...queue].some((request) => needsPython(request?.deed)) ||
-      Object.keys(unconfirmed).some((name) => !this.isOnReel(name))
+      keys.some(hasStops) && keys.every((key) => hasStops(key) || jump[key] === this.values[key])
     );
   }
 
   /**
-   * Whether using a control would do anything. With no name: whether Python would hear.
-   * @param {string | null} [name]
+   * The values that a button sets.
+   * @param {string} name
+   * @returns {Values | undefined}
    */
-  works(name) {
-    if (name && this.forms[name].disabled) return false;
-    return this.link.status !== "absent" || (name ? this.isOnReel(name) : false);
+  jumpOf(name) {
+    return this.scene?.jumps[name] ?? JSON.parse(this.shown?.frame.text.jumps ?? "{}")[name];
+  }
+
+  /** Whether the user has made a change that cannot be shown until Python replies. */
+  get isWaiting() {
+    const { inFlight, queue, unconfirmed } = this.connection;
+    const needsPython = (/** @type {Action | undefined} */ action) =>
+      action && !this.isRecorded(action.button ?? "");
+    return (
+      [inFlight, ...queue].some((request) => needsPython(request?.action)) ||
+      Object.keys(unconfirmed).some((name) => !this.isRecorded(name))
+    );
+  }
+
+  /**
+   * Whether using a control would have any effect.
+   * @param {string} name
+   */
+  isUsable(name) {
+    if (this.specs[name].disabled) return false;
+    return this.connection.status !== "absent" || this.isRecorded(name);
   }
 
   /** @param {Values} values */
   set(values) {
-    const news = Object.entries(values).filter(([name, value]) => value !== this.values[name]);
-    if (!news.length) return;
+    const changed = Object.keys(values).filter((name) => values[name] !== this.values[name]);
+    if (!changed.length) return;
     Object.assign(this.values, values);
-    this.regroup();
-    this.link.ask({ values: Object.fromEntries(news.map(([name]) => [name, this.values[name]])) });
-    if (this.link.status === "busy") this.changed();
+    this.updateFrame();
+    this.connection.request({
+      values: Object.fromEntries(changed.map((name) => [name, this.values[name]])),
+    });
+    if (this.connection.status === "busy") this.onChange();
   }
 
   /**
-   * Move a slider by some steps; without Python, to the next stop at least.
+   * Move a slider by a number of steps. Unless Python is ready, move it to a recorded stop.
    * @param {string} name
    * @param {number} steps
+   * @returns {boolean} whether the slider moved
    */
-  nudge(name, steps) {
-    const [form, from] = [this.forms[name], this.values[name]];
-    let to = valueAt(form, positionOf(form, from) + steps * form.step);
-    const stops = this.link.status === "ready" ? undefined : this.reel?.stops.get(name);
-    if (stops) {
+  moveBy(name, steps) {
+    const spec = this.specs[name];
+    const from = this.values[name];
+    const wanted = valueAt(spec, positionOf(spec, from) + steps * spec.step);
+    let to = wanted;
+    const stops = this.recording?.stops.get(name);
+    if (stops && this.connection.status !== "ready") {
       const ahead = stops.filter(
-        (stop) => (stop - from) * steps > 0 && stepsApart(form, stop, from) > SAME,
+        (stop) => (stop - from) * steps > 0 && stepsApart(spec, stop, from) > TOLERANCE,
       );
-      const wanted = to;
       to = ahead.sort((a, b) => Math.abs(a - wanted) - Math.abs(b - wanted))[0] ?? from;
     }
     this.set({ [name]: to });
     return to !== from;
   }
 
-  /** @param {Deed} deed */
-  do(deed) {
-    const name = deed.button ?? "";
-    const jump = this.isOnReel(name) && this.jumpOf(name);
-    if (jump && this.link.status !== "ready") {
-      // Past the last stop is the first, so that a counter goes round the recorded samples.
-      const rounds = Object.entries(jump).map(([key, value]) => {
-        const stops = this.reel?.stops.get(key);
-        return [
-          key,
-          stops && !this.scene?.jumps[name] && value > Math.max(...stops) ? stops[0] : value,
-        ];
-      });
-      return this.set(Object.fromEntries(rounds));
+  /** @param {Action} action */
+  perform(action) {
+    const button = action.button ?? "";
+    const jump = this.isRecorded(button) && this.jumpOf(button);
+    const isConstant = Boolean(this.scene?.jumps[button]);
+    if (jump && this.connection.status !== "ready") {
+      this.set(isConstant ? jump : this.wrapAround(jump));
+      return;
     }
-    if (jump && this.scene?.jumps[name]) this.set(jump);
-    this.link.ask({ deed });
-    this.changed();
+    if (jump && isConstant) this.set(jump);
+    this.connection.request({ action });
+    this.onChange();
+  }
+
+  /**
+   * Replace a value beyond the last stop by the first stop, so that a button such as Resample
+   * cycles through the recorded samples.
+   * @param {Values} values
+   */
+  wrapAround(values) {
+    const wrapped = { ...values };
+    for (const [name, value] of Object.entries(values)) {
+      const stops = this.recording?.stops.get(name);
+      if (stops && value > Math.max(...stops)) wrapped[name] = stops[0];
+    }
+    return wrapped;
   }
 }

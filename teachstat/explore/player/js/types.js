@@ -1,66 +1,71 @@
-/** The shapes of what Python sends. */
+/** The types of the data that Python and the player exchange. */
 
 /**
  * @typedef {[number, number, number, number]} Box left, top, right, bottom
- * @typedef {Record<string, number>} Values
+ * @typedef {Record<string, number>} Values the values of controls, by name
  *
- * @typedef {object} Look How a mark is painted. It has one of path, marker, text, image, spots, rows.
- * @property {string} [path] an SVG letter for each point; an L once the letters run out
- * @property {string} [marker] an SVG path, painted at each point
+ * @typedef {object} Style How a mark is painted. It has exactly one of the first six properties.
+ * @property {string} [path] an SVG command for each point; any further points have the command L
+ * @property {string} [marker] an SVG path, which is painted at each point
  * @property {string} [text]
- * @property {string} [image]
- * @property {number} [spots] the gesture that these points or corners belong to
- * @property {number} [rows] the gesture whose spots stand for these rows
+ * @property {string} [image] a data URL
+ * @property {number} [pointsOf] not painted: the numbers are the points of this gesture
+ * @property {number} [rowsOf] not painted: the numbers are the tooltip indices of those points
  * @property {number} panel
  * @property {string} [fill]
  * @property {string} [stroke]
  * @property {number} width
  * @property {CanvasLineCap} cap
  * @property {CanvasLineJoin} join
- * @property {number[]} [dashes] the offset, then the lengths
+ * @property {number[]} [dashes] the offset, followed by the lengths
  * @property {Box} [clip]
- * @property {number} [pin] the x that it moves with, if it must not be stretched
- * @property {number} size
- * @property {number} length
+ * @property {number} [anchor] the mark is not stretched, but moves with this x coordinate
+ * @property {number} size the font size
+ * @property {number} length the width of the text
  * @property {number} [angle]
  * @property {boolean} [bold]
  * @property {boolean} [italic]
  *
- * @typedef {{look: Look, numbers: Int16Array}} Mark
- * @typedef {[string, string][]} Pairs
+ * @typedef {{style: Style, numbers: Int16Array}} Mark
+ * @typedef {[string, string][]} Captioned pairs of a caption and its content
  *
- * @typedef {object} Words
+ * @typedef {object} FrameText The readout, and any parts of the scene that this frame changes.
  * @property {string} sentence
- * @property {Pairs} tiles
- * @property {string} extra
- * @property {Pairs} folded
- * @property {string[]} [tips] in place of the scene's
- * @property {string} [scales] as JSON, by gesture, in place of the scene's
- * @property {string} [jumps] as JSON, beside the scene's
+ * @property {Captioned} tiles
+ * @property {string} extra HTML
+ * @property {Captioned} folded HTML
+ * @property {string[]} [tooltips] replaces the scene's tooltips
+ * @property {string} [scales] JSON, by gesture; replaces the scene's scales
+ * @property {string} [jumps] JSON; adds to the scene's jumps
  *
- * @typedef {{marks: Mark[], words: Words}} Frame
- * @typedef {{outer: Box, inner?: Box, rigid: boolean}} Panel
+ * @typedef {{marks: Mark[], text: FrameText}} Frame the moving part of the picture
+ * @typedef {{outer: Box, inner?: Box, fixedShape: boolean}} Panel
  *
- * @typedef {object} Gesture
+ * @typedef {object} Gesture See Gesture in gestures.py.
  * @property {"drag" | "move" | "pick" | "hover"} kind
  * @property {string} label
  * @property {number} panel
- * @property {boolean} areas
+ * @property {boolean} hasAreas whether it applies to rectangles, not to points
  * @property {string} along
  * @property {Record<string, {control: string, positions: number[]}>} scales
  * @property {string | null} control
  * @property {number[]} [values]
  *
- * @typedef {object} Scene
+ * @typedef {object} Scene The part of the picture that does not move.
  * @property {Mark[]} marks
  * @property {[number, number]} size
  * @property {Panel[]} panels
  * @property {Gesture[]} gestures
- * @property {string[]} tips
- * @property {Values} played
- * @property {Record<string, Values>} jumps
+ * @property {string[]} tooltips
+ * @property {Values} playSeconds the time between steps, for each slider that has a Play button
+ * @property {Record<string, Values>} jumps the values that each button sets
  *
- * @typedef {object} Form A control. A slider with a base has exponents for min, max and step.
+ * @typedef {object} Recording A frame for each combination of the stops.
+ * @property {Map<string, number[]>} stops the recorded values of each control
+ * @property {string[]} exactControls for these, a nearby stop must not be shown as a substitute
+ * @property {Frame[]} frames
+ *
+ * @typedef {object} ControlSpec For a slider with a base, min, max and step are exponents.
  * @property {"slider" | "play" | "choice" | "switch" | "entry" | "button"} kind
  * @property {string} label
  * @property {boolean} hidden
@@ -70,30 +75,46 @@
  * @property {number} step
  * @property {number} [base]
  * @property {string} [format]
- * @property {boolean} [live]
+ * @property {boolean} [live] false if the value is sent only when the slider is released
  * @property {boolean} [wide]
  * @property {number} [interval]
  * @property {string[]} [options]
  * @property {string} [tooltip]
  *
- * @typedef {object} Message
- * @property {number} take
- * @property {number} drawing
- * @property {string[]} recorded
+ * @typedef {object} Message From Python to the player.
+ * @property {number} version increases with every change that the recording does not cover
+ * @property {number} sceneId increases whenever the background is drawn again
+ * @property {string[]} recorded the names of the recorded controls
  * @property {Values} values
- * @property {[string, Form][][]} [forms]
+ * @property {[string, ControlSpec][][]} [specs] the controls, row by row
  * @property {string | DataView} [scene]
  * @property {string | DataView} [frame]
- * @property {string | DataView} [reel]
- * @property {boolean} [settled] whether the reel is as fine as it will get
- * @property {string} [answers]
+ * @property {string | DataView} [recording]
+ * @property {boolean} [recordingFinished] whether Python will add no more frames
+ * @property {string} [replyTo] the id of the request
  *
- * @typedef {{button?: string, gesture?: number, kind?: string, index?: number, at?: number[]}} Deed
- * @typedef {{title: string, hint: string, width: number, heading?: number}} About
+ * @typedef {object} PlayerRequest From the player to Python.
+ * @property {Values} [values] set these controls
+ * @property {Action} [action] carry out this action
+ * @property {boolean} [sync] send the specs, and the scene unless the player has the current one
+ * @property {boolean} [record] record more frames, and send the recording if it is finished
+ * @property {boolean} [sendUnfinished] send the recording even if it is not finished
+ * @property {string} [id]
+ * @property {number} [sceneId] the scene that the player has
+ * @property {number | null} [frameVersion] if the player has the exact frame, its version
  *
- * @typedef {object} Channel The way to Python.
- * @property {(request: object) => void} send
+ * @typedef {object} Action A click on a button, or a gesture that Python must handle.
+ * @property {string} [button]
+ * @property {number} [gesture]
+ * @property {string} [kind]
+ * @property {number} [index] the point or area
+ * @property {number[]} [at] where it was dragged to, as fractions of the axes
+ *
+ * @typedef {{title: string, hint: string, width: number, heading?: number}} ExplorerInfo
+ *
+ * @typedef {object} Channel Carries requests to Python, and messages back.
+ * @property {(request: PlayerRequest) => void} send
  * @property {() => boolean} isOpen
- * @property {Set<WeakRef<(message?: Message) => void>>} listeners called with nothing when it closes
+ * @property {Set<WeakRef<(message?: Message) => void>>} listeners get no message when it closes
  */
 export {};

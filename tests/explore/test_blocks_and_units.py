@@ -1,4 +1,4 @@
-"""No explorer quietly ignores blocks, units or separate slopes."""
+"""No explorer silently ignores blocks, units or separate slopes."""
 
 import numpy as np
 import pytest
@@ -7,7 +7,7 @@ from scipy import stats
 import teachstat as ts
 from tests.explore.layout import skip_layout  # noqa: F401
 
-SAYS = {"blocks": "blocks of 'Subject'", "units": "within each 'Subject'", "slopes": "own group's"}
+NOTES = {"blocks": "blocks of 'Subject'", "units": "within each 'Subject'", "slopes": "own group's"}
 
 
 def model_with(design):
@@ -17,7 +17,7 @@ def model_with(design):
     return ts.Model(ts.datasets.stools(), "effort", by="Type", **{design: "Subject"})
 
 
-def by_hand():
+def two_way_residuals():
     """The residuals of the stools' two-way table: a row for each subject."""
     y = ts.datasets.stools()["effort"].to_numpy(float).reshape(9, 4)
     return y - y.mean(axis=0) - y.mean(axis=1, keepdims=True) + y.mean()
@@ -26,7 +26,7 @@ def by_hand():
 @pytest.mark.parametrize(
     ("name", "design"),
     [
-        *((name, design) for name in ("qq", "lineup") for design in SAYS),
+        *((name, design) for name in ("qq", "lineup") for design in NOTES),
         *(
             (name, design)
             for name in ("runs", "transforms", "correlation", "robustness")
@@ -37,10 +37,10 @@ def by_hand():
 def test_it_says_which_residuals_it_uses(name, design):
     explorer = getattr(ts.explore, name)(model_with(design))
     assert explorer.error is None
-    assert SAYS[design] in explorer.readout.html().replace("&#x27;", "'")
+    assert NOTES[design] in explorer.readout.html().replace("&#x27;", "'")
     if design == "slopes":
         return
-    e = by_hand()
+    e = two_way_residuals()
     if name == "qq":
         assert explorer.values["W"] == pytest.approx(stats.shapiro(e.ravel()).statistic)
     elif name == "transforms":
@@ -54,10 +54,10 @@ def test_it_says_which_residuals_it_uses(name, design):
 @pytest.mark.parametrize(
     ("name", "designs", "instead"),
     [
-        ("ranks", SAYS, "ts.anova"),
-        ("counts", SAYS, "ts.glm"),
-        ("stabilize", SAYS, "ts.explore.boxcox"),
-        ("freeman_tukey", SAYS, "ts.boxcox"),
+        ("ranks", NOTES, "ts.anova"),
+        ("counts", NOTES, "ts.glm"),
+        ("stabilize", NOTES, "ts.explore.boxcox"),
+        ("freeman_tukey", NOTES, "ts.boxcox"),
         ("runs", ["units"], "ts.gls"),
         ("transforms", ["units"], "ts.explore.boxcox"),
     ],
@@ -83,6 +83,6 @@ def test_the_race_runs_on_the_designs_own_likelihood():
     assert "whole design" in explorer.readout.sentence
 
 
-def test_a_common_slope_that_is_left_out_is_owned_up_to():
+def test_a_common_slope_that_is_left_out_is_reported():
     model = model_with("slopes").changed(slopes="common")
-    assert "no allowance for 'x'" in ts.explore.freeman_tukey(model).readout.sentence
+    assert "does not adjust for 'x'" in ts.explore.freeman_tukey(model).readout.sentence

@@ -1,4 +1,4 @@
-/** The widget that holds a player of its own. */
+/** A widget that contains a player. */
 import { openChannel } from "./channel.js";
 import { Player } from "./player.js";
 
@@ -6,12 +6,12 @@ export default {
   /** @param {{model: any, el: HTMLElement}} view */
   render({ model, el }) {
     const player = new Player(
-      model.get("about"),
+      model.get("info"),
       model.get("css"),
       "Run the cell again, or reload the app.",
     );
     const channel = openChannel(model);
-    player.state.receive(model.get("opening"), true);
+    player.state.receive(model.get("initial_message"), true);
     player.state.connect(channel);
     el.append(player.node);
     return channel.close;
