@@ -131,7 +131,8 @@ class FreemanTukeyExplorer(Explorer):
         _label_axes(left, middle, right, self["n"])
         legend = dict(zip(["usual z", *APPROXIMATIONS], errors.lines.values(), strict=True))
         legend |= poisson.curves
-        group_values, group_notes, columns = {}, [], 8
+        group_notes: list[str] = []
+        group_values, columns = {}, 8
         if self.model is not None:
             dots, variances, group_notes = self._plot_groups(right, self.model)
             legend["your groups"] = dots

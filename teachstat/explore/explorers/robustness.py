@@ -203,7 +203,7 @@ class RobustnessExplorer(Explorer):
         summary = RatesPanel(right, _NAMES, _ALPHA)
         left.set_title("Populations, and one sample")
         right.set_title("How often each test rejects")
-        histograms = []
+        histograms: list[PValuePanel] = []
         for ax, name in zip(lower.subplots(1, len(_NAMES)), _NAMES, strict=True):
             histogram = PValuePanel(ax, _ALPHA)
             ax.set(title=name, ylabel="" if histograms else "experiments")

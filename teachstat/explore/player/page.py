@@ -16,7 +16,7 @@ from teachstat.explore.player.session import PlayerMessage
 from teachstat.plots.canvas import compact
 
 _FOLDER = Path(__file__).parent / "js"
-_IMPORT = re.compile(r'^import \{[^}]*\} from "(\.[\w./]+\.js)";$', re.MULTILINE)
+_IMPORT = re.compile(r'^import \{[^}]*\} from "(\.[\w./-]+\.js)";$', re.MULTILINE)
 _COMMENT = re.compile(r"/\*\*.*?\*/|^\s*//[^\n]*", re.MULTILINE | re.DOTALL)
 _PAGE = """<!doctype html>
 <html lang="en">
