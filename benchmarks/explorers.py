@@ -14,7 +14,7 @@ import teachstat as ts
 from benchmarks.harness import Row, seconds
 from teachstat.explore.base import Explorer
 from teachstat.explore.player import page
-from teachstat.explore.player.reel import seconds_per_cell
+from teachstat.explore.player.recording import seconds_per_cell
 from teachstat.explore.player.session import PlayerMessage
 from teachstat.plots.canvas import DPI
 from teachstat.plots.style import house_style

@@ -35,7 +35,7 @@ def pytest_make_collect_report(collector):
     if hasattr(collector, "skip_compare") and report.result:
         from nbval.plugin import IPyNbCell
 
-        cell = nbformat.v4.new_code_cell(authoring.proof(collector.nb))
+        cell = nbformat.v4.new_code_cell(authoring.solution_check_source(collector.nb))
         options = defaultdict(bool, check=False)
         report.result.append(
             IPyNbCell.from_parent(

@@ -13,7 +13,7 @@ def refresh(path: Path) -> None:
     """Run one notebook and its solutions, and keep only what shows without a kernel."""
     notebook = nbformat.read(path, as_version=4)
     authoring.prepare(notebook, path.parent)
-    notebook.cells.append(nbformat.v4.new_code_cell(authoring.proof(notebook)))
+    notebook.cells.append(nbformat.v4.new_code_cell(authoring.solution_check_source(notebook)))
     with tempfile.TemporaryDirectory() as empty:  # so that the author's own answers stay out
         running.run(notebook, empty)
     notebook.cells.pop()

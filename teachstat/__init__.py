@@ -1,4 +1,4 @@
-"""Learn whether an ANOVA's conditions hold, and what to do when they don't.
+"""Learn whether an ANOVA's assumptions hold, and what to do when they don't.
 
 Start with a `Model` of your data, then `check` it:
 

@@ -8,7 +8,7 @@ from .assign.questions.recording import answer as answer
 from .core import roots as roots
 from .core import simulate as simulate
 from .core import transforms as transforms
-from .core.assumptions.correlated import variance_of_mean as variance_of_mean
+from .core.assumptions.correlated_errors import variance_of_mean as variance_of_mean
 from .core.assumptions.durbin_watson import durbin_watson as durbin_watson
 from .core.assumptions.durbin_watson import durbin_watson_bounds as durbin_watson_bounds
 from .core.assumptions.equal_variance import equal_variance as equal_variance
@@ -24,16 +24,16 @@ from .core.assumptions.runs import runs_critical as runs_critical
 from .core.counts.binomial import binomial_deviate as binomial_deviate
 from .core.counts.binomial import binomial_interval as binomial_interval
 from .core.counts.common_k import common_k as common_k
+from .core.counts.exact_variance import exact_variance as exact_variance
 from .core.counts.fitting import fit_counts as fit_counts
-from .core.counts.variance_curves import exact_variance as exact_variance
 from .core.errors import DataError as DataError
 from .core.inference.anova import anova as anova
 from .core.inference.friedman import friedman as friedman
 from .core.inference.glm import glm as glm
 from .core.inference.gls import gls as gls
 from .core.inference.kruskal import kruskal as kruskal
+from .core.inference.means.analysis import means as means
 from .core.inference.means.contrast import contrast as contrast
-from .core.inference.means.intervals import means as means
 from .core.inference.medians import medians as medians
 from .core.inference.pairwise import pairwise as pairwise
 from .core.inference.rank_sum import rank_sum as rank_sum

@@ -93,6 +93,8 @@ def _add_output_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("output").add_argument
     add("--html", metavar="OUT", help="write the report as one self-contained page")
     add("--overwrite", action="store_true", help="replace OUT if it exists")
+    add("--write-up", action="store_true", help="print a draft of methods and results, as Markdown")
+    add("--explain", action="store_true", help="also print other methods and each calculation")
     add("--json", action="store_true", help="print the report as JSON")
 
 
@@ -115,9 +117,14 @@ def _run(options: argparse.Namespace) -> None:
         _write_page(report, options)
     if options.json:
         print(json.dumps(report.to_dict(), indent=2))
+    elif options.write_up:
+        with fix_style(check_flag):
+            print(report.write_up().to_markdown(), end="")
     elif options.html is None:
         with fix_style(check_flag):
             print(report)
+            if options.explain:
+                print(f"\n{report.explain()}")
         if report.recommended is not None:  # a recommendation comes with its code
             print(_ABOUT_THE_CODE)
 
@@ -133,14 +140,17 @@ def _write_page(report: "Report", options: argparse.Namespace) -> None:
     with fix_style(check_flag):
         page = report.to_html()
     path = save(options.html, page, overwrite=options.overwrite, how="add --overwrite")
-    print(f"Wrote the report to {path}", file=sys.stderr if options.json else sys.stdout)
+    print(
+        f"Wrote the report to {path}",
+        file=sys.stderr if options.json or options.write_up else sys.stdout,
+    )
 
 
 def _read_model(options: argparse.Namespace) -> "Model":
     """Read the file, and build the model that the flags describe."""
     from teachstat.core.display.messages import Message
     from teachstat.core.errors import DataError
-    from teachstat.core.model.columns import file_notes
+    from teachstat.core.tables.metadata import file_notes
     from teachstat.data.reading import read
 
     source = sys.stdin.buffer if options.file == "-" else options.file
@@ -182,7 +192,7 @@ def _model_from_wide_table(frame: "pd.DataFrame", options: argparse.Namespace) -
     from teachstat.core.display.wording import listing
     from teachstat.core.errors import DataError
     from teachstat.core.model import Model
-    from teachstat.core.model.columns import find_column
+    from teachstat.core.tables.columns import find_column
 
     layout = "--wide each column" if options.rows is None else "--rows each row"
     conflicting = [

@@ -1,5 +1,6 @@
 """What every result shares: it is frozen, reads well, carries notes and shows its working."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -104,7 +105,9 @@ class HypothesisTest(Result):
         """The worked solution: hypotheses, formula, this data's numbers and the conclusion."""
         null, alternative = self._hypotheses()
         sentence = self.conclusion(alpha)
-        if self.pvalue < alpha:
+        if math.isnan(self.pvalue):
+            verdict = sentence
+        elif self.pvalue < alpha:
             verdict = f"At α = {alpha:g}, reject H₀. {sentence}"
         else:
             verdict = f"At α = {alpha:g}, do not reject H₀. {sentence} That does not prove H₀."

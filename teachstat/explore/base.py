@@ -163,12 +163,12 @@ class Explorer(DeclarationMixin):
     # Events from the controls
 
     def _observe_controls(self) -> None:
-        on_restyle = lifetime.weakly(self, "_on_control_restyled")
+        on_restyle = lifetime.weak_callback(self, "_on_control_restyled")
         for name, control in self.controls.items():
             if isinstance(control, widgets.Button):
-                control.on_click(lifetime.weakly(self, "_on_button_clicked", name))
+                control.on_click(lifetime.weak_callback(self, "_on_button_clicked", name))
             else:
-                control.observe(lifetime.weakly(self, "_on_value_changed", name), "value")
+                control.observe(lifetime.weak_callback(self, "_on_value_changed", name), "value")
             control.observe(on_restyle, _APPEARANCE_TRAITS)
             control.layout.observe(on_restyle, "display")
 
@@ -332,7 +332,7 @@ class Explorer(DeclarationMixin):
         self._session.listeners.clear()
         self._outputs.clear()
         self._close_widgets()
-        lifetime.let_go(self._cell_run, self)
+        lifetime.stop_holding(self._cell_run, self)
 
     def __repr__(self) -> str:
         return Document(self.title, [Paragraph(self.readout.sentence)]).text()

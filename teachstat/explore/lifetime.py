@@ -48,7 +48,7 @@ def hold(run: CellRun, owner: Owner) -> None:
         _held[run].append(owner)
 
 
-def let_go(run: CellRun, owner: Owner) -> None:
+def stop_holding(run: CellRun, owner: Owner) -> None:
     """Undo `hold`."""
     if owner in _held.get(run, []):
         _held[run].remove(owner)
@@ -70,7 +70,7 @@ def display_metadata() -> dict[str, Any]:
     return get_repr_metadata()
 
 
-def weakly(owner: Any, method: str, *arguments: Any) -> Callable[[Any], None]:
+def weak_callback(owner: Any, method: str, *arguments: Any) -> Callable[[Any], None]:
     """A widget callback that calls ``owner.method(*arguments)`` without keeping `owner` alive."""
     reference = weakref.ref(owner)
 

@@ -11,7 +11,7 @@ from teachstat.explore import lifetime
 from teachstat.explore.controls import row
 from teachstat.explore.player import page
 from teachstat.explore.player.control_specs import kind_of
-from teachstat.explore.player.reel import MAX_BYTES, seconds_per_cell
+from teachstat.explore.player.recording import MAX_BYTES, seconds_per_cell
 from teachstat.explore.player.session import Session
 
 _PAGE_SECONDS = 10  # the time limit for the recording in a web page

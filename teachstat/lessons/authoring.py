@@ -9,7 +9,7 @@ from typing import Any
 
 import nbformat
 
-from teachstat.assign.files.error_places import blaming
+from teachstat.assign.files.error_locations import locating_errors
 from teachstat.assign.questions import Number
 from teachstat.core.errors import DataError, one_of
 from teachstat.lessons import glossary, items
@@ -67,7 +67,7 @@ def _question_cell(item: items.Item) -> Any:
     return cell
 
 
-def proof(notebook: Any) -> str:
+def solution_check_source(notebook: Any) -> str:
     """The source of a cell that checks the notebook's solutions, when run after the other cells."""
     name = lesson_name(notebook)
     if not name:
@@ -80,7 +80,10 @@ def check_solutions(name: str, variables: dict[str, Any]) -> None:
     for item in items.load(name).items.values():
         if not item.problem.code:
             continue
-        with blaming(f"The solution of [{item.id}]"), contextlib.redirect_stdout(io.StringIO()):
+        with (
+            locating_errors(f"The solution of [{item.id}]"),
+            contextlib.redirect_stdout(io.StringIO()),
+        ):
             value = _last_value(item.problem.code, dict(variables))
             if isinstance(item.problem, Number) and not item.problem.check(value).correct:
                 raise DataError(f"Its last line gives {value}, not {item.problem.answer}.")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from teachstat.assign.files.error_places import blaming
+from teachstat.assign.files.error_locations import locating_errors
 from teachstat.assign.files.versions import require_format
 from teachstat.assign.questions import Choice, Interval, Number, Problem, Text
 from teachstat.core.display.wording import listing, quoted
@@ -82,7 +82,7 @@ def load(name: str | Path, folder: Path = Path()) -> LessonItems:
     practice = tables.pop("practice", [])
     items: dict[str, Item] = {}
     for key, table in tables.items():
-        with blaming(f"{path.name}, [{key}]"):
+        with locating_errors(f"{path.name}, [{key}]"):
             items[key] = _item(key, table, list(items.values()))
     return LessonItems(
         path.stem, items, (practice,) if isinstance(practice, str) else tuple(practice)

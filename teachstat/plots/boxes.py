@@ -20,7 +20,7 @@ FEWEST_FOR_A_BOX = 5
 _ROOM = 26  # the number of characters that fit under one panel of the report
 
 
-def drawable(model: Model, centered: Floats, name: str) -> tuple[Floats, str]:
+def axis_values_and_label(model: Model, centered: Floats, name: str) -> tuple[Floats, str]:
     """Centred values back on the scale of the response, and the label for their axis.
 
     If the values differ only in their last digits, they stay centred and the label says so.
@@ -72,7 +72,7 @@ def box_plot(ax: Axes, m: Sample) -> None:
     ('site', 'count')
     """
     model = as_model(m)
-    values, value_label = drawable(model, model.centered, model.name)
+    values, value_label = axis_values_and_label(model, model.centered, model.name)
     if model.covariates and not model.by:
         values, value_label = model.residuals, "residual"
     groups, group_name = boxed_groups(model)

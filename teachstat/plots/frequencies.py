@@ -9,8 +9,8 @@ from matplotlib.lines import Line2D
 
 from teachstat.core.arrays import Floats
 from teachstat.core.counts.distributions import CountDistribution
-from teachstat.core.counts.goodness import class_names
-from teachstat.core.counts.tally import Tally
+from teachstat.core.counts.frequency_table import FrequencyTable
+from teachstat.core.counts.goodness_of_fit import class_names
 from teachstat.core.display.wording import plural
 from teachstat.plots import style
 from teachstat.plots.rectangles import Rectangles
@@ -27,7 +27,7 @@ class FrequencyPanel:
     """
 
     def __init__(
-        self, ax: Axes, tally: Tally, fitted: Sequence[CountDistribution], rootogram: bool
+        self, ax: Axes, tally: FrequencyTable, fitted: Sequence[CountDistribution], rootogram: bool
     ) -> None:
         self.n, self.rootogram = tally.n, rootogram
         low, high = tally.values[[0, -1]]

@@ -9,14 +9,14 @@ from matplotlib.lines import Line2D
 from teachstat.core.arrays import Floats, Ints
 from teachstat.core.display.wording import listing
 from teachstat.core.errors import DataError
-from teachstat.core.inference.means.intervals import Means, means
-from teachstat.core.inference.means.marginal import Marginal
+from teachstat.core.inference.means.analysis import Means, means
+from teachstat.core.inference.means.marginal import MarginalMeans
 from teachstat.core.model import Model
 from teachstat.core.model.design import cells_of
 from teachstat.core.model.groups import Groups
-from teachstat.core.model.scale import Scale
 from teachstat.plots import style
 from teachstat.plots.canvas import axes_or_new
+from teachstat.plots.log_axis import log_spacing
 
 _MOST_GROUPS = 200
 _MOST_DOTS = 3000
@@ -108,7 +108,7 @@ def means_plot(result: Means | Model, ax: Axes | None = None, *, data: bool = Tr
         ax.set_ylim(bottom - pad, top + pad)
         ax.set_ylabel(style.plain(scale.name if scale else model.name))
         if data and scale:
-            _use_log_axis_if_skewed(ax, scale, bottom, top)
+            log_spacing(ax, "y", result.model, bottom, top)
         style.label_groups(ax, ticks.labels, room=60)
         ax.set_xlabel(style.plain(x_factors[0].name) if x_factors else "")
         if line_factors:
@@ -153,33 +153,11 @@ def _draw_means(ax: Axes, x: Floats, estimates: Floats, look: dict[str, Any] | N
     return ax.plot(x, mean, **look, ms=8, mec="white", zorder=4)[0]
 
 
-def _rows_and_jitter(marginal: Marginal, width: float) -> tuple[Ints, Floats]:
+def _rows_and_jitter(marginal: MarginalMeans, width: float) -> tuple[Ints, Floats]:
     """The rows to draw, and how far to move each sideways so that ties show."""
     rng, rows = np.random.default_rng(0), np.flatnonzero(marginal.chosen)
     rows = rows if len(rows) <= _MOST_DOTS else rng.choice(rows, _MOST_DOTS, replace=False)
     return rows, rng.uniform(-width, width, len(rows))
-
-
-def _use_log_axis_if_skewed(ax: Axes, scale: Scale, bottom: float, top: float) -> None:
-    """After a logarithm of very skewed data, the CIs are too short to see on a linear axis."""
-    if scale.logarithm is None:
-        return
-    _, shift = scale.logarithm
-    low, high = bottom + shift, top + shift
-    if not 0 < 30 * low < high:
-        return
-    ax.set_yscale(
-        "function",
-        functions=(lambda y: np.log(np.maximum(y + shift, low / 9)), lambda z: np.exp(z) - shift),
-    )
-    pad = (high / low) ** 0.03
-    powers = 10.0 ** np.arange(np.floor(np.log10(shift if shift > 0 else low)), np.log10(high))
-    ticks = np.outer(powers, [1, 3] if len(powers) < 5 else [1]).ravel()
-    if shift > 0:
-        ticks = np.append(0.0, ticks)
-    ax.set_yticks(ticks, [f"{tick:g}" for tick in ticks])
-    ax.set_ylim(low / pad - shift, high * pad - shift)
-    ax.set_ylabel(f"{style.plain(scale.name)} (log scale)")
 
 
 def _title(result: Means, data: bool) -> str:

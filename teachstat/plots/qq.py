@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from teachstat.core.arrays import Floats, Ints
-from teachstat.core.assumptions.quantiles import normal_scores, order_band, standardized
+from teachstat.core.assumptions.quantiles import normal_scores, order_statistic_band, standardized
 from teachstat.plots import style
 from teachstat.plots.dots import Dots
 from teachstat.plots.thinning import thin_ranks
@@ -25,7 +25,7 @@ class QQPanel:
     ) -> None:
         self.ranks = thin_ranks(n)
         self.scores = normal_scores(n, self.ranks)
-        low, high = order_band(n, self.ranks)
+        low, high = order_statistic_band(n, self.ranks)
         ax.fill_between(self.scores, low, high, color=style.BAND, lw=0)
         ax.plot(self.scores[[0, -1]], self.scores[[0, -1]], color=style.THEORY, lw=1.3)
         reach = max(4.0, float(high[-1]) + 0.3)

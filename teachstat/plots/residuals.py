@@ -5,12 +5,12 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from teachstat.core.arrays import Floats, Ints
-from teachstat.core.assumptions.trend import binned_means
+from teachstat.core.assumptions.binned_means import binned_means
 from teachstat.core.model import Model, Sample, as_model
 from teachstat.plots import style
-from teachstat.plots.boxes import drawable
+from teachstat.plots.boxes import axis_values_and_label
 from teachstat.plots.dots import Dots
-from teachstat.plots.sequence import limits_of
+from teachstat.plots.sequence import limits_including_zero
 from teachstat.plots.thinning import thin_rows
 
 _MOST_CIRCLED = 10
@@ -18,14 +18,16 @@ _MOST_CIRCLED = 10
 
 def _scatter(ax: Axes, model: Model, y: Floats, ylabel: str, trend: bool) -> Floats:
     """Plot `y` against the fitted values, and return the x coordinate of each row."""
-    x, xlabel = drawable(model, model.centered - model.residuals, "fitted value")
+    x, xlabel = axis_values_and_label(model, model.centered - model.residuals, "fitted value")
     finite = np.flatnonzero(np.isfinite(y))
     # Thin the points, but keep those at both ends of the x axis.
     rows = np.union1d(
         finite[thin_rows(y[finite])], finite[[x[finite].argmin(), x[finite].argmax()]]
     )
     room = 0.07 * np.ptp(x) if np.ptp(x) > 1e-6 * np.ptp(model.centered) else np.ptp(model.centered)
-    ax.set(xlim=(x.min() - room, x.max() + room), ylim=limits_of(y[finite]), ylabel=ylabel)
+    ax.set(
+        xlim=(x.min() - room, x.max() + room), ylim=limits_including_zero(y[finite]), ylabel=ylabel
+    )
     ax.set_xlabel(xlabel)
     # Long numbers need more room than matplotlib allows for.
     digits = np.log10(np.abs(x).max() + room) - min(np.log10(np.ptp(x) + 2 * room), 0)

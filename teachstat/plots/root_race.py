@@ -181,7 +181,7 @@ def _power_of_ten(exponent: int) -> str:
     return f"{10**exponent:g}" if abs(exponent) < 3 else f"10{raised}"
 
 
-class TrackLanes:
+class ConvergenceLanes:
     """Each method moves to the right as its |slope| falls, and finishes at the tolerance."""
 
     def __init__(self, ax: Axes, steepest: float, tol: float) -> None:

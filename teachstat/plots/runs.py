@@ -14,8 +14,8 @@ from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import Affine2D, IdentityTransform
 
 from teachstat.core.arrays import Ints
+from teachstat.core.assumptions.residual_order import Signs
 from teachstat.core.assumptions.runs_null import RunsNull
-from teachstat.core.assumptions.sequence import Signs
 from teachstat.plots import style
 from teachstat.plots.rectangles import Rectangles
 from teachstat.plots.sequence import OrderPanel
@@ -73,7 +73,7 @@ class RunsPanel:
         self.numerals.set_offsets(np.column_stack([middles, np.take(self.rows, side)])[numbered])
 
 
-def null_extent(cuts: Sequence[Signs]) -> tuple[tuple[int, int], float]:
+def null_axis_limits(cuts: Sequence[Signs]) -> tuple[tuple[int, int], float]:
     """The x limits and the height that `RunsNullPanel` needs to show any of these sequences."""
     counts: list[float] = []
     top = 0.0

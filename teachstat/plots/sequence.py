@@ -12,7 +12,7 @@ from teachstat.plots.thinning import thin_rows
 _MOST_JOINED = 400  # beyond this, a line through the points hides them
 
 
-def limits_of(values: Floats, margin: float = 0.08) -> tuple[float, float]:
+def limits_including_zero(values: Floats, margin: float = 0.08) -> tuple[float, float]:
     """Limits for an axis that include 0 and all the values."""
     low, high = min(float(values.min()), 0.0), max(float(values.max()), 0.0)
     room = margin * (high - low) or 1.0
@@ -77,7 +77,7 @@ def order_plot(
     ax: Axes, values: Floats, xlabel: str = "position in order", ylabel: str = "residual"
 ) -> OrderPanel:
     """Values that are already in order, on axes that include all of them."""
-    panel = OrderPanel(ax, len(values), limits_of(values), xlabel, ylabel)
+    panel = OrderPanel(ax, len(values), limits_including_zero(values), xlabel, ylabel)
     panel.show(values)
     return panel
 
@@ -90,6 +90,6 @@ def lag_plot(
     joined: np.ndarray | None = None,
 ) -> LagPanel:
     """The lag plot of values that are already in order, with a line of slope `rho` if given."""
-    panel = LagPanel(ax, len(values), limits_of(values), name)
+    panel = LagPanel(ax, len(values), limits_including_zero(values), name)
     panel.show(values, rho, joined)
     return panel

@@ -7,7 +7,7 @@ from teachstat.core.display import Block, Bullets, Paragraph
 from teachstat.core.display.messages import Omission
 from teachstat.core.display.wording import label, listing, plural
 from teachstat.core.model import Model
-from teachstat.core.model.columns import skipped
+from teachstat.core.tables.metadata import skipped
 
 
 @dataclass(frozen=True)

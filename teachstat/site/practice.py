@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 from urllib.parse import quote
 
-from teachstat.assign.questions import Problem, Text, deck, registry
+from teachstat.assign.questions import Problem, Text, practice_order, registry
 from teachstat.assign.questions.data_as_code import frame_source
 from teachstat.assign.questions.display_blocks import Copyable, Folded
 from teachstat.core.display import Code, Content, Document, Paragraph, Table, prose
@@ -36,8 +36,10 @@ def files(names: Sequence[str], draws: int) -> dict[str, str]:
         if members:
             by_hand_members = [kind for kind in members if kind in by_hand]
             menus[topic] = {
-                "all": deck.deal(members, rng),
-                "byHand": deck.deal(by_hand_members, rng) if by_hand_members else [],
+                "all": practice_order.shuffled_round(members, rng),
+                "byHand": practice_order.shuffled_round(by_hand_members, rng)
+                if by_hand_members
+                else [],
             }
     return scripts | {"practice/menus.js": data_script("menus", menus)}
 

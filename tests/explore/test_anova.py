@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 import teachstat as ts
-from teachstat.core.simulate.shuffles import Shuffles, f_density
+from teachstat.core.simulate.permutations import Shuffles, f_density
 
 
 def drag(explorer, label, index, y):

@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 import teachstat as ts
-from teachstat.core.simulate.clusters import Clusters
+from teachstat.core.simulate.pseudoreplication import ClusteredDesign
 
 
 @pytest.mark.parametrize(("rho", "units", "subsamples"), [(0.5, 3, 6), (0.9, 2, 12), (0.1, 8, 2)])
@@ -25,7 +25,7 @@ def test_the_error_rates_are_those_of_a_simulation(rho, units, subsamples):
 
 def test_the_samples_p_values_are_those_of_the_two_models():
     explorer = ts.explore.clusters(seed=3)
-    y = Clusters(3, 6).sample(0.5, 3).ravel()
+    y = ClusteredDesign(3, 6).sample(0.5, 3).ravel()
     data = pd.DataFrame({"y": y, "group": np.arange(36) // 18, "tank": np.arange(36) // 6})
     for key, units in {"naive_pvalue": (), "right_pvalue": "tank"}.items():
         expected = ts.anova(ts.Model(data, "y", by="group", units=units)).pvalue

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import teachstat as ts
-from teachstat.core.inference.glm.side_by_side import group_moments
+from teachstat.core.inference.glm.compare_families import group_moments
 
 
 def test_the_poisson_interval_and_its_widening(crabs):

@@ -8,14 +8,14 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from teachstat.assign.files.csv_tables import Row, csv_text, rows_of
-from teachstat.assign.files.error_places import blaming
+from teachstat.assign.files.error_locations import locating_errors
 from teachstat.assign.files.versions import FORMAT, digest, require_format
 from teachstat.assign.grading.notebook_contents import Submission
 from teachstat.assign.issuing.key import Key, Variant
 from teachstat.assign.questions.answer_types import clean
 from teachstat.core.display.wording import listing, quoted
 from teachstat.core.errors import DataError, one_of
-from teachstat.core.model.columns import file_notes
+from teachstat.core.tables.metadata import file_notes
 from teachstat.data.reading import read
 from teachstat.data.saving import save
 
@@ -77,7 +77,7 @@ def _read(path: Path, headings: Sequence[str]) -> tuple[list[Row], list[str]]:
     # The separator is what follows one of our headings: students' words could mislead a guess.
     start = raw[:2000].decode("ascii", "ignore")
     found = re.search(rf'\b(?:{"|".join(headings)})"? *([,;\t|])', start, re.IGNORECASE)
-    with blaming(path):
+    with locating_errors(path):
         table = read(path, as_text=True, sep=found[1] if found else None)
     return rows_of(table), file_notes(table)
 
@@ -112,7 +112,9 @@ class Marks(_Sheet):
                 continue
             # The variant finds the student even after a spreadsheet has turned 007 into 7.
             student = by_code[row["variant"]] if row["digest"] else _matching_id(row["id"], ids)
-            with blaming(f"{path}, id {quoted(row['id'])}, question {quoted(row['question'])}"):
+            with locating_errors(
+                f"{path}, id {quoted(row['id'])}, question {quoted(row['question'])}"
+            ):
                 self._index(row, student)
 
     def _index(self, row: Row, student: str | None) -> None:

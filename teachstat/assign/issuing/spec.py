@@ -9,7 +9,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from teachstat.assign.files.error_places import blaming
+from teachstat.assign.files.error_locations import locating_errors
 from teachstat.assign.files.versions import digest, require_format
 from teachstat.assign.issuing.key import PartialCredit
 from teachstat.assign.questions import registry
@@ -81,7 +81,7 @@ def read_spec(path: Path) -> Spec:
     """Read and check a spec, running any plugins that it names."""
     table = _parse(path)
     require_format(table.get("format"), path)
-    with blaming(path):
+    with locating_errors(path):
         known = (*_SETTINGS, "partial_credit", "question")
         if unknown := [name for name in table if name not in known]:
             guess = did_you_mean(unknown[0], known)
@@ -113,7 +113,7 @@ def _questions(table: dict[str, Any], folder: Path, sources: dict[str, str]) -> 
     questions = []
     for number, entry in enumerate(entries, 1):
         defaults = {"id": f"q{number}", "partial_credit": partial_credit}
-        with blaming(f"question {number}"):
+        with locating_errors(f"question {number}"):
             questions.append(_question(defaults | entry, folder, sources))
     ids = [question.id.casefold() for question in questions]
     if repeated := [name for name in ids if ids.count(name) > 1]:
@@ -155,7 +155,7 @@ def _run_plugin(path: Path) -> tuple[str, str]:
     module.__file__ = str(path)
     sys.modules[module.__name__] = module
     source = path.read_bytes()
-    with blaming(path.name):
+    with locating_errors(path.name):
         exec(compile(source, path, "exec"), vars(module))
     return module.__name__, digest(source.splitlines())
 
@@ -209,5 +209,5 @@ def _subsamples(entry: dict[str, Any], folder: Path) -> Subsamples:
     if "y" not in entry:
         raise DataError('The data have no response. Name the column, as in y = "yield".')
     settings = {name: entry.pop(name) for name in _DATA_SETTINGS if name in entry}
-    with blaming(path.name):
+    with locating_errors(path.name):
         return Subsamples(read(path, sheet=entry.pop("sheet", None)), **settings)

@@ -6,7 +6,7 @@ import json
 
 import numpy as np
 
-from teachstat.assign.files.error_places import blaming
+from teachstat.assign.files.error_locations import locating_errors
 from teachstat.assign.issuing.key import Item, Key, Record, Variant, as_shown, to_record
 from teachstat.assign.issuing.spec import Question, Spec
 from teachstat.assign.lms.roster import Student, with_issued_ids
@@ -69,7 +69,7 @@ def _reissued(spec: Spec, variant: Variant, old_item: Item, question: Question) 
     """A problem that was already issued, with the tolerance that the spec now gives it."""
     record, tolerance = variant.records[question.id], question.arguments["tolerance"]
     if tolerance is not None:
-        with blaming(f"Question {question.id}"):
+        with locating_errors(f"Question {question.id}"):
             changed = to_record(with_tolerance(variant.problem(question.id), tolerance))
         return record | {"tolerance": changed["tolerance"]}
     if old_item.tolerance is None:
@@ -83,13 +83,13 @@ def _reissued(spec: Spec, variant: Variant, old_item: Item, question: Question) 
 
 
 def _drawn(spec: Spec, student: Student, question: Question) -> Record:
-    with blaming(f"Question {question.id}"):
+    with locating_errors(f"Question {question.id}"):
         return to_record(_draw(spec, question, "problem", student.id))
 
 
 def pool(spec: Spec, question: Question, size: int) -> list[Problem]:
     """Variants for a quiz. They differ from the homework variants, so they reveal no answers."""
-    with blaming(f"Question {question.id}"):
+    with locating_errors(f"Question {question.id}"):
         numbers = with_progress(range(size), size, f"Drawing {question.id}")
         return [_draw(spec, question, "quiz", number) for number in numbers]
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from teachstat.assign.files.csv_tables import Row, rows_of
-from teachstat.assign.files.error_places import blaming
+from teachstat.assign.files.error_locations import locating_errors
 from teachstat.assign.lms.roster_columns import (
     CANVAS,
     CANVAS_ASSIGNMENT,
@@ -21,7 +21,7 @@ from teachstat.assign.lms.roster_columns import (
 )
 from teachstat.core.display.wording import listing, plural, quoted
 from teachstat.core.errors import DataError
-from teachstat.core.model.columns import file_notes
+from teachstat.core.tables.metadata import file_notes
 from teachstat.data.reading import read
 
 _WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\w|lpt\w)(\..*)?", re.IGNORECASE)
@@ -103,7 +103,7 @@ def read_roster(
     `named` gives columns by their purpose, and `options` go to `read`.
     """
     named = named or {}
-    with blaming(path):
+    with locating_errors(path):
         table = read(path, as_text=True, **options)
         if any(re.fullmatch(EMAIL, str(name)) for name in table.columns):
             table = read(path, as_text=True, header=False, **options)

@@ -8,7 +8,7 @@ from typing import Any
 import ipywidgets as widgets
 import pandas as pd
 
-from teachstat.assign.questions import deck, option_buttons, registry
+from teachstat.assign.questions import option_buttons, practice_order, registry
 from teachstat.assign.questions.answer_types import clean, is_blank
 from teachstat.assign.questions.problems import Choice, Number, Problem, Verdict
 from teachstat.core.display import Content, Document, Paragraph, as_plain
@@ -103,9 +103,9 @@ class Practice:
         self._close_widgets = weakref.finalize(self, lifetime.close_tree, self._widget)
         self._close_widgets.atexit = False
         for name in _BUTTONS:
-            self.controls[name].on_click(lifetime.weakly(self, f"_{name}"))
-        self.controls["topic"].observe(lifetime.weakly(self, "_new_topic"), "value")
-        self.controls["answer"].on_msg(_on_enter(lifetime.weakly(self, "_check")))
+            self.controls[name].on_click(lifetime.weak_callback(self, f"_{name}"))
+        self.controls["topic"].observe(lifetime.weak_callback(self, "_new_topic"), "value")
+        self.controls["answer"].on_msg(_on_enter(lifetime.weak_callback(self, "_check")))
         self._next()
 
     def _make_controls(self, topic: str) -> None:
@@ -125,7 +125,9 @@ class Practice:
         widgets.link((box, "value"), (self._essay, "value"))
         self._question, self._response = widgets.HTML(), widgets.HTML()
         me = weakref.ref(self)
-        self._options = option_buttons.OptionButtons(lambda i: lifetime.weakly(me(), "_choose", i))
+        self._options = option_buttons.OptionButtons(
+            lambda i: lifetime.weak_callback(me(), "_choose", i)
+        )
 
     def _lay_out(self) -> widgets.VBox:
         menu, box, choice, *actions = self.controls.values()
@@ -152,7 +154,9 @@ class Practice:
 
     def _next(self) -> None:
         if not self._queue:
-            self._queue = deck.deal(self._menus[self.controls["topic"].value], self._rng)
+            self._queue = practice_order.shuffled_round(
+                self._menus[self.controls["topic"].value], self._rng
+            )
         kind = self._queue.pop(0)
         self.problem = problem = registry.draw(kind, self._rng)
         self._revealed = False
@@ -264,7 +268,7 @@ class Practice:
     def close(self) -> None:
         """Remove the practice from the screen, and free its widgets."""
         self._close_widgets()
-        lifetime.let_go(self._run, self)
+        lifetime.stop_holding(self._run, self)
 
     def __repr__(self) -> str:
         return f"Practice on {self.controls['topic'].value}. Run this cell to get problems."

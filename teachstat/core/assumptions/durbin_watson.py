@@ -10,10 +10,10 @@ from teachstat.core.arrays import Floats, read_only
 from teachstat.core.assumptions.alternatives import SidedTest, number_of_tails, pvalue_for, sides
 from teachstat.core.assumptions.durbin_watson_bounds import Bounds, durbin_watson_bounds
 from teachstat.core.assumptions.durbin_watson_null import LARGEST_EXACT, DurbinWatsonNull
-from teachstat.core.assumptions.sequence import (
+from teachstat.core.assumptions.residual_order import (
+    describe_order,
     lag_correlation,
     order_notes,
-    order_words,
     rows_in_order,
 )
 from teachstat.core.caching import remembered
@@ -242,7 +242,7 @@ def durbin_watson(
             f"With more than {LARGEST_EXACT} observations, the p-value comes from a beta "
             "approximation that has the exact mean and variance of d.",
         )
-    order = order_words(model, within_groups)
+    order = describe_order(model, within_groups)
     return DurbinWatsonTest(
         title="Durbin-Watson test",
         symbol="d",

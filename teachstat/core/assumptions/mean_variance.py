@@ -14,9 +14,10 @@ from teachstat.core.display import Content, Document, Math, Table, tex
 from teachstat.core.display.wording import listing, number, p_text, quoted
 from teachstat.core.distributions import chi2_sf, t_ppf
 from teachstat.core.errors import DataError
-from teachstat.core.model import Sample, as_model, columns
+from teachstat.core.model import Sample, as_model
 from teachstat.core.results import Result
-from teachstat.core.transforms.boxcox import CONVENTIONAL
+from teachstat.core.tables import columns
+from teachstat.core.transforms.boxcox import CONVENTIONAL_POWERS
 
 _METHOD = "The regression of log SD on log mean"
 
@@ -67,10 +68,10 @@ class MeanVariance(Result):
                 f"{estimate} The CI includes 1 (no transformation), so there is no evidence that "
                 "the SD depends on the mean."
             )
-        nearest = min(CONVENTIONAL, key=lambda power: abs(power - self.power))
+        nearest = min(CONVENTIONAL_POWERS, key=lambda power: abs(power - self.power))
         if not 1 - high <= nearest <= 1 - low:
             return f"{estimate} The CI includes none of the conventional powers."
-        return f"{estimate} This suggests {CONVENTIONAL[nearest]}."
+        return f"{estimate} This suggests {CONVENTIONAL_POWERS[nearest]}."
 
     def _equation(self) -> str:
         slope = f"{'−' if self.slope < 0 else '+'} {number(abs(self.slope))}"

@@ -19,7 +19,7 @@ def normal_scores(n: int, ranks: Ints | None = None) -> Floats:
     return norm_ppf(plotting_positions(n, ranks))
 
 
-def order_band(n: int, ranks: Ints, level: float = 0.95) -> tuple[Floats, Floats]:
+def order_statistic_band(n: int, ranks: Ints, level: float = 0.95) -> tuple[Floats, Floats]:
     """Limits that contain each standard normal order statistic with probability `level`.
 
     The i-th smallest of n uniform values follows Beta(i, n + 1 − i). The band is pointwise, so a

@@ -11,17 +11,17 @@ import pandas as pd
 
 from teachstat.core.arrays import Ints, read_only
 from teachstat.core.assumptions.alternatives import SidedTest, pvalue_for, sides
-from teachstat.core.assumptions.runs_null import RunsNull
-from teachstat.core.assumptions.sequence import (
+from teachstat.core.assumptions.residual_order import (
     Series,
     Signs,
+    describe_order,
     extra_runs_from_fitting,
     lag_correlation,
     order_notes,
-    order_words,
     rows_by_group,
     rows_in_order,
 )
+from teachstat.core.assumptions.runs_null import RunsNull
 from teachstat.core.display import Code, Content, Math, tex
 from teachstat.core.display.wording import number, plural, quoted
 from teachstat.core.errors import DataError, alternative_of, finite, one_of, probability, whole
@@ -298,7 +298,7 @@ def runs(
         notes.append(f"Dropped {dropped} equal to {_describe_center(center, signs)}.")
     notes += _caveats(model, rows, null, alternative)
     description = (
-        f"The {subject} are taken {order_words(model, within_groups)}, and compared with "
+        f"The {subject} are taken {describe_order(model, within_groups)}, and compared with "
         f"{_describe_center(center, signs)}."
     )
     return RunsTest(

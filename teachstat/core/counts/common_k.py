@@ -10,10 +10,14 @@ import pandas as pd
 
 from teachstat.core.counts.distributions import NegativeBinomial
 from teachstat.core.counts.explanations import NEWTON_METHOD, explain_iterations
-from teachstat.core.counts.goodness import GoodnessOfFit, class_table, tail_area
+from teachstat.core.counts.frequency_table import (
+    FrequencyTable,
+    refuse_blocks_and_units,
+    require_counts,
+)
+from teachstat.core.counts.goodness_of_fit import GoodnessOfFit, chi2_pvalue, class_table
 from teachstat.core.counts.likelihoods import negative_binomial_path, poisson_loglik
 from teachstat.core.counts.newton import Point, steps_table
-from teachstat.core.counts.tally import Tally, refuse_blocks_and_units, require_counts
 from teachstat.core.display import Content, Document, Math, Table, tex
 from teachstat.core.display.wording import label, listing, number, p_text, quoted
 from teachstat.core.errors import DataError
@@ -67,7 +71,7 @@ class CommonK(Result):
     loglik: float
     steps: pd.DataFrame
     _model: Model
-    _tallies: Sequence[Tally]
+    _tallies: Sequence[FrequencyTable]
 
     @property
     def params(self) -> dict[str, float]:
@@ -96,7 +100,7 @@ class CommonK(Result):
             title="Likelihood-ratio test of a common k",
             notes=self._model.notes,
             statistic=statistic,
-            pvalue=tail_area(statistic, df),
+            pvalue=chi2_pvalue(statistic, df),
             df=df,
             symbol="G²",
             claim="that k differs between the groups",
@@ -155,16 +159,16 @@ class CommonK(Result):
         )
 
 
-def _has_information_on_k(tally: Tally) -> bool:
+def _has_information_on_k(tally: FrequencyTable) -> bool:
     return tally.n > 1 and tally.mean > 0
 
 
-def _maximum_loglik(path: Sequence[Point], tallies: Sequence[Tally]) -> float:
+def _maximum_loglik(path: Sequence[Point], tallies: Sequence[FrequencyTable]) -> float:
     """The log-likelihood at the last iteration. With none, k = ∞ and the fit is Poisson."""
     return path[-1].loglik if path else sum(map(poisson_loglik, tallies))
 
 
-def _separate_fit(tally: Tally) -> tuple[float, float]:
+def _separate_fit(tally: FrequencyTable) -> tuple[float, float]:
     """The k and the log-likelihood of one group. k is NaN if the group cannot estimate it."""
     path = negative_binomial_path([tally])
     if path:
@@ -221,7 +225,7 @@ def common_k(m: Sample) -> CommonK:
             "The estimate of a common k needs groups of 2 or more counts, but each group of "
             f"{quoted(model.group_name)} has only 1. Use fewer factors, or ts.glm."
         )
-    tallies = [Tally.of(counts) for counts in model.groups.split(model.y)]
+    tallies = [FrequencyTable.of(counts) for counts in model.groups.split(model.y)]
     path = negative_binomial_path(tallies)
     k, se = math.inf, math.nan
     if path:
@@ -240,7 +244,7 @@ def common_k(m: Sample) -> CommonK:
     )
 
 
-def _caveats(model: Model, tallies: Sequence[Tally], k: float) -> list[str]:
+def _caveats(model: Model, tallies: Sequence[FrequencyTable], k: float) -> list[str]:
     groups, notes = model.groups, []
     if model.covariates or not model.design.is_cell_means:
         notes.append(

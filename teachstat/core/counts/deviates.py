@@ -30,7 +30,7 @@ def approximations(k: Any, n: Any, p: Any, q: Any) -> dict[str, Any]:
     }
 
 
-def textbook(k: Any, n: Any, p: Any, q: Any) -> Any:
+def normal_approximation(k: Any, n: Any, p: Any, q: Any) -> Any:
     """The usual normal approximation with its continuity correction, for comparison."""
     return (k + 1 / 2 - n * p) / np.sqrt(n * p * q)
 
@@ -69,7 +69,7 @@ def _log_far_tail(k: float, n: float, p: float, q: float) -> float:
     return log_last + math.log1p(np.cumprod(x * q / ((n - x + 1) * p)).sum())
 
 
-def tail_counts(n: int, p: float, reach: float) -> tuple[Floats, Floats]:
+def counts_within_deviate(n: int, p: float, reach: float) -> tuple[Floats, Floats]:
     """The counts k whose exact deviate is within ±`reach`, and those deviates."""
     half_width = (reach + 1) * math.sqrt(n * p * (1 - p)) + reach**2  # wide enough despite skew
     k = np.arange(max(math.floor(n * p - half_width), 0), min(n * p + half_width, n), dtype=float)

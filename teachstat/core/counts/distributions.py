@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import wrightomega
 
 from teachstat.core.arrays import ArrayLike, Floats
-from teachstat.core.counts.precise import half_deviance, log_poisson, stirling_error
+from teachstat.core.counts.stable_logs import half_deviance, log_poisson, stirling_error
 from teachstat.core.distributions import beta_cdf, poisson_cdf
 
 _WINDOW = np.arange(64.0)  # the terms of a Neyman type A probability that are summed

@@ -10,7 +10,7 @@ from teachstat.core.counts.distributions import (
     NeymanA,
     Poisson,
 )
-from teachstat.core.counts.tally import Tally
+from teachstat.core.counts.frequency_table import FrequencyTable
 from teachstat.core.display import Content, Math, Table, tex
 from teachstat.core.display.wording import number
 
@@ -24,7 +24,7 @@ NEWTON_METHOD = (
 
 
 def explain_fit(
-    distribution: CountDistribution, tally: Tally, steps: pd.DataFrame
+    distribution: CountDistribution, tally: FrequencyTable, steps: pd.DataFrame
 ) -> _FormulaAndNumbers:
     """The formula, and then the formula with this sample's numbers."""
     sample = f"Here n = {tally.n}, the mean is {number(tally.mean)}"
@@ -59,7 +59,7 @@ def explain_iterations(steps: pd.DataFrame, symbol: str) -> list[Content]:
     return [*shown, Table(steps.assign(score=steps["score"].mask(is_negligible, 0.0)), digits=5)]
 
 
-def _poisson(tally: Tally) -> _FormulaAndNumbers:
+def _poisson(tally: FrequencyTable) -> _FormulaAndNumbers:
     formula: list[Content] = [
         Math(r"P(x) = \frac{e^{-\mu} \mu^x}{x!}"),
         "The slope of the log-likelihood, Σx/μ − n, is 0 at the sample mean:",
@@ -70,7 +70,7 @@ def _poisson(tally: Tally) -> _FormulaAndNumbers:
 
 
 def _negative_binomial(
-    fitted: NegativeBinomial, tally: Tally, steps: pd.DataFrame
+    fitted: NegativeBinomial, tally: FrequencyTable, steps: pd.DataFrame
 ) -> _FormulaAndNumbers:
     formula: list[Content] = [
         Math(r"P(x) = \frac{\Gamma(x + k)}{\Gamma(k) \, x!} p^k (1 - p)^x"),
@@ -94,7 +94,7 @@ def _negative_binomial(
     ]
 
 
-def _neyman(fitted: NeymanA, tally: Tally, steps: pd.DataFrame) -> _FormulaAndNumbers:
+def _neyman(fitted: NeymanA, tally: FrequencyTable, steps: pd.DataFrame) -> _FormulaAndNumbers:
     formula: list[Content] = [
         "A quadrat holds j clusters, λ₁ on average, each with λ₂ members on average:",
         Math(

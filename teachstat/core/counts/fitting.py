@@ -16,10 +16,15 @@ from teachstat.core.counts.distributions import (
     Poisson,
 )
 from teachstat.core.counts.explanations import explain_fit
-from teachstat.core.counts.goodness import GoodnessOfFit, class_table
+from teachstat.core.counts.frequency_table import (
+    Frequencies,
+    FrequencyTable,
+    read_counts,
+    refuse_blocks_and_units,
+)
+from teachstat.core.counts.goodness_of_fit import GoodnessOfFit, class_table
 from teachstat.core.counts.likelihoods import negative_binomial_path, neyman_path, poisson_loglik
 from teachstat.core.counts.newton import Point, steps_table
-from teachstat.core.counts.tally import Frequencies, Tally, read_counts, refuse_blocks_and_units
 from teachstat.core.display import Content, Document
 from teachstat.core.display.wording import number, plural, quoted
 from teachstat.core.errors import DataError, finite, one_of
@@ -49,7 +54,7 @@ class CountFit(Result):
     distribution: CountDistribution
     loglik: float
     steps: pd.DataFrame
-    _tally: Tally
+    _tally: FrequencyTable
     _min_expected: float
     _data_notes: tuple[str, ...]
 
@@ -207,11 +212,11 @@ class _Estimate(NamedTuple):
     notes: list[str]
 
 
-def _fit_poisson(tally: Tally) -> _Estimate:
+def _fit_poisson(tally: FrequencyTable) -> _Estimate:
     return _Estimate(Poisson(tally.mean), [], "mu", [])
 
 
-def _fit_negative_binomial(tally: Tally) -> _Estimate:
+def _fit_negative_binomial(tally: FrequencyTable) -> _Estimate:
     path = negative_binomial_path([tally])
     if path:
         return _Estimate(NegativeBinomial(tally.mean, path[-1].value), path, "k", [])
@@ -219,7 +224,7 @@ def _fit_negative_binomial(tally: Tally) -> _Estimate:
     return _Estimate(NegativeBinomial(tally.mean, math.inf), [], "k", [note])
 
 
-def _fit_neyman(tally: Tally) -> _Estimate:
+def _fit_neyman(tally: FrequencyTable) -> _Estimate:
     path, scan_finished = neyman_path(tally)
     notes = []
     if not scan_finished:
@@ -244,7 +249,7 @@ def _fit_neyman(tally: Tally) -> _Estimate:
     return _Estimate(NeymanA(tally.mean, lambda2), path, "lambda2", notes)
 
 
-def _poisson_limit_note(tally: Tally, limit: str) -> str:
+def _poisson_limit_note(tally: FrequencyTable, limit: str) -> str:
     return (
         f"The variance ({number(tally.excess + tally.mean)}, with divisor n) is not above the mean "
         f"({number(tally.mean)}), so these counts are not overdispersed. The likelihood is highest "

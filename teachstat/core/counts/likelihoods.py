@@ -11,14 +11,14 @@ import numpy as np
 
 from teachstat.core.arrays import Floats
 from teachstat.core.counts.distributions import NeymanA, Poisson, log_negative_binomial
-from teachstat.core.counts.newton import Likelihood, Point, highest_peak
-from teachstat.core.counts.precise import digamma_minus_log, log_ratio
-from teachstat.core.counts.tally import Tally
+from teachstat.core.counts.frequency_table import FrequencyTable
+from teachstat.core.counts.newton import Likelihood, Point, maximize_globally
+from teachstat.core.counts.stable_logs import digamma_minus_log, log_ratio
 
 _SCAN_BUDGET = 80_000  # how many probabilities the search for other maxima may compute
 
 
-def poisson_loglik(tally: Tally) -> float:
+def poisson_loglik(tally: FrequencyTable) -> float:
     """The log-likelihood of the fitted Poisson distribution."""
     return float(tally.frequencies @ Poisson(tally.mean).log_pmf(tally.values))
 
@@ -44,7 +44,7 @@ def negative_binomial_likelihood(x: Floats, f: Floats, mean: Floats) -> Likeliho
     return likelihood
 
 
-def negative_binomial_path(tallies: Sequence[Tally]) -> list[Point]:
+def negative_binomial_path(tallies: Sequence[FrequencyTable]) -> list[Point]:
     """The iterations to the common k of samples with their own means. Empty if k = ∞."""
     tallies = [tally for tally in tallies if tally.mean > 0]  # all zeros fit any k equally well
     if not tallies:
@@ -60,16 +60,16 @@ def negative_binomial_path(tallies: Sequence[Tally]) -> list[Point]:
     if len(tallies) > 1:  # one sample has at most one maximum, but several may have more
         powers = range(-12, 10 + math.ceil(math.log2(1 + mean.max())))
         scan = [likelihood(2.0**power) for power in powers]
-    return highest_peak(likelihood, start, scan, sum(map(poisson_loglik, tallies)))
+    return maximize_globally(likelihood, start, scan, sum(map(poisson_loglik, tallies)))
 
 
-def _moment_k(tallies: Sequence[Tally]) -> float:
+def _moment_k(tallies: Sequence[FrequencyTable]) -> float:
     """The moment estimate ``Σ n mean² / Σ n (s² − mean)``. A sample of size 1 has s² = 0."""
     excess_variance = sum(t.n * ((t.variance if t.n > 1 else 0) - t.mean) for t in tallies)
     return sum(t.n * t.mean**2 for t in tallies) / excess_variance
 
 
-def neyman_path(tally: Tally) -> tuple[list[Point], bool]:
+def neyman_path(tally: FrequencyTable) -> tuple[list[Point], bool]:
     """The iterations to λ₂ (empty if it is 0), and whether the scan for other maxima finished.
 
     With λ₁ = mean/λ₂, the score is ``(1 + 1/λ₂) Σ f [λ₁ − E(j | x)]``. So at a maximum, the
@@ -90,17 +90,17 @@ def neyman_path(tally: Tally) -> tuple[list[Point], bool]:
 
     start = tally.variance / tally.mean - 1 if tally.excess > 0 else None
     scan, is_complete = _scan_lambda2(likelihood, tally)
-    return highest_peak(likelihood, start, scan, poisson_loglik(tally)), is_complete
+    return maximize_globally(likelihood, start, scan, poisson_loglik(tally)), is_complete
 
 
-def _scan_lambda2(likelihood: Likelihood, tally: Tally) -> tuple[list[Point], bool]:
+def _scan_lambda2(likelihood: Likelihood, tally: FrequencyTable) -> tuple[list[Point], bool]:
     """The likelihood on a grid of λ₂ that is fine enough to separate its local maxima.
 
     Once λ₂ exceeds √x, the distribution near x has a mode at each multiple of λ₂. The likelihood
     then oscillates as these modes move past the observed counts. Each interval of the grid is
     halved until `_needs_splitting` is false. The second result is False if the budget ran out.
     """
-    positive = Tally(tally.values[tally.values > 0], tally.frequencies[tally.values > 0])
+    positive = FrequencyTable(tally.values[tally.values > 0], tally.frequencies[tally.values > 0])
     # Each positive count needs a cluster, so λ₂ is at most the mean of the positive counts.
     max_lambda2 = tally.n * tally.mean / positive.frequencies.sum()
     powers = range(-5, 2 + math.ceil(math.log2(max_lambda2)))
@@ -126,7 +126,7 @@ def _scan_lambda2(likelihood: Likelihood, tally: Tally) -> tuple[list[Point], bo
 
 
 def _needs_splitting(
-    left: Point, right: Point, best_loglik: float, tally: Tally, positive: Tally
+    left: Point, right: Point, best_loglik: float, tally: FrequencyTable, positive: FrequencyTable
 ) -> bool:
     """Whether a maximum above `best_loglik` could be missed between two values of λ₂.
 

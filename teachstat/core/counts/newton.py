@@ -71,7 +71,7 @@ def _loglik_upper_bound(bracket: tuple[Point, Point]) -> float:
     return max(point.loglik + abs(point.score) * width for point in bracket)
 
 
-def highest_peak(
+def maximize_globally(
     likelihood: Likelihood, start: float | None, scan: Sequence[Point], poisson_loglik: float
 ) -> list[Point]:
     """The iterations to the global maximum. The list is empty if that is the Poisson limit.

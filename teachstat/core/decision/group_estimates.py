@@ -10,7 +10,7 @@ import numpy as np
 from teachstat.core.arrays import Floats, Ints
 from teachstat.core.decision.methods import Analysis, Method
 from teachstat.core.errors import DataError
-from teachstat.core.inference.means.intervals import means
+from teachstat.core.inference.means.analysis import means
 from teachstat.core.inference.medians import medians
 from teachstat.core.inference.pairwise import Pairwise, pairwise
 from teachstat.core.model.design import cells_of

@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from teachstat.core.assumptions.sequence import groups_share_times
+from teachstat.core.assumptions.residual_order import groups_share_times
 from teachstat.core.decision.layouts import has_too_many_groups_for_welch, is_complete_blocks
 from teachstat.core.decision.revision import Revision
 from teachstat.core.errors import DataError

@@ -18,8 +18,8 @@ from teachstat.core.evidence.unused_columns import (
 )
 from teachstat.core.fixes import Fix
 from teachstat.core.model import Model
-from teachstat.core.model.columns import Factor
 from teachstat.core.model.design import cells_of, is_constant
+from teachstat.core.model.factors import Factor
 from teachstat.core.model.groups import Groups
 
 LEVEL = 0.025  # shared among all the columns, so that unrelated ones are seldom reported

@@ -6,7 +6,11 @@ import numpy as np
 
 from teachstat.core.arrays import Bools, Floats, Ints
 from teachstat.core.assumptions.durbin_watson import DurbinWatsonTest, durbin_watson
-from teachstat.core.assumptions.sequence import groups_share_times, lag_correlation, rows_in_order
+from teachstat.core.assumptions.residual_order import (
+    groups_share_times,
+    lag_correlation,
+    rows_in_order,
+)
 from teachstat.core.evidence.assessment import Unavailable, try_to_run
 from teachstat.core.evidence.clustering import Clustering
 from teachstat.core.model import Model

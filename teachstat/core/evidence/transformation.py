@@ -13,7 +13,7 @@ from teachstat.core.evidence.response_type import is_whole
 from teachstat.core.model import Model
 from teachstat.core.transforms.angular import Angular, SquareRoot
 from teachstat.core.transforms.base import Transform
-from teachstat.core.transforms.boxcox import BoxCoxFit, boxcox, gains
+from teachstat.core.transforms.boxcox import BoxCoxFit, boxcox, loglik_gains
 from teachstat.core.transforms.power import Log
 from teachstat.core.transforms.stabilizers import Power
 
@@ -98,7 +98,7 @@ def _power(model: Model, least_gain: float) -> Transformation | None:
     shift = _shift(model)
     # With zeros only the log and the root are usual. Any other power would depend on the shift.
     powers = list(POWERS[:2] if shift else POWERS)
-    gain = gains(model, shift, powers)
+    gain = loglik_gains(model, shift, powers)
     if not gain.max() >= least_gain:
         return None
     fit = boxcox(model, shift)

@@ -10,8 +10,8 @@ import numpy as np
 from teachstat.core.arrays import Ints, quantiles
 from teachstat.core.errors import DataError
 from teachstat.core.model import Model
-from teachstat.core.model.columns import Factor
 from teachstat.core.model.design import is_constant
+from teachstat.core.model.factors import Factor
 from teachstat.core.model.groups import Groups, renumbered
 
 MOST_COLUMNS = 30
@@ -42,7 +42,7 @@ def is_block_name(name: Hashable) -> bool:
 
 def is_numeric(model: Model, name: Hashable) -> bool:
     """Whether a column of the model's table holds numbers."""
-    return model.rows.source[name].dtype.kind in "iuf"
+    return model.data[name].dtype.kind in "iuf"
 
 
 def is_nested(model: Model, groups: Groups) -> bool:
@@ -54,7 +54,7 @@ def label_columns(model: Model) -> dict[Hashable, Factor]:
     """The unused columns whose labels repeat."""
     used = {*model.by, *model.blocks, *model.covariates, *model.units}
     response = (model.response.scale or model).name
-    counts = Counter(model.rows.source.columns.tolist())
+    counts = Counter(model.data.columns.tolist())
     names = [n for n in counts if counts[n] == 1 and n not in used and str(n) != response]
     names.sort(key=lambda name: not is_unit_name(name))
     columns = {name: _as_labels(model, name) for name in names[:MOST_COLUMNS]}

@@ -10,8 +10,8 @@ from teachstat.core.arrays import Floats, Ints
 from teachstat.core.display.wording import label, listing, quoted
 from teachstat.core.errors import DataError, did_you_mean
 from teachstat.core.fixes import Fix
-from teachstat.core.model.columns import Factor
 from teachstat.core.model.design import Design, Term, cells_of
+from teachstat.core.model.factors import Factor
 
 
 class Coding:

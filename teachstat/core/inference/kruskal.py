@@ -23,7 +23,7 @@ from teachstat.core.model import Sample, as_model
 from teachstat.core.model.groups import Groups
 from teachstat.core.results import HypothesisTest
 
-SMALL = 5  # the χ² approximation is poor if a group has this many observations or fewer
+SMALL_GROUP = 5  # the χ² approximation is poor if a group has this many observations or fewer
 
 
 def h_statistic(sums: Floats, sizes: np.ndarray, variance: float | Floats) -> Floats:
@@ -180,14 +180,14 @@ def kruskal(
     h = float(h_statistic(groups.sums(ranks), groups.sizes, variance))
     pvalue = asymptotic = float(chi2_sf(h, df))
 
-    null = null_distribution(ranks, groups, method, smallest <= SMALL, resamples, seed)
+    null = null_distribution(ranks, groups, method, smallest <= SMALL_GROUP, resamples, seed)
     if null:
         pvalue = null.pvalue(h_statistic(null.sums, null.sizes, variance), h)
         notes += (
             f"{null.describe()} The χ² approximation gives {p_text(asymptotic)}.",
             *null.notes(pvalue),
         )
-    elif smallest <= SMALL:
+    elif smallest <= SMALL_GROUP:
         notes += (small_group_note(smallest, "χ²"),)
     return Kruskal(
         title=f"Kruskal-Wallis test of {model.name} by {model.group_name}",

@@ -10,8 +10,8 @@ from teachstat.core.display.wording import listing, plural, quoted
 from teachstat.core.errors import DataError
 from teachstat.core.fixes import Fix
 from teachstat.core.model import Model
-from teachstat.core.model.columns import Factor
 from teachstat.core.model.design import is_constant
+from teachstat.core.model.factors import Factor
 from teachstat.core.model.groups import Groups
 
 

@@ -18,8 +18,8 @@ from teachstat.core.errors import DataError, one_of
 from teachstat.core.fixes import Fix
 from teachstat.core.inference.repeated_measures import WideTable, find_subjects
 from teachstat.core.model import Model, Sample, as_model
-from teachstat.core.model.columns import Factor
 from teachstat.core.model.design import Design, cells_of, is_constant
+from teachstat.core.model.factors import Factor
 from teachstat.core.model.groups import Groups
 from teachstat.core.results import HypothesisTest
 

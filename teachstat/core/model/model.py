@@ -16,11 +16,12 @@ from teachstat.core.display.wording import label, listing, plural, quoted
 from teachstat.core.errors import DataError, one_of
 from teachstat.core.fixes import Fix
 from teachstat.core.model import notes
+from teachstat.core.model.back_transformation import TabulatedFunction
 from teachstat.core.model.design import Design, is_constant
+from teachstat.core.model.from_groups import FromGroups
 from teachstat.core.model.least_squares import LeastSquares
 from teachstat.core.model.response import Response
 from teachstat.core.model.rows import Rows
-from teachstat.core.model.scale import TabulatedFunction
 from teachstat.core.model.units import nest_units
 from teachstat.core.model.variables import (
     ColumnRoles,
@@ -30,7 +31,6 @@ from teachstat.core.model.variables import (
     read_complete_rows,
 )
 from teachstat.core.tables.columns import as_column, as_frame
-from teachstat.core.tables.stacking import stack
 
 _MOST_DROPPED_ROWS = 1000  # whose labels are kept
 
@@ -42,7 +42,7 @@ class Transformation(Protocol):
     def respond(self, response: Response) -> Response: ...
 
 
-class Model(LeastSquares, Displayable):
+class Model(FromGroups, LeastSquares, Displayable):
     """A linear model, fitted by least squares. Every test and plot starts from one.
 
     For one factor the model is ``y_ij = μ_i + e_ij``. Its assumptions, which some books call
@@ -232,55 +232,6 @@ class Model(LeastSquares, Displayable):
     def data(self, frame: pd.DataFrame) -> None:
         self.rows = Rows(as_frame(frame))
         self.memo.clear()
-
-    @classmethod
-    def from_groups(
-        cls,
-        groups: pd.DataFrame | Mapping[Any, Any],
-        *,
-        y: str = "y",
-        by: str = "group",
-        rows: Hashable | None = None,
-        units: Hashable | None = None,
-    ) -> "Model":
-        """A one-factor model from data in wide format: a list or a column for each group.
-
-        Parameters
-        ----------
-        groups : dict of lists, or DataFrame
-            The values of each group. The groups keep the order in which they are given.
-        y : str, default "y"
-            The name to give to the response.
-        by : str, default "group"
-            The name to give to the factor.
-        rows : str, optional
-            Use this if each row is a group. It is the column that names the groups.
-        units : str, optional
-            Use this for repeated measures, where each row is one subject and each column is a
-            treatment. It is the column that names the subjects.
-
-        Returns
-        -------
-        Model
-
-        See Also
-        --------
-        Model : For data in long format, or with several factors.
-
-        Notes
-        -----
-        Empty cells after the last value of a group are padding, and do not count as dropped rows.
-        A table's own row labels are kept. Columns of IDs, of remarks, or of each row's mean or SD
-        are left out with a note. Any other column of labels raises `DataError` unless `rows` or
-        `units` is given.
-
-        Examples
-        --------
-        >>> Model.from_groups({"a": [1, 2, 3], "b": [4, 6]}).summary["mean"].tolist()
-        [2.0, 5.0]
-        """
-        long = stack(groups, y, by, rows=rows, units=units)
-        return cls(long, y, by=by, units=() if units is None else [units])
 
     def changed(self, rows: ArrayLike | None = None, **arguments: Any) -> "Model":
         """Refit the model to some of its rows, or with a different design.

@@ -7,7 +7,7 @@ import numpy as np
 from teachstat.core.arrays import EPSILON, Floats, Ints, read_only
 from teachstat.core.display.wording import number, quoted
 from teachstat.core.errors import DataError
-from teachstat.core.model.scale import Invertible, Scale
+from teachstat.core.model.back_transformation import BackTransformation, Invertible
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +37,7 @@ class Response:
     rounding: Floats
     notes: tuple[str, ...] = ()
     before: "Response | None" = None
-    scale: Scale | None = None
+    scale: BackTransformation | None = None
 
     def __post_init__(self) -> None:
         for array in (self.values, self.centered, self.rounding):
@@ -69,7 +69,9 @@ class Response:
         ends = [source.centered.argmin(), source.centered.argmax()]
         if curve is None or np.ptp(source.values) == 0 or np.ptp(self.centered[ends]) == 0:
             return self
-        scale = Scale(source.name, source.values, curve, source.values[ends], self.centered[ends])
+        scale = BackTransformation(
+            source.name, source.values, curve, source.values[ends], self.centered[ends]
+        )
         earlier = source.scale
         if earlier is not None:
             scale = replace(

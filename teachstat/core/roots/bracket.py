@@ -11,7 +11,7 @@ from teachstat.core.roots.search import Point, Search, Status, pick
 RULES = {"growing": (2.0, 50), "printed": (0.25, 15)}
 
 
-def printed_reach(a: float, b: float) -> tuple[float, float]:
+def printed_rule_limits(a: float, b: float) -> tuple[float, float]:
     """The limits that the ``"printed"`` rule approaches but never passes, starting from a < b."""
     return a - (b - a) / 3, b + (b - a) / 3
 

@@ -9,7 +9,9 @@ from teachstat.core.distributions import chi2_isf
 # For the likelihood: five weights, whose SD is taken as known.
 WEIGHTS = np.array([7.0, 9.0, 10.5, 11.0, 12.5])
 SD = 2.0
-DROP = float(chi2_isf(0.05, 1)) / 2  # the fall in log-likelihood at the limits of the 95% CI
+LOGLIK_CUTOFF = (
+    float(chi2_isf(0.05, 1)) / 2
+)  # the fall in log-likelihood at the limits of the 95% CI
 
 # For a covariate: starting weights around each group's mean, and errors that have no trend.
 _OFFSETS = np.array([-2.5, -1.5, -0.5, 0.5, 1.5, 2.5])
@@ -28,8 +30,8 @@ def log_likelihood(mean: ArrayLike) -> Floats:
 
 
 def likelihood_interval() -> tuple[float, float]:
-    """The 95% CI: the means whose log-likelihood is within `DROP` of the maximum."""
-    half_width = SD * np.sqrt(2 * DROP / len(WEIGHTS))
+    """The 95% CI: the means whose log-likelihood is within `LOGLIK_CUTOFF` of the maximum."""
+    half_width = SD * np.sqrt(2 * LOGLIK_CUTOFF / len(WEIGHTS))
     return float(WEIGHTS.mean() - half_width), float(WEIGHTS.mean() + half_width)
 
 

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from teachstat.core.arrays import Floats
-from teachstat.core.assumptions.correlated import checked_correlation, correlated
+from teachstat.core.assumptions.correlated_errors import checked_correlation, correlated
 from teachstat.core.assumptions.quantiles import normal_density
 from teachstat.core.display.wording import number, plural
 from teachstat.core.errors import DataError, finite, whole

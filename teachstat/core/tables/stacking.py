@@ -11,7 +11,7 @@ from teachstat.core.display.wording import listing, quoted
 from teachstat.core.errors import DataError
 from teachstat.core.fixes import Fix
 from teachstat.core.tables import columns, metadata
-from teachstat.core.tables.wide import Wide
+from teachstat.core.tables.wide import WideTable
 
 
 def stack(
@@ -40,7 +40,7 @@ def stack(
 
     frame = columns.as_frame(groups)
     label_columns = _find_label_columns(frame, y, by, rows, units)
-    wide = Wide(frame.drop(columns=label_columns), is_told=bool(label_columns))
+    wide = WideTable(frame.drop(columns=label_columns), is_told=bool(label_columns))
     if not wide.values:
         raise DataError("No column of numbers is left to compare. Check how the table is laid out.")
     values = np.column_stack([columns.numbers(frame[name]) for name in wide.values])

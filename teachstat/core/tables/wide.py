@@ -83,7 +83,7 @@ def _is_consecutive(values: np.ndarray | None) -> bool:
     return values is not None and len(values) > 1 and bool(np.all(np.diff(values) == 1))
 
 
-class Wide:
+class WideTable:
     """The columns of a wide table that hold measurements.
 
     Parameters
@@ -102,9 +102,9 @@ class Wide:
         An `Omission` for each column that was left out, and a note on a doubtful one that was kept.
     """
 
-    def __init__(self, frame: pd.DataFrame, is_told: bool = False) -> None:
+    def __init__(self, frame: pd.DataFrame, rows_are_labelled: bool = False) -> None:
         self._frame = frame.iloc[:_SAMPLE]
-        self._rows_are_labelled = is_told
+        self._rows_are_labelled = rows_are_labelled
         self._numbers = {name: _numbers(column) for name, column in self._frame.items()}
         self.values: list[Hashable] = list(frame.columns)
         self.notes: list[str] = []

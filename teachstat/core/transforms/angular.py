@@ -12,7 +12,7 @@ from teachstat.core.display import Message
 from teachstat.core.errors import whole
 from teachstat.core.fixes import Fix
 from teachstat.core.transforms.base import Transform, require_within
-from teachstat.core.transforms.power import shifted
+from teachstat.core.transforms.power import shifted_label
 
 _TOLERANCE = 1e-12  # rounding can put a transformed end point just outside the range
 
@@ -73,7 +73,7 @@ class SquareRoot(Transform):
         return -np.log(4 * (y + self.shift)) / 2
 
     def describe(self, name: str = "y") -> str:
-        inner = shifted(name, self.shift)
+        inner = shifted_label(name, self.shift)
         return f"√{inner}" if inner.isidentifier() else f"√({inner})"
 
 

@@ -24,9 +24,9 @@ from teachstat.core.transforms.likelihood import (
     design_loglik,
     design_score,
 )
-from teachstat.core.transforms.power import BoxCox, require_positive, shifted
+from teachstat.core.transforms.power import BoxCox, require_positive, shifted_label
 
-CONVENTIONAL = {
+CONVENTIONAL_POWERS = {
     -2.0: "the reciprocal square",
     -1.0: "the reciprocal",
     -0.5: "the reciprocal square root",
@@ -36,7 +36,7 @@ CONVENTIONAL = {
     1.0: "no transformation",
     2.0: "the square",
 }
-CUTOFF = 3.841458820694124 / 2  # half the 95th percentile of χ²(1)
+LOGLIK_CUTOFF = 3.841458820694124 / 2  # half the 95th percentile of χ²(1)
 
 
 @dataclass(frozen=True)
@@ -111,14 +111,14 @@ class BoxCoxFit(Result):
     @cached_property
     def interval(self) -> tuple[float, float]:
         """The 95% confidence interval: every λ with a log-likelihood within 1.92 of the maximum."""
-        threshold = self.loglik(self.lmbda) - CUTOFF
+        threshold = self.loglik(self.lmbda) - LOGLIK_CUTOFF
         start = 1.5 / math.sqrt(self._logs @ self._logs)
 
         def distance_to_limit(direction: int) -> float:
             def excess(distance: float) -> float:
                 return float(self.loglik(self.lmbda + direction * distance) - threshold)
 
-            return _root_of_decreasing(excess, CUTOFF, start, 1 / self._max_log)
+            return _root_of_decreasing(excess, LOGLIK_CUTOFF, start, 1 / self._max_log)
 
         return self.lmbda - distance_to_limit(-1), self.lmbda + distance_to_limit(1)
 
@@ -131,7 +131,7 @@ class BoxCoxFit(Result):
         low, high = self.interval
         if low <= 1 <= high:
             return 1.0
-        inside = [power for power in CONVENTIONAL if low <= power <= high]
+        inside = [power for power in CONVENTIONAL_POWERS if low <= power <= high]
         return min(inside, key=lambda power: abs(power - self.lmbda), default=None)
 
     @property
@@ -162,14 +162,16 @@ class BoxCoxFit(Result):
 
     def _recommendation(self) -> str:
         if self.rounded is None:
-            nearest = min(CONVENTIONAL, key=lambda power: abs(power - self.lmbda))
+            nearest = min(CONVENTIONAL_POWERS, key=lambda power: abs(power - self.lmbda))
             return (
                 f"The CI contains no conventional power. The nearest is λ = {nearest:.2g} "
-                f"({CONVENTIONAL[nearest]}), which is easier to interpret but fits less well."
+                f"({CONVENTIONAL_POWERS[nearest]}), which is easier to interpret but fits less well."
             )
         if self.rounded == 1:
             return "The CI contains λ = 1, so there is no evidence that a power would help."
-        return f"The CI contains λ = {self.rounded:.2g}, so use {CONVENTIONAL[self.rounded]}."
+        return (
+            f"The CI contains λ = {self.rounded:.2g}, so use {CONVENTIONAL_POWERS[self.rounded]}."
+        )
 
     def _body(self) -> Sequence[Content]:
         low, high = (number(end, 3) for end in self.interval)
@@ -210,7 +212,7 @@ class BoxCoxFit(Result):
 
     def _definition_of_y(self) -> str:
         """What y stands for in the formulas, as a noun phrase."""
-        response = shifted(self.original.name, self.shift)
+        response = shifted_label(self.original.name, self.shift)
         if response == "y":
             return "y"
         if self.original.name == "y":
@@ -236,7 +238,9 @@ class BoxCoxFit(Result):
                 Table(self._likelihood_table(), index=False, digits=5),
                 "The 95% confidence interval (CI) contains every λ whose ℓ is within 1.92 of the "
                 "maximum. The cutoff 1.92 is half of 3.841, the 95th percentile of χ²(1):",
-                Math(rf"\ell(\lambda) \ge {tex(maximum, 5)} - 1.92 = {tex(maximum - CUTOFF, 5)}"),
+                Math(
+                    rf"\ell(\lambda) \ge {tex(maximum, 5)} - 1.92 = {tex(maximum - LOGLIK_CUTOFF, 5)}"
+                ),
             ],
             self._body(),
         )
@@ -321,7 +325,7 @@ def boxcox(m: Sample, shift: float = 0) -> BoxCoxFit:
             "or use a rank test or a generalized linear model (GLM)."
         )
     return BoxCoxFit(
-        title=f"Box-Cox transformation of {shifted(model.name, shift)}",
+        title=f"Box-Cox transformation of {shifted_label(model.name, shift)}",
         notes=(*model.notes, *notes),
         lmbda=lmbda,
         shift=shift,
@@ -333,7 +337,7 @@ def boxcox(m: Sample, shift: float = 0) -> BoxCoxFit:
     )
 
 
-def gains(model: Model, shift: float, lmbdas: Sequence[float]) -> Floats:
+def loglik_gains(model: Model, shift: float, lmbdas: Sequence[float]) -> Floats:
     """The log-likelihood at each of these λ, minus the log-likelihood with no transformation."""
     logs, _ = _clip_constant_groups(model, _centered_logs(model, shift)[0])
     logliks = _evaluate_in_blocks(

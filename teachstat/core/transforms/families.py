@@ -15,13 +15,13 @@ from teachstat.core.errors import DataError
 from teachstat.core.transforms.base import values_are
 from teachstat.core.transforms.family import Family, parameter
 from teachstat.core.transforms.power import BoxCox, power_differences
-from teachstat.core.transforms.precise import (
+from teachstat.core.transforms.search import location_scale, one_parameter
+from teachstat.core.transforms.stable_math import (
     asinh_difference,
-    logs_of_power,
-    power_of_logs,
+    boxcox_from_logs,
+    logs_from_boxcox,
     scaled_power,
 )
-from teachstat.core.transforms.search import location_scale, one_parameter
 
 
 def _two_sided_differences(
@@ -83,11 +83,11 @@ class YeoJohnson(Family):
 
     def _forward(self, y: Floats) -> Floats:
         above, below = np.log1p(np.maximum(y, 0)), np.log1p(np.maximum(-y, 0))
-        return power_of_logs(above, self.lmbda) - power_of_logs(below, 2 - self.lmbda)
+        return boxcox_from_logs(above, self.lmbda) - boxcox_from_logs(below, 2 - self.lmbda)
 
     def _inverse(self, z: Floats) -> Floats:
-        above = logs_of_power(np.maximum(z, 0), self.lmbda)
-        below = logs_of_power(np.maximum(-z, 0), 2 - self.lmbda)
+        above = logs_from_boxcox(np.maximum(z, 0), self.lmbda)
+        below = logs_from_boxcox(np.maximum(-z, 0), 2 - self.lmbda)
         return np.expm1(above) - np.expm1(below)
 
     def _log_derivative(self, y: Floats) -> Floats:
@@ -130,10 +130,10 @@ class Manly(Family):
     lmbda: float = parameter(0, -2, 2, symbol="λ", unit="rate")
 
     def _forward(self, y: Floats) -> Floats:
-        return power_of_logs(y, self.lmbda)
+        return boxcox_from_logs(y, self.lmbda)
 
     def _inverse(self, z: Floats) -> Floats:
-        return logs_of_power(z, self.lmbda)
+        return logs_from_boxcox(z, self.lmbda)
 
     def _log_derivative(self, y: Floats) -> Floats:
         return self.lmbda * y
@@ -378,10 +378,10 @@ class GPower(_LocationScaleFamily):
     scale: float = parameter(1, 0.01, 100, symbol="η", unit="scale")
 
     def _curve(self, u: Floats) -> Floats:
-        return power_of_logs(np.arcsinh(u), self.lmbda)
+        return boxcox_from_logs(np.arcsinh(u), self.lmbda)
 
     def _inverse_curve(self, z: Floats) -> Floats:
-        return np.sinh(logs_of_power(z, self.lmbda))
+        return np.sinh(logs_from_boxcox(z, self.lmbda))
 
     def _log_curve_derivative(self, u: Floats) -> Floats:
         return self.lmbda * np.arcsinh(u) - np.log(np.hypot(1, u))
@@ -432,10 +432,10 @@ class Modulus(_LocationScaleFamily):
     scale: float = parameter(1, 0.01, 100, symbol="η", unit="scale")
 
     def _curve(self, u: Floats) -> Floats:
-        return np.sign(u) * power_of_logs(np.log1p(np.abs(u)), self.lmbda)
+        return np.sign(u) * boxcox_from_logs(np.log1p(np.abs(u)), self.lmbda)
 
     def _inverse_curve(self, z: Floats) -> Floats:
-        return np.sign(z) * np.expm1(logs_of_power(np.abs(z), self.lmbda))
+        return np.sign(z) * np.expm1(logs_from_boxcox(np.abs(z), self.lmbda))
 
     def _log_curve_derivative(self, u: Floats) -> Floats:
         return (self.lmbda - 1) * np.log1p(np.abs(u))

@@ -12,8 +12,8 @@ from teachstat.core.display.wording import number
 from teachstat.core.errors import DataError
 from teachstat.core.transforms.family import Family, parameter
 from teachstat.core.transforms.likelihood import Residuals
-from teachstat.core.transforms.precise import log_cosh
 from teachstat.core.transforms.search.hyperbolic import HyperbolicSearch, quantile_start
+from teachstat.core.transforms.stable_math import log_cosh
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ Unit = Literal["none", "location", "scale", "rate"]
 
 
 @dataclass(frozen=True)
-class Extent:
+class SampleSummary:
     """The location and spread of several samples. Every attribute has one value for each sample.
 
     Attributes
@@ -33,7 +33,7 @@ class Extent:
     min_scale: Floats
 
     @classmethod
-    def of(cls, y: Floats) -> "Extent":
+    def of(cls, y: Floats) -> "SampleSummary":
         """Summarise each row of `y`. No row may be constant."""
         ordered, n = np.sort(y), y.shape[-1]
         median = (ordered[:, (n - 1) // 2] + ordered[:, n // 2]) / 2

@@ -9,10 +9,10 @@ from teachstat.core.display.wording import number
 from teachstat.core.errors import DataError
 from teachstat.core.fixes import Fix
 from teachstat.core.transforms.base import Transform, values_are
-from teachstat.core.transforms.precise import (
+from teachstat.core.transforms.stable_math import (
+    boxcox_from_logs,
     log_ratios,
-    logs_of_power,
-    power_of_logs,
+    logs_from_boxcox,
     scaled_power,
 )
 
@@ -36,7 +36,7 @@ def require_positive(y: Floats, shift: float, name: str, method: str) -> None:
     )
 
 
-def shifted(name: str, shift: float) -> str:
+def shifted_label(name: str, shift: float) -> str:
     """A label such as ``count + 1``, or only the name if the shift is 0."""
     return f"{name} {'+' if shift > 0 else '−'} {number(abs(shift))}" if shift else name
 
@@ -98,7 +98,7 @@ class Log(Transform):
         return -_log(y, self.shift)
 
     def describe(self, name: str = "y") -> str:
-        return f"log({shifted(name, self.shift)})"
+        return f"log({shifted_label(name, self.shift)})"
 
 
 @dataclass(frozen=True)
@@ -137,10 +137,10 @@ class BoxCox(Transform):
         require_positive(y, self.shift, name, "Box-Cox")
 
     def _forward(self, y: Floats) -> Floats:
-        return power_of_logs(_log(y, self.shift), self.lmbda)
+        return boxcox_from_logs(_log(y, self.shift), self.lmbda)
 
     def _inverse(self, z: Floats) -> Floats:
-        return _exp(logs_of_power(z, self.lmbda), self.shift)
+        return _exp(logs_from_boxcox(z, self.lmbda), self.shift)
 
     def _log_derivative(self, y: Floats) -> Floats:
         return (self.lmbda - 1) * _log(y, self.shift)
@@ -151,4 +151,4 @@ class BoxCox(Transform):
     def describe(self, name: str = "y") -> str:
         if self.lmbda == 0:
             return Log(self.shift).describe(name)
-        return f"Box-Cox({shifted(name, self.shift)}, λ = {number(self.lmbda, 3)})"
+        return f"Box-Cox({shifted_label(name, self.shift)}, λ = {number(self.lmbda, 3)})"

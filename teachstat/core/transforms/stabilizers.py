@@ -8,11 +8,11 @@ from teachstat.core.arrays import Floats
 from teachstat.core.display.wording import number
 from teachstat.core.errors import DataError
 from teachstat.core.transforms.base import Transform, require_within, values_are
-from teachstat.core.transforms.power import Log, power_differences, shifted
+from teachstat.core.transforms.power import Log, power_differences, shifted_label
 
 
 def _bracketed(name: str, c: float) -> str:
-    return f"({shifted(name, c)})" if c or not name.isidentifier() else name
+    return f"({shifted_label(name, c)})" if c or not name.isidentifier() else name
 
 
 def _arcsinh_root_log_derivative(u: Floats, b: float) -> Floats:

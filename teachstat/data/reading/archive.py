@@ -11,7 +11,7 @@ import zlib
 from collections.abc import Iterable, Iterator
 
 from teachstat.core.errors import DataError
-from teachstat.data.reading.areas import column_number
+from teachstat.data.reading.cell_ranges import column_number
 from teachstat.data.reading.source import check_not_too_sparse
 
 MOST_UNPACKED = 1_000_000_000

@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
-from teachstat.data.reading.areas import Area
+from teachstat.data.reading.cell_ranges import Area
 from teachstat.data.reading.log import Cell, Row, cell_text
 from teachstat.data.reading.number_formats import (
     is_malformed_value,

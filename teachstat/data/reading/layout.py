@@ -8,8 +8,8 @@ from teachstat.core.display.messages import Omission
 from teachstat.core.display.wording import listing, quoted
 from teachstat.core.errors import DataError
 from teachstat.core.fixes import Fix
-from teachstat.data.reading.areas import NO_END, Area
 from teachstat.data.reading.blocks import Block, find_blocks, is_one_block
+from teachstat.data.reading.cell_ranges import NO_END, Area
 from teachstat.data.reading.log import Log, Row, row_span, title_note
 
 HEAD = 2000  # rows that are searched for blocks

@@ -13,8 +13,8 @@ from teachstat.core.display.wording import quoted
 from teachstat.core.errors import DataError
 from teachstat.core.fixes import Fix
 from teachstat.core.tables import metadata
-from teachstat.data.reading.areas import NO_END, Area
 from teachstat.data.reading.blocks import find_blocks
+from teachstat.data.reading.cell_ranges import NO_END, Area
 from teachstat.data.reading.column_types import TypedColumn, typed_columns
 from teachstat.data.reading.decoding import decode
 from teachstat.data.reading.delimited import split
@@ -213,7 +213,7 @@ def _read_program_file(content: bytes, program: str, options: _Options) -> Readi
     return Reading(frame, np.arange(1, len(frame) + 1), "", tuple(log.steps), tuple(log.caveats))
 
 
-def look(path: Source, **keywords: Any) -> Sheet | None:
+def preview_sheet(path: Source, **keywords: Any) -> Sheet | None:
     """The first rows of a file and its blocks of cells, to preview when `load` fails."""
     try:
         rows, _ = _rows(content_of(path), _Options(**keywords), Log())

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from teachstat.core.errors import DataError
-from teachstat.core.model.durations import in_seconds
-from teachstat.core.model.wide import Wide, is_replicate
+from teachstat.core.tables.durations import in_seconds
+from teachstat.core.tables.wide import WideTable, is_replicate
 
 _SAMPLE_ROWS = 5000  # a guess looks at no more rows than this
 _MOST_GROUPS = 30
@@ -76,7 +76,7 @@ def value_columns(frame: pd.DataFrame, rows: Hashable | None = None) -> list[Has
     """The columns that hold the values, if each column or each row is a group."""
     found = [name for name in numeric_columns(frame) if name != rows]
     try:
-        return Wide(frame[found], is_told=rows is not None).values
+        return WideTable(frame[found], is_told=rows is not None).values
     except DataError:
         return found
 

@@ -13,7 +13,7 @@ from teachstat.core.display.wording import label
 from teachstat.core.errors import DataError
 from teachstat.core.fixes import Fix, python_literal
 from teachstat.data import datasets
-from teachstat.data.reading import load, look, sheet_names
+from teachstat.data.reading import load, preview_sheet, sheet_names
 from teachstat.data.reading.labelled import program_of
 from teachstat.data.reading.log import Reading, Sheet
 from teachstat.explore import controls
@@ -194,7 +194,7 @@ class DataPanel:
         try:
             reading = load(opened(), **options, file_rows=True)
         except DataError:
-            self._offer_tables(look(opened(), **options))
+            self._offer_tables(preview_sheet(opened(), **options))
             raise
         self._offer_tables(reading.sheet)
         code = f"{preamble}data = {call_source('ts.read', source, **options, file_rows=True)}"

@@ -47,7 +47,7 @@ class PageSwitcher:
         self.views: dict[str, Any] = {}
         self._status = widgets.HTML()
         self.widget = widgets.VBox([chooser, self._status])
-        chooser.observe(lifetime.weakly(self, "_show"), "value")
+        chooser.observe(lifetime.weak_callback(self, "_show"), "value")
         self._show()
 
     def _show(self) -> None:

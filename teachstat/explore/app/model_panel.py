@@ -11,7 +11,7 @@ from teachstat.core.display.wording import label, listing
 from teachstat.core.errors import DataError
 from teachstat.core.fixes import Fix, python_literal
 from teachstat.core.model import Model
-from teachstat.core.model.wide import Wide
+from teachstat.core.tables.wide import WideTable
 from teachstat.explore import controls
 from teachstat.explore.app import markup
 from teachstat.explore.app.column_roles import (
@@ -325,7 +325,7 @@ class ModelPanel:
 def _default_values(frame: pd.DataFrame, labels: list[Hashable], options: object) -> list[Hashable]:
     """The columns of values that `from_groups` would choose from the whole table."""
     try:
-        return Wide(frame.drop(columns=labels), is_told=bool(options)).values
+        return WideTable(frame.drop(columns=labels), is_told=bool(options)).values
     except DataError:
         return []
 

@@ -6,7 +6,7 @@ import pandas as pd
 
 from teachstat.core.display import Table, escape
 from teachstat.core.display.wording import plural
-from teachstat.data.reading.areas import letters
+from teachstat.data.reading.cell_ranges import column_letters
 from teachstat.data.reading.log import Cell, Reading, Row, Sheet, cell_text
 from teachstat.explore.app import markup
 
@@ -64,7 +64,7 @@ def sheet(
     legend = [] if reading is None else [_LEGEND]
     if full_width > width or (reading is not None and int(reading.rows[-1]) > last_shown):
         legend.append("Only part of the file is shown.")
-    header = "".join(f'<th scope="col">{letters(j)}</th>' for j in range(width))
+    header = "".join(f'<th scope="col">{column_letters(j)}</th>' for j in range(width))
     return (
         f'{_STYLE}<div class="teachstat-sheet" role="region" aria-label="The file\'s cells" '
         f'tabindex="0"><table><thead><tr><td></td>{header}</tr></thead>'

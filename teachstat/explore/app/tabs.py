@@ -40,7 +40,7 @@ class LazyTabs:
         self._is_filling = False
         self.tab = widgets.Tab().add_class("teachstat-tabs")
         self.widget = widgets.VBox([widgets.HTML(_STYLE, layout={"display": "none"}), self.tab])
-        self.tab.observe(lifetime.weakly(self, "build"), "selected_index")
+        self.tab.observe(lifetime.weak_callback(self, "build"), "selected_index")
         weakref.finalize(self, _close_all, self.views).atexit = False
 
     @property

@@ -16,9 +16,6 @@ from teachstat.explore import lifetime
 from teachstat.explore.app import markup
 from teachstat.explore.app.python_code import call_source
 from teachstat.explore.app.settings import workbench_setting
-from teachstat.plots.canvas import new_figure
-from teachstat.plots.diagnostics import diagnostic_plots, figure_size
-from teachstat.plots.style import house_style
 from teachstat.report.checking import Report
 
 REPORT = "Report"
@@ -52,10 +49,7 @@ class ReportView:
 
     @cached_property
     def figure(self) -> Figure:
-        with house_style():
-            figure = new_figure(figure_size(self.report.model))
-            diagnostic_plots(figure, self.report)
-        return figure
+        return self.report.figure()
 
     def png(self) -> bytes:
         return self.report.png()

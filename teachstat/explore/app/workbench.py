@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 from teachstat.core.display import Code, Document
 from teachstat.core.errors import DataError, one_of
 from teachstat.core.model import Model, Sample, as_model
-from teachstat.core.model.columns import as_frame
+from teachstat.core.tables.columns import as_frame
 from teachstat.explore import controls, lifetime
 from teachstat.explore.app import markup, preview
 from teachstat.explore.app.column_roles import DATASET_ROLES, Roles, guess_roles
@@ -158,8 +158,8 @@ class Workbench:
         self._close_widgets = weakref.finalize(self, lifetime.close_tree, self._widget)
         self._close_widgets.atexit = False
         for name, control in self.controls.items():
-            control.observe(lifetime.weakly(self, "_changed", name), "value")
-        self._tabs.tab.observe(lifetime.weakly(self, "_show_code"), "selected_index")
+            control.observe(lifetime.weak_callback(self, "_changed", name), "value")
+        self._tabs.tab.observe(lifetime.weak_callback(self, "_show_code"), "selected_index")
         self._changed("dataset")
 
     def _lay_out(self) -> widgets.VBox:
@@ -362,7 +362,7 @@ class Workbench:
         """Take the workbench off the screen and free its figures and widgets."""
         self.release()
         self._close_widgets()
-        lifetime.let_go(self._run, self)
+        lifetime.stop_holding(self._run, self)
 
     def __repr__(self) -> str:
         return Document(self.title, [self.error or Code(self.code.rstrip())]).text()

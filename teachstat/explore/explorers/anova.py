@@ -8,10 +8,10 @@ from teachstat.core.display.messages import Message
 from teachstat.core.display.wording import number, p_text
 from teachstat.core.errors import DataError
 from teachstat.core.model import Model, Sample, as_model
-from teachstat.core.simulate.shuffles import Partition, Shuffles, moved_apart
+from teachstat.core.simulate.permutations import Partition, Shuffles, scale_group_effects
 from teachstat.explore import controls
 from teachstat.explore.base import Explorer, Readout, Step
-from teachstat.plots.partition import GroupsPanel, NullPanel, SquaresPanel
+from teachstat.plots.anova import FDistributionPanel, GroupsPanel, SumsOfSquaresPanel
 
 _EXAMPLE_DATA = {"A": [15, 18, 19, 21, 22], "B": [17, 20, 21, 23, 24], "C": [19, 22, 23, 25, 26]}
 
@@ -96,7 +96,7 @@ class AnovaExplorer(Explorer):
         self.on_click("restore", lambda: self._set_values(model.y.copy()))
 
     def _scaled_values(self) -> np.ndarray:
-        return moved_apart(self._values, self.model.groups, self["separation"])
+        return scale_group_effects(self._values, self.model.groups, self["separation"])
 
     def _set_values(self, values: np.ndarray) -> None:
         """Replace the data, and reset the slider that scales the differences between the means."""
@@ -114,10 +114,10 @@ class AnovaExplorer(Explorer):
     def draw(self, figure: Figure) -> Step:
         model, groups = self.model, self.model.groups
         left, middle, right = figure.subplots(1, 3, width_ratios=(1.1, 0.9, 1.2))
-        widest = moved_apart(model.y, groups, 2)
+        widest = scale_group_effects(model.y, groups, 2)
         data = GroupsPanel(left, model, np.concatenate([model.y, widest]))
-        squares = SquaresPanel(middle, Partition.of(widest, groups))
-        null = NullPanel(right, Partition.of(model.y, groups).df)
+        squares = SumsOfSquaresPanel(middle, Partition.of(widest, groups))
+        null = FDistributionPanel(right, Partition.of(model.y, groups).df)
         limits = left.get_ylim()
         self.moving(*data.artists, *squares.artists, *null.artists)
         self.record("separation", "shuffles")

@@ -9,16 +9,16 @@ from teachstat.core.display import Paragraph
 from teachstat.core.display.wording import evidence, listing, number, p_text
 from teachstat.core.evidence.assessment import Unavailable, try_to_run
 from teachstat.core.evidence.equal_variances import variance_test
-from teachstat.core.inference.anova.building import anova
+from teachstat.core.inference.anova.analysis import anova
 from teachstat.core.inference.oneway import overall_f
 from teachstat.core.model import Model, Sample, as_model
-from teachstat.core.transforms.boxcox import CONVENTIONAL, BoxCoxFit
+from teachstat.core.transforms.boxcox import CONVENTIONAL_POWERS, BoxCoxFit
 from teachstat.core.transforms.boxcox import boxcox as fit_boxcox
 from teachstat.data import datasets
 from teachstat.explore import controls
 from teachstat.explore.base import Explorer, Readout, Step
 from teachstat.explore.explorers.notes import residual_notes
-from teachstat.plots.likelihood import LikelihoodPanel
+from teachstat.plots.boxcox_likelihood import LikelihoodPanel
 from teachstat.plots.qq import QQPanel
 from teachstat.plots.spread import SpreadPanel
 from teachstat.report.outcomes import reason
@@ -79,7 +79,7 @@ class BoxCoxExplorer(Explorer):
             {
                 "best": controls.button("Best λ", "Jump to the maximum likelihood λ"),
                 **{
-                    name: controls.button(text, f"λ = {power:.2g}: {CONVENTIONAL[power]}")
+                    name: controls.button(text, f"λ = {power:.2g}: {CONVENTIONAL_POWERS[power]}")
                     for name, (text, power) in _JUMPS.items()
                 },
                 "shift": controls.entry("shift", shift),
@@ -175,7 +175,7 @@ def _readout(
         caption += " but the blocks" * bool(after.blocks and len(terms) > 1)
         tiles[caption] = f"F = {number(f, 3)}\n{p_text(pvalue)}"
 
-    name = f" ({CONVENTIONAL[lmbda]})" if lmbda in CONVENTIONAL else ""
+    name = f" ({CONVENTIONAL_POWERS[lmbda]})" if lmbda in CONVENTIONAL_POWERS else ""
     sentence = (
         f"λ = {number(lmbda, 3)}{name} is {'inside' if low <= lmbda <= high else 'outside'} the "
         f"95% interval, {number(low, 3)} to {number(high, 3)}; "

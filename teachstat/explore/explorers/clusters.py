@@ -12,7 +12,7 @@ from teachstat.core.display.messages import Message
 from teachstat.core.display.wording import p_text, plural
 from teachstat.core.errors import whole
 from teachstat.core.fixes import Fix
-from teachstat.core.simulate.clusters import Clusters
+from teachstat.core.simulate.pseudoreplication import ClusteredDesign
 from teachstat.explore import controls
 from teachstat.explore.base import Explorer, Readout, Step
 from teachstat.plots import style
@@ -115,7 +115,7 @@ class ClustersExplorer(Explorer):
         self.drag(subsamples_handle, x="subsamples")
 
         def step() -> Readout:
-            rho, design = self["rho"], Clusters(self["units"], self["subsamples"])
+            rho, design = self["rho"], ClusteredDesign(self["units"], self["subsamples"])
             values = design.sample(rho, self.seed)
             x = np.add.outer([0, 1], (np.arange(design.units) + 0.5) / design.units * 0.8 - 0.4)
             dots.show(x.repeat(design.subsamples), values.ravel())
@@ -144,7 +144,9 @@ def _label_axes(left: Axes, middle: Axes, right: Axes) -> None:
     right.set(xlabel="subsamples per unit", ylabel="standard error", xticks=[1, 4, 8, 12])
 
 
-def _readout(design: Clusters, rho: float, naive_pvalue: float, right_pvalue: float) -> Readout:
+def _readout(
+    design: ClusteredDesign, rho: float, naive_pvalue: float, right_pvalue: float
+) -> Readout:
     rate, n = float(design.naive_size(rho, _ALPHA)), design.units * design.subsamples
     # The units' means are independent, like a design with one subsample from each unit.
     right_rate = float(replace(design, subsamples=1).naive_size(rho, _ALPHA))

@@ -8,15 +8,19 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from teachstat.core.arrays import Floats
-from teachstat.core.assumptions.correlated import (
+from teachstat.core.assumptions.correlated_errors import (
     checked_correlation,
     correlated,
     lowest_rho,
     true_coverage,
-    true_size,
+    true_type_1_error_rate,
     variance_of_mean,
 )
-from teachstat.core.assumptions.sequence import groups_share_times, lag_correlation, rows_in_order
+from teachstat.core.assumptions.residual_order import (
+    groups_share_times,
+    lag_correlation,
+    rows_in_order,
+)
 from teachstat.core.display.wording import number, plural, quoted
 from teachstat.core.errors import DataError, whole
 from teachstat.core.model import Model, Sample, as_model
@@ -207,7 +211,7 @@ class CorrelationExplorer(Explorer):
             centres, margins = mean_interval(samples, _LEVEL, assumed_rho, structure)
             missed = np.abs(centres) > margins
             coverage = _LEVEL if self["adjust"] else true_coverage(n, rho, structure)
-            size = true_size(n, self.groups, rho, structure)
+            size = true_type_1_error_rate(n, self.groups, rho, structure)
             x, coverages, error_rates = _curves(n, self.groups, structure)
             intervals.show(centres - margins, centres + margins, missed)
             coverage_panel.show(
@@ -266,5 +270,12 @@ def _curves(n: int, groups: int, structure: str) -> Floats:
     exponent = 2.5 if structure == "equicorrelated" else 1
     x = lowest + (_MAX_RHO - lowest) * np.linspace(0, 1, 40) ** exponent
     return np.transpose(
-        [(rho, true_coverage(n, rho, structure), true_size(n, groups, rho, structure)) for rho in x]
+        [
+            (
+                rho,
+                true_coverage(n, rho, structure),
+                true_type_1_error_rate(n, groups, rho, structure),
+            )
+            for rho in x
+        ]
     )

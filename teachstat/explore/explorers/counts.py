@@ -11,10 +11,10 @@ from matplotlib.figure import Figure
 
 from teachstat.core.arrays import Floats
 from teachstat.core.counts.distributions import CountDistribution, NegativeBinomial, NeymanA
-from teachstat.core.counts.field import Field
 from teachstat.core.counts.fitting import DISTRIBUTIONS, CountFit, fit_counts
-from teachstat.core.counts.goodness import pearson, pooled_classes, tail_area
-from teachstat.core.counts.tally import Frequencies, Tally, read_counts
+from teachstat.core.counts.frequency_table import Frequencies, FrequencyTable, read_counts
+from teachstat.core.counts.goodness_of_fit import chi2_pvalue, pearson, pooled_classes
+from teachstat.core.counts.simulated_field import Field
 from teachstat.core.display import Paragraph
 from teachstat.core.display.wording import evidence, label, number, plural, quoted
 from teachstat.core.errors import DataError, whole
@@ -25,7 +25,7 @@ from teachstat.explore.base import Explorer, Readout, Step
 from teachstat.explore.explorers.notes import edge_note, require_simple_groups
 from teachstat.plots import style
 from teachstat.plots.frequencies import FrequencyPanel
-from teachstat.plots.likelihood_track import LikelihoodTrack
+from teachstat.plots.likelihood_curve import LikelihoodCurve
 
 _SIDE = 6  # quadrats along each side of the field
 _MAX_DOTS = 20  # per quadrat, on average
@@ -106,7 +106,7 @@ class _Sample:
     """The counts of one group, with each distribution fitted to them."""
 
     name: str
-    tally: Tally
+    tally: FrequencyTable
     fits: Mapping[str, CountFit]
     notes: list[str]
 
@@ -168,7 +168,7 @@ class CountsExplorer(Explorer):
             name = model.name
             notes = require_simple_groups(model, "ts.glm can fit counts with the full design.")
             if group != _ALL_ROWS:
-                tally = Tally.of(model.y[model.groups.codes == group])
+                tally = FrequencyTable.of(model.y[model.groups.codes == group])
                 name += f", {model.group_name} {label(model.groups.labels[group])}"
             if tally.mean == 0:
                 raise DataError(
@@ -210,7 +210,7 @@ class CountsExplorer(Explorer):
         # The log-likelihood. Its axis reaches down to the Poisson fit, which is the first.
         limits = (1.0, 10 ** self.controls["clumping"].max)
         depth = np.clip(1.15 * (max_loglik - sample.loglik(fitted[0])), 6, 6 + sample.tally.n)
-        track = LikelihoodTrack(left, limits, is_log=True, depth=depth)
+        track = LikelihoodCurve(left, limits, is_log=True, depth=depth)
         left.set(title="Likelihood", xlabel="variance ÷ mean", ylabel="log-likelihood − maximum")
 
         # The observed and fitted frequencies.
@@ -257,7 +257,7 @@ class CountsExplorer(Explorer):
         return step
 
     def _declare(
-        self, sample: _Sample, track: LikelihoodTrack, panel: FrequencyPanel, ratios: list[float]
+        self, sample: _Sample, track: LikelihoodCurve, panel: FrequencyPanel, ratios: list[float]
     ) -> None:
         """Declare the recorded controls, the Best fit button, the handle and the tooltips."""
         mean = self.controls["mean"]
@@ -312,7 +312,7 @@ def _readout(chosen: CountDistribution, sample: _Sample) -> Readout:
     starts, expected = pooled_classes(chosen, tally.n)
     statistic = float(pearson(tally.between(starts), expected).sum())
     df = max(0, len(starts) - (2 if chosen.is_poisson else 3))
-    pvalue = tail_area(statistic, df)
+    pvalue = chi2_pvalue(statistic, df)
     loglik = sample.loglik(chosen)
 
     sentences = [f"Your distribution is {_distribution_name(chosen)}."]

@@ -11,9 +11,14 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import NullLocator
 
 from teachstat.core.arrays import Floats
-from teachstat.core.counts.deviates import APPROXIMATIONS, approximations, tail_counts, textbook
-from teachstat.core.counts.tally import require_counts
-from teachstat.core.counts.variance_curves import exact_variance
+from teachstat.core.counts.deviates import (
+    APPROXIMATIONS,
+    approximations,
+    counts_within_deviate,
+    normal_approximation,
+)
+from teachstat.core.counts.exact_variance import exact_variance
+from teachstat.core.counts.frequency_table import require_counts
 from teachstat.core.display import Paragraph
 from teachstat.core.display.wording import label, number
 from teachstat.core.errors import DataError, finite, whole
@@ -147,8 +152,8 @@ class FreemanTukeyExplorer(Explorer):
 
         def step() -> Readout:
             n, p = self["n"], self["p"]
-            k, exact = tail_counts(n, p, _MAX_DEVIATE)
-            deviates = {"z": textbook(k, n, p, 1 - p), **approximations(k, n, p, 1 - p)}
+            k, exact = counts_within_deviate(n, p, _MAX_DEVIATE)
+            deviates = {"z": normal_approximation(k, n, p, 1 - p), **approximations(k, n, p, 1 - p)}
             differences = {name: values - exact for name, values in deviates.items()}
             worst = {name: float(abs(values).max()) for name, values in differences.items()}
             arcsine, root = _variances(_arcsines(n), n * p), _variances(_SQUARE_ROOTS, n * p)

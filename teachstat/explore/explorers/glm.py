@@ -11,12 +11,12 @@ from teachstat.core.display import Paragraph
 from teachstat.core.display.messages import Message, fixes_in
 from teachstat.core.display.wording import label, number, quoted
 from teachstat.core.errors import DataError
-from teachstat.core.inference.glm.side_by_side import Candidate, candidates, group_moments
+from teachstat.core.inference.glm.compare_families import FamilyFit, fit_families, group_moments
 from teachstat.core.model import Model, Sample, as_model
 from teachstat.data import datasets
 from teachstat.explore import controls
 from teachstat.explore.base import Explorer, Readout, Step
-from teachstat.plots.families import DeviancePanel, RatioPanel, VariancePanel
+from teachstat.plots.glm_families import DeviancePanel, RatioPanel, VariancePanel
 
 
 def glm(model: Sample | None = None, *, density: float = 1) -> Explorer:
@@ -79,7 +79,7 @@ class GLMExplorer(Explorer):
     redraws = ("a", "b")
 
     def __init__(self, model: Model, density: float) -> None:
-        self.model, self._fits = model, candidates(model)
+        self.model, self._fits = model, fit_families(model)
         self._moments = means, variances = group_moments(model)
         if not np.any((means > 0) & (variances > 0)):
             raise DataError(
@@ -131,7 +131,7 @@ class GLMExplorer(Explorer):
         return step
 
 
-def _readout(chosen: Candidate, mean: float, ratio: Floats, a: object, b: object) -> Readout:
+def _readout(chosen: FamilyFit, mean: float, ratio: Floats, a: object, b: object) -> Readout:
     fit = chosen.fit
     estimate, low, high = map(float, ratio)
     outside = int(np.sum(np.abs(fit.standardized_residuals) > 2))
@@ -169,7 +169,7 @@ def _readout(chosen: Candidate, mean: float, ratio: Floats, a: object, b: object
     return Readout(sentence, values, tiles, [Paragraph(Message.joined(notes))])
 
 
-def _overdispersion_note(chosen: Candidate) -> str:
+def _overdispersion_note(chosen: FamilyFit) -> str:
     ratio = number(chosen.fit.pearson / chosen.fit.df_residual, 3)
     return (
         f"Pearson's X² is {ratio} times its degrees of freedom, but this family assumes a ratio of "

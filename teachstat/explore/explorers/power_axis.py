@@ -8,8 +8,8 @@ from matplotlib.ticker import MaxNLocator
 
 from teachstat.core.arrays import Floats
 from teachstat.core.display.wording import number
-from teachstat.core.transforms.power import shifted
-from teachstat.core.transforms.precise import power_of_logs
+from teachstat.core.transforms.power import shifted_label
+from teachstat.core.transforms.stable_math import boxcox_from_logs
 
 POWERS = {"none": 1.0, "square root": 0.5, "log": 0.0, "negative reciprocal": -1.0, "square": 2.0}
 
@@ -44,12 +44,14 @@ class PowerAxis:
         """A phrase for a sentence, such as ``a log scale of y + 1``."""
         if self.shift == 0:
             return f"a {self.name} scale"
-        return f"a {self.name} scale of {shifted('y', self.shift)}"
+        return f"a {self.name} scale of {shifted_label('y', self.shift)}"
 
     def _transform(self, y: Floats) -> Floats:
         if POWERS[self.name] == 1:
             return y - self.low
-        return power_of_logs(np.log1p((y - self.low) / (self.low + self.shift)), POWERS[self.name])
+        return boxcox_from_logs(
+            np.log1p((y - self.low) / (self.low + self.shift)), POWERS[self.name]
+        )
 
     def position(self, y: Floats) -> Floats:
         """The position of each value, from 0 to 1."""

@@ -12,7 +12,7 @@ from teachstat.core.simulate import primer as examples
 from teachstat.explore import controls
 from teachstat.explore.base import Explorer, Readout, Step
 from teachstat.plots import style
-from teachstat.plots.partition import segments
+from teachstat.plots.anova import segments
 
 
 def primer(topic: str = "likelihood", *, density: float = 1) -> Explorer:

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from teachstat.core.arrays import Floats
 from teachstat.core.display import Paragraph
 from teachstat.core.display.wording import label, number, p_text, plural
-from teachstat.core.inference.kruskal import SMALL, kruskal_h
+from teachstat.core.inference.kruskal import SMALL_GROUP, kruskal_h
 from teachstat.core.inference.oneway import f_ratio
 from teachstat.core.inference.ranks import Ranking, midranks
 from teachstat.core.model import Model, Sample, as_model
@@ -19,7 +19,7 @@ from teachstat.explore import controls
 from teachstat.explore.base import Explorer, Readout, Step
 from teachstat.explore.explorers.power_axis import POWERS, PowerAxis
 from teachstat.plots import style
-from teachstat.plots.ladder import LadderPanel, PValueCurves
+from teachstat.plots.ranks import PValueCurves, RanksPanel
 
 _ALPHA = 0.05
 _MAX_ROWS_TO_RECORD_MENUS = 500  # with more rows than this, only the slider is recorded
@@ -182,7 +182,7 @@ class RanksExplorer(Explorer):
         others_moved = int(np.count_nonzero(self._values != model.y))
         rows, transformations = self._declare_recording(others_moved)
         left, right = figure.subplots(1, 2, width_ratios=(1.7, 1))
-        ladder = LadderPanel(left, model)
+        ladder = RanksPanel(left, model)
         curves = [pvalue_curves(row, name) for row in rows for name in transformations]
         pvalues = PValueCurves(right, grid, float(np.nanmin(curves)), _ALPHA)
         right.set_xlabel(f"the moved {style.plain(model.name, most=18)}")
@@ -227,7 +227,7 @@ class RanksExplorer(Explorer):
         self.record(value=values, transformation=transformations, observation=rows)
         return rows, transformations
 
-    def _declare_gestures(self, ladder: LadderPanel, pvalues: PValueCurves) -> None:
+    def _declare_gestures(self, ladder: RanksPanel, pvalues: PValueCurves) -> None:
         def tooltip_rows() -> Floats:  # the moved observation has none
             return np.where(ladder.rows == self["observation"], -1, ladder.rows)
 
@@ -268,7 +268,7 @@ class RanksExplorer(Explorer):
                 f"The values are on {self._axis().description}. The transformation does not change "
                 "their ranks, so it affects only F."
             )
-        if model.groups.sizes.min() <= SMALL:
+        if model.groups.sizes.min() <= SMALL_GROUP:
             sentences.append("The χ² approximation to H is inaccurate for groups this small.")
         values = {
             "value": self["value"],

@@ -12,7 +12,7 @@ from teachstat.core.display.wording import listing, number
 from teachstat.core.errors import DataError, whole
 from teachstat.core.model import Model, Sample, as_model
 from teachstat.core.roots import Root
-from teachstat.core.roots.bracket import printed_reach
+from teachstat.core.roots.bracket import printed_rule_limits
 from teachstat.core.roots.finders import find_root
 from teachstat.core.roots.methods import METHODS
 from teachstat.core.roots.result import NAMES
@@ -22,7 +22,7 @@ from teachstat.data import datasets
 from teachstat.explore import controls
 from teachstat.explore.base import Explorer, Readout, Step
 from teachstat.explore.explorers.race_table import RaceTable
-from teachstat.plots.root_race import BracketLanes, Runner, SlopePanel, TrackLanes
+from teachstat.plots.root_race import BracketLanes, ConvergenceLanes, Runner, SlopePanel
 
 _OPTIONAL = METHODS[2:]
 _MOST_STEPS = 120
@@ -214,7 +214,10 @@ class RootRaceExplorer(Explorer):
         slope = SlopePanel(
             left, fit.score, fit.lmbda, self._look_at(self["a"], self["b"], fit.lmbda)
         )
-        brackets, track = BracketLanes(middle, fit.lmbda), TrackLanes(right, slope.steepest, tol)
+        brackets, track = (
+            BracketLanes(middle, fit.lmbda),
+            ConvergenceLanes(right, slope.steepest, tol),
+        )
         left.set_title("Where is the slope 0?")
         middle.set_title("Each method's bracket")
         right.set_title("The race")
@@ -259,7 +262,7 @@ class RootRaceExplorer(Explorer):
             context += "The likelihood is that of the whole design, as in ts.boxcox. "
         if self["printed"]:
             a, b = sorted((self["a"], self["b"]))
-            low, high = printed_reach(a, b)
+            low, high = printed_rule_limits(a, b)
             wall = high if root > b else low
             context += (
                 f"The printed bracket search can only reach from {number(low, 3)} to "

@@ -11,21 +11,21 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from teachstat.core.arrays import Ints
-from teachstat.core.assumptions.correlated import checked_correlation, correlated
+from teachstat.core.assumptions.correlated_errors import checked_correlation, correlated
 from teachstat.core.assumptions.durbin_watson import DurbinWatsonTest, durbin_watson
 from teachstat.core.assumptions.quantiles import standardized
-from teachstat.core.assumptions.runs import RunsTest
-from teachstat.core.assumptions.runs import runs as runs_test
-from teachstat.core.assumptions.runs_null import RunsNull
-from teachstat.core.assumptions.sequence import (
+from teachstat.core.assumptions.residual_order import (
     Series,
     Signs,
+    describe_order,
     groups_share_times,
     order_notes,
-    order_words,
     rows_by_group,
     rows_in_order,
 )
+from teachstat.core.assumptions.runs import RunsTest
+from teachstat.core.assumptions.runs import runs as runs_test
+from teachstat.core.assumptions.runs_null import RunsNull
 from teachstat.core.display import Block, Paragraph
 from teachstat.core.display.wording import label, quoted
 from teachstat.core.errors import DataError, one_of, whole
@@ -37,8 +37,8 @@ from teachstat.explore.explorers.counter import counter
 from teachstat.explore.explorers.notes import residual_notes
 from teachstat.explore.explorers.runs_words import about_groups, about_run, about_tests
 from teachstat.plots import style
-from teachstat.plots.runs import RunsNullPanel, RunsPanel, null_extent
-from teachstat.plots.sequence import LagPanel, limits_of
+from teachstat.plots.runs import RunsNullPanel, RunsPanel, null_axis_limits
+from teachstat.plots.sequence import LagPanel, limits_including_zero
 from teachstat.plots.thinning import thin_rows
 
 _ALL, _SIMULATED = "all", "simulated"
@@ -220,8 +220,8 @@ class RunsExplorer(Explorer):
             counts, top, name = (2, n), 1.6 / math.sqrt(n), "value"
         else:
             cuts = [Signs.of(series, center) for center in _CENTERS]
-            limits = limits_of(np.concatenate([cut.deviations for cut in cuts]), 0.04)
-            lag_limits, (counts, top) = limits_of(e - e.mean()), null_extent(cuts)
+            limits = limits_including_zero(np.concatenate([cut.deviations for cut in cuts]), 0.04)
+            lag_limits, (counts, top) = limits_including_zero(e - e.mean()), null_axis_limits(cuts)
             is_raw = self["series"] != _ALL and self.model.design.is_cell_means
             name = self.model.name if is_raw or not self.model.design.terms else "residual"
 
@@ -312,7 +312,7 @@ class RunsExplorer(Explorer):
         elif self["series"] == _SIMULATED:
             order = f"with ρ = {self['rho']:.2f}"
         else:
-            order = order_words(self.model, self.within_groups and self["series"] == _ALL)
+            order = describe_order(self.model, self.within_groups and self["series"] == _ALL)
         notes = []
         if self["series"] != _SIMULATED:
             within = self.within_groups or self["series"] != _ALL

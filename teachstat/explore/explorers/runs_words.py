@@ -3,8 +3,8 @@
 import numpy as np
 
 from teachstat.core.assumptions.durbin_watson import DurbinWatsonTest
+from teachstat.core.assumptions.residual_order import Signs
 from teachstat.core.assumptions.runs import RunsTest, runs_by_group
-from teachstat.core.assumptions.sequence import Signs
 from teachstat.core.display import Block, Paragraph, Table
 from teachstat.core.display.wording import evidence, number, plural
 from teachstat.core.model import Model

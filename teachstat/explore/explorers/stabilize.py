@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from teachstat.core.arrays import Floats
-from teachstat.core.counts.goodness import tail_area
+from teachstat.core.counts.goodness_of_fit import chi2_pvalue
 from teachstat.core.display import Paragraph
 from teachstat.core.display.messages import Message
 from teachstat.core.display.wording import evidence, label, number
@@ -15,12 +15,12 @@ from teachstat.core.errors import DataError, one_of
 from teachstat.core.model import Model, Sample, as_model
 from teachstat.core.transforms.stabilizing import Stabilized
 from teachstat.core.transforms.stabilizing import stabilize as search
-from teachstat.core.transforms.stabilizing.landscape import FAMILIES, Landscape
+from teachstat.core.transforms.stabilizing.objective import FAMILIES, BartlettObjective
 from teachstat.data import datasets
 from teachstat.explore import controls
 from teachstat.explore.base import Explorer, Readout, Step
 from teachstat.explore.explorers.notes import edge_note, require_simple_groups
-from teachstat.plots.landscape import GroupsPanel, LandscapePanel
+from teachstat.plots.stabilize import BartlettPanel, GroupsPanel
 
 # For each family, the control that sets each of its parameters.
 _SLIDERS = {
@@ -139,7 +139,7 @@ class StabilizeExplorer(Explorer):
             self._fits[family] = search(self.model, family, self.max_r)
         return self._fits[family]
 
-    def _set_up_sliders(self, landscape: Landscape) -> None:
+    def _set_up_sliders(self, landscape: BartlettObjective) -> None:
         """Show the family's sliders, with the ranges that `teachstat.stabilize` searches."""
         sliders = _SLIDERS[self["family"]]
         for name in ("b", "divisor"):
@@ -149,12 +149,12 @@ class StabilizeExplorer(Explorer):
 
     def _select(self, family: str, **params: float) -> None:
         self.controls["family"].value = family
-        self._set_up_sliders(Landscape(self.model))
+        self._set_up_sliders(BartlettObjective(self.model))
         for parameter, name in _SLIDERS[family].items():
             self.controls[name].value = params[parameter]
 
     def draw(self, figure: Figure) -> Step:
-        family, fit, landscape = self["family"], self._fit(), Landscape(self.model)
+        family, fit, landscape = self["family"], self._fit(), BartlettObjective(self.model)
         self._set_up_sliders(landscape)
         if family not in self._surfaces:
             self._surfaces[family] = landscape.survey(family)
@@ -162,7 +162,7 @@ class StabilizeExplorer(Explorer):
         left, right = figure.subplots(1, 2, width_ratios=(1.4, 1))
         # The limit on r does not apply to two groups, whose r is always ±1.
         limit = fit.max_r if fit.df > 1 and fit.max_r < 1 else None
-        chart = LandscapePanel(
+        chart = BartlettPanel(
             left, landscape.axes(family), *self._surfaces[family], limit, (fit.params, fit.M)
         )
         groups = GroupsPanel(right, landscape.df)
@@ -192,7 +192,9 @@ class StabilizeExplorer(Explorer):
 
         return step
 
-    def _declare(self, chart: LandscapePanel, groups: GroupsPanel, landscape: Landscape) -> None:
+    def _declare(
+        self, chart: BartlettPanel, groups: GroupsPanel, landscape: BartlettObjective
+    ) -> None:
         """Declare the handle, the tooltips, and the buttons that do not change the family."""
         family, model = self["family"], self.model
         sliders = _SLIDERS[family]
@@ -219,7 +221,7 @@ class StabilizeExplorer(Explorer):
 def _readout(
     params: dict[str, float], m: float, r: float, fit: Stabilized, limit: float | None
 ) -> Readout:
-    pvalue = tail_area(m, fit.df)
+    pvalue = chi2_pvalue(m, fit.df)
     is_feasible = limit is None or abs(r) < limit
     name = FAMILIES[fit.family].make(**params).describe(fit.original.name)
     is_linear = fit.family == "power" and params["b"] == 1

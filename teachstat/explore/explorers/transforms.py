@@ -22,8 +22,8 @@ from teachstat.core.errors import DataError
 from teachstat.core.model import Model, Sample, as_model
 from teachstat.core.transforms.family import Family, find_families, find_family
 from teachstat.core.transforms.normalizing import TransformFit, normalize
-from teachstat.core.transforms.parameters import Extent, Parameter, parameters_of
-from teachstat.core.transforms.search import loglik_of, scaled_values
+from teachstat.core.transforms.parameters import Parameter, SampleSummary, parameters_of
+from teachstat.core.transforms.search import scaled_values, transformed_loglik
 from teachstat.data import datasets
 from teachstat.explore import controls
 from teachstat.explore.base import Explorer, Readout, Step
@@ -31,7 +31,7 @@ from teachstat.explore.explorers.notes import edge_note, residual_notes
 from teachstat.plots import style
 from teachstat.plots.handles import add_rug
 from teachstat.plots.histogram import HistogramPanel
-from teachstat.plots.likelihood_track import LikelihoodTrack
+from teachstat.plots.likelihood_curve import LikelihoodCurve
 from teachstat.plots.qq import QQPanel
 from teachstat.plots.thinning import thin_rows
 
@@ -152,7 +152,7 @@ class TransformsExplorer(Explorer):
 
     def _ranges(self) -> dict[str, Floats]:
         """Each parameter's low end, default and high end, in the units of the data."""
-        extent = Extent.of(self.model.y[None])
+        extent = SampleSummary.of(self.model.y[None])
         return {
             name: p.in_units(np.array([p.low, p.default, p.high]), extent.median, extent.spread)
             for name, p in self.declared[self["family"]].items()
@@ -237,7 +237,7 @@ class TransformsExplorer(Explorer):
             curve.set_data(grid, (curve_values - z.mean()) / z.std())
             histogram.show(_histogram_densities(residuals), _EDGES)
             qq.show(residuals)
-            loglik = loglik_of(residuals, log_slopes[: model.n])
+            loglik = transformed_loglik(residuals, log_slopes[: model.n])
             show_likelihoods(chosen, loglik)
             off_scale = int(np.sum(abs(standardized(residuals)) > right.get_ylim()[1]))
             notes = " ".join(
@@ -265,7 +265,7 @@ class TransformsExplorer(Explorer):
             residuals = _residuals_if_valid(model, z)
             if residuals is None:
                 return math.nan
-            return loglik_of(residuals, log_slopes) - fit.loglik
+            return transformed_loglik(residuals, log_slopes) - fit.loglik
 
         depth = float(np.fmax(12, -1.6 * relative_loglik(*self._defaults().items())))
         axes = figure.subplots(1, len(sliders), squeeze=False)[0]
@@ -273,7 +273,7 @@ class TransformsExplorer(Explorer):
         for ax, (name, slider) in zip(axes, sliders.items(), strict=True):
             is_log = hasattr(slider, "base")
             limits = (10**slider.min, 10**slider.max) if is_log else (slider.min, slider.max)
-            track = LikelihoodTrack(ax, limits, is_log, depth)
+            track = LikelihoodCurve(ax, limits, is_log, depth)
             ax.set_title(f"Likelihood of {slider.description}")
             if len(sliders) == 1:
                 grid = track.grid(41, fit.transform.params[name])

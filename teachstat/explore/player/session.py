@@ -27,7 +27,12 @@ from teachstat.explore.player.control_specs import (
 )
 from teachstat.explore.player.drawing import Drawing
 from teachstat.explore.player.gestures import resolve
-from teachstat.explore.player.reel import MAX_BYTES, MAX_SAVED_BYTES, Recording, seconds_per_cell
+from teachstat.explore.player.recording import (
+    MAX_BYTES,
+    MAX_SAVED_BYTES,
+    Recording,
+    seconds_per_cell,
+)
 from teachstat.explore.readout import Readout
 
 # A widget's messages may arrive on a second thread, and matplotlib's settings are global.

@@ -6,7 +6,7 @@ import pytest
 from IPython.core.formatters import DisplayFormatter
 
 import teachstat as ts
-from teachstat.assign.questions import deck
+from teachstat.assign.questions import practice_order
 
 BUILT_IN = ts.questions.kinds().query("topic != 'writing'")
 
@@ -111,7 +111,7 @@ def test_the_solutions_code_runs_with_only_teachstat_imported():
 @pytest.mark.parametrize("topic", [deck.EVERYTHING, *dict.fromkeys(BUILT_IN["topic"])])
 def test_wherever_a_student_stops_a_third_of_the_problems_were_plots(topic):
     kinds, rng = deck.menus()[0][topic], np.random.default_rng(0)
-    served = [kind for _ in range(3) for kind in deck.deal(kinds, rng)]
+    served = [kind for _ in range(3) for kind in practice_order.shuffled_round(kinds, rng)]
     plots = ts.questions.kinds()["plot"][served].to_numpy().cumsum()
     assert (3 * plots >= np.arange(1, len(served) + 1)).all()
     assert set(served) == set(kinds)

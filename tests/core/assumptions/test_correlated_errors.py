@@ -3,7 +3,12 @@ import pytest
 from scipy import stats
 
 import teachstat as ts
-from teachstat.core.assumptions.correlated import correlated, decorrelated, true_coverage, true_size
+from teachstat.core.assumptions.correlated_errors import (
+    correlated,
+    decorrelated,
+    true_coverage,
+    true_type_1_error_rate,
+)
 
 CASES = [("ar1", rho) for rho in (-0.999, -0.5, 0, 0.5, 0.99, 0.997, 1 - 1e-12)]
 CASES += [("equicorrelated", rho) for rho in (-0.04, 0, 0.5)]
@@ -31,7 +36,7 @@ def test_correlated_errors_have_the_right_covariances_and_can_be_undone(structur
 @pytest.mark.parametrize("rho", [-0.05, 0, 0.3, 0.9])
 def test_equicorrelation_multiplies_f_by_a_constant(rho):
     factor = (1 + 9 * rho) / (1 - rho)
-    assert true_size(10, 4, rho, "equicorrelated") == pytest.approx(
+    assert true_type_1_error_rate(10, 4, rho, "equicorrelated") == pytest.approx(
         stats.f.sf(stats.f.isf(0.05, 3, 36) / factor, 3, 36)
     )
     assert true_coverage(10, rho, "equicorrelated", 0.9) == pytest.approx(

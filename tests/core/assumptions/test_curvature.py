@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import teachstat as ts
+from teachstat.core.assumptions.binned_means import binned_means
 from teachstat.core.assumptions.curvature import curvature
-from teachstat.core.assumptions.trend import binned_means
 
 TREES, POISONS = 11.61741, 7.025327
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from teachstat.core.assumptions.quantiles import normal_scores, order_band
+from teachstat.core.assumptions.quantiles import normal_scores, order_statistic_band
 
 
 def test_normal_scores_are_those_of_r():
@@ -12,5 +12,5 @@ def test_normal_scores_are_those_of_r():
 
 def test_the_band_has_95_percent_pointwise_coverage():
     ordered = np.sort(np.random.default_rng(0).normal(size=(20_000, 9)))
-    low, high = order_band(9, np.arange(9))
+    low, high = order_statistic_band(9, np.arange(9))
     assert np.mean((low < ordered) & (ordered < high), axis=0) == pytest.approx(0.95, abs=0.006)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from teachstat.core.counts.distributions import NegativeBinomial, NeymanA
-from teachstat.core.counts.field import Field
+from teachstat.core.counts.simulated_field import Field
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 import teachstat as ts
-from teachstat.core.assumptions.correlated import true_coverage
+from teachstat.core.assumptions.correlated_errors import true_coverage
 from teachstat.core.simulate.studies.coverage import mean_interval
 
 coverage = ts.simulate.coverage

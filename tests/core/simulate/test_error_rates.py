@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 import teachstat as ts
-from teachstat.core.assumptions.correlated import true_size
+from teachstat.core.assumptions.correlated_errors import true_type_1_error_rate
 from teachstat.core.simulate.scenario import Scenario
 from teachstat.core.simulate.studies.error_rates import _simulate_chunk
 
@@ -38,7 +38,7 @@ def test_power_is_that_of_the_noncentral_f():
 )
 def test_correlation_moves_the_size_to_its_exact_value(structure, rho):
     row = error_rates(rho=rho, structure=structure).loc["F"]
-    assert agrees(row, true_size(10, 3, rho, structure))
+    assert agrees(row, true_type_1_error_rate(10, 3, rho, structure))
 
 
 def test_unequal_variances_change_the_type_i_error_rate_of_f_but_not_welch():

@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 import teachstat as ts
-from teachstat.core.transforms.stabilizing.landscape import Landscape
+from teachstat.core.transforms.stabilizing.objective import BartlettObjective
 
 FORMULAS = {
     "power": lambda x, c, b: (x + c) ** b / b,
@@ -44,7 +44,7 @@ def test_m_and_r_are_those_of_the_transformed_counts(crabs, family):
 @pytest.mark.parametrize("seed", [0, *(pytest.param(n, marks=pytest.mark.sweep) for n in (1, 2))])
 def test_a_much_finer_grid_finds_nothing_better(family, seed):
     model = simulated(seed)
-    fit, landscape = ts.stabilize(model, family), Landscape(model)
+    fit, landscape = ts.stabilize(model, family), BartlettObjective(model)
     axes = landscape.axes(family)
     lines = (a.value(np.linspace(a.low, a.high, 222 if len(axes) == 2 else 5000)) for a in axes)
     m, r = landscape.evaluate(family, *np.meshgrid(*lines))

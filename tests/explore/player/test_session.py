@@ -9,7 +9,7 @@ import pytest
 import teachstat as ts
 from teachstat.explore.player import page
 from teachstat.explore.player.codec import Frame, make_mark
-from teachstat.explore.player.reel import Recording, seconds_per_cell
+from teachstat.explore.player.recording import Recording, seconds_per_cell
 from tests.explore.sandbox import Samples, Sandbox
 
 
@@ -103,7 +103,7 @@ def test_a_recording_gets_coarser_to_fit_its_budget(sequential, shape):
 
 
 def test_a_partial_recording_spans_the_slider_evenly_and_includes_the_jumps(monkeypatch):
-    monkeypatch.setattr("teachstat.explore.player.reel.MOST_FRAMES", 25)
+    monkeypatch.setattr("teachstat.explore.player.recording.MOST_FRAMES", 25)
     explorer = ts.explore.boxcox()
     ((_, stops),) = header(explorer._session.record(60)[1]["recording"])["metadata"]["stops"]
     assert {-2, 1 / 3, 1, 2, explorer.values["best"]} <= set(stops)

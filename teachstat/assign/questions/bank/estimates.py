@@ -10,8 +10,8 @@ from teachstat.assign.questions.problems import Interval, Number
 from teachstat.assign.questions.registry import kind, require_clear
 from teachstat.core.display import Math, tex
 from teachstat.core.distributions import norm_ppf
+from teachstat.core.inference.means.analysis import means
 from teachstat.core.inference.means.contrast import contrast
-from teachstat.core.inference.means.intervals import means
 from teachstat.core.transforms.power import Log
 
 

@@ -8,7 +8,7 @@ from teachstat.assign.questions.bank.scenarios import pick
 from teachstat.assign.questions.problems import Number
 from teachstat.assign.questions.registry import kind, require, require_clear
 from teachstat.assign.questions.studies import Study
-from teachstat.core.assumptions.correlated import variance_of_mean
+from teachstat.core.assumptions.correlated_errors import variance_of_mean
 from teachstat.core.assumptions.durbin_watson import durbin_watson
 from teachstat.core.assumptions.runs import runs
 

@@ -13,7 +13,7 @@ from teachstat.assign.questions.drawings import Plot
 from teachstat.assign.questions.registry import Redraw, require
 from teachstat.assign.questions.studies import Study
 from teachstat.core.arrays import Floats
-from teachstat.core.assumptions.correlated import correlated
+from teachstat.core.assumptions.correlated_errors import correlated
 
 _T = TypeVar("_T")
 SIMULATED = "The data are simulated."

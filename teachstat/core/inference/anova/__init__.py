@@ -1,6 +1,6 @@
 """The analysis of variance, for fixed-effects models and for mixed models."""
 
-from teachstat.core.inference.anova.building import anova
+from teachstat.core.inference.anova.analysis import anova
 from teachstat.core.inference.anova.naming import analysis_name
 from teachstat.core.inference.anova.result import Anova, parse_ss_type
 

@@ -14,7 +14,7 @@ from scipy.special import gammaln, xlog1py, xlogy
 
 from teachstat.core.arrays import Floats
 from teachstat.core.counts.distributions import log_negative_binomial
-from teachstat.core.counts.precise import half_deviance, log_poisson, log_ratio, stirling_error
+from teachstat.core.counts.stable_logs import half_deviance, log_poisson, log_ratio, stirling_error
 
 TINY = 1e-300  # replaces a mean of 0 in a logarithm or a denominator
 

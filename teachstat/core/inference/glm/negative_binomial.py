@@ -8,8 +8,8 @@ import pandas as pd
 
 from teachstat.core.arrays import Floats
 from teachstat.core.counts.likelihoods import negative_binomial_likelihood
-from teachstat.core.counts.newton import Point, highest_peak
-from teachstat.core.counts.precise import log_poisson
+from teachstat.core.counts.newton import Point, maximize_globally
+from teachstat.core.counts.stable_logs import log_poisson
 from teachstat.core.inference.glm.families import ExponentialFamily, NegativeBinomial
 from teachstat.core.inference.glm.fitting import Solution, fit
 from teachstat.core.inference.glm.links import Link
@@ -65,5 +65,7 @@ def _maximize_k(solution: Solution, current_k: float) -> Point | None:
         powers = range(-3, 3 + math.ceil(math.log(1 + mu.max(), 8)))
         grid = [likelihood(8.0**power) for power in powers]
     poisson_loglik = float(frequency @ log_poisson(y, mu))
-    path = highest_peak(likelihood, start if np.isfinite(start) else None, grid, poisson_loglik)
+    path = maximize_globally(
+        likelihood, start if np.isfinite(start) else None, grid, poisson_loglik
+    )
     return path[-1] if path else None

@@ -10,13 +10,14 @@ import numpy as np
 import pandas as pd
 
 from teachstat.core.arrays import ArrayLike, Floats, Ints
-from teachstat.core.counts.tally import not_counts, require_counts
+from teachstat.core.counts.frequency_table import is_not_count, require_counts
 from teachstat.core.display.wording import number, plural, quoted
 from teachstat.core.errors import DataError
 from teachstat.core.fixes import Fix
 from teachstat.core.inference.glm.families import Binomial, ExponentialFamily, Normal
 from teachstat.core.inference.glm.links import Link
-from teachstat.core.model import Model, columns
+from teachstat.core.model import Model
+from teachstat.core.tables import columns
 
 PerRow = Hashable | ArrayLike | None  # a column's name, one number, or a number for each row
 _NOTHING_TO_MODEL = "so there is nothing to model. Check that this is the right column."
@@ -152,7 +153,7 @@ def _trials(model: Model, trials: PerRow) -> Floats:
         return np.ones(model.n)
     column = _value_for_each_row(model, trials, "trials")
     m = columns.numbers(column)
-    invalid = np.isnan(m) | not_counts(m) | (m == 0)
+    invalid = np.isnan(m) | is_not_count(m) | (m == 0)
     if invalid.any():
         raise DataError(
             f"The number of trials must be a whole number of at least 1, but {quoted(column.name)} "

@@ -13,8 +13,8 @@ from teachstat.core.display.wording import label, listing, number, p_text, quote
 from teachstat.core.distributions import t_ppf, t_sf
 from teachstat.core.errors import DataError, finite
 from teachstat.core.fixes import Fix
-from teachstat.core.inference.means.intervals import confidence_level
-from teachstat.core.inference.means.marginal import At, Marginal, Source, marginal, model_of
+from teachstat.core.inference.means.analysis import confidence_level
+from teachstat.core.inference.means.marginal import At, MarginalMeans, Source, marginal, model_of
 from teachstat.core.model import Model, Names
 from teachstat.core.results import HypothesisTest
 
@@ -47,7 +47,7 @@ class Contrast(HypothesisTest):
     ratio: float | None
     ratio_interval: tuple[float, float] | None
     table: pd.DataFrame
-    _marginal: Marginal
+    _marginal: MarginalMeans
 
     def _describe_estimate(self) -> str:
         def interval(limits: tuple[float, float]) -> str:
@@ -222,7 +222,7 @@ def _factor_with_levels(model: Model, weights: Mapping[Any, float]) -> Names:
     return names[0]
 
 
-def _checked_weights(means: Marginal, given: Any) -> Floats:
+def _checked_weights(means: MarginalMeans, given: Any) -> Floats:
     """A weight for each mean. Raise DataError unless the weights form a contrast."""
     groups = means.groups
     if not isinstance(given, Mapping):

@@ -22,8 +22,8 @@ from teachstat.core.inference.linear.fit import (
 )
 from teachstat.core.inference.linear.fitting import MixedFit, linear_fit
 from teachstat.core.model import Model, Names, Sample, as_model
-from teachstat.core.model.columns import Factor
 from teachstat.core.model.design import MOST_COLUMNS, Design, cells_of
+from teachstat.core.model.factors import Factor
 from teachstat.core.model.groups import Groups
 
 Source = TypeAliasType("Source", Sample | FittedResult)
@@ -31,7 +31,7 @@ At = TypeAliasType("At", Mapping[Any, Any] | None)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Marginal:
+class MarginalMeans:
     """The estimated marginal mean of each level, or cell, of some factors.
 
     Attributes
@@ -127,7 +127,7 @@ def model_of(m: Source) -> Model:
     return m.model if isinstance(m, FittedResult) else as_model(m)
 
 
-def marginal(m: Source, factor: Names = None, at: At = None) -> Marginal:
+def marginal(m: Source, factor: Names = None, at: At = None) -> MarginalMeans:
     """The means of the levels of `factor`. By default, of the cells of all factors not in `at`."""
     model = model_of(m)
     design = model.design
@@ -154,7 +154,7 @@ def marginal(m: Source, factor: Names = None, at: At = None) -> Marginal:
     notes = [*(result or model).notes, *estimates.notes]
     if not is_plain:
         notes += [_adjustment_note(model, averaged, values), *_warnings(model, averaged, values)]
-    return Marginal(
+    return MarginalMeans(
         model=model,
         factors=factors,
         groups=groups,

@@ -13,7 +13,7 @@ from teachstat.core.errors import DataError, one_of, probability
 from teachstat.core.fixes import Fix
 from teachstat.core.inference.coding import find_factor
 from teachstat.core.inference.linear.fit import FittedResult
-from teachstat.core.inference.means.marginal import At, Marginal, Source, marginal, model_of
+from teachstat.core.inference.means.marginal import At, MarginalMeans, Source, marginal, model_of
 from teachstat.core.inference.pairwise import by_means, by_ranks
 from teachstat.core.inference.pairwise.comparisons import ADJUSTMENTS, Comparisons
 from teachstat.core.inference.pairwise.result import Pairwise
@@ -240,7 +240,7 @@ def _options(method: Method, **given: object) -> dict[str, Any]:
     return options
 
 
-def _marginal_means(m: Source, method: str, factor: Names, at: At) -> Marginal | None:
+def _marginal_means(m: Source, method: str, factor: Names, at: At) -> MarginalMeans | None:
     """The means to compare, or None if the method works on the observations."""
     if not METHODS[method].uses_marginal_means:
         if isinstance(m, FittedResult):
@@ -308,7 +308,7 @@ def _add_ratios(table: pd.DataFrame, model: Model) -> list[str]:
 
 
 def _multiplicity_notes(
-    means: Marginal | None, options: dict[str, Any], pairs: int, alpha: float
+    means: MarginalMeans | None, options: dict[str, Any], pairs: int, alpha: float
 ) -> list[str]:
     """Notes on how many comparisons are made."""
     notes: list[str] = []

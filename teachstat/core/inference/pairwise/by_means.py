@@ -13,7 +13,7 @@ from teachstat.core.distributions import t_ppf, t_sf
 from teachstat.core.errors import DataError
 from teachstat.core.fixes import Fix
 from teachstat.core.inference.dunnett_distribution import dunnett_critical, dunnett_tail
-from teachstat.core.inference.means.marginal import Marginal
+from teachstat.core.inference.means.marginal import MarginalMeans
 from teachstat.core.inference.pairwise.comparisons import (
     Comparisons,
     adjust_pvalues,
@@ -28,7 +28,7 @@ from teachstat.core.model import Model
 _LSD_NAMES = {"none": "Fisher's LSD", "bonferroni": "Bonferroni", "holm": "Holm"}
 
 
-def _differences(means: Marginal, control: int | None = None) -> tuple[Comparisons, Any]:
+def _differences(means: MarginalMeans, control: int | None = None) -> tuple[Comparisons, Any]:
     """The differences with the model's standard errors, before any test, and their df.
 
     The df are one number if they are the same for all pairs, and otherwise an array.
@@ -81,7 +81,7 @@ def _differences(means: Marginal, control: int | None = None) -> tuple[Compariso
     return comparisons, float(dfs[0]) if has_common_df else dfs
 
 
-def tukey(means: Marginal, alpha: float) -> Comparisons:
+def tukey(means: MarginalMeans, alpha: float) -> Comparisons:
     """Tukey's honestly significant difference (HSD), or Tukey-Kramer for unequal sizes."""
     base, df = _differences(means)
     t = len(base.groups)
@@ -104,7 +104,7 @@ def tukey(means: Marginal, alpha: float) -> Comparisons:
     )
 
 
-def lsd(means: Marginal, alpha: float, adjust: str) -> Comparisons:
+def lsd(means: MarginalMeans, alpha: float, adjust: str) -> Comparisons:
     """Fisher's least significant difference (LSD): t tests with the model's error."""
     base, df = _differences(means)
     pvalue, divisors = adjust_pvalues(2 * t_sf(abs(base.difference) / base.se, df), adjust)
@@ -121,7 +121,7 @@ def lsd(means: Marginal, alpha: float, adjust: str) -> Comparisons:
     )
 
 
-def snk(means: Marginal, alpha: float) -> Comparisons:
+def snk(means: MarginalMeans, alpha: float) -> Comparisons:
     """The Student-Newman-Keuls step-down test."""
     base, df = _differences(means)
     low, high, span = _ranges_of_pairs(base)
@@ -178,7 +178,7 @@ def _ranges_of_pairs(comparisons: Comparisons) -> tuple[Ints, Ints, Ints]:
     return low, high, np.cumsum(counts)[high] - np.cumsum(counts)[low] + counts[low]
 
 
-def dunnett(means: Marginal, alpha: float, control: object) -> Comparisons:
+def dunnett(means: MarginalMeans, alpha: float, control: object) -> Comparisons:
     """Dunnett's two-sided comparison of each group with a control."""
     groups = means.groups
     try:
@@ -239,7 +239,7 @@ def _unpooled_errors(model: Model, i: Ints, j: Ints) -> tuple[Floats, Floats, tu
     return np.sqrt(v[i] + v[j]), satterthwaite(v[i], n[i], v[j], n[j]), notes
 
 
-def one_interval(means: Marginal, a: int, b: int, alpha: float, is_pooled: bool) -> Floats:
+def pair_interval(means: MarginalMeans, a: int, b: int, alpha: float, is_pooled: bool) -> Floats:
     """One pair's ``difference low high``, by Tukey's method if pooled and else by Games-Howell."""
     i, j = np.array([a]), np.array([b])
     if is_pooled:

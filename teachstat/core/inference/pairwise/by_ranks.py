@@ -11,7 +11,7 @@ from teachstat.core.display.wording import listing, plural, quoted
 from teachstat.core.distributions import chi2_isf, chi2_sf, norm_ppf, norm_sf
 from teachstat.core.errors import DataError
 from teachstat.core.fixes import Fix
-from teachstat.core.inference.kruskal import SMALL, h_statistic
+from teachstat.core.inference.kruskal import SMALL_GROUP, h_statistic
 from teachstat.core.inference.pairwise.comparisons import (
     Comparisons,
     adjust_pvalues,
@@ -65,7 +65,7 @@ def _mean_rank_differences(model: Model, ranking: Ranking, ties: bool) -> Compar
 
 def _small_sample_notes(model: Model) -> tuple[str, ...]:
     smallest = int(model.groups.sizes.min())
-    if smallest > SMALL:
+    if smallest > SMALL_GROUP:
         return ()
     return (
         f"The smallest group has {plural(smallest, 'observation')}, and these p-values are "
@@ -135,7 +135,9 @@ def hollander_wolfe(model: Model, alpha: float, ties: bool, seed: int) -> Compar
     groups, ranking = model.groups, Ranking.of(model, "The Hollander-Wolfe method")
     base, df = _mean_rank_differences(model, ranking, ties), len(groups) - 1
     z_squared = (base.difference / base.se) ** 2
-    null = null_distribution(ranking.ranks, groups, "auto", groups.sizes.min() <= SMALL, seed=seed)
+    null = null_distribution(
+        ranking.ranks, groups, "auto", groups.sizes.min() <= SMALL_GROUP, seed=seed
+    )
     if null is None:
         h, pvalue = float(chi2_isf(alpha, df)), chi2_sf(z_squared, df)
         source = f"the χ² distribution with {plural(df, 'degree')} of freedom"

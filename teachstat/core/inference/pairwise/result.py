@@ -67,8 +67,13 @@ class Pair(Result):
         return f" ({100 * (1 - self._alpha):g}% CI {number(low)} to {number(high)})"
 
     def _body(self) -> Sequence[Content]:
+        interval = ""
+        if not np.isnan(self.low):
+            level = 100 * (1 - self._alpha)
+            interval = f" ({level:g}% CI {number(self.low)} to {number(self.high)})"
         return [
-            f"The difference in {self._comparisons.measure} is {number(self.difference)}. The "
+            f"The difference in {self._comparisons.measure} is {number(self.difference)}"
+            f"{interval}. The "
             f"critical difference is {number(self.critical, 5)}.",
             self._conclusion(),
         ]

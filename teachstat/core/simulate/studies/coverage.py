@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from teachstat.core.arrays import Floats
-from teachstat.core.assumptions.correlated import decorrelated
+from teachstat.core.assumptions.correlated_errors import decorrelated
 from teachstat.core.distributions import t_ppf
 from teachstat.core.errors import probability
 from teachstat.core.simulate.chunks import proportion_se, run_study

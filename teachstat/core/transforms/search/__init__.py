@@ -5,6 +5,6 @@
 parametrisation and analytic gradient.
 """
 
-from teachstat.core.transforms.search.base import loglik_of, scaled_values
+from teachstat.core.transforms.search.base import scaled_values, transformed_loglik
 
-__all__ = ["loglik_of", "scaled_values"]
+__all__ = ["scaled_values", "transformed_loglik"]

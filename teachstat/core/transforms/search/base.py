@@ -22,7 +22,7 @@ from teachstat.core.arrays import Floats, Ints
 from teachstat.core.errors import DataError
 from teachstat.core.transforms.base import Transform
 from teachstat.core.transforms.likelihood import Residuals
-from teachstat.core.transforms.parameters import Extent, parameters_of
+from teachstat.core.transforms.parameters import SampleSummary, parameters_of
 from teachstat.core.transforms.search.optimizer import OptimizeResult, maximize
 
 # Applies the chain rule: from ∂ℓ/∂z for each observation to the gradient ∂ℓ/∂θ.
@@ -68,7 +68,7 @@ def scaled_values(transform: Transform, y: Floats) -> tuple[Floats, Floats]:
         return z / np.ptp(z), log_derivatives - log_scale - np.log(np.ptp(z))
 
 
-def loglik_of(residuals: Floats, log_derivatives: Floats) -> float:
+def transformed_loglik(residuals: Floats, log_derivatives: Floats) -> float:
     """ℓ for one sample, from the residuals of z and the values of log dz/dy."""
     return float(normal_loglik(residuals @ residuals, len(residuals)) + log_derivatives.sum())
 
@@ -193,7 +193,7 @@ class FiniteDifferenceSearch(Search):
 
     def __init__(self, family: Any, y: Floats, residuals: Residuals = one_sample_residuals) -> None:
         super().__init__(family, y, residuals)
-        self.extent, self.declared = Extent.of(y), parameters_of(family)
+        self.extent, self.declared = SampleSummary.of(y), parameters_of(family)
         self.names = tuple(self.declared)
         ranges = [
             np.log([p.low, p.default, p.high]) if p.is_logarithmic else [p.low, p.default, p.high]
@@ -225,7 +225,7 @@ class FiniteDifferenceSearch(Search):
         logliks = []
         for end in ends:
             z, log_derivatives = self._transformed(end, row)
-            logliks.append(loglik_of(self.residuals(z), log_derivatives))
+            logliks.append(transformed_loglik(self.residuals(z), log_derivatives))
         return float((logliks[1] - logliks[0]) / ((ends[1] - ends[0]) @ axis))
 
     def terms(self, theta: Floats, rows: Ints) -> tuple[Floats, Floats, Gradient]:

@@ -8,14 +8,14 @@ import numpy as np
 from teachstat.core.arrays import Bools, Floats, Ints
 from teachstat.core.distributions import norm_ppf
 from teachstat.core.transforms.likelihood import Residuals
-from teachstat.core.transforms.parameters import Extent
-from teachstat.core.transforms.precise import log_cosh
+from teachstat.core.transforms.parameters import SampleSummary
 from teachstat.core.transforms.search.base import (
     Boundary,
     Gradient,
     Search,
     one_sample_residuals,
 )
+from teachstat.core.transforms.stable_math import log_cosh
 
 INNER, OUTER = 0.75, 0.93  # the quantiles that are matched; 0.25 and 0.07 below the median
 
@@ -83,7 +83,7 @@ class HyperbolicSearch(Search):
 
     def __init__(self, family: Any, y: Floats, residuals: Residuals = one_sample_residuals) -> None:
         super().__init__(family, y, residuals)
-        self.extent = extent = Extent.of(y)
+        self.extent = extent = SampleSummary.of(y)
         self.x = (y - extent.median[:, None]) / extent.spread[:, None]
         self.above = self.x >= 0
         tail_length = np.column_stack([-self.x.min(axis=-1), self.x.max(axis=-1)])

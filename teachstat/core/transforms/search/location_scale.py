@@ -15,7 +15,7 @@ import numpy as np
 
 from teachstat.core.arrays import Floats, Ints
 from teachstat.core.transforms.likelihood import Residuals
-from teachstat.core.transforms.parameters import Extent
+from teachstat.core.transforms.parameters import SampleSummary
 from teachstat.core.transforms.search.base import (
     Boundary,
     Gradient,
@@ -35,7 +35,7 @@ class _LocationScaleSearch(Search):
 
     def __init__(self, family: Any, y: Floats, residuals: Residuals = one_sample_residuals) -> None:
         super().__init__(family, y, residuals)
-        self.extent = extent = Extent.of(y)
+        self.extent = extent = SampleSummary.of(y)
         self.x = (y - extent.median[:, None]) / extent.spread[:, None]
         self.x_min, self.x_max = self.x.min(axis=-1), self.x.max(axis=-1)
         width = self.x_max - self.x_min

@@ -7,8 +7,7 @@ import numpy as np
 
 from teachstat.core.arrays import Floats, Ints
 from teachstat.core.transforms.likelihood import Residuals
-from teachstat.core.transforms.parameters import Extent
-from teachstat.core.transforms.precise import asinh_difference, log_ratios
+from teachstat.core.transforms.parameters import SampleSummary
 from teachstat.core.transforms.search.base import (
     Boundary,
     Gradient,
@@ -16,6 +15,7 @@ from teachstat.core.transforms.search.base import (
     away_from_zero,
     one_sample_residuals,
 )
+from teachstat.core.transforms.stable_math import asinh_difference, log_ratios
 
 
 def _upper_median(values: Floats) -> Floats:
@@ -132,7 +132,7 @@ class IHSSearch(Search):
 
     def __init__(self, family: Any, y: Floats, residuals: Residuals = one_sample_residuals) -> None:
         super().__init__(family, y, residuals)
-        extent, size = Extent.of(y), np.abs(y)
+        extent, size = SampleSummary.of(y), np.abs(y)
         self.one_sign = (extent.lowest > 0) | (extent.highest < 0)
         self.anchor = _upper_median(y)
         min_scale = np.where(self.one_sign, size.min(axis=-1) / 1000, extent.min_scale)

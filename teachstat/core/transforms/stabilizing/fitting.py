@@ -10,7 +10,7 @@ import pandas as pd
 
 from teachstat.core.assumptions.bartlett import bartlett_correction
 from teachstat.core.counts.common_k import common_k
-from teachstat.core.counts.tally import not_counts
+from teachstat.core.counts.frequency_table import is_not_count
 from teachstat.core.display import Content, Document, Math, Table, tex
 from teachstat.core.display.wording import evidence, number
 from teachstat.core.distributions import chi2_sf
@@ -18,8 +18,8 @@ from teachstat.core.errors import DataError, finite, one_of
 from teachstat.core.model import Model, Sample, as_model
 from teachstat.core.results import Result
 from teachstat.core.transforms.base import Transform
-from teachstat.core.transforms.stabilizing.landscape import FAMILIES, Axis, Landscape
-from teachstat.core.transforms.stabilizing.minimization import Candidate, minimize_m
+from teachstat.core.transforms.stabilizing.minimization import FamilyFit, minimize_m
+from teachstat.core.transforms.stabilizing.objective import FAMILIES, Axis, BartlettObjective
 
 _SAME_DATA_NOTE = (
     "The transformation was chosen to make these variances equal, so a test of equal variances "
@@ -65,7 +65,7 @@ class Stabilized(Result):
     max_r: float
     steps: pd.DataFrame
     original: Model
-    _landscape: Landscape
+    _landscape: BartlettObjective
 
     @property
     def df(self) -> int:
@@ -93,7 +93,7 @@ class Stabilized(Result):
             "none": ("power", {"c": 0, "b": 1}),
             "log(x + 1)": ("log", {"c": 1}),
         }
-        if not not_counts(self.original.y).any():
+        if not is_not_count(self.original.y).any():
             k = common_k(self.original).k
             if math.isinf(k):  # Poisson counts: use the limits of the rules as k → ∞
                 rules["Beall, c = 1/k"] = "power", {"c": 0, "b": 0.5}
@@ -230,7 +230,7 @@ def stabilize(m: Sample, family: str = "power", max_r: float = 0.1) -> Stabilize
     model.require_independent_rows(
         "Variance stabilisation", "Use ts.boxcox, which allows for this design."
     )
-    landscape = Landscape(model)
+    landscape = BartlettObjective(model)
     axes, n_groups = landscape.axes(family), len(landscape.df)
     limit = math.inf if max_r == 1 or n_groups == 2 else float(max_r)
     stages = minimize_m(landscape, family, limit)
@@ -260,13 +260,13 @@ def stabilize(m: Sample, family: str = "power", max_r: float = 0.1) -> Stabilize
     )
 
 
-def _params(axes: Sequence[Axis], candidate: Candidate) -> dict[str, float]:
+def _params(axes: Sequence[Axis], candidate: FamilyFit) -> dict[str, float]:
     pairs = zip(axes, candidate.coordinates, strict=True)
     return {axis.name: float(axis.value(coordinate)) for axis, coordinate in pairs}
 
 
 def _correlation_notes(
-    stages: dict[str, Candidate], family: str, limit: float, n_groups: int
+    stages: dict[str, FamilyFit], family: str, limit: float, n_groups: int
 ) -> list[str]:
     """Notes on how the limit on |r| affected the result."""
     if n_groups == 2:
@@ -304,7 +304,7 @@ def _zero_notes(model: Model, family: str, params: dict[str, float]) -> list[str
     return []
 
 
-def _boundary_notes(axes: Sequence[Axis], best: Candidate) -> list[str]:
+def _boundary_notes(axes: Sequence[Axis], best: FamilyFit) -> list[str]:
     """A note for each parameter that is at an end of its search range."""
     notes = []
     for axis, coordinate in zip(axes, best.coordinates, strict=True):

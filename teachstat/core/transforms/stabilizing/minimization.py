@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from teachstat.core.arrays import Floats
-from teachstat.core.transforms.stabilizing.landscape import Axis, Landscape
+from teachstat.core.transforms.stabilizing.objective import Axis, BartlettObjective
 
 _MARGIN = 1 - 1e-6  # the limit is multiplied by this, so that |r| is below it after rounding
 
@@ -25,7 +25,7 @@ class Candidate(NamedTuple):
 class _Objective:
     """M and r as functions of the coordinates on a family's axes."""
 
-    def __init__(self, landscape: Landscape, family: str) -> None:
+    def __init__(self, landscape: BartlettObjective, family: str) -> None:
         self.landscape, self.family = landscape, family
         self.axes = landscape.axes(family)
         # SLSQP asks separately for M and for r at each point, so a cache halves its work.
@@ -45,7 +45,7 @@ class _Objective:
         return Candidate(float(m), float(r), coordinates)
 
 
-def minimize_m(landscape: Landscape, family: str, max_r: float) -> dict[str, Candidate]:
+def minimize_m(landscape: BartlettObjective, family: str, max_r: float) -> dict[str, Candidate]:
     """The best candidate after each stage: ``grid``, ``simplex`` and ``constrained``.
 
     The first two stages ignore r. The third is absent if the unconstrained minimum already has

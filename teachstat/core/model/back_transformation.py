@@ -84,7 +84,7 @@ class TabulatedFunction:
 
 
 @dataclass(frozen=True, eq=False)
-class Scale:
+class BackTransformation:
     """The back-transformation from a response's centred values to the measured values.
 
     Attributes
@@ -106,7 +106,7 @@ class Scale:
     curve: Invertible
     ends: Floats
     centered_ends: Floats
-    earlier: "tuple[Scale, float] | None" = None
+    earlier: "tuple[BackTransformation, float] | None" = None
 
     def _inverse(self, centered: Floats) -> Floats:
         (a, b), (low, high) = self.centered_ends, self.curve(self.ends)

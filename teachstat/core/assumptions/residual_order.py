@@ -155,7 +155,7 @@ def groups_share_times(model: Model) -> bool:
     return between > within and 4 * between >= model.n
 
 
-def order_words(model: Model, within_groups: bool) -> str:
+def describe_order(model: Model, within_groups: bool) -> str:
     """A phrase that describes the order, such as ``in order of 'day'``."""
     order = "the order of the rows" if model.order is None else f"order of {quoted(model.order)}"
     if _units_share_times(model):

@@ -5,24 +5,24 @@ from typing import Any
 import numpy as np
 
 from teachstat.core.arrays import Floats
-from teachstat.core.counts.precise import log_ratio
+from teachstat.core.counts.stable_logs import log_ratio
 
 _TINY_LAMBDA = 1e-200  # a smaller |λ| is treated as 0, because dividing by it is not safe
 
 
-def power_of_logs(logs: Floats, lmbda: float) -> Floats:
+def boxcox_from_logs(logs: Floats, lmbda: float) -> Floats:
     """``(exp(λ·logs) − 1)/λ``: the Box-Cox transformation of the values with these logarithms."""
     return logs * 1.0 if abs(lmbda) < _TINY_LAMBDA else np.expm1(lmbda * logs) / lmbda
 
 
-def logs_of_power(z: Floats, lmbda: float) -> Floats:
-    """The inverse of `power_of_logs`."""
+def logs_from_boxcox(z: Floats, lmbda: float) -> Floats:
+    """The inverse of `boxcox_from_logs`."""
     return z * 1.0 if abs(lmbda) < _TINY_LAMBDA else np.log1p(lmbda * z) / lmbda
 
 
 def scaled_power(logs: Floats, lmbda: float, log_factor: float) -> Floats:
     """``exp(log_factor) × power_of_logs(logs, λ)``, even where one of the two would overflow."""
-    magnitude = power_of_logs(np.abs(logs), -abs(lmbda))
+    magnitude = boxcox_from_logs(np.abs(logs), -abs(lmbda))
     exponent = np.where(logs == 0, -np.inf, log_factor + np.fmax(lmbda * logs, 0))
     return np.copysign(magnitude * np.exp(exponent), logs)
 

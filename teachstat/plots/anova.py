@@ -6,7 +6,7 @@ from matplotlib.patches import Polygon
 
 from teachstat.core.arrays import Floats
 from teachstat.core.model import Model
-from teachstat.core.simulate.shuffles import Partition, f_critical, f_density
+from teachstat.core.simulate.permutations import Partition, f_critical, f_density
 from teachstat.plots import style
 from teachstat.plots.dots import Dots
 from teachstat.plots.rectangles import Rectangles
@@ -57,7 +57,7 @@ class GroupsPanel:
         self.means.set_data(at + 0.34, means)
 
 
-class SquaresPanel:
+class SumsOfSquaresPanel:
     """The two sums of squares as bars, and stacked as their total."""
 
     def __init__(self, ax: Axes, largest: Partition) -> None:
@@ -78,7 +78,7 @@ class SquaresPanel:
         self.beyond.set_data(too_tall, [top] * len(too_tall))
 
 
-class NullPanel:
+class FDistributionPanel:
     """The null distribution of F, a histogram of F after shuffling, and the observed F."""
 
     def __init__(self, ax: Axes, df: tuple[int, int]) -> None:

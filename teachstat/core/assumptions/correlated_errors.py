@@ -197,10 +197,12 @@ def true_coverage(n: int, rho: float, structure: str, level: float = 0.95) -> fl
     return covers
 
 
-def true_size(n: int, t: int, rho: float, structure: str, alpha: float = 0.05) -> float:
+def true_type_1_error_rate(
+    n: int, t: int, rho: float, structure: str, alpha: float = 0.05
+) -> float:
     """The exact Type I error rate of the F test, for t groups of n correlated normal observations.
 
-    >>> round(true_size(25, 3, 0.0, "ar1"), 6)
+    >>> round(true_type_1_error_rate(25, 3, 0.0, "ar1"), 6)
     0.05
     """
     ss_mean, ss_within = _sums_of_squares(n, rho, structure)

@@ -11,7 +11,7 @@ from teachstat.explore.player.codec import Frame, pack
 
 MAX_SAVED_BYTES = 120_000  # for a recording that is saved in a notebook
 MAX_BYTES = 600_000
-MOST_FRAMES = 2500
+MAX_FRAMES = 2500
 _MAX_NUMBERS = 1_500_000  # more would take too long to pack
 _DEFAULT_SECONDS = 1.5  # leaves time to pack the recording and finish the cell within 2 s
 _SECONDS_VARIABLES = ("TEACHSTAT_RECORDING_SECONDS", "TEACHSTAT_REEL_SECONDS")  # in priority order
@@ -74,7 +74,7 @@ class Recording:
                 self._grids.append(counts.copy())
 
             unfinished = [i for i, values in enumerate(stops) if counts[i] < len(values)]
-            if not unfinished or len(self._frames) >= MOST_FRAMES or total_size >= _MAX_NUMBERS:
+            if not unfinished or len(self._frames) >= MAX_FRAMES or total_size >= _MAX_NUMBERS:
                 return
 
             # Add one stop to one control, and combine it with the stops of the others.

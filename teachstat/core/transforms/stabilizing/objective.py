@@ -10,7 +10,7 @@ import numpy as np
 
 from teachstat.core.arrays import ArrayLike, Floats
 from teachstat.core.assumptions.bartlett import bartlett_m
-from teachstat.core.counts.precise import log_ratio
+from teachstat.core.counts.stable_logs import log_ratio
 from teachstat.core.display.wording import listing, quoted
 from teachstat.core.errors import DataError
 from teachstat.core.model import Model
@@ -73,7 +73,7 @@ FAMILIES = {
 }
 
 
-class Landscape:
+class BartlettObjective:
     """Computes Bartlett's M and the correlation r for a model under thousands of transformations.
 
     Groups with no variation are left out, because their variance is 0 under every transformation.

@@ -22,7 +22,7 @@ CANDIDATES = {
 
 
 @dataclass(frozen=True)
-class Candidate:
+class FamilyFit:
     """The fit of one family. `formula` is its variance in symbols."""
 
     name: str
@@ -45,7 +45,7 @@ class Candidate:
             return np.exp(np.array([test.estimate, *(test.interval or ())], dtype=float))
 
 
-def candidates(model: Model) -> dict[str, Candidate]:
+def fit_families(model: Model) -> dict[str, FamilyFit]:
     """The fit of each family that suits the data. Raise DataError if no family can be fitted."""
     fits, errors = {}, []
     for name, (family, dispersion, formula) in CANDIDATES.items():
@@ -55,7 +55,7 @@ def candidates(model: Model) -> dict[str, Candidate]:
             errors.append(error)
         else:
             if fit.converged:
-                fits[name] = Candidate(name, formula, fit)
+                fits[name] = FamilyFit(name, formula, fit)
     if fits:
         return fits
     if errors:

@@ -10,7 +10,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocato
 from teachstat.core.arrays import Floats
 from teachstat.core.display.wording import number
 from teachstat.core.inference.glm import GLM
-from teachstat.core.inference.glm.side_by_side import Candidate
+from teachstat.core.inference.glm.compare_families import FamilyFit
 from teachstat.core.model import Model
 from teachstat.plots import style
 from teachstat.plots.dots import Dots, jitter
@@ -34,7 +34,7 @@ class VariancePanel:
         ax: Axes,
         model: Model,
         moments: tuple[Floats, Floats],
-        fits: Mapping[str, Candidate],
+        fits: Mapping[str, FamilyFit],
         limits: tuple[float, float],
     ) -> None:
         self.grid = np.geomspace(*limits, 16)
@@ -53,7 +53,7 @@ class VariancePanel:
         (self.probe,) = ax.plot([], [], "o", color=style.CURRENT, ms=11, clip_on=False, zorder=4)
         self.artists = (self.curve, groups, self.probe)
 
-    def show(self, chosen: Candidate, mean: float) -> None:
+    def show(self, chosen: FamilyFit, mean: float) -> None:
         self.curve.set_data(self.grid, chosen.variance(self.grid))
         self.probe.set_data([mean], chosen.variance([mean]))
 
@@ -82,7 +82,7 @@ class RatioPanel:
     def __init__(
         self,
         ax: Axes,
-        fits: Mapping[str, Candidate],
+        fits: Mapping[str, FamilyFit],
         ratios: Mapping[str, Floats],
         a: object,
         b: object,

@@ -13,13 +13,13 @@ NO_END = 10**9
 _RANGE = re.compile(r"([A-Z]{0,3})(\d{0,8}) ?: ?([A-Z]{0,3})(\d{0,8})")
 
 
-def letters(column: int) -> str:
+def column_letters(column: int) -> str:
     """The name of a column, counted from 0.
 
-    >>> letters(0), letters(26)
+    >>> column_letters(0), column_letters(26)
     ('A', 'AA')
     """
-    prefix = letters(column // 26 - 1) if column >= 26 else ""
+    prefix = column_letters(column // 26 - 1) if column >= 26 else ""
     return prefix + chr(ord("A") + column % 26)
 
 
@@ -71,6 +71,6 @@ class Area:
                     yield number, inside
 
     def __str__(self) -> str:
-        first = f"{letters(self.left)}{self.top}"
-        last = f"{letters(self.right - 1)}{self.bottom if self.bottom < NO_END else ''}"
+        first = f"{column_letters(self.left)}{self.top}"
+        last = f"{column_letters(self.right - 1)}{self.bottom if self.bottom < NO_END else ''}"
         return first if first == last else f"{first}:{last}"

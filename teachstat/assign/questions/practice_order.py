@@ -30,7 +30,7 @@ def menus(topic: str | Sequence[str] | None = None) -> tuple[dict[str, list[str]
     return entries | {start: list(kinds)}, start
 
 
-def deal(kinds: Sequence[str], rng: Generator) -> list[str]:
+def shuffled_round(kinds: Sequence[str], rng: Generator) -> list[str]:
     """One round of practice: every kind, in a random order.
 
     The kinds that ask about a plot are evenly spaced, and repeated if there are few of them. So

@@ -17,7 +17,7 @@ from teachstat.core.model.groups import Groups
 
 
 @dataclass(frozen=True)
-class Clusters:
+class ClusteredDesign:
     """A balanced design with subsamples. The true means are equal, and each value has SD 1."""
 
     units: int  # in each group

@@ -11,7 +11,7 @@ from teachstat.core.display import Content, Document, Math, Table, tex
 from teachstat.core.display.wording import number, quoted
 from teachstat.core.distributions import t_ppf
 from teachstat.core.errors import DataError, finite
-from teachstat.core.inference.means.marginal import At, Marginal, Source, marginal
+from teachstat.core.inference.means.marginal import At, MarginalMeans, Source, marginal
 from teachstat.core.inference.requirements import require_one_way_layout
 from teachstat.core.model import Model, Names
 from teachstat.core.results import Result
@@ -38,7 +38,7 @@ class Means(Result):
     level: float
     pooled: bool
     model: Model
-    _marginal: Marginal
+    _marginal: MarginalMeans
 
     def _interpretation(self) -> list[Content]:
         text = f"The columns low and high give a {100 * self.level:g}% confidence interval."
@@ -204,14 +204,14 @@ def confidence_level(level: object) -> float:
     return value
 
 
-def _title(estimates: Marginal) -> str:
+def _title(estimates: MarginalMeans) -> str:
     kind = "Mean" if estimates.is_plain else "Estimated marginal mean"
     if estimates.factors:
         return f"{kind}s of {estimates.model.name} by {estimates.name}{estimates.where}"
     return f"{kind} of {estimates.model.name}{estimates.where}"
 
 
-def _unpooled_se_and_df(estimates: Marginal) -> tuple[Floats, Floats]:
+def _unpooled_se_and_df(estimates: MarginalMeans) -> tuple[Floats, Floats]:
     """Each mean's standard error from its own group's variance, and its degrees of freedom."""
     model = estimates.model
     if model.design.terms or model.units:

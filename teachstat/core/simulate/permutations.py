@@ -52,7 +52,7 @@ def f_critical(df: tuple[int, int], alpha: float) -> float:
     return float(f_ppf(1 - alpha, *df))
 
 
-def moved_apart(values: Floats, groups: Groups, factor: float) -> Floats:
+def scale_group_effects(values: Floats, groups: Groups, factor: float) -> Floats:
     """The values, with each group's mean `factor` times as far from the grand mean."""
     return values + (factor - 1) * groups.spread(groups.means(values) - values.mean())
 

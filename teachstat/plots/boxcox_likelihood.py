@@ -3,8 +3,8 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from teachstat.core.transforms.boxcox import CUTOFF, BoxCoxFit
-from teachstat.core.transforms.power import shifted
+from teachstat.core.transforms.boxcox import LOGLIK_CUTOFF, BoxCoxFit
+from teachstat.core.transforms.power import shifted_label
 from teachstat.plots import style
 
 
@@ -25,10 +25,12 @@ class LikelihoodPanel:
         ax.axvline(fit.lmbda, color=style.BEST, lw=1.3)
         (curve,) = ax.plot(grid, heights, color=style.DATA)
         # The y axis reaches the slider's start, λ = 1, but goes no lower than the curve.
-        depth = min(max(8 * CUTOFF, 1.5 * (self.peak - fit.loglik(1))), -np.nanmin(heights))
-        depth = max(depth, 2 * CUTOFF)
+        depth = min(max(8 * LOGLIK_CUTOFF, 1.5 * (self.peak - fit.loglik(1))), -np.nanmin(heights))
+        depth = max(depth, 2 * LOGLIK_CUTOFF)
         ax.set(xlim=limits, ylim=(-depth, 0.06 * depth))
-        ax.set_xlabel(f"λ, the power of {style.plain(shifted(fit.original.name, fit.shift), 13)}")
+        ax.set_xlabel(
+            f"λ, the power of {style.plain(shifted_label(fit.original.name, fit.shift), 13)}"
+        )
         ax.set_ylabel("log-likelihood − maximum")
         if other is not None:
             look = {"color": style.SERIES[1]["color"], "linestyle": "--"}

@@ -9,7 +9,7 @@ from teachstat.core.errors import DataError
 
 
 @contextmanager
-def blaming(place: object) -> Iterator[None]:
+def locating_errors(place: object) -> Iterator[None]:
     """Put `place` before the message of any error, and add the line if a plugin raised it."""
     try:
         yield

@@ -9,7 +9,7 @@ from teachstat.plots import style
 from teachstat.plots.handles import add_handle
 
 
-class LikelihoodTrack:
+class LikelihoodCurve:
     """The log-likelihood minus its maximum, down to −`depth`. The handle stays on the axes."""
 
     def __init__(self, ax: Axes, limits: tuple[float, float], is_log: bool, depth: float) -> None:

@@ -11,7 +11,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import LogLocator, NullLocator
 
 from teachstat.core.arrays import Floats
-from teachstat.core.transforms.stabilizing.landscape import Axis
+from teachstat.core.transforms.stabilizing.objective import Axis
 from teachstat.plots import style
 from teachstat.plots.handles import add_handle
 
@@ -20,7 +20,7 @@ def _tick_label(value: float, _: object) -> str:
     return f"{value:g}".replace("e-0", "e-").replace("e+0", "e")
 
 
-class LandscapePanel:
+class BartlettPanel:
     """Bartlett's M as a contour map over c and b, or as a curve over c.
 
     The plot is shaded where r, the correlation of means and variances, is within ±`max_r`.

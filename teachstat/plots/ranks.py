@@ -18,7 +18,7 @@ _MOST_DOTS, _MOST_LINKS, _MOST_TICKS = 300, 24, 12
 _LEAST_P = 1e-100
 
 
-class LadderPanel:
+class RanksPanel:
     """Each group's values and ranks on a row of their own, with one observation selected.
 
     Values are given as positions from 0 to 1 across the panel. `label` sets their tick labels.

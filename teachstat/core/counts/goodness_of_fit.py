@@ -10,7 +10,7 @@ import pandas as pd
 
 from teachstat.core.arrays import Floats
 from teachstat.core.counts.distributions import CountDistribution
-from teachstat.core.counts.tally import Tally
+from teachstat.core.counts.frequency_table import FrequencyTable
 from teachstat.core.display import Content, Document, Math, Table, tex
 from teachstat.core.display.wording import number, p_text, plural
 from teachstat.core.distributions import chi2_sf
@@ -65,12 +65,14 @@ def pearson(observed: Floats, expected: Floats) -> Floats:
     return (observed - expected) ** 2 / expected
 
 
-def tail_area(statistic: float, df: int) -> float:
+def chi2_pvalue(statistic: float, df: int) -> float:
     """The chi-squared p-value, or NaN where no degree of freedom is left."""
     return float(chi2_sf(statistic, df)) if df > 0 else math.nan
 
 
-def class_table(tally: Tally, distribution: CountDistribution, min_expected: float) -> pd.DataFrame:
+def class_table(
+    tally: FrequencyTable, distribution: CountDistribution, min_expected: float
+) -> pd.DataFrame:
     """A row for each pooled class: ``observed expected contribution``."""
     starts, expected = pooled_classes(distribution, tally.n, min_expected)
     observed = tally.between(starts)
@@ -122,7 +124,7 @@ class GoodnessOfFit(HypothesisTest):
             title=f"Goodness of fit of {fitted}",
             notes=tuple(notes),
             statistic=statistic,
-            pvalue=tail_area(statistic, df),
+            pvalue=chi2_pvalue(statistic, df),
             df=df,
             symbol="X²",
             claim=f"against {fitted}",

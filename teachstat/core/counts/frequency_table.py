@@ -20,14 +20,14 @@ Frequencies = ArrayLike | Mapping[Any, Any]
 
 
 @dataclass(frozen=True, eq=False)
-class Tally:
+class FrequencyTable:
     """The distinct counts of one sample in increasing order, and how often each occurred."""
 
     values: Floats
     frequencies: Floats
 
     @classmethod
-    def of(cls, counts: Floats, frequencies: Floats | None = None) -> "Tally":
+    def of(cls, counts: Floats, frequencies: Floats | None = None) -> "FrequencyTable":
         """The table of `counts`. Each occurs once, or as often as its entry in `frequencies`."""
         values, index = np.unique(counts, return_inverse=True)
         totals = np.bincount(index, frequencies).astype(float)
@@ -68,14 +68,14 @@ class Tally:
         return np.bincount(index, self.frequencies, len(starts)).astype(float)
 
 
-def not_counts(values: Floats) -> Bools:
+def is_not_count(values: Floats) -> Bools:
     """Which of the values are negative, fractional or too large to be exact."""
     return (values < 0) | (values != np.floor(values)) | (values > _MAX_COUNT)
 
 
 def require_counts(model: Model, method: str) -> None:
     """Raise DataError unless the response holds whole numbers from 0 up."""
-    is_invalid = not_counts(model.y)
+    is_invalid = is_not_count(model.y)
     if not is_invalid.any():
         return
     value, row = float(model.y[is_invalid][0]), model.data.index[is_invalid][0]
@@ -92,8 +92,8 @@ def require_counts(model: Model, method: str) -> None:
     )
 
 
-def read_counts(x: Sample | None, frequencies: Frequencies | None) -> tuple[Model, Tally]:
-    """Raw counts or a frequency table, as a model (for its name and notes) and a `Tally`."""
+def read_counts(x: Sample | None, frequencies: Frequencies | None) -> tuple[Model, FrequencyTable]:
+    """Raw counts or a frequency table, as a model (for its name and notes) and a `FrequencyTable`."""
     if frequencies is not None:
         return _read_frequency_table(x, frequencies)
     if x is None or isinstance(x, Mapping):
@@ -105,10 +105,12 @@ def read_counts(x: Sample | None, frequencies: Frequencies | None) -> tuple[Mode
         )
     model = as_model(x)
     require_counts(model, "A count distribution")
-    return model, Tally.of(model.y)
+    return model, FrequencyTable.of(model.y)
 
 
-def _read_frequency_table(x: Sample | None, frequencies: Frequencies) -> tuple[Model, Tally]:
+def _read_frequency_table(
+    x: Sample | None, frequencies: Frequencies
+) -> tuple[Model, FrequencyTable]:
     if isinstance(frequencies, Mapping):
         if x is not None:
             raise DataError("The keys of a dict of frequencies are the counts, so leave x out.")
@@ -120,7 +122,7 @@ def _read_frequency_table(x: Sample | None, frequencies: Frequencies) -> tuple[M
     weights = as_model(pd.Series(frequencies, name="frequencies"))
     counts = as_model(np.arange(weights.n) if x is None else x)
     _validate_frequency_table(counts, weights)
-    return counts, Tally.of(counts.y, weights.y)
+    return counts, FrequencyTable.of(counts.y, weights.y)
 
 
 def _validate_frequency_table(counts: Model, frequencies: Model) -> None:
