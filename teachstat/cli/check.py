@@ -17,8 +17,8 @@ if TYPE_CHECKING:
 _READING = ("sheet", "encoding", "sep", "decimal", "header", "cells", "missing")
 _DESIGN = ("by", "covariates", "order", "blocks", "units", "slopes")
 _ABOUT_THE_CODE = """
-The code in the report is Python, and you do not need to run it. To explore these data
-without code, run `teachstat app` and upload this file."""
+The code in the report is Python, and you do not need to run it. Add --write-up for a
+draft of your methods and results, --explain for the working, or --html FILE for the plots."""
 
 
 def add_commands(commands: Any) -> None:

@@ -15,7 +15,7 @@ from teachstat.lessons import cards
 
 def kinds() -> list[str]:
     """The built-in kinds that practice can draw."""
-    usable = {kind for names in deck.menus()[0].values() for kind in names}
+    usable = {kind for names in practice_order.menus()[0].values() for kind in names}
     return [
         name for name, kind in registry.registered().items() if name in usable and kind.is_built_in
     ]
@@ -29,7 +29,9 @@ def files(names: Sequence[str], draws: int) -> dict[str, str]:
         scripts[f"practice/{name}.js"] = data_script(name, [_card(problem) for problem in problems])
         if not any(map(_needs_software, problems)):
             by_hand.add(name)
-    topics = {topic: [k for k in ks if k in names] for topic, ks in deck.menus()[0].items()}
+    topics = {
+        topic: [k for k in ks if k in names] for topic, ks in practice_order.menus()[0].items()
+    }
     rng = registry.generator(0)
     menus = {}
     for topic, members in topics.items():

@@ -18,7 +18,7 @@ def test_a_semicolon_file_gives_its_verdict_and_a_report_to_download(lab, tmp_pa
         with page.expect_file_chooser() as chooser:
             page.get_by_role("button", name="Upload a file").click()
         chooser.value.set_files(file)
-        verdict = page.locator("details").filter(has_text=report.equal_variance.headline)
+        verdict = page.locator("details").filter(has_text="Notes on the tests")
         assert report.verdicts["equal_variance"].words in verdict.first.text_content()
         assert page.locator("td.teachstat-names", has_text="$5 to $10 <b>").first.is_visible()
         assert page.locator(".jp-OutputArea mjx-container").count() == 0
@@ -26,4 +26,5 @@ def test_a_semicolon_file_gives_its_verdict_and_a_report_to_download(lab, tmp_pa
         with page.expect_download() as download:
             page.get_by_role("link", name="Download this report").click()
         assert download.value.suggested_filename == "survie-report.html"
-        assert report.equal_variance.headline in download.value.path().read_text(encoding="utf-8")
+        saved = download.value.path().read_text(encoding="utf-8")
+        assert report.verdicts["equal_variance"].words in saved

@@ -30,7 +30,7 @@ def no_needless_drawing(request, monkeypatch):
     """Most of a report's time goes on its plots, which only the first test looks at."""
     monkeypatch.setenv("TEACHSTAT_REEL_SECONDS", "0")
     if request.function is not test_it_opens_on_the_crabs:
-        monkeypatch.setattr("teachstat.plots.canvas.picture", lambda *_: Picture(b"", "Plots"))
+        monkeypatch.setattr("teachstat.plots.chart.Chart.picture", lambda *_: Picture(b"", "Plots"))
 
 
 @pytest.fixture

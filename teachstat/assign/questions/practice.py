@@ -91,7 +91,7 @@ class Practice:
     problem: Problem
 
     def __init__(self, topic: str | Sequence[str] | None = None, seed: int | None = None) -> None:
-        self._menus, start = deck.menus(topic)
+        self._menus, start = practice_order.menus(topic)
         self._rng, self._is_seeded = registry.generator(seed), seed is not None
         self._run = lifetime.start()
         self._queue: list[str] = []

@@ -93,7 +93,7 @@ def require_counts(model: Model, method: str) -> None:
 
 
 def read_counts(x: Sample | None, frequencies: Frequencies | None) -> tuple[Model, FrequencyTable]:
-    """Raw counts or a frequency table, as a model (for its name and notes) and a `FrequencyTable`."""
+    """Raw counts or a frequency table, as a model (for its name and notes) and as a table."""
     if frequencies is not None:
         return _read_frequency_table(x, frequencies)
     if x is None or isinstance(x, Mapping):

@@ -12,7 +12,7 @@ from teachstat.core.display.wording import quoted
 from teachstat.core.distributions import t_ppf
 from teachstat.core.errors import DataError, probability
 from teachstat.core.fixes import Fix
-from teachstat.core.inference.linear.fit import Fitted, LinearFit
+from teachstat.core.inference.linear.fit import FittedResult, LinearFit
 from teachstat.core.inference.linear.fitting import linear_fit
 from teachstat.core.inference.means.marginal import Source, model_of
 from teachstat.core.model import Model
@@ -109,7 +109,7 @@ def slopes(m: Source, level: float = 0.95) -> Slopes:
     if not model.covariates:
         raise DataError(Message("This model has no slope. Use ", Fix("covariates"), " to add one."))
     model.require_variation()
-    fit = m._fit if isinstance(m, Fitted) else linear_fit(model)
+    fit = m._fit if isinstance(m, FittedResult) else linear_fit(model)
     is_separate = model.slopes == "separate"
 
     # Each slope is a combination of the coefficients: the rise in the mean over the run in x.

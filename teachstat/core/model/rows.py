@@ -30,11 +30,6 @@ class Rows:
     frame: pd.DataFrame
     _numeric: dict[Hashable, NumericColumn] = field(default_factory=dict)
 
-    @property
-    def source(self) -> pd.DataFrame:
-        """Another name for `frame`."""
-        return self.frame
-
     def factor(self, name: Hashable) -> Factor:
         """A column as a factor. A categorical column may have levels with no rows."""
         return as_factor(self.frame[name])

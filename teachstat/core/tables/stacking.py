@@ -40,7 +40,7 @@ def stack(
 
     frame = columns.as_frame(groups)
     label_columns = _find_label_columns(frame, y, by, rows, units)
-    wide = WideTable(frame.drop(columns=label_columns), is_told=bool(label_columns))
+    wide = WideTable(frame.drop(columns=label_columns), rows_are_labelled=bool(label_columns))
     if not wide.values:
         raise DataError("No column of numbers is left to compare. Check how the table is laid out.")
     values = np.column_stack([columns.numbers(frame[name]) for name in wide.values])

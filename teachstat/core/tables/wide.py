@@ -89,7 +89,7 @@ class WideTable:
     Parameters
     ----------
     frame : DataFrame
-    is_told : bool
+    rows_are_labelled : bool
         Whether the user has named a column that labels the rows, which is not in `frame`. Any other
         column of labels is then left out. Otherwise such a column raises DataError, because the
         rows could be either groups or subjects.

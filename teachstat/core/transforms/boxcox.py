@@ -165,7 +165,8 @@ class BoxCoxFit(Result):
             nearest = min(CONVENTIONAL_POWERS, key=lambda power: abs(power - self.lmbda))
             return (
                 f"The CI contains no conventional power. The nearest is λ = {nearest:.2g} "
-                f"({CONVENTIONAL_POWERS[nearest]}), which is easier to interpret but fits less well."
+                f"({CONVENTIONAL_POWERS[nearest]}), which is easier to interpret but "
+                "fits less well."
             )
         if self.rounded == 1:
             return "The CI contains λ = 1, so there is no evidence that a power would help."
@@ -239,7 +240,8 @@ class BoxCoxFit(Result):
                 "The 95% confidence interval (CI) contains every λ whose ℓ is within 1.92 of the "
                 "maximum. The cutoff 1.92 is half of 3.841, the 95th percentile of χ²(1):",
                 Math(
-                    rf"\ell(\lambda) \ge {tex(maximum, 5)} - 1.92 = {tex(maximum - LOGLIK_CUTOFF, 5)}"
+                    rf"\ell(\lambda) \ge {tex(maximum, 5)} - 1.92 = "
+                    f"{tex(maximum - LOGLIK_CUTOFF, 5)}"
                 ),
             ],
             self._body(),

@@ -76,7 +76,7 @@ def value_columns(frame: pd.DataFrame, rows: Hashable | None = None) -> list[Has
     """The columns that hold the values, if each column or each row is a group."""
     found = [name for name in numeric_columns(frame) if name != rows]
     try:
-        return WideTable(frame[found], is_told=rows is not None).values
+        return WideTable(frame[found], rows_are_labelled=rows is not None).values
     except DataError:
         return found
 

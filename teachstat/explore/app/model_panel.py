@@ -325,7 +325,7 @@ class ModelPanel:
 def _default_values(frame: pd.DataFrame, labels: list[Hashable], options: object) -> list[Hashable]:
     """The columns of values that `from_groups` would choose from the whole table."""
     try:
-        return WideTable(frame.drop(columns=labels), is_told=bool(options)).values
+        return WideTable(frame.drop(columns=labels), rows_are_labelled=bool(options)).values
     except DataError:
         return []
 

@@ -108,9 +108,9 @@ def test_the_solutions_code_runs_with_only_teachstat_imported():
     assert drill.problem.check(eval(last, names)).correct
 
 
-@pytest.mark.parametrize("topic", [deck.EVERYTHING, *dict.fromkeys(BUILT_IN["topic"])])
+@pytest.mark.parametrize("topic", [practice_order.EVERYTHING, *dict.fromkeys(BUILT_IN["topic"])])
 def test_wherever_a_student_stops_a_third_of_the_problems_were_plots(topic):
-    kinds, rng = deck.menus()[0][topic], np.random.default_rng(0)
+    kinds, rng = practice_order.menus()[0][topic], np.random.default_rng(0)
     served = [kind for _ in range(3) for kind in practice_order.shuffled_round(kinds, rng)]
     plots = ts.questions.kinds()["plot"][served].to_numpy().cumsum()
     assert (3 * plots >= np.arange(1, len(served) + 1)).all()
@@ -118,7 +118,7 @@ def test_wherever_a_student_stops_a_third_of_the_problems_were_plots(topic):
 
 
 def test_a_list_mixes_topics_and_kinds():
-    entries, start = deck.menus(["roots", "welch", "quarter-step"])
+    entries, start = practice_order.menus(["roots", "welch", "quarter-step"])
     assert entries[start] == ["quarter-step", "bracket-plot", "welch"]
     with pytest.raises(ts.DataError, match="Name at least one"):
         ts.practice([])

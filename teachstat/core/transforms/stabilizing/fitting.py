@@ -18,7 +18,7 @@ from teachstat.core.errors import DataError, finite, one_of
 from teachstat.core.model import Model, Sample, as_model
 from teachstat.core.results import Result
 from teachstat.core.transforms.base import Transform
-from teachstat.core.transforms.stabilizing.minimization import FamilyFit, minimize_m
+from teachstat.core.transforms.stabilizing.minimization import Candidate, minimize_m
 from teachstat.core.transforms.stabilizing.objective import FAMILIES, Axis, BartlettObjective
 
 _SAME_DATA_NOTE = (
@@ -260,13 +260,13 @@ def stabilize(m: Sample, family: str = "power", max_r: float = 0.1) -> Stabilize
     )
 
 
-def _params(axes: Sequence[Axis], candidate: FamilyFit) -> dict[str, float]:
+def _params(axes: Sequence[Axis], candidate: Candidate) -> dict[str, float]:
     pairs = zip(axes, candidate.coordinates, strict=True)
     return {axis.name: float(axis.value(coordinate)) for axis, coordinate in pairs}
 
 
 def _correlation_notes(
-    stages: dict[str, FamilyFit], family: str, limit: float, n_groups: int
+    stages: dict[str, Candidate], family: str, limit: float, n_groups: int
 ) -> list[str]:
     """Notes on how the limit on |r| affected the result."""
     if n_groups == 2:
@@ -304,7 +304,7 @@ def _zero_notes(model: Model, family: str, params: dict[str, float]) -> list[str
     return []
 
 
-def _boundary_notes(axes: Sequence[Axis], best: FamilyFit) -> list[str]:
+def _boundary_notes(axes: Sequence[Axis], best: Candidate) -> list[str]:
     """A note for each parameter that is at an end of its search range."""
     notes = []
     for axis, coordinate in zip(axes, best.coordinates, strict=True):
