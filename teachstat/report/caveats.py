@@ -51,6 +51,9 @@ def caveats(decision: Decision) -> list[str]:
         found += [_arithmetic_means(decision), _counts(decision)]
     elif not decision.given.design.terms:
         found.append(_one_sample(decision))
+        if (outliers := decision.after["outliers"]).is_problem:
+            fault = violation(outliers, decision.choice.revision.untransformed)
+            found.append(f"{sentence(fault)} {_outliers(decision, outliers)}")
     found.append(_independence(decision))
     if decision.chosen.design.df_residual < _FEW_DF:
         found.append("With so few observations, these tests detect only severe violations.")

@@ -204,4 +204,4 @@ def test_output_that_is_redirected_under_a_code_page_keeps_its_symbols(monkeypat
     monkeypatch.setattr("sys.stdout", stream := io.TextIOWrapper(io.BytesIO(), "cp1252"))
     assert main(["check", "poisons.csv", "--y", "time", "--by", "poison"]) == 0
     stream.flush()
-    assert "α = 0.05" in stream.buffer.getvalue().decode("utf-8")
+    assert "ω² = " in stream.buffer.getvalue().decode("utf-8")

@@ -118,7 +118,8 @@ class LikelihoodExplorer(Explorer):
             sentence = (
                 f"The likelihood of μ = {mean:.1f} is the product of the five stems' heights. The "
                 f"log-likelihood is {peak - loglik:.2f} below its maximum. The 95% confidence "
-                f"interval (CI) contains every μ that is within {examples.LOGLIK_CUTOFF:.2f} of the "
+                f"interval (CI) contains every μ that is within {examples.LOGLIK_CUTOFF:.2f} "
+                "of the "
                 f"maximum, so {mean:.1f} is {position} the CI."
             )
             tiles = {"likelihood": number(heights.prod(), 2), "log-likelihood": f"{loglik:.2f}"}

@@ -19,6 +19,7 @@ from teachstat.core.inference.pairwise.analysis import METHODS
 RNG = np.random.default_rng(0)
 DATA = pd.DataFrame({"block": np.arange(72) // 9, "group": np.arange(72) % 3})
 DATA["y"] = RNG.poisson(30, 72) + 5 * DATA["block"] + 2 * DATA["group"]
+DATA["x"] = np.arange(72) % 7
 SHIFTED = DATA.assign(y=DATA["y"] + 7 * RNG.permutation(8)[DATA["block"]])
 
 
@@ -58,11 +59,12 @@ OTHERS = {
     "normalize": lambda m: ts.normalize(m, "manly").loglik,
     "gls": lambda m: ts.gls(m).sigma,
     "means": lambda m: ts.means(m).table["se"],
+    "slopes": lambda m: ts.slopes(m.changed(covariates="x")).table["se"],
     "means_plot": lambda m: ts.plots.means_plot(m, axes()).collections[0].get_segments(),
     "residual_plot": lambda m: drawn(ts.plots.residual_plot, m),
     "scale_location_plot": lambda m: drawn(ts.plots.scale_location_plot, m),
 }
-DESCRIPTIVE = {"box_plot"}  # it draws the values as they are, and infers nothing
+DESCRIPTIVE = {"box_plot", "medians"}  # they describe each group on its own
 CALLS = WITHIN | OTHERS
 
 
