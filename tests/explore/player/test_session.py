@@ -103,7 +103,7 @@ def test_a_recording_gets_coarser_to_fit_its_budget(sequential, shape):
 
 
 def test_a_partial_recording_spans_the_slider_evenly_and_includes_the_jumps(monkeypatch):
-    monkeypatch.setattr("teachstat.explore.player.recording.MOST_FRAMES", 25)
+    monkeypatch.setattr("teachstat.explore.player.recording.MAX_FRAMES", 25)
     explorer = ts.explore.boxcox()
     ((_, stops),) = header(explorer._session.record(60)[1]["recording"])["metadata"]["stops"]
     assert {-2, 1 / 3, 1, 2, explorer.values["best"]} <= set(stops)
