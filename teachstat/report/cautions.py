@@ -7,6 +7,7 @@ from teachstat.core.decision.decide import Decision
 from teachstat.core.decision.methods import Method
 from teachstat.core.decision.sensitivity import Reading
 from teachstat.core.display import InlineCode, Message
+from teachstat.core.display.messages import DesignWarning
 from teachstat.core.display.wording import label, plural
 from teachstat.core.evidence.assessment import Unavailable
 from teachstat.core.evidence.autocorrelation import Autocorrelation
@@ -38,6 +39,9 @@ class Caution:
 
 def cautions(decision: Decision) -> Iterator[Caution]:
     """Every warning, the most basic first."""
+    for note in decision.given.notes:
+        if isinstance(note, DesignWarning):
+            yield Caution("the model may not match the design", note)
     for suspect in decision.choice.suspect_values:
         yield _suspect_value(decision, suspect)
     if failure := _failure(decision):

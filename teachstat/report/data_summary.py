@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from teachstat.core.display import Block, Bullets, Paragraph
-from teachstat.core.display.messages import Omission
+from teachstat.core.display.messages import DesignWarning, Omission
 from teachstat.core.display.wording import label, listing, plural
 from teachstat.core.model import Model
 from teachstat.core.tables.metadata import skipped
@@ -56,14 +56,15 @@ class DataSummary:
         return f"{observations} in {plural(len(self.groups), 'group')} of {each}."
 
     def blocks(self) -> list[Block]:
-        """The opening of a report. It holds every one of the model's notes."""
+        """The opening of a report. It holds the model's notes, apart from the warnings."""
         opening = self.headline
         if self.unused_columns:
             opening += f" Not in your model: {listing(self.unused_columns, most=8)}."
         blocks: list[Block] = [Paragraph(opening)]
         if self.left_out:
             blocks.append(Bullets(self.left_out))
-        return [*blocks, *(Paragraph(note, lead="Note:") for note in self.notes)]
+        notes = [note for note in self.notes if not isinstance(note, DesignWarning)]
+        return [*blocks, *(Paragraph(note, lead="Note:") for note in notes)]
 
     def to_dict(self) -> dict[str, Any]:
         """The same in plain values, for JSON."""

@@ -89,6 +89,10 @@ class Omission(Message):
     """A note that says which data were left out. The report lists these together."""
 
 
+class DesignWarning(Message):
+    """A note that the model may not match the design. The report shows it as a warning."""
+
+
 def parts_of(text: object) -> tuple[Part, ...]:
     """The parts of a message. Anything else is a single part."""
     if isinstance(text, Message):
