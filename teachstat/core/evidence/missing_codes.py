@@ -40,8 +40,12 @@ def suspect_values(model: Model) -> list[SuspectValue]:
             continue
         # A whole group may lie far from the others, and a control may be fixed at one value.
         is_among_typical = group_has_typical[model.y == value].any()
-        if is_among_typical or (is_code and abs(value) > 1):
+        if is_among_typical:
             suspects.append(SuspectValue(value, count, is_code))
+        elif is_code and abs(value) > 1:
+            # A whole group of 99s may be real, but not one of −999s among positive values.
+            is_impossible = value < 0 <= typical[0]
+            suspects.append(SuspectValue(value, count, is_code=bool(is_impossible)))
     suspects.sort(key=lambda suspect: (not suspect.is_code, -suspect.count))
     return suspects[:_MOST_REPORTED]
 

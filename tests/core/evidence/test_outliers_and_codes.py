@@ -88,3 +88,10 @@ def test_both_rows_of_a_pair_are_named(role):
     model = ts.Model({"y": y, "g": np.arange(24) % 2, "s": subject}, "y", "g", **{role: "s"})
     assert outlying_rows(model, 0.05).rows == ((6, 7),)
     assert "Either row 6" in ts.check(model).verdicts["outliers"].words
+
+
+@pytest.mark.parametrize(("value", "rows_used"), [(99, 12), (999, 12), (-999, 8)])
+def test_a_whole_group_of_one_value_is_kept_unless_it_is_impossible(value, rows_used):
+    report = ts.check(groups({"a": [4, 9, 6, 7], "b": [22, 18, 25, 20], "c": [value] * 4}))
+    assert report.recommended.model.n == rows_used
+    assert fixes(report)["missing"] == value
