@@ -1,6 +1,7 @@
 """Fit a model with AR(1) errors, and test its terms."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -19,7 +20,9 @@ from teachstat.core.inference.linear.strata import Strata
 from teachstat.core.model import Model, Sample, as_model
 
 
-def gls(m: Sample, correlation: str = "ar1", *, within_groups: bool = False) -> GLS:
+def gls(
+    m: Sample, correlation: str = "ar1", *, within_groups: bool = False, df: str = "residual"
+) -> GLS:
     """Generalized least squares with first-order autoregressive (AR(1)) errors.
 
     Use it in place of `anova` when observations that are close in time or space are correlated.
@@ -35,6 +38,10 @@ def gls(m: Sample, correlation: str = "ar1", *, within_groups: bool = False) -> 
         The correlation structure.
     within_groups : bool
         Whether each group is a separate series.
+    df : {"residual", "satterthwaite"}
+        The error degrees of freedom of the tests, and of means and comparisons from the fit.
+        ``"residual"`` gives n − p, as in R's ``nlme::gls``. ``"satterthwaite"`` gives fewer, to
+        allow for the uncertainty in ρ. Prefer it when the series are short or few.
 
     Returns
     -------
@@ -50,9 +57,10 @@ def gls(m: Sample, correlation: str = "ar1", *, within_groups: bool = False) -> 
 
     Notes
     -----
-    ρ is estimated by REML. Each term has a marginal (type III) F test on n − p degrees of freedom,
-    as in R's ``nlme::gls``. The tests treat ρ as known, so with short or few series the Type I
-    error rate can be two or three times α.
+    ρ is estimated by REML. Each term has a marginal (type III) F test. By default the tests treat
+    ρ as known, so with short or few series the Type I error rate can be two or three times α.
+    Satterthwaite's degrees of freedom come from the observed information, as in R's emmeans, and
+    are at least 1. They keep the rate near or below α, and are conservative when ρ is near 1.
 
     If most neighbours are one interval apart and the rest are a multiple of it, that interval is
     one step, and a missing time is a gap. Otherwise, and for dates, each distinct time is one step
@@ -70,23 +78,28 @@ def gls(m: Sample, correlation: str = "ar1", *, within_groups: bool = False) -> 
     """
     model = as_model(m)
     one_of("correlation", str(correlation).replace("(", "").replace(")", ""), ("ar1",))
+    df = one_of("df", df, ("residual", "satterthwaite"))
     coding = _checked_coding(model)
     layout, grand_mean = SeriesLayout.of(model, within_groups), model.centered.mean()
     columns = np.column_stack([coding.matrix, model.centered - grand_mean])
     likelihood = AR1Likelihood(columns, layout)
     rho, interval = likelihood.maximize()
     fit, variance = _fit_at(rho, likelihood, coding, grand_mean)
+    if df == "satterthwaite":
+        derivatives = [*fit.covariance_derivatives, _rho_derivative(rho, likelihood, coding)]
+        fit = replace(fit, covariance_derivatives=derivatives)
     ordinary_fit, _ = _fit_at(0.0, likelihood, coding, grand_mean)
     return GLS(
         title=f"Generalized least squares for {model.name}, with AR(1) errors",
-        notes=(*model.notes, *layout.notes, *_notes(model, interval)),
+        notes=(*model.notes, *layout.notes, *_notes(model, interval, df)),
         model=model,
         rho=rho,
         rho_interval=interval,
         sigma=math.sqrt(variance),
-        table=_f_tests(fit, ordinary_fit, likelihood.df),
-        coefficients=_coefficients(fit, likelihood.df, model.response.origin),
+        table=_f_tests(fit, ordinary_fit),
+        coefficients=_coefficients(fit, model.response.origin),
         series=int(np.sum(layout.gaps == 0)),
+        df_method=df,
         _fit=fit,
     )
 
@@ -130,34 +143,63 @@ def _fit_at(
     return fit, variance
 
 
-def _f_tests(fit: LinearFit, ordinary_fit: LinearFit, df: int) -> pd.DataFrame:
+def _rho_derivative(rho: float, likelihood: AR1Likelihood, coding: Coding) -> Floats:
+    """The change in the coefficients' covariance per standard error of ρ, by central differences.
+
+    The differences are taken in atanh(ρ), which has no limits.
+    """
+    step = 1e-3
+    below, above = (math.tanh(math.atanh(rho) + change) for change in (-step, step))
+    deviances = [likelihood.deviance(value) for value in (below, rho, above)]
+    # The likelihood may be flat where ρ is at its limit. The standard error is then very large.
+    curvature = max(np.diff(deviances, 2)[0] / step**2, 1e-6)
+    low, high = (_fit_at(value, likelihood, coding, 0.0)[0].covariance for value in (below, above))
+    return (high - low) / (2 * step) * math.sqrt(2 / curvature)
+
+
+def _f_tests(fit: LinearFit, ordinary_fit: LinearFit) -> pd.DataFrame:
     design = fit.coding.design
     rows = []
     for term in design.terms:
         others = design.adjusted_for(term, 3)
         is_marginal = len(others) + 1 == len(design.terms)
         contrasts, _ = hypothesis_matrices(fit.coding, [term], others, is_marginal)
-        f, _ = fit.f_test(contrasts)
+        f, df = fit.f_test(contrasts)
         ordinary_f, _ = ordinary_fit.f_test(contrasts)
         rows.append((term.df, df, f, f_sf(f, term.df, df), ordinary_f))
     columns = ["df", "df_error", "F", "pvalue", "ordinary_F"]
-    return pd.DataFrame(rows, [term.name for term in design.terms], columns)
+    table = pd.DataFrame(rows, [term.name for term in design.terms], columns)
+    if (table["df_error"] % 1 == 0).all():
+        return table.astype({"df_error": int})
+    return table
 
 
-def _coefficients(fit: LinearFit, df: int, origin: float) -> pd.DataFrame:
+def _coefficients(fit: LinearFit, origin: float) -> pd.DataFrame:
     rows = fit.coding.to_original_units
     estimate: Floats = rows @ fit.beta + origin * rows[:, 0]
     se = np.sqrt(np.vecdot(rows @ fit.covariance, rows))
+    df = fit.df(rows)
     margin, pvalue = t_ppf(0.975, df) * se, 2 * t_sf(abs(estimate / se), df)
     columns = {"estimate": estimate, "se": se, "low": estimate - margin, "high": estimate + margin}
     return pd.DataFrame(columns | {"pvalue": pvalue}, fit.coding.names)
 
 
-def _notes(model: Model, interval: tuple[float, float]) -> list[str]:
-    notes: list[str] = [
-        "The tests treat the estimate of ρ as known. With short or few series, the Type I error "
-        "rate can be two or three times α, so be cautious about a p-value near α."
-    ]
+def _notes(model: Model, interval: tuple[float, float], df: str) -> list[str]:
+    notes: list[str] = []
+    if df == "residual":
+        notes.append(
+            Message(
+                "The tests treat the estimate of ρ as known. With short or few series, the Type I "
+                "error rate can be two or three times α. To allow for the uncertainty in ρ, use ",
+                Fix("df", "satterthwaite"),
+                ".",
+            )
+        )
+    else:
+        notes.append(
+            "The error degrees of freedom come from Satterthwaite's approximation, which allows "
+            "for the uncertainty in ρ."
+        )
     if interval[1] == 1:
         notes.append(
             Message(

@@ -31,6 +31,8 @@ class GLS(FittedResult):
         ``estimate se low high pvalue``. ``low`` and ``high`` are 95% confidence limits.
     series : int
         The number of independent series.
+    df_method : str
+        ``"residual"`` or ``"satterthwaite"``: how the error degrees of freedom were found.
     model : Model
     """
 
@@ -40,6 +42,7 @@ class GLS(FittedResult):
     table: pd.DataFrame
     coefficients: pd.DataFrame
     series: int
+    df_method: str
 
     def _autocorrelation(self) -> str:
         low, high = self.rho_interval
@@ -58,6 +61,15 @@ class GLS(FittedResult):
         if self.table.empty:
             return []
         return [Table(self.table), "ordinary_F is the F statistic if the errors are independent."]
+
+    def _explain_df(self) -> list[Content]:
+        if self.df_method == "residual":
+            return ["The tests treat ρ as known, so they have n − p error degrees of freedom."]
+        return [
+            "The variance v of each estimate depends on the estimates of both σ² and ρ. The less "
+            "certain v is, the fewer degrees of freedom it has (Satterthwaite's approximation):",
+            Math(r"\nu = \frac{2 v^2}{\mathrm{Var}(v)}"),
+        ]
 
     def _body(self) -> Sequence[Content]:
         return [self._autocorrelation(), *self._tests(), self._conclusions(0.05)]
@@ -82,6 +94,7 @@ class GLS(FittedResult):
                 Math(r"\hat{\beta} = (X^T V^{-1} X)^{-1} X^T V^{-1} y"),
                 "ρ is estimated by restricted maximum likelihood (REML), which accounts for the "
                 "degrees of freedom used to estimate the means.",
+                *self._explain_df(),
             ],
             [
                 self._autocorrelation(),

@@ -71,8 +71,11 @@ class FittedResult(Result):
 
 
 def satterthwaite_df(variance: Floats, derivatives: Sequence[Floats]) -> Floats:
-    """ν = 2v²/Var(v), where Var(v) is the sum of the squared `derivatives` of v."""
-    df = 2 / sum((derivative / variance) ** 2 for derivative in derivatives)
+    """ν = 2v²/Var(v), where Var(v) is the sum of the squared `derivatives` of v.
+
+    It is at least 1. A smaller value would give a confidence interval too wide to compute.
+    """
+    df = np.maximum(2 / sum((derivative / variance) ** 2 for derivative in derivatives), 1)
     is_whole = abs(df - np.round(df)) < 1e-8 * df
     return np.where(is_whole, np.round(df), df)
 
