@@ -45,7 +45,7 @@ class Player:
 
     def wait_for_python(self, status):
         """Wait until Python is ``ready``, ``busy`` or ``absent``."""
-        expect(self.node).to_have_attribute("data-wait_for_python", status)
+        expect(self.node).to_have_attribute("data-python", status)
 
     def wait_for_replies(self):
         """Wait until Python has replied to all of the user's requests."""
