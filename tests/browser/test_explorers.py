@@ -23,7 +23,7 @@ HOSTILE = "</script><img src=x onerror=alert(1)>$5 to $10"
 @pytest.fixture
 def show(page, tmp_path, monkeypatch):
     """Open an explorer's page, with a short recording, at a pixel to each of the figure's."""
-    monkeypatch.setattr("teachstat.explore.player.recording.MOST_FRAMES", 9)
+    monkeypatch.setattr("teachstat.explore.player.recording.MAX_FRAMES", 9)
 
     def opened(explorer):
         page.set_viewport_size({"width": round(100 * explorer.size[0]) + 24, "height": 1100})

@@ -17,7 +17,7 @@ SAVED = Path(__file__).parents[1] / "released" / "explorer_output_8f817cd.html"
 
 @pytest.mark.parametrize("tag", ["<main>", "</main>"], ids=["old first", "new first"])
 def test_old_and_new_outputs_play_independently(page, tmp_path, monkeypatch, tag):
-    monkeypatch.setattr("teachstat.explore.player.recording.MOST_FRAMES", 27)
+    monkeypatch.setattr("teachstat.explore.player.recording.MAX_FRAMES", 27)
     path = ts.explore.primer("df").to_html(tmp_path / "page.html")
     html = path.read_text(encoding="utf-8").replace(tag, tag + SAVED.read_text(encoding="utf-8"))
     path.write_text(html, encoding="utf-8")

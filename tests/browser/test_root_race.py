@@ -11,7 +11,7 @@ pytestmark = pytest.mark.browser
 
 
 def test_it_fits_a_laptop_and_plays_with_no_kernel(page, tmp_path, monkeypatch):
-    monkeypatch.setattr("teachstat.explore.player.recording.MOST_FRAMES", 38)
+    monkeypatch.setattr("teachstat.explore.player.recording.MAX_FRAMES", 38)
     monkeypatch.setattr("teachstat.explore.outputs._PAGE_SECONDS", 600)
     page.set_viewport_size({"width": 1366, "height": 768})
     page.goto(ts.explore.root_race().to_html(tmp_path / "race.html").as_uri())

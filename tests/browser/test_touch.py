@@ -15,7 +15,7 @@ def offline(page, tmp_path, monkeypatch):
     """Open an explorer as a page of its own, with at most this many frames."""
 
     def opened(explorer, frames):
-        monkeypatch.setattr("teachstat.explore.player.recording.MOST_FRAMES", frames)
+        monkeypatch.setattr("teachstat.explore.player.recording.MAX_FRAMES", frames)
         monkeypatch.setattr("teachstat.explore.outputs._PAGE_SECONDS", 600)
         page.goto(explorer.to_html(tmp_path / "page.html").as_uri())
         player = Player(page)
