@@ -46,3 +46,9 @@ def test_blocks_are_fitted_and_units_are_refused():
     assert explorer.values["phi"] == ts.glm(blocked, "poisson", dispersion="pearson").phi
     with pytest.raises(ts.DataError, match=r"ts\.anova"):
         ts.explore.glm(ts.Model(data, "count", by="site", units="transect"))
+
+
+def test_the_overdispersion_note_names_no_argument_because_the_menu_corrects_it():
+    (note,) = ts.explore.glm().readout.extra
+    assert "108 times" in note.words  # the square of the handout's scale, 10.3737
+    assert not note.words.fixes
