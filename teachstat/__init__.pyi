@@ -36,6 +36,8 @@ from .core.inference.means.analysis import means as means
 from .core.inference.means.contrast import contrast as contrast
 from .core.inference.medians import medians as medians
 from .core.inference.pairwise import pairwise as pairwise
+from .core.inference.power import power as power
+from .core.inference.power import sample_size as sample_size
 from .core.inference.rank_sum import rank_sum as rank_sum
 from .core.inference.slopes import slopes as slopes
 from .core.inference.sphericity import sphericity as sphericity

@@ -64,6 +64,46 @@ def f_ppf(p: Any, df_numerator: Any, df_denominator: Any) -> Any:
     return special.fdtri(df_numerator, df_denominator, p)
 
 
+def f_pdf(f: Any, df_numerator: Any, df_denominator: Any) -> Any:
+    """The density of F."""
+    a, b = np.divide(df_numerator, 2), np.divide(df_denominator, 2)
+    ratio = a / b * np.asarray(f)
+    log_density = special.xlogy(a - 1, ratio) - (a + b) * np.log1p(ratio) - special.betaln(a, b)
+    return a / b * np.exp(log_density)
+
+
+def noncentral_f_pdf(
+    f: Any, df_numerator: float, df_denominator: float, noncentrality: float
+) -> Any:
+    """The density of F when the null hypothesis is false. Only `f` may be an array."""
+    dfs, weights = _poisson_mixture(df_numerator, noncentrality)
+    scales = df_numerator / dfs
+    return f_pdf(np.multiply.outer(f, scales), dfs, df_denominator) @ (scales * weights)
+
+
+def noncentral_f_sf(
+    f: Any, df_numerator: float, df_denominator: float, noncentrality: float
+) -> Any:
+    """P(F > f) when the null hypothesis is false. Only `f` may be an array."""
+    dfs, weights = _poisson_mixture(df_numerator, noncentrality)
+    tails = f_sf(np.multiply.outer(f, df_numerator / dfs), dfs, df_denominator)
+    return np.minimum(tails @ weights, 1.0)
+
+
+def _poisson_mixture(df: float, noncentrality: float) -> tuple[Any, Any]:
+    """The degrees of freedom and weights of the central χ² that make up a noncentral χ².
+
+    They are df + 2j, where j is Poisson with a mean of half the noncentrality. For a large mean
+    the terms change slowly, so a few in each SD give the same sum. ``scipy.special`` has no
+    noncentral density, and its tail area can be NaN for a large noncentrality.
+    """
+    mean = noncentrality / 2
+    sd = np.sqrt(mean)
+    j = np.arange(max(np.floor(mean - 9 * sd), 0), mean + 9 * sd + 12, max(np.floor(sd / 4), 1))
+    log_weights = special.xlogy(j, mean) - special.gammaln(j + 1)
+    return df + 2 * j, special.softmax(log_weights)
+
+
 def beta_cdf(x: Any, a: Any, b: Any) -> Any:
     """P(X ≤ x) for X from a beta distribution."""
     return special.betainc(a, b, x)
