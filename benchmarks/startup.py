@@ -7,7 +7,7 @@ from functools import partial
 
 from benchmarks.harness import Row, seconds
 
-OURS = "import teachstat as ts; ts.explore.boxcox()._session.opening()"
+OURS = "import teachstat as ts; ts.explore.boxcox()._session.initial_message()"
 PEER = """
 import io, scipy.stats, pandas, ipywidgets, matplotlib.pyplot as plt, numpy as np
 y = np.random.default_rng(0).lognormal(size=(6, 25))

@@ -24,7 +24,7 @@ def pytest_collectstart(collector):
 def pytest_runtest_setup(item):
     """A lesson's kernel starts here. Its explorers need record nothing, since nobody is looking."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("TEACHSTAT_REEL_SECONDS", "0")
+        patch.setenv("TEACHSTAT_RECORDING_SECONDS", "0")
         return (yield)
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
 # Without these, progress bars and recorded frames would depend on the machine's speed.
-_ENVIRONMENT = {"TQDM_DISABLE": "1", "TEACHSTAT_REEL_SECONDS": "60"}
+_ENVIRONMENT = {"TQDM_DISABLE": "1", "TEACHSTAT_RECORDING_SECONDS": "60"}
 
 
 def run(notebook: Any, folder: str | Path) -> None:
