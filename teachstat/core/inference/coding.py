@@ -3,6 +3,7 @@
 from collections.abc import Hashable, Mapping, Sequence
 from functools import cached_property
 from itertools import product
+from typing import Any
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from teachstat.core.errors import DataError, did_you_mean
 from teachstat.core.fixes import Fix
 from teachstat.core.model.design import Design, Term, cells_of
 from teachstat.core.model.factors import Factor
+from teachstat.core.model.nested_factors import NestedContrasts, contrast_matrix, row_products
 
 
 class Coding:
@@ -55,8 +57,13 @@ class Coding:
         design.require_room(design.n if by_row else len(design.cells), design.terms)
         references = dict.fromkeys(design.named, 0) | dict(references or {})
         self._contrasts = {
-            name: _contrast_matrix(len(factor.levels), references[name], sum_to_zero)
+            name: contrast_matrix(len(factor.levels), references[name], sum_to_zero)
             for name, factor in design.named.items()
+        }
+        self._nested = {
+            term: NestedContrasts(term, design.named, sum_to_zero)
+            for term in design.terms
+            if term.nested_in
         }
 
         # Build every column, for each observation or for the first observation in each cell.
@@ -69,7 +76,7 @@ class Coding:
         settings = {name: factor.codes[used] for name, factor in design.named.items()}
         covariates = {name: values[used] for name, values in design.covariates.items()}
         self.matrix = self._all_columns(settings | covariates, len(used))
-        names, terms = _column_names_and_terms(design, references)
+        names, terms = _column_names_and_terms(design, references, self._nested)
 
         # Drop the aliased columns, and record each column as a combination of those that remain.
         self._kept: Ints = np.arange(len(names))
@@ -88,45 +95,77 @@ class Coding:
     def to_original_units(self) -> Floats:
         """The matrix that undoes the centring and scaling of covariates in the coefficients."""
         conversion = np.eye(len(self.names))
+        categorical = [0, *self.positions([t for t in self.design.terms if not t.is_covariate])]
         positions = {term.columns: own for term, own in self.term_columns.items()} | {(): [0]}
+        settings = {name: factor.codes for name, factor in self.design.named.items()}
         for term, slopes in self.term_columns.items():
-            if term.is_covariate:
-                values = self.design.covariates[term.columns[-1]]
-                conversion[slopes, slopes] = 1 / np.ptp(values)
-                intercepts = positions.get(term.factors, [])
-                if len(intercepts) == len(slopes):
-                    conversion[intercepts, slopes] = -values.mean() / np.ptp(values)
+            if not term.is_covariate:
+                continue
+            scale = np.ptp(self.design.predictors[term.columns[-1]])
+            conversion[slopes, slopes] = 1 / scale
+            shift = -self.design.center(term) / scale
+            intercepts = positions.get(term.factors, [])
+            if len(intercepts) == len(slopes) and not self._nested:
+                conversion[intercepts, slopes] = shift
+            elif shift:  # find which combination of the factors' columns each slope multiplies
+                factors = self._factor_columns(term, settings, self.design.n)
+                if factors.shape[1] == len(slopes):
+                    weights = np.linalg.lstsq(self.matrix[:, categorical], factors)[0]
+                    conversion[np.ix_(categorical, slopes)] = shift * weights
         return conversion
 
-    def _variable_columns(self, name: Hashable, setting: np.ndarray | None) -> Floats:
-        """The columns of one factor or covariate. With no setting, their average as one row."""
-        if name in self._contrasts:
+    def _factor_columns(
+        self, term: Term, settings: Mapping[Hashable, np.ndarray], count: int
+    ) -> Floats:
+        """The columns of a term's factors. A factor with no setting is averaged over."""
+        if term in self._nested:
+            return self._nested[term].at(settings, count)
+        columns: Floats = np.ones((count, 1))
+        for name in term.factors:
             contrasts = self._contrasts[name]
-            return contrasts.mean(axis=0)[None] if setting is None else contrasts[setting]
-        if setting is None:
-            return np.zeros((1, 1))
-        values = self.design.covariates[name]
-        return np.reshape(setting - values.mean(), (-1, 1)) / np.ptp(values)
+            own = contrasts[settings[name]] if name in settings else contrasts.mean(axis=0)[None]
+            columns = row_products(own, columns)
+        return columns
+
+    def _predictors(self, settings: Mapping[Hashable, np.ndarray]) -> dict[Hashable, Any]:
+        """The value of every covariate, with the columns that have no setting at their means."""
+        design = self.design
+        given = {name: settings[name] for name in design.covariates if name in settings}
+        if not given:
+            return design.centers
+        columns = design.centers | given
+        derived = design.derive(columns)
+        for name, values in derived.items():
+            if not np.isfinite(values).all():
+                raise DataError(
+                    f"{quoted(name)} is undefined at this value of {listing(map(quoted, given))}. "
+                    "Choose a value within the range of the data."
+                )
+        return columns | derived
 
     def _all_columns(self, settings: Mapping[Hashable, np.ndarray], count: int = 1) -> Floats:
         """Rows for these settings, with every column including the aliased ones."""
         count = max(map(len, settings.values()), default=count)
+        predictors = self._predictors(settings)
         parts: list[Floats] = [np.ones((count, 1))]
         for term in self.design.terms:
-            # An interaction's columns are all the products of its variables' columns.
-            products: Floats = np.ones((count, 1))
-            for name in term.columns:
-                columns = self._variable_columns(name, settings.get(name))
-                products = (columns[:, :, None] * products[:, None, :]).reshape(count, -1)
-            parts.append(products)
+            columns = self._factor_columns(term, settings, count)
+            if term.is_covariate:
+                name = term.columns[-1]
+                centered = np.reshape(predictors[name] - self.design.center(term), (-1, 1))
+                columns = columns * (centered / np.ptp(self.design.predictors[name]))
+            parts.append(columns)
         return np.hstack(parts)
 
     def at(self, settings: Mapping[Hashable, Ints | Floats]) -> Floats:
         """The rows that give estimated marginal means at these levels and covariate values.
 
         Levels are given by position. Other factors are averaged with equal weights, and other
-        covariates are held at their means. A mean that is not estimable has a row of NaN.
+        covariates are held at their means. A derived covariate such as ``I(x^2)`` follows its
+        columns. A mean that is not estimable has a row of NaN.
         """
+        for nested in self._nested.values():
+            settings = {**settings, **nested.implied(settings)}
         rows = self._all_columns(settings)
         if self._aliases is None:
             return rows
@@ -161,27 +200,22 @@ class Coding:
         return self.matrix[:, [0, *self.positions(terms)]]
 
 
-def _contrast_matrix(levels: int, reference: int, sum_to_zero: bool) -> Floats:
-    """A row for each level, and a column for each level except the reference."""
-    contrasts = np.delete(np.eye(levels), reference, axis=1)
-    if sum_to_zero:
-        contrasts[reference] = -1
-    return contrasts
-
-
 def _column_names_and_terms(
-    design: Design, references: Mapping[Hashable, int]
+    design: Design, references: Mapping[Hashable, int], nested: Mapping[Term, NestedContrasts]
 ) -> tuple[list[str], list[Term | None]]:
     """Each column's name, such as ``site[2]``, and its term. The intercept's term is None."""
-    parts = {name: [str(name)] for name in design.covariates}
+    parts = {name: [str(name)] for name in design.predictors}
     for name, factor in design.named.items():
         levels = [level for i, level in enumerate(factor.levels) if i != references[name]]
         parts[name] = [f"{name}[{label(level)}]" for level in levels]
     names = ["Intercept"]
     terms: list[Term | None] = [None]
     for term in design.terms:
+        own = [nested[term].names()] if term in nested else [parts[name] for name in term.factors]
+        if term.is_covariate:
+            own.append(parts[term.columns[-1]])
         # As in R, the first variable of an interaction changes fastest.
-        for combination in product(*(parts[name] for name in reversed(term.columns))):
+        for combination in product(*reversed(own)):
             names.append(":".join(reversed(combination)))
             terms.append(term)
     return names, terms

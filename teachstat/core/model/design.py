@@ -1,7 +1,7 @@
 """The right-hand side of a model: its terms, their design matrix, and least squares on them."""
 
 import math
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property, reduce
 from itertools import combinations
@@ -14,10 +14,16 @@ from teachstat.core.display.messages import Message
 from teachstat.core.display.wording import listing, quoted
 from teachstat.core.errors import DataError
 from teachstat.core.fixes import Fix
+from teachstat.core.formula import Formula
+from teachstat.core.formula.arithmetic import evaluate
+from teachstat.core.formula.syntax import Node
+from teachstat.core.model.estimability import not_estimable_error
 from teachstat.core.model.factors import Factor
 from teachstat.core.model.groups import Groups
+from teachstat.core.model.nested_factors import NestedContrasts, row_products
 from teachstat.core.model.projection import Projection
-from teachstat.core.model.terms import Term, cells_of, is_constant, not_estimable_error
+from teachstat.core.model.random_terms import RandomTerm, is_nested_chain, largest_first
+from teachstat.core.model.terms import Term, cells_of, is_constant
 
 __all__ = ["MOST_COLUMNS", "Design", "Term", "cells_of", "is_constant"]
 
@@ -51,21 +57,34 @@ class Design:
     ----------
     factors, blocks : tuple of Factor
     covariates : dict of arrays
+        The numeric columns that the terms use.
+    derived : dict
+        The arithmetic of each covariate that is computed from those, such as ``I(x^2)``.
+    predictors : dict of arrays
+        The values of each covariate that is in a term, whether it is a column or derived.
+    random : tuple of RandomTerm
+        In the order of the formula.
+    is_nested : bool
+        Whether the random terms, if there are any, are a chain of nested intercepts.
     units : tuple of Factor
-        Outermost first. Each unit has its own level, even if the labels restart in each group.
+        The random terms' groupings, from the fewest levels up: if `is_nested`, outermost first.
+        Each unit has its own level, even if the labels restart in each group.
+    interaction, has_separate_slopes : bool
+        Whether any factors interact (True for a single factor), and whether any slope differs
+        between groups.
+    is_factorial : bool
+        Whether those two say what the terms are, as they do unless a formula chose the terms.
     groups : Groups
         The cells of the factors that have rows; one group, ``"all"``, when there is no factor.
     cells : Groups
         The cells of the factors and blocks.
     terms : tuple of Term
         In R's order: blocks, factors, covariates, then interactions from the lowest order up.
+        A formula's terms keep its order.
     confounded : tuple of Term
         The terms that are completely confounded with the blocks. They are not in `terms`.
     fixed : Projection
         Least squares on all the terms.
-    full : Projection
-        The same, with a mean for each innermost unit if there are units. Its residuals are the
-        errors within units.
     named : dict of Factor
         The blocks and factors by name.
     memo : dict
@@ -81,29 +100,122 @@ class Design:
         interaction: bool = True,
         *,
         blocks: Sequence[Factor] = (),
-        units: Sequence[Factor] = (),
+        random: Sequence[RandomTerm] = (),
         separate_slopes: bool = False,
+        terms: Sequence[Term] | None = None,
+        derived: Mapping[Hashable, Node] | None = None,
+        formula: Callable[[], Formula] | None = None,
     ) -> None:
         self.n = n
-        self.factors, self.blocks, self.units = tuple(factors), tuple(blocks), tuple(units)
-        self.covariates = dict(covariates or {})
-        self.interaction = interaction
+        self.factors, self.blocks, self.random = tuple(factors), tuple(blocks), tuple(random)
+        self.units = tuple(term.factor for term in largest_first(random))
+        self.is_nested = is_nested_chain(random)
+        self.covariates, self.derived = dict(covariates or {}), dict(derived or {})
+        self._write_formula = formula
         self.named = {factor.name: factor for factor in (*blocks, *factors)}
         self.groups = cells_of(n, self.factors)
         self.cells = cells_of(n, [*blocks, *factors]) if blocks else self.groups
         self.memo: dict[Hashable, Any] = {}
 
-        self._factorial = _factorial_terms(factors, interaction)
-        slopes = _slope_terms(list(self.covariates), self._factorial if separate_slopes else [])
-        self.terms = (
-            *(Term((block.name,), len(block.levels) - 1, is_block=True) for block in blocks),
-            *sorted([*self._factorial, *slopes], key=lambda term: len(term.columns)),
-        )
+        self.interaction, self.has_separate_slopes = interaction, separate_slopes
+        self._nested: dict[tuple[Hashable, ...], NestedContrasts] = {}
+        self.is_factorial = True
+        self.terms = self._standard_terms() if terms is None else self._chosen_terms(terms)
+        values = self.covariates | self.derive(self.covariates)
+        used = (term.columns[-1] for term in self.terms if term.is_covariate)
+        self.predictors = {name: values[name] for name in used}
+        self._factorial = [term for term in self.treatments if not term.is_covariate]
         self.confounded: tuple[Term, ...] = ()
         if blocks:
             self._remove_confounded_df()
         self.fixed = self.projection(self.terms)
-        self.full = self.projection(self.terms, within=units[-1].groups) if units else self.fixed
+
+    def _standard_terms(self) -> tuple[Term, ...]:
+        """The terms that the arguments of `Model` give."""
+        factorial = _factorial_terms(self.factors, self.interaction)
+        slopes = _slope_terms(list(self.covariates), factorial if self.has_separate_slopes else [])
+        return (
+            *(Term((block.name,), len(block.levels) - 1, is_block=True) for block in self.blocks),
+            *sorted([*factorial, *slopes], key=lambda term: len(term.columns)),
+        )
+
+    def _chosen_terms(self, terms: Sequence[Term]) -> tuple[Term, ...]:
+        """A formula's terms with their degrees of freedom. Also record what kinds there are."""
+        self.interaction = len(self.factors) < 2 or any(len(term.factors) > 1 for term in terms)
+        self.has_separate_slopes = any(term.is_covariate and term.factors for term in terms)
+        for term in terms:
+            if term.nested_in:
+                self._nested[term.columns] = NestedContrasts(term, self.named, sum_to_zero=True)
+        chosen = {frozenset(term.columns) for term in terms}
+        is_too_few = self.interaction and len(terms) < 2 ** len(self.factors) - 1
+        self.is_factorial = not is_too_few and chosen == {
+            frozenset(term.columns) for term in self._standard_terms()
+        }
+        return tuple(replace(term, df=self.width(term)) for term in terms)
+
+    @cached_property
+    def formula(self) -> Formula | None:
+        """The formula of the model that this design was built for, if there is one."""
+        return self._write_formula and self._write_formula()
+
+    def derive(self, covariates: Mapping[Hashable, Any]) -> dict[Hashable, Floats]:
+        """The derived covariates, at these values of the columns."""
+        return {name: evaluate(tree, covariates) for name, tree in self.derived.items()}
+
+    @cached_property
+    def centers(self) -> dict[Hashable, float]:
+        """The value of each covariate, derived or not, when every column is at its mean."""
+        means = {name: float(values.mean()) for name, values in self.covariates.items()}
+        for name, value in self.derive(means).items():
+            # 1/x is undefined if the mean of x is 0.
+            means[name] = float(value if np.isfinite(value) else self.predictors[name].mean())
+        return means
+
+    def center(self, term: Term) -> float:
+        """The number that is subtracted from a term's covariate."""
+        return self.centers[term.columns[-1]] if term.is_centered else 0.0
+
+    @cached_property
+    def full(self) -> Projection:
+        """Least squares on all the terms, with every random effect fitted as if it were fixed.
+
+        With nested units, its residuals are the errors within the innermost units.
+        """
+        if not self.random:
+            return self.fixed
+        if self.is_nested:
+            return self.projection(self.terms, within=self.units[-1].groups)
+        needed = [
+            term
+            for term in self.random
+            if not any(other is not term and other.includes(term) for other in self.random)
+        ]
+        largest = max(needed, key=lambda term: term.count)
+        others = [term for term in needed if term is not largest]
+        if largest.slopes or any(term.slopes for term in others):
+            cells = Groups(range(self.n), np.arange(self.n))
+        else:
+            cells = cells_of(self.n, [*(term.factor for term in needed), *self.named.values()])
+        _require_room_for_crossed_terms(len(cells), others)
+        parts = [term.matrix(cells.first_rows) for term in others]
+        fixed = self._cell_matrix([term for term in self.terms if not term.is_covariate], cells)
+        if fixed is not None:
+            parts.append(fixed)
+        slopes = ((column, "") for column, _ in self._slope_columns(self.terms))
+        matrix = np.hstack(parts) if parts else None
+        return Projection(largest.factor.groups, cells, matrix, slopes, largest.values.T)
+
+    def for_rows(self, rows: np.ndarray, without: Collection[Hashable] = ()) -> "Design":
+        """The design of some rows, with no blocks, no random terms and not the named factors."""
+        terms = [t for t in self.treatments if not any(name in without for name in t.factors)]
+        used = {term.columns[-1] for term in terms}
+        return Design(
+            len(rows),
+            [factor.subset(rows) for factor in self.factors if factor.name not in without],
+            {name: values[rows] for name, values in self.covariates.items()},
+            terms=terms,
+            derived={name: tree for name, tree in self.derived.items() if name in used},
+        )
 
     def _remove_confounded_df(self) -> None:
         """Reduce each term's degrees of freedom by those that are confounded with the blocks."""
@@ -112,7 +224,9 @@ class Design:
             return
         if not self._has_full_rank(self._factorial):  # `require_estimable` reports this case
             return
-        # A term's degrees of freedom are the rank that it adds to the terms before it.
+        # A term's degrees of freedom are the rank that it adds to the blocks and earlier terms.
+        self.terms = tuple(sorted(self.terms, key=lambda term: not term.is_block))
+        categorical = [term for term in self.terms if not term.is_covariate]
         ranks = [self.projection(categorical[:k]).rank for k in range(len(categorical) + 1)]
         df = dict(zip(categorical, np.diff(ranks).tolist(), strict=True))
         self.confounded = tuple(term for term in categorical if df[term] == 0)
@@ -157,7 +271,8 @@ class Design:
 
     def fixed_within(self, units: Groups) -> list[Hashable]:
         """The blocks, factors and covariates that are constant within each of these units."""
-        columns = {name: f.codes for name, f in self.named.items()} | self.covariates
+        columns = {name: f.codes for name, f in self.named.items()}
+        columns |= self.covariates | self.predictors
         return [name for name, values in columns.items() if is_constant(values, units)]
 
     def unit_means(self, values: Floats, fixed: set[Hashable]) -> Floats:
@@ -247,14 +362,15 @@ class Design:
 
     def _factor_columns(self, term: Term, rows: np.ndarray) -> Floats:
         """The sum-to-zero columns of a term's factors, at some rows."""
+        if term.nested_in:
+            return self._nested[term.columns].at_rows(rows)
         parts = []
         for name in term.factors:
             factor = self.named[name]
             codes, last = factor.codes[rows, None], len(factor.levels) - 1
             # A column for each level but the last, which is coded -1 in every column.
             parts.append(np.where(codes == last, -1.0, codes == np.arange(last)))
-        # An interaction's columns are the products of its factors' columns.
-        return reduce(lambda a, b: (a[:, :, None] * b[:, None, :]).reshape(len(a), -1), parts)
+        return reduce(row_products, parts)
 
     def _slope_columns(self, terms: Sequence[Term]) -> Iterator[tuple[Floats, str]]:
         """Each slope's column, with the error message to use if it cannot be estimated."""
@@ -270,7 +386,7 @@ class Design:
         self.require_room(self.n, terms)
         for term in terms:
             name = term.columns[-1]
-            values = self.covariates[name]
+            values = self.predictors[name]
             if not term.factors:
                 message = (
                     f"The covariate {quoted(name)} is constant, or is determined by the other "
@@ -285,10 +401,12 @@ class Design:
                 ", or leave out that group.",
             )
             for column in self._factor_columns(term, np.arange(self.n)).T:
-                yield column * (values - values.mean()), message
+                yield column * (values - self.center(term)), message
 
     def width(self, term: Term) -> int:
         """A term's number of columns: its degrees of freedom before any confounding."""
+        if term.nested_in:
+            return self._nested[term.columns].width
         return math.prod(len(self.named[name].levels) - 1 for name in term.factors)
 
     def require_room(self, rows: int, terms: Sequence[Term]) -> None:
@@ -311,6 +429,11 @@ class Design:
             ".",
         )
 
+    @property
+    def is_estimable(self) -> bool:
+        """Whether every term has as many estimable effects as degrees of freedom."""
+        return self.fixed.rank == 1 + sum(term.df for term in self.terms)
+
     def require_estimable(self) -> None:
         """Raise DataError unless the effect of every term can be estimated."""
         for factor in self.factors:
@@ -330,5 +453,32 @@ class Design:
                 Fix("units", self.blocks[-1].name),
                 ".",
             )
-        if self.fixed.rank != 1 + sum(term.df for term in self.terms):
-            raise not_estimable_error(self.factors, self.groups, self.interaction)
+        for term in self.terms:
+            if term.nested_in and term.df == 0:
+                raise DataError(
+                    f"{quoted(term.name)} has no degrees of freedom, because each group of "
+                    f"{listing(map(quoted, term.nested_in))} holds only one level of the factor "
+                    "that is nested in it. Leave that term out."
+                )
+        if not self.is_estimable:
+            term = self._first_inestimable_term()
+            raise not_estimable_error(term, self.factors, self.interaction, self.formula)
+
+    def _first_inestimable_term(self) -> Term:
+        terms = self._factorial
+        if self.is_factorial or not terms:
+            return (terms or self.terms)[-1]
+        for count, term in enumerate(terms, 1):
+            if not self._has_full_rank(terms[:count]):
+                return term
+        return terms[-1]
+
+
+def _require_room_for_crossed_terms(rows: int, terms: Sequence[RandomTerm]) -> None:
+    count = sum(term.count for term in terms)
+    if count > MOST_COLUMNS or rows * count > MOST_ENTRIES:
+        raise DataError(
+            f"Apart from the largest, the crossed random terms have {count:,} effects, in "
+            f"{listing(quoted(term.name) for term in terms)}. The limits are {MOST_COLUMNS:,} "
+            f"effects and {MOST_ENTRIES:,} entries in their matrix. Use fewer levels, or R's lme4."
+        )

@@ -70,6 +70,12 @@ class LeastSquares:
         """`notes`, plus a note on which residuals are used if the model has units."""
         if not self.units:
             return self.notes
+        if not self.design.is_nested:
+            names = listing(quoted(term.name) for term in self.design.random)
+            left = (
+                f"These residuals are what is left after fitting the effects of {names} as fixed."
+            )
+            return (*self.notes, left)
         within = (
             f"These are the residuals within units of {quoted(self.design.units[-1].name)}. For "
             "the variation between those units, run the same test on model.unit_means()."
@@ -169,10 +175,17 @@ class LeastSquares:
         )
 
     def _advice_for_saturated_model(self) -> str:
+        if not self.design.is_nested:
+            return "The random effects are counted among them. Leave out a random term or a slope."
         if self.units:
             return (
                 f"The terms use all the degrees of freedom within {quoted(self.units[-1])}. "
                 "Leave out a term, or that level of units."
+            )
+        if len(self.by) > 1 and all(len(factor.levels) == 2 for factor in self.design.factors):
+            return (
+                "This is an unreplicated two-level factorial. Use ts.effects(model), which judges "
+                "each effect against the small ones (Lenth's method)."
             )
         if len(self.by) > 1 and self.interaction:
             return Message(
@@ -220,6 +233,22 @@ class LeastSquares:
         if self.blocks and not blocks:
             names = listing(map(quoted, self.blocks))
             raise DataError(f"{what} cannot allow for the blocks of {names}. ", instead)
+
+    def require_nested_units(self, what: str) -> None:
+        """Raise DataError if the model has crossed random effects or random slopes.
+
+        Parameters
+        ----------
+        what : str
+            The name of the method, which begins the message.
+        """
+        if not self.design.is_nested:
+            has_slopes = any(term.slopes for term in self.design.random)
+            found = "random slopes" if has_slopes else "crossed random effects"
+            raise DataError(
+                f"{what} allows only for nested random intercepts, but this model has {found}. "
+                "Use ts.anova, ts.means, ts.pairwise or ts.coefficients, which accept it."
+            )
 
     def require_groups(self, test: str, least: int = 1) -> None:
         """Raise DataError unless there are 2 or more groups, each of them large enough.

@@ -1,9 +1,9 @@
 """`Model`, and the methods that make one model from another."""
 
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import Any, Protocol, runtime_checkable
+from typing import Any, Protocol, cast, runtime_checkable
 
 import numpy as np
 import pandas as pd
@@ -14,15 +14,30 @@ from teachstat.core.display import Displayable, Document, Paragraph, Table
 from teachstat.core.display.messages import Omission
 from teachstat.core.display.wording import label, listing, plural, quoted
 from teachstat.core.errors import DataError, one_of
-from teachstat.core.fixes import Fix
+from teachstat.core.fixes import Fix, python_literal
+from teachstat.core.formula import Formula
+from teachstat.core.formula.reading import read_terms
+from teachstat.core.formula.response import (
+    Arithmetic,
+    read_response,
+    with_shift_as_formula,
+    write_transformed,
+)
+from teachstat.core.formula.syntax import split_sides
 from teachstat.core.model import notes
 from teachstat.core.model.back_transformation import TabulatedFunction
-from teachstat.core.model.design import Design, is_constant
+from teachstat.core.model.design import is_constant
+from teachstat.core.model.formula_changes import ARGUMENTS, changed_formula
+from teachstat.core.model.formula_design import (
+    Structure,
+    roles_of_formula,
+    structure_of_arguments,
+    structure_of_formula,
+)
 from teachstat.core.model.from_groups import FromGroups
 from teachstat.core.model.least_squares import LeastSquares
 from teachstat.core.model.response import Response
 from teachstat.core.model.rows import Rows
-from teachstat.core.model.units import nest_units
 from teachstat.core.model.variables import (
     ColumnRoles,
     Names,
@@ -91,6 +106,8 @@ class Model(FromGroups, LeastSquares, Displayable):
         A row for each group: ``n mean sd variance median min max``.
     data : DataFrame
         The rows in use, with all their columns.
+    columns : tuple
+        The columns of `data` that the model uses.
     kept : array of bool
         For each row of the table that was given, whether it is in use.
     dropped : int
@@ -110,6 +127,7 @@ class Model(FromGroups, LeastSquares, Displayable):
 
     See Also
     --------
+    Model.from_formula : Choose the terms, or add crossed random effects or random slopes.
     Model.from_groups : Build a model from a list or a column for each group.
     read : Read a table from a file.
     check : Check the assumptions, and get a recommended analysis.
@@ -126,8 +144,8 @@ class Model(FromGroups, LeastSquares, Displayable):
     A term that is confounded with the blocks is left out, and a partly confounded term keeps its
     remaining degrees of freedom. A note reports either case.
 
-    **Units** have normal random intercepts. Their levels are nested, never crossed, and there are
-    no random slopes. If the same labels occur in every group, they are taken to be the same units
+    **Units** have normal random intercepts. Their levels are nested; for crossed levels or random
+    slopes, use `from_formula`. If the same labels occur in every group, they are taken to be the same units
     (repeated measures), and a note asks whether they are. A split plot is
     ``by=["variety", "nitrogen"], units=["block", "variety"]``.
 
@@ -165,42 +183,141 @@ class Model(FromGroups, LeastSquares, Displayable):
         units: Names = (),
         slopes: str = "common",
     ) -> None:
+        if isinstance(data, str) and "~" in data:
+            raise DataError(
+                f"{quoted(data)} is a formula, but ts.Model takes a table and the names of its "
+                f"columns. Use ts.Model.from_formula({python_literal(data)}, data)."
+            )
         table = data if isinstance(data, Rows) else Rows(as_frame(data))
-
-        # 1. Match each name to a column, and check the arguments.
         roles = find_roles(table.frame, y, by, covariates, order, blocks, units)
-        self._y_column, self.by, self.blocks = roles.y, roles.by, roles.blocks
-        self.covariates, self.order = roles.covariates, roles.order
-        self.interaction = bool(interaction)
-        self.slopes = _checked_slopes(slopes, roles)
+        slopes = _checked_slopes(slopes, roles)
+        variables = self._read_rows(table, roles)
+        self._has_own_formula = False
+        structure = structure_of_arguments(self.data, roles, variables, bool(interaction), slopes)
+        self._set_design(structure, roles, variables)
 
-        # 2. Convert the columns to numbers and factors, and drop the incomplete rows.
+    @classmethod
+    def from_formula(
+        cls, formula: str, data: pd.DataFrame | Mapping[Any, Any], *, order: Hashable | None = None
+    ) -> "Model":
+        """A model from a formula in the notation of R and lme4, such as ``y ~ a * b + (1 | s)``.
+
+        Use it to choose the terms yourself, or for crossed random effects or random slopes. Every
+        function accepts the result, or says which function does.
+
+        Parameters
+        ----------
+        formula : str
+            The response, a ``~``, and the terms. It is parsed, and never run as Python.
+        data : DataFrame or dict of columns
+            A table in long format. Rows with a missing value in a column that the formula uses are
+            dropped, with a note.
+        order : str, optional
+            The column that gives time or position. By default the rows are taken to be in order.
+
+        Returns
+        -------
+        Model
+
+        Raises
+        ------
+        DataError
+            For an unknown column, or any notation that is not listed below. The message quotes the
+            part at fault.
+
+        See Also
+        --------
+        Model : The usual designs, from the names of columns.
+        Model.formula : The formula of any model.
+        Model.changed : Refit a model with another formula.
+
+        Notes
+        -----
+        **Terms.** ``a + b`` adds terms, and ``a:b`` is an interaction. ``a * b`` is
+        ``a + b + a:b``. ``(a + b + c)^2`` has the interactions of up to two factors. ``- a:b``
+        removes a term, and ``a/b`` nests b in a. ``y ~ 1`` is one sample. Put a name with spaces or
+        symbols in backticks. There is always an intercept.
+
+        **Factors.** A numeric column is a covariate, and any other column is a factor. ``C(x)`` or
+        ``factor(x)`` makes a factor of numbers, and ``as.numeric(x)`` reads text as numbers. Terms
+        are named without these wrappers. Factors that occur only together, as in ``y ~ a:b``, form
+        one factor named ``a:b``, whose levels are the cells that occur.
+
+        **Blocks.** ``block(x)`` is a factor that is adjusted for but not compared. R has no such
+        notation, and fits it as ``factor(x)``. A factor in no interaction is also a block if it is
+        named block, rep or replicate, or if it comes first and is confounded with an interaction.
+
+        **Derived covariates.** ``I(x^2)`` holds arithmetic, and ``x1:x2`` is a product. The
+        functions ``log``, ``log2``, ``log10``, ``log1p``, ``sqrt`` and ``asin`` are allowed. When
+        means are computed at a value of x, these covariates follow it.
+
+        **The response** may be ``log(y)``, ``log(y + 1)``, ``sqrt(y)``, ``1/y``, other arithmetic
+        on one column, or any of `teachstat.transforms`, as in ``BoxCox(y, lmbda = 0.5)``. It is
+        treated as by `transformed`, so results can be back-transformed.
+
+        **Random terms.** ``(1 | a)`` is a random intercept for each level of a, and ``(1 | a:b)``
+        for each combination. ``(1 | a/b)`` is both. ``(1 | a) + (1 | b)`` is crossed, unless each
+        label of b occurs with only one label of a. ``(x | a)`` adds a random slope on the numeric
+        x, which may be correlated with the intercept. Nested intercepts give the model that
+        ``units`` gives. Otherwise the residuals are what is left when all the random effects are
+        fitted as fixed, and `unit_means` is not available.
+
+        Examples
+        --------
+        >>> import teachstat as ts
+        >>> oats = ts.datasets.oats()
+        >>> formula = "yield ~ variety * C(nitrogen) + (1 | block/variety)"
+        >>> ts.anova(ts.Model.from_formula(formula, oats)).table["df_error"].dropna().tolist()
+        [10.0, 45.0, 45.0]
+        """
+        left, right = split_sides(formula)
+        table = Rows(as_frame(data))
+        y, transformations = read_response(table.frame, left)
+        model = cls._of_formula(table, read_terms(table.frame, y, left, right), order)
+        return model._with_formula_response(transformations)
+
+    @classmethod
+    def _of_formula(cls, table: Rows, formula: Formula, order: Hashable | None) -> "Model":
+        """The model of a formula's untransformed response."""
+        model = object.__new__(cls)
+        roles = roles_of_formula(table.frame, formula, order)
+        variables = model._read_rows(table, roles)
+        model._has_own_formula = True
+        model._set_design(structure_of_formula(formula, roles, variables), roles, variables)
+        return model
+
+    def _with_formula_response(self, transformations: Sequence[Any]) -> "Model":
+        model = self
+        for transformation in transformations:
+            try:
+                model = model.transformed(transformation)
+            except DataError as error:
+                raise with_shift_as_formula(error, transformation, model._parsed_formula) from None
+        return model
+
+    def _read_rows(self, table: Rows, roles: ColumnRoles) -> Variables:
+        """Convert the columns to numbers and factors, and drop the incomplete rows."""
         variables = read_complete_rows(table, roles)
+        self._y_column, self.order, self.columns = roles.y, roles.order, roles.columns
         self._record_rows(table, variables)
         self.response = Response.of(str(roles.y), variables.y)
         self.order_keys = variables.order_keys
+        self._data_notes = [*notes.reading_notes(table, roles), *self._dropped_notes]
+        return variables
 
-        # 3. Build the design: the terms of the ANOVA table, and any nested units.
-        unit_levels, unit_notes = nest_units(roles, variables.factors)
-        self.units = tuple(unit_levels)
-        self.design = Design(
-            self.n,
-            [variables.factors[name] for name in self.by],
-            variables.covariates,
-            self.interaction,
-            blocks=[variables.factors[name] for name in self.blocks],
-            units=list(unit_levels.values()),
-            separate_slopes=self.slopes == "separate",
-        )
-
-        # 4. Collect the notes that every result will repeat.
-        self._data_notes = [
-            *notes.reading_notes(table, roles),
-            *self._dropped_notes,
+    def _set_design(self, structure: Structure, roles: ColumnRoles, variables: Variables) -> None:
+        """Record the design, and the notes on it that every result will repeat."""
+        design = self.design = structure.design
+        self.by = tuple(factor.name for factor in design.factors)
+        self.blocks = tuple(block.name for block in design.blocks)
+        self.covariates, self.units = roles.covariates, structure.units
+        self.interaction = design.interaction
+        self.slopes = "separate" if design.has_separate_slopes else "common"
+        self._data_notes += [
             *notes.label_notes(variables, roles),
-            *unit_notes,
-            *notes.confounding_notes(self.design),
-            *notes.repeated_unit_label_notes(self.design, self.units),
+            *structure.notes,
+            *notes.confounding_notes(design),
+            *notes.repeated_unit_label_notes(design, self.units),
         ]
 
     def _record_rows(self, table: Rows, variables: Variables) -> None:
@@ -244,6 +361,8 @@ class Model(FromGroups, LeastSquares, Displayable):
             Which of the `n` rows to keep. By default, all of them.
         **arguments
             The arguments of `Model` to change: ``by``, ``blocks``, ``units``, ``slopes`` and so on.
+            Or ``formula``, for new terms. If its response is the plain column, the transformation
+            is kept; otherwise the formula's own transformation replaces it.
 
         Returns
         -------
@@ -252,6 +371,14 @@ class Model(FromGroups, LeastSquares, Displayable):
         See Also
         --------
         Model.transformed : Change the response and keep the design.
+        Model.formula_with : The formula with a term added.
+
+        Notes
+        -----
+        For a model from a formula, the arguments edit the formula. A column that is taken out of
+        ``by``, ``covariates`` or ``blocks`` takes its terms with it. A new one is added as a main
+        effect, or crossed with the others if the model is a full factorial. ``units`` replaces the
+        random terms with nested intercepts, but a list that starts with ``model.units`` keeps them.
 
         Examples
         --------
@@ -261,12 +388,97 @@ class Model(FromGroups, LeastSquares, Displayable):
         24
         """
         chosen = np.arange(self.n) if rows is None else np.arange(self.n)[np.asarray(rows)]
-        names = ("by", "covariates", "interaction", "order", "blocks", "units", "slopes")
-        settings = {name: getattr(self, name) for name in names} | arguments
-        other = Model(self.rows.take(chosen), self._y_column, **settings)
+        table, transformations = self.rows.take(chosen), None
+        formula = arguments.pop("formula", None)
+        for name in arguments:
+            if name not in ARGUMENTS:
+                raise TypeError(f"changed() got an unexpected keyword argument {name!r}")
+        if formula is not None:
+            parsed, transformations = self._read_new_formula(formula)
+            other = self._of_formula(table, parsed, arguments.pop("order", self.order))
+            if arguments:
+                other = other._with_arguments(table, arguments)
+        else:
+            other = self._with_arguments(table, arguments)
         other._dropped_notes = [*self._dropped_notes, *other._dropped_notes]
         other._data_notes = [*self._dropped_notes, *other._data_notes]
+        if transformations is not None:
+            return other._with_formula_response(transformations)
         return other.with_response(self.response.subset(chosen[other.kept]))
+
+    def _read_new_formula(self, text: str) -> tuple[Formula, list[Any] | None]:
+        """A formula, and its response's transformations: None to keep the present response."""
+        left, right = split_sides(text)
+        y, transformations = self._y_column, None
+        if left != self.response.in_formula:
+            y, transformations = read_response(self.data, left)
+            if y == self._y_column and not transformations:
+                left, transformations = self.response.in_formula, None
+        return read_terms(self.data, y, left, right), transformations
+
+    def _with_arguments(self, table: Rows, arguments: Mapping[str, Any]) -> "Model":
+        """A model of the untransformed response in `table`, with some arguments changed."""
+        if not self._has_own_formula:
+            settings = {name: getattr(self, name) for name in ARGUMENTS} | dict(arguments)
+            return Model(table, self._y_column, **settings)
+        formula = self._parsed_formula
+        formula = changed_formula(formula, table.frame, self.design, self.units, arguments)
+        other = self._of_formula(table, formula, arguments.get("order", self.order))
+        if "slopes" in arguments:
+            _checked_slopes(arguments["slopes"], roles_of_formula(table.frame, formula, None))
+        return other
+
+    @property
+    def _parsed_formula(self) -> Formula:
+        return replace(cast(Formula, self.design.formula), response=self.response.in_formula)
+
+    @property
+    def formula(self) -> str:
+        """The model as a formula, from which `from_formula` builds the same model.
+
+        The formula does not include `order`. If the response was transformed by a function of your
+        own, the formula names that function, and only `changed` can read it.
+
+        Examples
+        --------
+        >>> import teachstat as ts
+        >>> model = ts.Model(ts.datasets.crabs(), "count", by="site", units="transect")
+        >>> model.transformed(ts.transforms.Log(shift=1)).formula
+        'log(count + 1) ~ C(site) + (1 | transect)'
+        """
+        return str(self._parsed_formula)
+
+    def formula_with(self, *terms: str, random: bool = True) -> str:
+        """The model's formula with more terms, to pass to `changed`.
+
+        Parameters
+        ----------
+        *terms : str
+            Fixed or random terms, such as ``"I(x^2)"`` or ``"(x | subject)"``. A random slope
+            replaces the random intercept of the same grouping.
+        random : bool, default True
+            Whether to keep the model's present random terms.
+
+        Returns
+        -------
+        str
+
+        See Also
+        --------
+        Model.changed : Fit the new formula.
+
+        Examples
+        --------
+        >>> import teachstat as ts
+        >>> model = ts.Model(ts.datasets.gas(), "Gas", by="Insul", covariates="Temp")
+        >>> model.formula_with("I(Temp^2)")
+        'Gas ~ Insul + Temp + I(Temp^2)'
+        """
+        formula = self._parsed_formula
+        if not random:
+            formula = formula.with_random([])
+        right = " + ".join([split_sides(str(formula))[1], *terms])
+        return str(replace(read_terms(self.data, formula.y, formula.response, right), written=""))
 
     def unit_means(self) -> "Model":
         """A model of the mean of each innermost unit, with one row for each unit.
@@ -297,25 +509,26 @@ class Model(FromGroups, LeastSquares, Displayable):
         """
         if not self.units:
             raise DataError("This model has no units. Use ", Fix("units"), " to name their column.")
+        self.require_nested_units("unit_means")
         innermost = self.design.units[-1]
         units = innermost.groups
         constant = set(self.design.fixed_within(units))
         means = self.response.origin + self.design.unit_means(self.centered, constant)
         index = pd.Index(map(label, innermost.levels), name=innermost.name)
+        has_order = self.order_keys is not None and is_constant(self.order_keys, units)
         by = [name for name in self.by if name in constant]
         covariates = [name for name in self.covariates if name in constant]
-        has_order = self.order_keys is not None and is_constant(self.order_keys, units)
-        model = Model(
-            self.rows.take(units.first_rows).with_column(self._y_column, means, index),
-            self._y_column,
-            by,
-            covariates=covariates,
-            interaction=self.interaction,
-            order=self.order if has_order else None,
-            blocks=[name for name in self.blocks if name in constant],
-            units=self.units[:-1],
-            slopes=self.slopes if by and covariates else "common",
-        )
+        arguments: dict[str, Any] = {
+            "by": by,
+            "covariates": covariates,
+            "order": self.order if has_order else None,
+            "blocks": [name for name in self.blocks if name in constant],
+            "units": self.units[:-1],
+        }
+        if not (by and covariates):
+            arguments["slopes"] = "common"
+        table = self.rows.take(units.first_rows).with_column(self._y_column, means, index)
+        model = self._with_arguments(table, arguments)
         model._data_notes, model._dropped_notes = [], []
         return model.with_response(self._response_of_unit_means(means))
 
@@ -384,7 +597,8 @@ class Model(FromGroups, LeastSquares, Displayable):
         response = transform.respond(replace(self.response, rounding=rounding))
         invertible: Any = transform if hasattr(transform, "inverse") else None
         response = response.made_from(self.response, invertible)
-        return self.with_response(replace(response, before=self.response))
+        written = write_transformed(transform, self.response.in_formula)
+        return self.with_response(replace(response, before=self.response, written=written))
 
     def _with_function(self, function: Callable[[Floats], ArrayLike]) -> "Model":
         function_name = getattr(function, "__name__", "f").replace("<lambda>", "f")
@@ -398,7 +612,9 @@ class Model(FromGroups, LeastSquares, Displayable):
                 "transformed needs a function from an array of numbers to another, such as np.log "
                 f"(not math.log), but {function_name} failed: {error}."
             ) from error
-        response = self.with_response(values, f"{function_name}({self.name})").response
+        written = write_transformed(function, self.response.in_formula)
+        name = written if isinstance(function, Arithmetic) else f"{function_name}({self.name})"
+        response = replace(self.with_response(values, name).response, written=written)
         invertible = TabulatedFunction.of(function, self.y, values)
         return self.with_response(response.made_from(self.response, invertible))
 

@@ -20,7 +20,7 @@ _MOST_ROWS = 10  # dropped rows that the note names
 def reading_notes(table: Rows, roles: ColumnRoles) -> Iterator[str]:
     """The notes on how the file was read, and on how columns were converted to numbers."""
     yield from file_notes(table.frame)
-    for name in (roles.y, *roles.covariates):
+    for name in (roles.y, *roles.numeric):
         yield from table.numeric(name).notes
 
 

@@ -30,6 +30,9 @@ class Projection:
     slopes : pairs of an array and a str
         Each covariate's column, and the error message to raise if it is collinear with the earlier
         terms. If the message is empty, a collinear column is skipped.
+    own_slopes : arrays
+        Covariates on which each absorbed group has its own slope. Each cell must then be one row,
+        in the order of the rows.
 
     Attributes
     ----------
@@ -48,15 +51,35 @@ class Projection:
         cells: Groups,
         cell_matrix: Floats | None = None,
         slopes: Iterable[tuple[Floats, str]] = (),
+        own_slopes: Iterable[Floats] = (),
     ) -> None:
         self.absorbed, self.cells = absorbed, cells
         self._weights = np.sqrt(cells.sizes)
+        self._own_directions: list[Floats] = []
+        own_rank = sum(self._add_own_slopes(values) for values in own_slopes)
         self.cell_basis = self._orthonormal_cell_basis(cell_matrix)
         self.directions: list[Floats] = []
         self._magnification = 0.0  # of the covariates' rounding error, in the residuals
         for values, message in slopes:
             self._add_covariate(values, message)
-        self.rank = len(absorbed) + self.cell_basis.shape[1] + len(self.directions)
+        self.rank = len(absorbed) + self.cell_basis.shape[1] + len(self.directions) + own_rank
+
+    def _add_own_slopes(self, values: Floats) -> int:
+        """Gram-Schmidt within every absorbed group at once. Return the number of new slopes."""
+        groups = self.absorbed
+        residual = self._absorb(self._absorb(values))
+        lengths = np.sqrt(groups.sums(residual**2))
+        noise = _COLLINEAR * np.ptp(values) + 4 * EPSILON * np.sqrt(groups.sums(values**2))
+        varies = lengths > noise
+        self._own_directions.append(residual / groups.spread(np.where(varies, lengths, np.inf)))
+        return int(varies.sum())
+
+    def _absorb(self, values: np.ndarray) -> Floats:
+        """Subtract each absorbed group's mean, and its own slopes."""
+        residuals = self.absorbed.deviations(values)
+        for direction in self._own_directions:
+            residuals -= self.absorbed.spread(self.absorbed.sums(residuals * direction)) * direction
+        return residuals
 
     def _orthonormal_cell_basis(self, cell_matrix: Floats | None) -> Floats:
         """Centre the columns within the absorbed groups, and orthonormalise them by an SVD."""
@@ -65,6 +88,8 @@ class Projection:
         cells_by_group = Groups(self.absorbed.labels, self.absorbed.codes[self.cells.first_rows])
         means = cells_by_group.sums(cell_matrix.T * self.cells.sizes) / self.absorbed.sizes
         centered = (cell_matrix.T - cells_by_group.spread(means)) * self._weights
+        if self._own_directions:
+            centered = self._absorb(centered)
         basis, singular_values, _ = np.linalg.svd(centered.T, full_matrices=False)
         return basis[:, singular_values > _COLLINEAR * np.linalg.norm(self._weights)]
 
@@ -81,7 +106,7 @@ class Projection:
 
     def residuals(self, values: np.ndarray) -> Floats:
         """The residuals of a response, or of a stack of responses along the last axis."""
-        residuals = self.absorbed.deviations(values)
+        residuals = self._absorb(values)
         if self.cell_basis.size:
             fitted = (
                 self.cells.means(residuals) * self._weights @ self.cell_basis @ self.cell_basis.T
@@ -96,6 +121,8 @@ class Projection:
         codes, cells = self.absorbed.codes, self.cells.codes
         residuals = (codes == codes[row]) / -self.absorbed.sizes[codes[row]]
         residuals[row] += 1
+        for direction in self._own_directions:
+            residuals -= (codes == codes[row]) * direction[row] * direction
         if self.cell_basis.size:
             own = self.cell_basis[cells[row]] / self._weights[cells[row]]
             residuals -= (self.cell_basis @ own / self._weights)[cells]
@@ -112,12 +139,17 @@ class Projection:
         """The diagonal of the hat matrix."""
         leverage = self.absorbed.spread(1 / self.absorbed.sizes)
         leverage += self.cells.spread((self.cell_basis**2).sum(axis=1) / self.cells.sizes)
-        return read_only(leverage + sum(direction**2 for direction in self.directions))
+        directions = (*self.directions, *self._own_directions)
+        return read_only(leverage + sum(direction**2 for direction in directions))
 
     def further_basis(self) -> Floats:
         """An orthonormal basis, with n rows, for what the terms add to the absorbed groups."""
         rows = (self.cell_basis / self._weights[:, None])[self.cells.codes]
-        return np.column_stack([rows, *self.directions])
+        own = []
+        for direction in self._own_directions:
+            columns = np.eye(len(self.absorbed))[self.absorbed.codes] * direction[:, None]
+            own.append(columns[:, columns.any(axis=0)])
+        return np.column_stack([rows, *self.directions, *own])
 
     def basis(self) -> Floats:
         """An orthonormal basis for the whole model. It is n × `rank`, so it can be large."""

@@ -7,6 +7,7 @@ import numpy as np
 from teachstat.core.arrays import EPSILON, Floats, Ints, read_only
 from teachstat.core.display.wording import number, quoted
 from teachstat.core.errors import DataError
+from teachstat.core.formula import formula_name
 from teachstat.core.model.back_transformation import BackTransformation, Invertible
 
 
@@ -28,6 +29,8 @@ class Response:
         The response before an increasing transformation.
     scale : Scale or None
         The back-transformation, if the response was transformed by an invertible function.
+    written : str
+        The left-hand side of the formula, unless that is simply `name`.
     """
 
     name: str
@@ -38,10 +41,16 @@ class Response:
     notes: tuple[str, ...] = ()
     before: "Response | None" = None
     scale: BackTransformation | None = None
+    written: str = ""
 
     def __post_init__(self) -> None:
         for array in (self.values, self.centered, self.rounding):
             read_only(array)
+
+    @property
+    def in_formula(self) -> str:
+        """The response as a formula writes it, such as ``log(count + 1)``."""
+        return self.written or formula_name(self.name)
 
     @property
     def ordinal(self) -> Floats:

@@ -5,19 +5,20 @@ from collections.abc import Hashable, Iterable, Mapping
 from teachstat.core.display.wording import label, quoted
 from teachstat.core.errors import DataError
 from teachstat.core.model.factors import Factor
+from teachstat.core.model.random_terms import RandomTerm
 from teachstat.core.model.terms import cells_of
 from teachstat.core.model.variables import ColumnRoles
 
 
 def nest_units(
     roles: ColumnRoles, factors: Mapping[Hashable, Factor]
-) -> tuple[dict[Hashable, Factor], list[str]]:
+) -> tuple[dict[Hashable, RandomTerm], list[str]]:
     """The levels of units that have a variance to estimate, outermost first, and any note.
 
-    Each level is a factor with a code for each unit, even if the labels restart in each outer unit.
+    Each level has a factor with a code for each unit, even if the labels restart in each outer unit.
     Its key is the name of its column, or a tuple of names.
     """
-    levels: dict[Hashable, Factor] = {}
+    levels: dict[Hashable, RandomTerm] = {}
     all_columns: list[Hashable] = []  # of this level and of every level outside it
     own_columns: list[Hashable] = []  # of this level and of any skipped level just outside it
     outer_name, outer_count = None, 1
@@ -35,7 +36,8 @@ def nest_units(
         name = own_columns[0] if len(own_columns) == 1 else tuple(own_columns)
         # Call a whole plot "block × variety", since "variety" alone would suggest the treatment.
         shown = tuple(all_columns) if name in roles.by else name
-        levels[name] = Factor(label(shown), units.labels, units.codes)
+        factor = Factor(label(shown), units.labels, units.codes)
+        levels[name] = RandomTerm.intercept(factor, tuple(all_columns))
         own_columns = []
         outer_name, outer_count = name, len(units)
     return levels, []

@@ -1,7 +1,9 @@
 """The variables of a model: which columns they are, their values, and which rows are complete."""
 
+import re
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,6 +12,7 @@ from typing_extensions import TypeAliasType
 from teachstat.core.arrays import Bools, Floats, read_only
 from teachstat.core.display.wording import listing, quoted
 from teachstat.core.errors import DataError
+from teachstat.core.fixes import Fix, python_literal
 from teachstat.core.model.factors import Factor, sort_keys
 from teachstat.core.model.rows import Rows
 from teachstat.core.tables.columns import find_column
@@ -22,6 +25,7 @@ class ColumnRoles:
     """The columns that the arguments of `Model` name, spelled as they are in the table.
 
     `units` has an entry for each level of units, outermost first: the columns that identify it.
+    `random_slopes` are the numeric columns in a formula's random terms.
     """
 
     y: Hashable
@@ -30,6 +34,18 @@ class ColumnRoles:
     order: Hashable | None
     blocks: tuple[Hashable, ...]
     units: tuple[tuple[Hashable, ...], ...]
+    random_slopes: tuple[Hashable, ...] = ()
+
+    @property
+    def numeric(self) -> tuple[Hashable, ...]:
+        """The columns that are read as numbers, apart from the response."""
+        return tuple(dict.fromkeys([*self.covariates, *self.random_slopes]))
+
+    @property
+    def columns(self) -> tuple[Hashable, ...]:
+        """Every column in use."""
+        names = [self.y, *self.by, *self.blocks, *self.numeric, *self.unit_only, self.order]
+        return tuple(name for name in dict.fromkeys(names) if name is not None)
 
     @property
     def unit_only(self) -> tuple[Hashable, ...]:
@@ -48,13 +64,14 @@ def find_roles(
     units: Names,
 ) -> ColumnRoles:
     """Match each name to a column, and check that no column has two roles that conflict."""
+    _refuse_formula(frame, y, by)
     roles = ColumnRoles(
         y=find_column(frame, y),
-        by=_find_columns(frame, by),
-        covariates=_find_columns(frame, covariates),
+        by=find_columns(frame, by),
+        covariates=find_columns(frame, covariates),
         order=None if order is None else find_column(frame, order),
-        blocks=_find_columns(frame, blocks),
-        units=_find_unit_columns(frame, units),
+        blocks=find_columns(frame, blocks),
+        units=find_unit_columns(frame, units),
     )
     used = [roles.y, *roles.by, *roles.blocks, *roles.covariates]
     used += [name for name in roles.unit_only if name not in roles.covariates]
@@ -67,19 +84,41 @@ def find_roles(
     return roles
 
 
-def _as_list(names: object) -> list[object]:
+def _refuse_formula(frame: pd.DataFrame, y: object, by: Names) -> None:
+    """Raise DataError if the response is a formula, or a factor is a formula's terms."""
+    if isinstance(y, str) and "~" in y and y not in frame.columns:
+        raise DataError(
+            f"{quoted(y)} is a formula, but ts.Model takes the names of columns. Use "
+            f"ts.Model.from_formula({python_literal(y)}, data)."
+        )
+    for name in as_list(by):
+        if not isinstance(name, str) or name in frame.columns:
+            continue
+        parts = [part.strip() for part in re.split("[+*:/]", name)]
+        if len(parts) > 1 and all(part in frame.columns for part in parts):
+            raise DataError(
+                f"There is no column {quoted(name)}. For several factors, use ",
+                Fix("by", parts),
+                ". To choose the terms, use ts.Model.from_formula.",
+            )
+
+
+def as_list(names: object) -> list[Any]:
+    """One name or several, as a list."""
     if names is None:
         return []
     return list(names) if isinstance(names, list | tuple | pd.Index) else [names]
 
 
-def _find_columns(frame: pd.DataFrame, names: object) -> tuple[Hashable, ...]:
-    return tuple(find_column(frame, name) for name in _as_list(names))
+def find_columns(frame: pd.DataFrame, names: object) -> tuple[Hashable, ...]:
+    """The columns that one name or several refer to."""
+    return tuple(find_column(frame, name) for name in as_list(names))
 
 
-def _find_unit_columns(frame: pd.DataFrame, units: Names) -> tuple[tuple[Hashable, ...], ...]:
-    levels = (level if isinstance(level, list | tuple) else [level] for level in _as_list(units))
-    return tuple(_find_columns(frame, level) for level in levels if level)
+def find_unit_columns(frame: pd.DataFrame, units: Names) -> tuple[tuple[Hashable, ...], ...]:
+    """The columns of each level of units."""
+    levels = (level if isinstance(level, list | tuple) else [level] for level in as_list(units))
+    return tuple(find_columns(frame, level) for level in levels if level)
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,7 +149,7 @@ class Variables:
 
 def read_complete_rows(table: Rows, roles: ColumnRoles) -> Variables:
     """Convert each column in use, and drop the rows with a missing value in any of them."""
-    numeric = {name: table.numeric(name).values for name in (roles.y, *roles.covariates)}
+    numeric = {name: table.numeric(name).values for name in (roles.y, *roles.numeric)}
     factors = {name: table.factor(name) for name in (*roles.by, *roles.blocks, *roles.unit_only)}
     keys = None if roles.order is None else sort_keys(table.frame[roles.order])
 
@@ -122,7 +161,7 @@ def read_complete_rows(table: Rows, roles: ColumnRoles) -> Variables:
 
     return Variables(
         y=numeric[roles.y][keep],
-        covariates={name: numeric[name][keep] for name in roles.covariates},
+        covariates={name: numeric[name][keep] for name in roles.numeric},
         factors={name: factor.subset(keep) for name, factor in factors.items()},
         order_keys=None if keys is None else read_only(keys[keep]),
         is_complete=read_only(keep),

@@ -1,0 +1,159 @@
+"""The left-hand side of a formula: the response column and its transformations."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, fields, is_dataclass, replace
+from functools import partial
+from typing import Any
+
+import pandas as pd
+
+from teachstat.core import transforms
+from teachstat.core.arrays import Floats
+from teachstat.core.display.messages import Part
+from teachstat.core.display.wording import quoted
+from teachstat.core.errors import DataError
+from teachstat.core.fixes import Fix
+from teachstat.core.formula import arithmetic
+from teachstat.core.formula.specification import Formula, unique
+from teachstat.core.formula.syntax import (
+    Call,
+    Name,
+    Node,
+    Number,
+    Operation,
+    formula_name,
+    names_in,
+    parse,
+    without_brackets,
+    write,
+    write_number,
+)
+from teachstat.core.tables.columns import find_column
+
+_SHORT_NAMES = {"log": "Log", "sqrt": "SquareRoot"}
+_ABSTRACT = ("Transform", "Family", "parameter")
+
+
+@dataclass(frozen=True)
+class Arithmetic:
+    """A function of one column, such as ``1/y``, that `Model.transformed` can apply."""
+
+    expression: Node
+    column: Hashable
+
+    def __call__(self, y: Floats) -> Floats:
+        """The function's values."""
+        return arithmetic.evaluate(self.expression, {self.column: y})
+
+
+def read_response(frame: pd.DataFrame, text: str) -> tuple[Hashable, list[Any]]:
+    """The response column, and the transformations to apply to it in turn."""
+    if text in frame.columns.tolist() and not _is_readable(text):
+        raise DataError(f"In a formula, write the column {quoted(text)} as {formula_name(text)}.")
+    return _read(frame, parse(text))
+
+
+def _is_readable(text: str) -> bool:
+    try:
+        tree = parse(text)
+    except DataError:
+        return False
+    return not isinstance(tree, Call) or tree.function in arithmetic.FUNCTIONS
+
+
+def _read(frame: pd.DataFrame, tree: Node) -> tuple[Hashable, list[Any]]:
+    tree = without_brackets(tree)
+    if isinstance(tree, Name):
+        return find_column(frame, tree.name), []
+    found = _read_transform(tree) if isinstance(tree, Call) and tree.arguments else None
+    if found is not None:
+        column, earlier = _read(frame, found[1])
+        return column, [*earlier, found[0]]
+    if isinstance(tree, Call) and tree.function == "I":
+        return _read(frame, arithmetic.only_argument(tree))
+    expression = arithmetic.checked(tree, partial(find_column, frame))
+    columns = unique(names_in(expression))
+    if len(columns) != 1:
+        raise DataError(
+            f"The response must be one column or a function of it, such as log(y), not "
+            f"{quoted(write(tree))}. To analyse a difference or a ratio of columns, first add it "
+            "to the table as a column."
+        )
+    return columns[0], [Arithmetic(expression, columns[0])]
+
+
+def _read_transform(call: Call) -> tuple[Any, Node] | None:
+    """The one of `teachstat.transforms` that a call names, and what it is applied to."""
+    if call.function in _SHORT_NAMES:
+        inner, shift = without_brackets(arithmetic.only_argument(call)), 0.0
+        if isinstance(inner, Operation) and inner.left and isinstance(inner.right, Number):
+            if inner.operator in ("+", "-"):
+                inner, shift = inner.left, _signed(inner.operator, inner.right)
+        elif isinstance(inner, Operation) and isinstance(inner.left, Number):
+            if inner.operator == "+":
+                inner, shift = inner.right, inner.left.value
+        return getattr(transforms, _SHORT_NAMES[call.function])(shift=shift), inner
+    if call.function not in transforms.__all__ or call.function in _ABSTRACT:
+        return None
+    family = getattr(transforms, call.function)
+    parameters = dict(_read_parameter(call, argument) for argument in call.arguments[1:])
+    try:
+        return family(**parameters), call.arguments[0]
+    except TypeError:
+        names = ", ".join(f"{field.name} = ..." for field in fields(family))
+        raise DataError(f"Write {quoted(write(call))} as {call.function}(y, {names}).") from None
+
+
+def _read_parameter(call: Call, tree: Node) -> tuple[str, float]:
+    if isinstance(tree, Operation) and tree.operator == "=" and isinstance(tree.left, Name):
+        value = tree.right
+        if isinstance(value, Number):
+            return str(tree.left.name), value.value
+        if isinstance(value, Operation) and not value.left and isinstance(value.right, Number):
+            return str(tree.left.name), _signed(value.operator, value.right)
+    raise DataError(
+        f"In {quoted(write(call))}, give each parameter as a name and a number, as in "
+        "BoxCox(y, lmbda = 0.5)."
+    )
+
+
+def _signed(sign: str, number: Number) -> float:
+    return -number.value if sign == "-" else number.value
+
+
+def with_shift_as_formula(error: DataError, transform: Any, formula: Formula) -> DataError:
+    """The error, with any advice to use ``shift`` rewritten for a formula."""
+
+    def rewritten(part: Part) -> Part:
+        if not (isinstance(part, Fix) and part.name == "shift"):
+            return part
+        if part.value is ...:
+            return f"{formula.response} + c in place of {formula.response},"
+        response = write_transformed(replace(transform, shift=part.value), formula.response)
+        return Fix("formula", str(replace(formula, response=response)))
+
+    return DataError(*map(rewritten, error.message.parts))
+
+
+def write_transformed(transform: Any, inner: str) -> str:
+    """The left-hand side for a transformation of `inner`.
+
+    A function or a class of the user's own is written by its name, and cannot be read back.
+    """
+    if isinstance(transform, Arithmetic):
+        return write(transform.expression)
+    for name, function in arithmetic.FUNCTIONS.items():
+        if transform is function:
+            return f"{name}({inner})"
+    name = type(transform).__name__
+    if not (is_dataclass(transform) and name in transforms.__all__):
+        name = getattr(transform, "__name__", name).replace("<lambda>", "f")
+        return f"{'f' if name in arithmetic.FUNCTIONS else name}({inner})"
+    parameters = {field.name: getattr(transform, field.name) for field in fields(transform)}
+    for short, long in _SHORT_NAMES.items():
+        if name == long:
+            shift = parameters["shift"]
+            added = f" {'+' if shift > 0 else '-'} {write_number(abs(shift))}" if shift else ""
+            return f"{short}({inner}{added})"
+    arguments = [f"{key} = {write_number(value)}" for key, value in parameters.items()]
+    return f"{name}({', '.join([inner, *arguments])})"
