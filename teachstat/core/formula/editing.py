@@ -15,11 +15,12 @@ from teachstat.core.formula.specification import (
 def with_variables(formula: Formula, kind: str, wanted: Sequence[Variable]) -> Formula:
     """The formula whose variables of this kind use just these columns.
 
-    A term that uses any other column of the kind is dropped. A new column becomes a main effect.
+    Any other variable of the kind is taken out of every term. A new column becomes a main effect.
     """
     present = formula.columns(kind)
     removed = set(present) - {variable.name for variable in wanted}
-    terms = [t for t in formula.terms if not any(removed.intersection(v.columns) for v in t)]
+    reduced = (tuple(v for v in term if removed.isdisjoint(v.columns)) for term in formula.terms)
+    terms = [term for term in reduced if term]
     remaining = formula.with_terms(terms).columns(kind)
     added = [(variable,) for variable in wanted if variable.name not in remaining]
     return formula.with_terms([*added, *terms] if kind == "block" else [*terms, *added])

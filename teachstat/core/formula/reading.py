@@ -34,9 +34,7 @@ from teachstat.core.formula.syntax import (
 from teachstat.core.tables.columns import find_column
 
 _FACTOR_FUNCTIONS = ("C", "factor", "as.factor")
-_BLOCK_NAME = re.compile(
-    r"(blocks?|blk|reps?|replicates?)([\W_]*(id|no|number|\d+))?", re.IGNORECASE
-)
+_BLOCK_NAME = re.compile(r"(?i)(blocks?|blk|reps?|replicates?)([\W_]*(id|no|number|\d+))?")
 _MOST_NUMERIC_LABELS = 12
 
 

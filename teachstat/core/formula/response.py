@@ -85,13 +85,7 @@ def _read(frame: pd.DataFrame, tree: Node) -> tuple[Hashable, list[Any]]:
 def _read_transform(call: Call) -> tuple[Any, Node] | None:
     """The one of `teachstat.transforms` that a call names, and what it is applied to."""
     if call.function in _SHORT_NAMES:
-        inner, shift = without_brackets(arithmetic.only_argument(call)), 0.0
-        if isinstance(inner, Operation) and inner.left and isinstance(inner.right, Number):
-            if inner.operator in ("+", "-"):
-                inner, shift = inner.left, _signed(inner.operator, inner.right)
-        elif isinstance(inner, Operation) and isinstance(inner.left, Number):
-            if inner.operator == "+":
-                inner, shift = inner.right, inner.left.value
+        inner, shift = _split_shift(without_brackets(arithmetic.only_argument(call)))
         return getattr(transforms, _SHORT_NAMES[call.function])(shift=shift), inner
     if call.function not in transforms.__all__ or call.function in _ABSTRACT:
         return None
@@ -102,6 +96,16 @@ def _read_transform(call: Call) -> tuple[Any, Node] | None:
     except TypeError:
         names = ", ".join(f"{field.name} = ..." for field in fields(family))
         raise DataError(f"Write {quoted(write(call))} as {call.function}(y, {names}).") from None
+
+
+def _split_shift(tree: Node) -> tuple[Node, float]:
+    """``y + 1`` or ``1 + y`` as y and 1. Anything else has a shift of 0."""
+    if isinstance(tree, Operation) and tree.left and tree.operator in ("+", "-"):
+        if isinstance(tree.right, Number):
+            return tree.left, _signed(tree.operator, tree.right)
+        if isinstance(tree.left, Number) and tree.operator == "+":
+            return tree.right, tree.left.value
+    return tree, 0.0
 
 
 def _read_parameter(call: Call, tree: Node) -> tuple[str, float]:

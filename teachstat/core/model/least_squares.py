@@ -72,9 +72,7 @@ class LeastSquares:
             return self.notes
         if not self.design.is_nested:
             names = listing(quoted(term.name) for term in self.design.random)
-            left = (
-                f"These residuals are what is left after fitting the effects of {names} as fixed."
-            )
+            left = f"These are the residuals after fitting the effects of {names} as fixed."
             return (*self.notes, left)
         within = (
             f"These are the residuals within units of {quoted(self.design.units[-1].name)}. For "

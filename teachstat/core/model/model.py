@@ -145,8 +145,8 @@ class Model(FromGroups, LeastSquares, Displayable):
     remaining degrees of freedom. A note reports either case.
 
     **Units** have normal random intercepts. Their levels are nested; for crossed levels or random
-    slopes, use `from_formula`. If the same labels occur in every group, they are taken to be the same units
-    (repeated measures), and a note asks whether they are. A split plot is
+    slopes, use `from_formula`. If the same labels occur in every group, they are taken to be the
+    same units (repeated measures). A split plot is
     ``by=["variety", "nitrogen"], units=["block", "variety"]``.
 
     **Separate slopes** add an interaction of each covariate with every term of the factors, such

@@ -15,7 +15,7 @@ def nest_units(
 ) -> tuple[dict[Hashable, RandomTerm], list[str]]:
     """The levels of units that have a variance to estimate, outermost first, and any note.
 
-    Each level has a factor with a code for each unit, even if the labels restart in each outer unit.
+    Each level has a code for each unit, even if the labels restart in each outer unit.
     Its key is the name of its column, or a tuple of names.
     """
     levels: dict[Hashable, RandomTerm] = {}

@@ -15,7 +15,7 @@ from teachstat.core.errors import DataError
 from teachstat.core.fixes import Fix, python_literal
 from teachstat.core.model.factors import Factor, sort_keys
 from teachstat.core.model.rows import Rows
-from teachstat.core.tables.columns import find_column
+from teachstat.core.tables.columns import find_column, normalized
 
 Names = TypeAliasType("Names", Hashable | Sequence[Hashable] | None)
 
@@ -86,16 +86,17 @@ def find_roles(
 
 def _refuse_formula(frame: pd.DataFrame, y: object, by: Names) -> None:
     """Raise DataError if the response is a formula, or a factor is a formula's terms."""
-    if isinstance(y, str) and "~" in y and y not in frame.columns:
+    columns = set(map(normalized, frame.columns))
+    if isinstance(y, str) and "~" in y and normalized(y) not in columns:
         raise DataError(
             f"{quoted(y)} is a formula, but ts.Model takes the names of columns. Use "
             f"ts.Model.from_formula({python_literal(y)}, data)."
         )
     for name in as_list(by):
-        if not isinstance(name, str) or name in frame.columns:
+        if not isinstance(name, str) or normalized(name) in columns:
             continue
         parts = [part.strip() for part in re.split("[+*:/]", name)]
-        if len(parts) > 1 and all(part in frame.columns for part in parts):
+        if len(parts) > 1 and all(normalized(part) in columns for part in parts):
             raise DataError(
                 f"There is no column {quoted(name)}. For several factors, use ",
                 Fix("by", parts),
