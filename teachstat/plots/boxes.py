@@ -1,7 +1,6 @@
 """Box plots, side by side."""
 
 import math
-import textwrap
 from collections.abc import Sequence
 
 import numpy as np
@@ -9,10 +8,11 @@ from matplotlib.axes import Axes
 from matplotlib.cbook import boxplot_stats
 
 from teachstat.core.arrays import Floats
-from teachstat.core.display.wording import label
 from teachstat.core.model import Model, Sample, as_model
 from teachstat.core.model.groups import Groups
 from teachstat.plots import style
+from teachstat.plots.group_axis import GroupAxis
+from teachstat.plots.numbers import shorten_ticks
 from teachstat.plots.thinning import MOST_POINTS, thin_rows
 
 MOST_BOXES = 60
@@ -27,7 +27,7 @@ def axis_values_and_label(model: Model, centered: Floats, name: str) -> tuple[Fl
     """
     origin = model.response.origin
     if 0 < np.ptp(model.centered) < 1e-6 * abs(origin):
-        return centered, f"{style.plain(name, 12)} {'−' if origin > 0 else '+'} {abs(origin):.13g}"
+        return centered, f"{style.plain(name, 12)} {'−' if origin > 0 else '+'} {abs(origin):,.13g}"
     return origin + centered, style.plain(name, 26)
 
 
@@ -79,20 +79,15 @@ def box_plot(ax: Axes, m: Sample) -> None:
     stride = math.ceil(len(groups) / MOST_BOXES)
     samples, labels = groups.split(values)[::stride], groups.labels[::stride]
 
-    # The boxes are horizontal if the labels would not fit side by side.
-    is_vertical = len(samples) * (1 + max(len(label(name)) for name in labels)) <= _ROOM
-    _draw_boxes(ax, samples, is_vertical)
+    axis = GroupAxis(ax, labels if model.by else [""], _ROOM)
+    _draw_boxes(ax, samples, axis.is_vertical)
 
     selection = f" ({len(samples)} of {len(groups)})" if stride > 1 else ""
-    group_label = style.plain(group_name, 26 - len(selection)) + selection
-    if not model.by:
-        ax.set(xticks=[], xlim=(-0.6, 0.6), xlabel=f"all {model.n} rows", ylabel=value_label)
-    elif is_vertical:
-        style.label_groups(ax, labels, _ROOM)
-        ax.set(xlabel=group_label, ylabel=value_label)
+    if model.by:
+        axis.set_labels(style.plain(group_name, 26 - len(selection)) + selection, value_label)
     else:
-        _label_y_axis(ax, labels)
-        ax.set(xlabel=value_label, ylabel=group_label)
+        ax.set(xticks=[], xlabel=f"all {model.n} rows", ylabel=value_label)
+    shorten_ticks(ax.yaxis if axis.is_vertical else ax.xaxis)
 
 
 def _draw_boxes(ax: Axes, samples: Sequence[Floats], is_vertical: bool) -> None:
@@ -122,15 +117,3 @@ def _draw_boxes(ax: Axes, samples: Sequence[Floats], is_vertical: bool) -> None:
     positions, values = x.repeat([len(part) for part in points]), np.concatenate(points)
     xy = (positions, values) if is_vertical else (values, positions)
     ax.plot(*xy, "o", color=style.DATA, ms=point_size, mew=0, alpha=0.8)
-
-
-def _label_y_axis(ax: Axes, labels: Sequence[object]) -> None:
-    stride = math.ceil(len(labels) / 12)
-    most = 25 if len(labels) <= 6 else 13
-    names = [
-        "\n".join(map(style.plain, textwrap.wrap(style.shortened(name, most), 13)))
-        for name in labels[::stride]
-    ]
-    ax.set_yticks(range(0, len(labels), stride), names)
-    ax.set_ylim(len(labels) - 0.4, -0.6)
-    ax.locator_params(axis="x", nbins=3)

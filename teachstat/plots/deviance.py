@@ -8,7 +8,11 @@ from teachstat.core.errors import DataError, one_of
 from teachstat.core.inference.glm import GLM
 from teachstat.plots import style
 from teachstat.plots.canvas import axes_or_new, wrapped_title
+from teachstat.plots.group_axis import GroupAxis
+from teachstat.plots.numbers import shorten_ticks
 from teachstat.plots.thinning import thin_rows
+
+_RESIDUAL = "standardised deviance residual"
 
 
 def deviance_residuals(fit: GLM, ax: Axes | None = None, *, against: str | None = None) -> Axes:
@@ -71,23 +75,26 @@ def deviance_residuals(fit: GLM, ax: Axes | None = None, *, against: str | None 
     with style.house_style():
         ax = axes_or_new(ax)
         ax.spines[["top", "right"]].set_visible(False)
-        _draw_residuals(ax, x, y)
+        axis = None
         if by_group:
-            style.label_groups(
-                ax, model.groups.labels, room=round(ax.bbox.width / ax.figure.dpi * 9)
-            )
-        fitted = "probability" if fit.family == "binomial" else f"mean {style.plain(model.name)}"
-        ax.set_xlabel(style.plain(model.group_name) if by_group else f"fitted {fitted}")
-        ax.set_ylabel("standardised deviance residual")
-        ax.update_datalim([(0, -3), (0, 3)], updatex=False)
+            axis = GroupAxis(ax, model.groups.labels, round(ax.bbox.width / ax.figure.dpi * 9))
+            axis.set_labels(style.plain(model.group_name), _RESIDUAL)
+        else:
+            mean = "probability" if fit.family == "binomial" else f"mean {style.plain(model.name)}"
+            ax.set(xlabel=f"fitted {mean}", ylabel=_RESIDUAL)
+        _draw_residuals(ax, x, y, axis is None or axis.is_vertical)
+        shorten_ticks(ax.xaxis)
         ax.set_title(wrapped_title(fit.title))
     return ax
 
 
-def _draw_residuals(ax: Axes, x: Floats, y: Floats) -> None:
-    ax.axhspan(-2, 2, color=style.BAND, lw=0)
-    ax.axhline(0, color=style.THEORY, lw=1.3)
-    size = 5.5 if len(y) <= 400 else 3
-    is_extreme = abs(y) > 3
+def _draw_residuals(ax: Axes, positions: Floats, residuals: Floats, is_vertical: bool) -> None:
+    band, line = (ax.axhspan, ax.axhline) if is_vertical else (ax.axvspan, ax.axvline)
+    band(-2, 2, color=style.BAND, lw=0)
+    line(0, color=style.THEORY, lw=1.3)
+    size = 5.5 if len(residuals) <= 400 else 3
+    x, y = (positions, residuals) if is_vertical else (residuals, positions)
+    is_extreme = abs(residuals) > 3
     ax.plot(x[~is_extreme], y[~is_extreme], "o", color=style.DATA, ms=size, mew=0, alpha=0.7)
     ax.plot(x[is_extreme], y[is_extreme], "D", color=style.ALARM, ms=size, mew=0, alpha=0.7)
+    ax.update_datalim([(-3, -3), (3, 3)], updatex=not is_vertical, updatey=is_vertical)

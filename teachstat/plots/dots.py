@@ -2,6 +2,7 @@
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 
 from teachstat.core.arrays import Floats
 from teachstat.plots import style
@@ -23,22 +24,28 @@ def _size_and_opacity(n: int) -> tuple[float, float]:
 
 
 class Dots:
-    """Points on fixed axes. A point beyond the y limits is drawn as a triangle on that edge."""
+    """Points on fixed axes. A value beyond the limits is drawn as a triangle on that edge.
 
-    def __init__(self, ax: Axes, n: int) -> None:
-        self.ax = ax
+    The values are on the y axis, or on the x axis if `is_vertical` is false.
+    """
+
+    def __init__(self, ax: Axes, n: int, is_vertical: bool = True) -> None:
+        self.ax, self.is_vertical = ax, is_vertical
         size, alpha = _size_and_opacity(n)
         (self.points,) = ax.plot([], [], "o", color=style.DATA, ms=size, mew=0, alpha=alpha)
         self.above, self.below = (
             ax.plot([], [], marker, color=style.ALARM, ms=7, mew=0, clip_on=False)[0]
-            for marker in "^v"
+            for marker in ("^v" if is_vertical else "><")
         )
         self.artists = (self.points, self.above, self.below)
 
     def show(self, x: Floats, y: Floats) -> None:
-        """Move the points."""
-        low, high = self.ax.get_ylim()
-        self.points.set_data(x, y)
+        """Move the points to the positions `x` and the values `y`."""
+        low, high = self.ax.get_ylim() if self.is_vertical else self.ax.get_xlim()
+        self._place(self.points, x, y)
         for line, beyond, edge in ((self.above, y > high, high), (self.below, y < low, low)):
-            line.set_data(x[beyond], np.full(beyond.sum(), edge))
+            self._place(line, x[beyond], np.full(beyond.sum(), edge))
             line.set_visible(bool(beyond.any()))
+
+    def _place(self, line: Line2D, positions: Floats, values: Floats) -> None:
+        line.set_data((positions, values) if self.is_vertical else (values, positions))

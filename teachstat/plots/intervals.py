@@ -9,6 +9,7 @@ from teachstat.core.errors import DataError
 from teachstat.core.inference.pairwise import Pairwise
 from teachstat.plots import style
 from teachstat.plots.canvas import axes_or_new, wrapped_title
+from teachstat.plots.numbers import shorten_ticks
 
 _MOST_PAIRS = 66  # twelve groups
 
@@ -55,7 +56,8 @@ def pairwise_intervals(result: Pairwise, ax: Axes | None = None) -> Axes:
     table = result.table.nsmallest(_MOST_PAIRS, "pvalue").sort_index()
 
     with style.house_style():
-        ax = axes_or_new(ax, (7, 1.9 + 0.25 * max(len(table), 4)))
+        longest = max(len(style.plain(name, 28)) for name in [*table["a"], *table["b"]])
+        ax = axes_or_new(ax, (7 + 0.16 * max(longest - 10, 0), 1.9 + 0.25 * max(len(table), 4)))
         ax.spines[["top", "right"]].set_visible(False)
         ax.axvline(0, color=style.THEORY, lw=1.3)
         significant, not_significant = _draw_bars(ax, table)
@@ -98,11 +100,12 @@ def _draw_bars(ax: Axes, table: pd.DataFrame) -> list[Line2D]:
 
 def _label_axes(ax: Axes, result: Pairwise, table: pd.DataFrame) -> None:
     pairs = zip(table["a"], table["b"], strict=True)
-    names = [f"{style.plain(a, 18)} − {style.plain(b, 18)}" for a, b in pairs]
+    names = [f"{style.plain(a, 28)} − {style.plain(b, 28)}" for a, b in pairs]
     ax.set_yticks(range(len(table)), names)
     ax.set_ylim(len(table) - 0.4, -0.6)
     measure = "mean rank of" if result.measure == "mean rank" else "mean"
     ax.set_xlabel(f"difference in {measure} {style.plain(result.response)}")
+    shorten_ticks(ax.xaxis)
     ax.set_ylabel(style.plain(result.group_name))
     lines = [wrapped_title(result.title), "Bars: difference ± critical difference"]
     if len(table) < len(result.table):

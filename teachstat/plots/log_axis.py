@@ -4,6 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from teachstat.core.model import Model
+from teachstat.plots.numbers import readable
 
 _LEAST_RATIO = 30  # of the highest value to the lowest
 
@@ -27,7 +28,7 @@ def log_spacing(ax: Axes, axis: str, model: Model, bottom: float, top: float) ->
     if shift > 0:
         ticks = np.append(0.0, ticks)
     line = getattr(ax, f"{axis}axis")
-    line.set_ticks(ticks, [f"{tick:g}" for tick in ticks])
+    line.set_ticks(ticks, [readable(tick) for tick in ticks])
     line.set_label_text(f"{line.get_label_text()} (log scale)")
     margin = (high / low) ** 0.03
     getattr(ax, f"set_{axis}lim")(low / margin - shift, high * margin - shift)

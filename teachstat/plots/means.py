@@ -16,7 +16,9 @@ from teachstat.core.model.design import cells_of
 from teachstat.core.model.groups import Groups
 from teachstat.plots import style
 from teachstat.plots.canvas import axes_or_new
+from teachstat.plots.group_axis import GroupAxis
 from teachstat.plots.log_axis import log_spacing
+from teachstat.plots.numbers import shorten_ticks
 
 _MOST_GROUPS = 200
 _MOST_DOTS = 3000
@@ -52,7 +54,8 @@ def means_plot(result: Means | Model, ax: Axes | None = None, *, data: bool = Tr
     After a logarithm, data that span more than a factor of 30 get a logarithmic axis.
 
     The factor with the most levels is on the x axis, and each combination of the other factors
-    has its own line. There is room for 6 lines of 200 means. Of more than 3,000 observations, a
+    has its own line. Names that do not fit side by side are listed down the y axis instead.
+    There is room for 6 lines of 200 means. Of more than 3,000 observations, a
     random sample of 3,000 is drawn.
 
     Examples
@@ -86,9 +89,10 @@ def means_plot(result: Means | Model, ax: Axes | None = None, *, data: bool = Tr
 
     with style.house_style():
         ax = axes_or_new(ax, (7.2 if line_factors else 6.5, 4.2))
+        axis = GroupAxis(ax, ticks.labels, room=60)
         dot_values: Floats = np.empty(0)
         if data:
-            dot_values = _draw_observations(ax, result, x, lines, gap if line_factors else None)
+            dot_values = _draw_observations(axis, result, x, lines, gap if line_factors else None)
         estimates = _estimates(result)
         shown = np.append(estimates, dot_values)
         bottom, top = shown[np.isfinite(shown)].min(), shown[np.isfinite(shown)].max()
@@ -102,15 +106,15 @@ def means_plot(result: Means | Model, ax: Axes | None = None, *, data: bool = Tr
             on_line = lines.codes[first_rows] == code
             look = style.SERIES[code] if line_factors else None
             entries.append(
-                (_draw_means(ax, x[first_rows][on_line], estimates[on_line], look), name)
+                (_draw_means(axis, x[first_rows][on_line], estimates[on_line], look), name)
             )
 
-        ax.set_ylim(bottom - pad, top + pad)
-        ax.set_ylabel(style.plain(scale.name if scale else model.name))
+        axis.set_value_limits(bottom - pad, top + pad)
+        response = style.plain(scale.name if scale else model.name)
+        axis.set_labels(style.plain(x_factors[0].name) if x_factors else "", response)
         if data and scale:
-            log_spacing(ax, "y", result.model, bottom, top)
-        style.label_groups(ax, ticks.labels, room=60)
-        ax.set_xlabel(style.plain(x_factors[0].name) if x_factors else "")
+            log_spacing(ax, axis.value_axis, result.model, bottom, top)
+        shorten_ticks(ax.yaxis if axis.is_vertical else ax.xaxis)
         if line_factors:
             title = style.plain(" × ".join(str(factor.name) for factor in line_factors), 24)
             style.legend(ax, entries, title=title, loc="upper left", bbox_to_anchor=(1, 1))
@@ -126,7 +130,7 @@ def _estimates(result: Means) -> Floats:
 
 
 def _draw_observations(
-    ax: Axes, result: Means, x: Floats, lines: Groups, gap: float | None
+    axis: GroupAxis, result: Means, x: Floats, lines: Groups, gap: float | None
 ) -> Floats:
     """Draw the data and return the values drawn. `gap` is between the lines, if there are any."""
     scale = result.model.response.scale
@@ -135,22 +139,27 @@ def _draw_observations(
     for code in range(len(lines)):
         look = {"color": style.DATA, "marker": "o"} if gap is None else style.SERIES[code]
         on_line = lines.codes[rows] == code
-        points = (x[rows] + jitter)[on_line], y[rows][on_line]
-        ax.plot(*points, look["marker"], color=look["color"], ms=4.5, mew=0, alpha=0.35)
+        points = axis.xy((x[rows] + jitter)[on_line], y[rows][on_line])
+        axis.ax.plot(*points, look["marker"], color=look["color"], ms=4.5, mew=0, alpha=0.35)
     return y[rows]
 
 
-def _draw_means(ax: Axes, x: Floats, estimates: Floats, look: dict[str, Any] | None) -> Line2D:
+def _draw_means(
+    axis: GroupAxis, x: Floats, estimates: Floats, look: dict[str, Any] | None
+) -> Line2D:
     """Draw means with error bars. They are joined by a line in the style `look`, if it is given."""
     cap_size = 300 if look is None else 100
     look = look or {"color": style.BEST, "marker": "D", "ls": ""}
     order = np.argsort(x)
     x = x[order]
     mean, low, high = estimates[order].T
-    ax.vlines(x, low, high, look["color"], lw=2.5, zorder=3)
-    caps = np.tile(x, 2), np.append(low, high)
-    ax.scatter(*caps, cap_size, look["color"], marker="_", lw=2, zorder=3)
-    return ax.plot(x, mean, **look, ms=8, mec="white", zorder=4)[0]
+    ax = axis.ax
+    bars, cap = (ax.vlines, "_") if axis.is_vertical else (ax.hlines, "|")
+    bars(x, low, high, look["color"], lw=2.5, zorder=3)
+    caps = axis.xy(np.tile(x, 2), np.append(low, high))
+    cap_size = cap_size if axis.is_vertical else 60
+    ax.scatter(*caps, cap_size, look["color"], marker=cap, lw=2, zorder=3)
+    return ax.plot(*axis.xy(x, mean), **look, ms=8, mec="white", zorder=4)[0]
 
 
 def _rows_and_jitter(marginal: MarginalMeans, width: float) -> tuple[Ints, Floats]:

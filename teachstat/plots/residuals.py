@@ -10,6 +10,7 @@ from teachstat.core.model import Model, Sample, as_model
 from teachstat.plots import style
 from teachstat.plots.boxes import axis_values_and_label
 from teachstat.plots.dots import Dots
+from teachstat.plots.numbers import shorten_ticks
 from teachstat.plots.sequence import limits_including_zero
 from teachstat.plots.thinning import thin_rows
 
@@ -33,6 +34,8 @@ def _scatter(ax: Axes, model: Model, y: Floats, ylabel: str, trend: bool) -> Flo
     digits = np.log10(np.abs(x).max() + room) - min(np.log10(np.ptp(x) + 2 * room), 0)
     ax.xaxis.set_major_locator(MaxNLocator(3 if digits > 3 else 5, steps=[1, 2, 5, 10]))
     Dots(ax, len(rows)).show(x[rows], y[rows])
+    shorten_ticks(ax.xaxis)
+    shorten_ticks(ax.yaxis)
     if trend:
         ax.plot(*binned_means(x[finite], y[finite]), color=style.BEST, lw=1.8, ls="--")
     return x

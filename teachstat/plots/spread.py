@@ -7,6 +7,7 @@ from teachstat.core.assumptions.quantiles import standardized
 from teachstat.core.model import Model
 from teachstat.plots import style
 from teachstat.plots.dots import Dots, jitter
+from teachstat.plots.group_axis import GroupAxis
 from teachstat.plots.thinning import thin_rows
 
 
@@ -17,17 +18,20 @@ class SpreadPanel:
         self.rows = thin_rows(model.residuals)
         self.by_group = bool(model.by) or not model.covariates
         self.x = model.groups.codes[self.rows] + jitter(len(self.rows))
-        ax.axhline(0, color=style.THEORY, lw=1)
-        ax.set(ylim=(-4, 4), ylabel="standardised residual")
+        axis = self.axis = GroupAxis(ax, model.groups.labels if model.by else [""])
+        axis.line(0, color=style.THEORY, lw=1)
+        axis.set_value_limits(-4, 4)
+        axis.set_labels(
+            style.plain(model.group_name, 24) + " (bars: ±1 SD)", "standardised residual"
+        )
         if not model.design.terms:
-            ax.set(xticks=[], xlim=(-0.6, 0.6), xlabel="one sample (bar: ±1 SD)")
-        elif self.by_group:
-            style.label_groups(ax, model.groups.labels)
-            ax.set_xlabel(style.plain(model.group_name, 24) + " (bars: ±1 SD)")
-        else:
+            ax.set(xticks=[], xlabel="one sample (bar: ±1 SD)")
+        elif not self.by_group:
+            ax.set_xticks([-2, 0, 2], ["−2", "0", "2"])
             ax.set(xlim=(-3.2, 3.2), xlabel="standardised fitted value")
-        self.dots = Dots(ax, len(self.rows))
-        (self.bars,) = ax.plot([], [], "_-", color=style.THEORY, lw=1.6, ms=9, mew=1.6, zorder=3)
+        self.dots = Dots(ax, len(self.rows), axis.is_vertical)
+        shape = "_-" if axis.is_vertical else "|-"
+        (self.bars,) = ax.plot([], [], shape, color=style.THEORY, lw=1.6, ms=9, mew=1.6, zorder=3)
         self.artists = (*self.dots.artists, self.bars)
 
     def show(self, model: Model) -> None:
@@ -40,4 +44,4 @@ class SpreadPanel:
             return
         self.dots.show(self.x, z[self.rows])
         ends = groups.means(z)[:, None] + np.sqrt(groups.variances(z))[:, None] * [-1, 1, np.nan]
-        self.bars.set_data(np.arange(len(groups)).repeat(3), ends.ravel())
+        self.bars.set_data(self.axis.xy(np.arange(len(groups)).repeat(3), ends.ravel()))

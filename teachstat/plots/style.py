@@ -4,6 +4,7 @@ Each colour has one meaning everywhere, and always comes with a shape, a dash or
 """
 
 import math
+import textwrap
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -112,8 +113,57 @@ def plain(text: object, most: int = 40) -> str:
     return shortened(text, most).replace("$", r"\$")
 
 
+def wrapped(text: object, width: int, lines: int = 3) -> str:
+    r"""Prepare a user's text for a figure, on several lines. Words are kept whole.
+
+    Parameters
+    ----------
+    text : object
+        A name or a group's label. Only a text of more than 20 characters a line is shortened.
+    width : int
+        The number of characters in a line. It is exceeded if there would be too many lines.
+    lines : int
+        The greatest number of lines.
+
+    Examples
+    --------
+    >>> wrapped("High nitrogen, irrigation", 14)
+    'High nitrogen,\nirrigation'
+    """
+    whole, width = shortened(text, lines * max(width, 20)), max(width, 1)
+    while len(parts := textwrap.wrap(whole, width, break_long_words=False)) > lines:
+        width += 1
+    return "\n".join(parts).replace("$", r"\$")
+
+
+def fit_side_by_side(labels: Sequence[object], room: int) -> bool:
+    """Whether the groups' labels fit along an x axis, each on one or two lines.
+
+    More than 20 labels of up to 3 characters count as fitting: they are usually numbers, of which
+    only some need to be shown.
+
+    Parameters
+    ----------
+    labels : sequence
+        The groups' labels.
+    room : int
+        About how many characters fit along the axis.
+    """
+    if len(labels) > 20 and all(len(label(name)) <= 3 for name in labels):
+        return True
+    width = room // len(labels) - 1
+    return max(_longest_line(wrapped(name, width, 2)) for name in labels) <= max(width, 1)
+
+
+def _longest_line(text: str) -> int:
+    return max(map(len, text.split("\n")))
+
+
 def label_groups(ax: Axes, labels: Sequence[object], room: int = 24) -> None:
-    """Label the groups at x = 0, 1, 2, and so on. Crowded labels are rotated or skipped.
+    """Label the groups at x = 0, 1, 2, and so on. Long labels are wrapped, and never rotated.
+
+    Labels that would still touch are put on alternate rows. Of more than 20 groups, only some are
+    labelled.
 
     Parameters
     ----------
@@ -124,10 +174,17 @@ def label_groups(ax: Axes, labels: Sequence[object], room: int = 24) -> None:
     room : int
         About how many characters fit along the axis.
     """
-    stride = math.ceil(len(labels) / max(room // 2, 1))
-    shown = [plain(name, most=14) for name in labels[::stride]]
-    crowded = (max(map(len, shown)) + 1) * len(shown) > room
-    ax.set_xticks(range(0, len(labels), stride), shown, rotation=90 if crowded else 0)
+    stride = 1
+    if len(labels) > 20:
+        longest = max(len(plain(name)) for name in labels)
+        stride = math.ceil(len(labels) / max(room // (longest + 1), 2))
+    shown = labels[::stride]
+    share = room / len(shown)
+    names = [wrapped(name, int(share) - 1) for name in shown]
+    rows = math.ceil((max(map(_longest_line, names)) + 1) / max(share, 1))
+    height = max(name.count("\n") for name in names) + 1
+    names = ["\n" * (height * (i % rows)) + name for i, name in enumerate(names)]
+    ax.set_xticks(range(0, len(labels), stride), names)
     ax.set_xlim(-0.6, len(labels) - 0.4)
 
 

@@ -68,7 +68,7 @@ def test_unreplicated_blocks_are_boxed_by_the_first_factor():
 def test_many_groups_are_sampled_and_say_so():
     values = np.random.default_rng(0).normal(size=(300, 5))
     ax = boxes_of(ts.Model.from_groups(dict(enumerate(values))))
-    assert (len(ax.patches), ax.get_ylabel()) == (60, "group (60 of 300)")
+    assert (len(ax.patches), ax.get_xlabel()) == (60, "group (60 of 300)")
 
 
 def test_one_sample_has_a_histogram_in_place_of_fitted_values():
@@ -87,7 +87,7 @@ def test_large_samples_are_thinned_and_keep_their_extremes():
 
 def test_values_near_1e12_are_drawn_from_a_named_origin(crabs):
     ax = boxes_of(crabs.with_response(crabs.y + 1e12))
-    assert ax.get_ylabel() == "count − 1000000000000"
+    assert ax.get_ylabel() == "count − 1,000,000,000,000"
     assert points(ax)[:, 1].max() == 466
 
 
