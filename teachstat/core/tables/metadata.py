@@ -13,7 +13,7 @@ def attach(
     *,
     notes: Sequence[str] = (),
     skipped: Sequence[str] = (),
-    invalid_cells: Mapping[str, Sequence[tuple[str, int]]] | None = None,
+    invalid_cells: Mapping[str, Sequence[tuple[str, int | str]]] | None = None,
     headings: Mapping[str, str] | None = None,
     value_labels: Mapping[str, Mapping[str, float]] | None = None,
 ) -> None:
@@ -46,11 +46,11 @@ def attach(
         frame.attrs[_KEY] = present
 
 
-def inherit(frame: pd.DataFrame, source: pd.DataFrame, more_notes: Sequence[str]) -> None:
-    """Give a table the metadata of the table that it was made from, and add some notes."""
+def inherit(frame: pd.DataFrame, source: pd.DataFrame, notes: Sequence[str]) -> None:
+    """Give a table the metadata of the table that it was made from, with these as its notes."""
     frame.attrs = dict(source.attrs)
-    if more_notes:
-        frame.attrs[_KEY] = _facts(source) | {"notes": [*file_notes(source), *more_notes]}
+    if notes or file_notes(source):
+        frame.attrs[_KEY] = _facts(source) | {"notes": list(notes)}
 
 
 def file_notes(frame: pd.DataFrame) -> list[str]:
@@ -73,7 +73,7 @@ def has_invalid_cells(frame: pd.DataFrame) -> bool:
     return "strays" in _facts(frame)
 
 
-def invalid_cells(column: pd.Series) -> list[tuple[str, int]]:
+def invalid_cells(column: pd.Series) -> list[tuple[str, int | str]]:
     """The text and the file row of the first cells of a column that are not finite numbers."""
     return list(_facts(column).get("strays", {}).get(column.name, ()))
 

@@ -34,6 +34,7 @@ _SUMMARIES_BY_NAME: dict[str, tuple[Summary, ...]] = {
     r"range": (np.ptp,),
     r"n|count|number of values": (len,),
 }
+_EVERYDAY_NAME = re.compile(r"average|total|median?|m(ax|in)(imum)?|range|n|se?|ave")
 
 
 @lru_cache(maxsize=4096)  # the reader asks about the same few labels in every row
@@ -47,6 +48,11 @@ def summaries_called(name: object) -> tuple[Summary, ...]:
     return next(
         (found for pattern, found in _SUMMARIES_BY_NAME.items() if re.fullmatch(pattern, text)), ()
     )
+
+
+def could_name_a_group(name: object) -> bool:
+    """Whether the name of a statistic is also an everyday name for a group or a person."""
+    return bool(_EVERYDAY_NAME.fullmatch(str(name).casefold()))
 
 
 def matches_summary(

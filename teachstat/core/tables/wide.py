@@ -6,46 +6,25 @@ from collections.abc import Hashable
 import numpy as np
 import pandas as pd
 
-from teachstat.core.display.messages import Message, Omission
-from teachstat.core.display.wording import label, listing, quoted
+from teachstat.core.display.messages import DesignWarning, Message, Omission, Part
+from teachstat.core.display.wording import listing, quoted
 from teachstat.core.errors import DataError
 from teachstat.core.fixes import Fix
 from teachstat.core.tables import columns
 from teachstat.core.tables.durations import in_seconds
+from teachstat.core.tables.identifiers import Candidate, name_words
+from teachstat.core.tables.row_labels import RowLabels, is_written_once
 from teachstat.core.tables.summaries import matches_summary, summaries_called
 
 _SAMPLE = 2000  # rows that are examined
-_ID_NAME = re.compile(
-    r"#|№|(^|[\W_])(id|ids|no|nr|num|number|nummer|numéro|número|index|code|tag)\W*$"
-    r"|^(n[°º]?|column1|unnamed: 0|row|obs(ervation)?|rep(licate|lication|eat|etition)?|run|trial"
-    r"|case|sample|specimen|block|plot|pot|plant|tube|well|dish|plate|tank|cage|pair|batch|unit"
-    r"|animal|mouse|rat|fish|subj(ect)?|participant|patient|person|student|individual|volunteer"
-    r"|donor|name|probe|tier|maus|proband|wiederholung|sujet|sujeto|muestra|échantillon)s?\W*$"
-)
 _MALFORMED_NUMBER = re.compile(r"$|[$€£<>~+-]?[.,]?\d")  # blank, or like 12a, <5 and $3
-_PERSON_NAME = re.compile(
-    r"\b(id|date|name|subject|participant|patient|person|student|volunteer)s?\b"
-)
-_FACTOR_NAME = re.compile(
-    r"group|treatment|condition|dose|diet|variety|strain|genotype|species|level"
-)
 _REMARKS = re.compile(r"(note|comment|remark|bemerkung|kommentar|observacione|remarque)(s|e|en)?")
 _REPLICATE = re.compile(r"(r[eé]p(l|lica|licate?|eat)?|wdh|measurement|reading|value)[\W_]*\w?\d*")
 
 
-def _words(name: object) -> str:
-    """A column's name in lower case, with ``SubjectID`` split into two words."""
-    return re.sub(r"(?<=[a-z])(?=ID$|Id$|No$)", " ", label(name)).strip().casefold()
-
-
 def is_replicate(name: object) -> bool:
     """Whether a column's name is like ``Rep 2``."""
-    return bool(_REPLICATE.fullmatch(_words(name)))
-
-
-def _pattern(name: object) -> str:
-    """A name without its number or letter, which ``Plot 1`` shares with ``Plot 2``."""
-    return re.sub(r"\d+|(?<![^\W_])[^\W\d_]$", "#", _words(name))
+    return bool(_REPLICATE.fullmatch(name_words(name)))
 
 
 def _numbers(column: pd.Series) -> np.ndarray | None:
@@ -78,9 +57,9 @@ def _summarizes(column: pd.Series, sources: pd.DataFrame) -> bool:
     )
 
 
-def _is_consecutive(values: np.ndarray | None) -> bool:
-    """Whether each number is 1 more than the one before."""
-    return values is not None and len(values) > 1 and bool(np.all(np.diff(values) == 1))
+def _has_levels(column: pd.Series) -> bool:
+    """Whether a column holds several labels, each in two rows or more on average."""
+    return 1 < column.nunique() <= column.count() / 2
 
 
 class WideTable:
@@ -89,24 +68,25 @@ class WideTable:
     Parameters
     ----------
     frame : DataFrame
-    rows_are_labelled : bool
-        Whether the user has named a column that labels the rows, which is not in `frame`. Any other
-        column of labels is then left out. Otherwise such a column raises DataError, because the
-        rows could be either groups or subjects.
+    labels : RowLabels, optional
+        The columns that the user has named as labels of the rows. If there are any, another column
+        of labels is left out. Otherwise such a column raises DataError, because the rows could be
+        groups, subjects or the levels of a second factor.
 
     Attributes
     ----------
     values : list
         The names of the columns that hold measurements.
     notes : list of str
-        An `Omission` for each column that was left out, and a note on a doubtful one that was kept.
+        An `Omission` for each column that was left out, and notes on doubtful ones.
     """
 
-    def __init__(self, frame: pd.DataFrame, rows_are_labelled: bool = False) -> None:
-        self._frame = frame.iloc[:_SAMPLE]
-        self._rows_are_labelled = rows_are_labelled
-        self._numbers = {name: _numbers(column) for name, column in self._frame.items()}
-        self.values: list[Hashable] = list(frame.columns)
+    def __init__(self, frame: pd.DataFrame, labels: RowLabels | None = None) -> None:
+        self._labels = labels or RowLabels()
+        self._rows_are_labelled = bool(self._labels.columns)
+        self._frame = frame.iloc[:_SAMPLE].drop(columns=self._labels.columns)
+        self._numbers = {name: self._numbers_in(column) for name, column in self._frame.items()}
+        self.values: list[Hashable] = list(self._frame.columns)
         self.notes: list[str] = []
         if len(self.values) < 2:
             return
@@ -117,6 +97,22 @@ class WideTable:
         self._leave_out_ids()
         self._leave_out_labels()
         self._note_possible_row_numbers()
+        self._warn_of_other_factors()
+
+    def _numbers_in(self, column: pd.Series) -> np.ndarray | None:
+        """Ordered categories count as numbers if several columns share them, as ratings do."""
+        if columns.ordinal_codes(column) and list(self._frame.dtypes).count(column.dtype) > 1:
+            return columns.numbers(column.dropna())
+        return _numbers(column)
+
+    def _candidate(self, name: Hashable) -> Candidate:
+        return Candidate(
+            self._frame[name],
+            self._numbers[name],
+            {other: self._numbers[other] for other in self._others(name)},
+            is_first=name == self._frame.columns[0],
+            is_leftmost=name == self.values[0],
+        )
 
     def _leave_out(self, name: Hashable, reason: str) -> None:
         self.values.remove(name)
@@ -132,7 +128,7 @@ class WideTable:
     def _leave_out_remarks(self) -> None:
         for name in list(self.values):
             numbers = self._numbers[name]
-            if (numbers is None or len(numbers) == 0) and _REMARKS.fullmatch(_words(name)):
+            if (numbers is None or len(numbers) == 0) and _REMARKS.fullmatch(name_words(name)):
                 self._leave_out(name, "which holds remarks.")
 
     def _leave_out_summaries(self) -> None:
@@ -153,9 +149,9 @@ class WideTable:
     def _leave_out_ids(self) -> None:
         fewest_columns = 1 if self._rows_are_labelled else 2
         for name in list(self.values):
-            if len(self.values) > fewest_columns and self._is_ids(name):
+            if len(self.values) > fewest_columns and self._candidate(name).holds_ids():
                 reason = "which only numbers or names the rows."
-                if not self._rows_are_labelled:
+                if self._labels.rows is None and self._labels.units is None:
                     reason += Message(
                         " If each row is one subject, measured in every group, use ",
                         Fix("units", name),
@@ -176,11 +172,32 @@ class WideTable:
             self._leave_out(name, "which holds labels, not numbers.")
 
     def _note_possible_row_numbers(self) -> None:
-        if self.values and self._could_count_rows(self.values[0]):
+        if self.values and self._candidate(self.values[0]).could_count_rows():
             self.notes.append(
                 f"{quoted(self.values[0])} counts upwards as row numbers do, but was read as data. "
                 "If it only numbers the rows, leave that column out."
             )
+
+    def _warn_of_other_factors(self) -> None:
+        """Warn of a column that looks like a factor, but was left out or was read as values."""
+        for name, column in self._frame.items():
+            if name in self.values:
+                is_factor = len(self.values) > 2 and self._candidate(name).could_be_coded_factor()
+                problem = "was read as values, but its numbers repeat as the levels of a factor do"
+            else:
+                is_factor = _has_levels(column) and self._is_text(name)
+                problem = "is not in the model, but its labels divide the rows into groups"
+            if is_factor:
+                fix = self._labels.add_between(name)
+                self.notes.append(
+                    DesignWarning(f"{quoted(name)} {problem}. If it is a factor, use ", fix, ".")
+                )
+
+    def _is_text(self, name: Hashable) -> bool:
+        """Whether a column holds text other than remarks."""
+        return self._frame[name].dtype.kind not in "iuf" and not _REMARKS.fullmatch(
+            name_words(name)
+        )
 
     def _others(self, name: Hashable) -> list[Hashable]:
         return [other for other in self.values if other != name]
@@ -203,82 +220,38 @@ class WideTable:
                 return [name for name in candidates if name != self.values[0]]
         return []
 
-    def _is_in_series(self, name: Hashable) -> bool:
-        """Whether a name is one of a series, as A is beside B and C."""
-        return _pattern(name) in map(_pattern, self._others(name))
-
-    def _could_count_rows(self, name: Hashable) -> bool:
-        """Whether this is the first column, and the only one that holds consecutive numbers."""
-        values = self._numbers[name]
-        return (
-            values is not None
-            and name == self._frame.columns[0]
-            and _is_consecutive(values)
-            and len(values) >= 4
-            and not self._is_in_series(name)
-            and not any(_is_consecutive(self._numbers[other]) for other in self._others(name))
-        )
-
-    def _is_ids(self, name: Hashable) -> bool:
-        """Whether a column holds IDs. Its name counts too, since a group could hold 1, 2, 3."""
-        column, values, words = self._frame[name].dropna(), self._numbers[name], _words(name)
-        if not column.is_unique or len(column) < 2:
-            return False
-        is_named = bool(_ID_NAME.search(words))
-        if values is None:
-            if column.dtype.kind == "M" or _PERSON_NAME.search(words):
-                return True
-            texts = [str(cell) for cell in column]
-            is_numbered = all(re.search(r"\d", text) for text in texts)
-            is_series = len(set(map(_pattern, texts))) == 1 and len(texts) > len(self.values)
-            is_lettered = all(re.fullmatch("[A-Z]|[IVX]+", text) for text in texts)
-            if is_lettered and is_named and "sample" not in words:
-                return len(texts) > len(self.values)
-            return is_numbered and (is_named or is_series) and not _FACTOR_NAME.search(words)
-        if len(values) < len(column):  # such as 1, 2, 3a, 3b
-            return is_named and not self._is_in_series(name)
-        if np.any(values % 1):
-            return False
-        others = [x for other in self._others(name) if (x := self._numbers[other]) is not None]
-        if is_named and (words in ("#", "n", "column1") or not self._is_in_series(name)):
-            # The name alone is not enough: Mouse could be a group, beside Rat and Dog.
-            is_code = bool(re.search(r"#|\b(id|no|nr|code|tag)\b", words.replace("_", " ")))
-            is_rising = bool(np.all(np.diff(values) > 0)) and np.median(np.diff(values)) == 1
-            is_shuffled = len(values) > 3 and _is_consecutive(np.sort(values))
-            is_integer_beside_fractions = name == self.values[0] and all(
-                np.any(x % 1) for x in others
-            )
-            if (
-                is_rising
-                or is_shuffled
-                or (is_integer_beside_fractions and len(values) > 3)
-                or (is_code and words != "no")
-            ):
-                return True
-        if not self._could_count_rows(name) or len(values) < len(self._frame):
-            return False
-        differs_from_others = all(np.any(x % 1) or np.all(x > 2 * values[-1]) for x in others)
-        return values[0] in (0, 1) and (differs_from_others or len(values) >= 8)
-
     def _ambiguous_layout(self, name: Hashable) -> DataError:
-        """The error for a column of labels, which could name groups or subjects."""
+        """The error for a column of labels, which offers each layout that fits the table."""
         column = self._frame[name].dropna()
         examples = listing(map(quoted, column.unique()[:3].tolist()))
-        message = Message(
-            f"{quoted(name)} holds labels, such as {examples}, and not the values of a group. "
-            "If each row is a group, use ",
-            Fix("rows", name),
-            ". If each row is one subject, measured under each column's treatment, use ",
-            Fix("units", name),
-            ".",
-        )
-        if not column.is_unique:
-            response = (self._other_numeric(name) or self.values)[-1]
-            message += Message(
+        numeric = self._other_numeric(name)
+        parts: list[Part] = [
+            f"{quoted(name)} holds labels, such as {examples}, and not the values of a group."
+        ]
+        labels_repeat = not column.is_unique or is_written_once(self._frame[name])
+        if len(numeric) > 1 and labels_repeat:
+            parts += [
+                " If this is a two-way table, with one factor in the rows and another in the "
+                "columns, use ",
+                Fix("between", name),
+                ". If the columns are only replicates, use ",
+                Fix("rows", name),
+                ".",
+            ]
+        elif len(numeric) > 1:
+            parts += [
+                " If each row is a group, use ",
+                Fix("rows", name),
+                ". If each row is one subject, measured under each column's treatment, use ",
+                Fix("units", name),
+                ".",
+            ]
+        if labels_repeat or len(numeric) < 2:
+            parts += [
                 " If one column holds the response, the table is in long format: use ",
-                Fix("y", response),
-                " and ",
-                Fix("by", name),
-                " in an ordinary model (ts.Model).",
-            )
-        return DataError(message)
+                Fix("y", (numeric or self.values)[-1]),
+            ]
+            if labels_repeat:
+                parts += [" and ", Fix("by", name)]
+            parts.append(" in an ordinary model (ts.Model).")
+        return DataError(*parts)

@@ -8,6 +8,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
+from teachstat.core.tables.summaries import could_name_a_group
 from teachstat.data.reading.cell_ranges import Area
 from teachstat.data.reading.log import Cell, Row, cell_text
 from teachstat.data.reading.number_formats import (
@@ -254,7 +255,21 @@ def _is_beside(table: Block, block: Block) -> bool:
         return not has_labels and (table.head, a.bottom) == (block.head, b.bottom)
     if block.head and block.caption == table.caption and block.width > 1:
         return False  # a second table with the same header
-    return _rows_line_up(table, block, has_labels)
+    return _rows_line_up(table, block, has_labels) and not _is_stacked_copy(table, block)
+
+
+def _is_stacked_copy(table: Block, block: Block) -> bool:
+    """Whether a block has a column of just the values of several of the table's columns."""
+    if len(block.rows) <= len(table.rows) or len(table.numeric) < 2:
+        return False
+    copy = _values_in(block, max(block.numeric))
+    columns = [_values_in(table, j) for j in table.numeric]
+    copied = [values for values in columns if values <= copy]
+    return len(copied) > 1 and len(copy) > 2 and sum(copied, Counter()) == copy
+
+
+def _values_in(block: Block, j: int) -> Counter[Cell]:
+    return Counter(cells[j] for _, cells in block.rows if j < len(cells) and is_value(cells[j]))
 
 
 def _is_label_column(left: Block, right: Block) -> bool:
@@ -322,37 +337,74 @@ def _cells(block: Block, j: int) -> list[Cell]:
 
 def _continues(table: Block, piece: Block) -> bool:
     """Whether a piece holds more rows of the table above it."""
-    if not table.numeric:
+    if not table.numeric:  # so far, the table is only a title or names
         return piece.head is None
-    if not piece.numeric:  # rows whose values are missing or malformed
-        cells = [cell for j in table.numeric for cell in _cells(piece, j)]
-        is_row = len(piece.rows) == 1 and piece.width > 1 and bool(cells)
-        is_known = any(table.labels.get(j, {}).keys() & _cells(piece, j) for j in piece.labels)
-        return (is_known or (is_row and not piece.is_results)) and not any(
-            " " in str(c) for c in cells
-        )
+    if not piece.numeric:
+        return _are_rows_without_values(table, piece)
     if piece.head or not piece.numeric & table.numeric:
         return False
-    is_alike = (table.left, table.right, table.numeric) == (piece.left, piece.right, piece.numeric)
-    is_known = any(table.labels.get(j, {}).keys() & piece.labels[j].keys() for j in piece.labels)
-    if is_known and (not piece.is_results or (piece.body == piece.rows and is_alike)):
+    if _has_more_groups(table, piece):
         return True
     if table.is_results:
-        return is_alike or piece.is_results or len(table.body) < 2 or bool(table.head)
+        return _has_more_results(table, piece)
     if piece.is_results:
         return False
-    rows = [cells for _, cells in piece.body]
-    for j, labels in piece.labels.items():
-        new = [word for word, n in labels.items() if n == 1 and not is_malformed_value(word)]
-        known = table.labels.get(j, Counter())
-        if 2 * len(new) <= len(rows):
-            continue
-        if j in table.numeric and j == piece.left and table.width > 1:
-            return False  # words down the side, where the table has numbers
-        if not table.left <= j < table.right and j < min(piece.numeric):
-            return False
-        if any(str(word).endswith(":") for word in new) or 2 * piece.width < table.width:
-            return False  # such as the time at which an instrument stopped
-        if len(rows) > 1 and len(known) > 1 and known.total() >= 2 * len(known):
-            return False  # a new label in each row, under groups of several rows
-    return True
+    return not any(_has_foreign_labels(table, piece, j) for j in piece.labels)
+
+
+def _has_same_layout(table: Block, piece: Block) -> bool:
+    return (table.left, table.right, table.numeric) == (piece.left, piece.right, piece.numeric)
+
+
+def _are_rows_without_values(table: Block, text: Block) -> bool:
+    """Whether a block of text is rows of the table whose values are missing or malformed."""
+    in_place_of_values = [cell for j in table.numeric for cell in _cells(text, j)]
+    if any(" " in str(cell) for cell in in_place_of_values):  # a sentence
+        return False
+    if any(table.labels.get(j, {}).keys() & _cells(text, j) for j in text.labels):
+        return True
+    is_one_row = len(text.rows) == 1 and text.width > 1
+    return is_one_row and bool(in_place_of_values) and not text.is_results
+
+
+def _has_more_groups(table: Block, piece: Block) -> bool:
+    """Whether a piece has labels that the table has, or others that could be those of groups.
+
+    A row called Average is joined to the table here. Its values decide later whether it stays.
+    """
+    has_known_label = any(
+        table.labels.get(j, {}).keys() & labels.keys() for j, labels in piece.labels.items()
+    )
+    if not piece.is_results:
+        return has_known_label
+    has_no_title = piece.body == piece.rows
+    words = [word for labels in piece.labels.values() for word in labels]
+    could_be_groups = has_known_label or all(map(could_name_a_group, words))
+    return could_be_groups and has_no_title and _has_same_layout(table, piece)
+
+
+def _has_more_results(results: Block, piece: Block) -> bool:
+    """Whether a piece with no header goes on with the results above it."""
+    is_unfinished = len(results.body) < 2 or bool(results.head)
+    return is_unfinished or piece.is_results or _has_same_layout(results, piece)
+
+
+def _has_foreign_labels(table: Block, piece: Block, j: int) -> bool:
+    """Whether the words in column `j` show that a piece is not part of the table."""
+    new = [word for word, n in piece.labels[j].items() if n == 1 and not is_malformed_value(word)]
+    if 2 * len(new) <= len(piece.body):  # most rows have no word of their own
+        return False
+    if _is_margin(table, piece, j):
+        return True
+    if any(str(word).endswith(":") for word in new) or 2 * piece.width < table.width:
+        return True  # such as the time at which an instrument stopped
+    # The piece has a new label in each row. That is foreign if the table's groups have several.
+    known = table.labels.get(j, Counter())
+    return len(piece.body) > 1 and len(known) > 1 and known.total() >= 2 * len(known)
+
+
+def _is_margin(table: Block, piece: Block, j: int) -> bool:
+    """Whether column `j` is at the side of a piece, where the table has numbers or nothing."""
+    if j in table.numeric:
+        return j == piece.left and table.width > 1
+    return not table.left <= j < table.right and j < min(piece.numeric)

@@ -3,7 +3,7 @@
 import datetime
 import re
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Set
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
@@ -16,15 +16,16 @@ from teachstat.core.display.messages import Message
 from teachstat.core.display.wording import listing, quoted
 from teachstat.core.errors import DataError
 from teachstat.core.fixes import Fix
+from teachstat.core.tables.row_labels import UnfilledLabels, filled_down_note, is_written_once
 from teachstat.data.reading.log import Cell, Log, cell_text
 from teachstat.data.reading.missing import MissingCodes
 from teachstat.data.reading.number_formats import MISSING, SPREADSHEET_ERRORS, python_form
 from teachstat.data.reading.table import Table
 
 _MOST_INVALID, _MOST_GROUPS = 20, 200
-_MISSING_LABELS = {
-    sign for sign in MISSING if re.search("[nN.?]", sign)
-}  # a dash is often a treatment
+_ALWAYS_MISSING = frozenset({"", *SPREADSHEET_ERRORS})
+# The signs that may mean a missing label. A dash or a star is more often a label itself.
+_MISSING_LABELS = {sign for sign in MISSING if re.search("[nN.?]", sign)}
 _BOOLEANS = {"true": True, "false": False}
 _CODE = re.compile(r"^(0\d+|\d{16,})$", re.MULTILINE)  # a float would lose some of its digits
 _NOT_PLAIN = {mark: re.compile(rf"[^-+\deE\n{mark}]", re.ASCII) for mark in ".,"}
@@ -85,13 +86,8 @@ def typed_columns(
                 f"{listing(map(quoted, spellings))} in {quoted(name)} were read as the same "
                 "number. If they are different groups, put a letter before each label."
             )
+    _fill_labels_down(columns, log)
     _resolve_missing_labels(table, columns, log)
-    first_name = next(iter(columns))
-    if _is_written_once(columns[first_name].values):
-        log.caveats.append(
-            f"{quoted(first_name)} gives each label once, with empty cells under it. "
-            "Repeat the label in every row of its group, or those rows count as missing."
-        )
     if "," in marks or decimal == ",":
         log.steps.append("The decimal mark is a comma.")
     return columns
@@ -140,12 +136,28 @@ def could_be_groups(values: Floats) -> bool:
     )
 
 
-def _is_written_once(values: Any) -> bool:
-    """Whether each label heads a run of empty cells, as merged cells do when they are exported."""
-    positions = np.flatnonzero(pd.notna(values))
-    if len(positions) < 2 or positions[0] or np.diff(positions, append=len(values)).min() < 2:
-        return False
-    return len(set(np.asarray(values)[positions])) == len(positions)
+def _fill_labels_down(columns: dict[str, TypedColumn], log: Log) -> None:
+    """In the first columns, copy each label that is written once into the empty cells under it.
+
+    Numbers are not copied, because they could be measurements with gaps.
+    """
+    filled: dict[str, pd.Series] = {}
+    for name, column in columns.items():
+        labels = pd.Series(column.values)
+        if not is_written_once(labels, list(filled.values())):
+            break
+        if labels.dtype.kind in "fM":
+            log.caveats.append(
+                UnfilledLabels(
+                    f"{quoted(name)} has empty cells under its values. If the values are labels, "
+                    "repeat each in every row of its group, or those rows count as missing."
+                )
+            )
+            break
+        filled[name] = labels.ffill()
+        columns[name] = replace(column, values=filled[name])
+    if filled:
+        log.caveats.append(filled_down_note(list(filled)))
 
 
 def _resolve_decimal_mark(
@@ -178,50 +190,139 @@ def _resolve_decimal_mark(
 
 
 def _convert(cells: list[Cell], decimal: str | None) -> TypedColumn | _AmbiguousColumn:
-    if (plain := _plain_numbers(cells, decimal)) is not None:
+    """Try each type in turn: numbers, dates, booleans and, failing those, labels."""
+    plain = _plain_numbers(cells, decimal)
+    if plain is not None:
         return plain
-    codes, distinct = pd.factorize(np.array(cells, dtype=object))
-    counts = dict(zip(distinct, np.bincount(codes).tolist(), strict=True))
-    present = [cell for cell in distinct if cell not in MISSING]
-    if present and all(isinstance(cell, datetime.date) for cell in present):
-        dates = [None if cell in MISSING else cell for cell in distinct]
-        return TypedColumn(pd.to_datetime(pd.Series(dates), errors="coerce").to_numpy()[codes])
+    column = _DistinctCells(cells)
+    dates = _as_dates(column)
+    if dates is not None:
+        return dates
+    parsed = _ParsedNumbers(column, decimal)
+    ambiguous = parsed.ambiguous_text() if decimal is None else None
+    if ambiguous is not None:
+        return _AmbiguousColumn(cells.index(ambiguous), ambiguous, _has_hundreds(parsed.numbers))
+    return _as_numbers(column, parsed) or _as_booleans(column) or _as_labels(column, parsed)
 
-    texts = [cell for cell in present if isinstance(cell, str)]
-    forms = {m: {t: f for t in texts if (f := python_form(t, m))} for m in decimal or ".,"}
-    votes = {m: sum(counts[text] for text in forms[m]) for m in forms}
-    mark = max(votes, key=votes.__getitem__)
-    numbers: dict[Cell, Any] = {cell: cell for cell in present if isinstance(cell, float)}
-    numbers.update(forms[mark].items())
-    invalid = [cell for cell in present if cell not in numbers]
-    is_measured = sum(map(counts.__getitem__, numbers)) >= sum(map(counts.__getitem__, invalid))
-    is_shown = len(set(votes.values())) > 1
-    if decimal is None and is_measured and not is_shown:
-        for text, form in forms["."].items():
-            if forms[","].get(text, form) != form:
-                return _AmbiguousColumn(cells.index(text), text, _has_hundreds(numbers))
 
-    is_codes = all(map(str.isdigit, texts)) and any(map(_CODE.match, texts))
-    if not invalid and not is_codes and (numbers or set(distinct) <= {"", *SPREADSHEET_ERRORS}):
-        values = np.array([float(numbers.get(cell, "nan")) for cell in distinct])
-        has_fraction = any(not form.lstrip("+-").isdigit() for form in forms[mark].values())
-        return _numeric(values[codes], mark if is_shown else None, has_fraction)
-    if present and not numbers and all(str(cell).lower() in _BOOLEANS for cell in present):
-        booleans = [_BOOLEANS.get(str(cell).lower(), np.nan) for cell in distinct]
-        return TypedColumn(pd.Series(booleans).to_numpy()[codes])
+class _DistinctCells:
+    """A column as its distinct cells, so that each is converted only once.
 
-    # A word that is repeated, such as "control", makes this a column of labels.
-    has_labels = any(counts[cell] > 1 and str(cell).isalpha() for cell in invalid)
-    absent = MISSING if numbers and is_measured and not has_labels else {"", *SPREADSHEET_ERRORS}
-    written = numbers if is_measured or (is_shown and not has_labels) else {}
-    labels = [np.nan if c in absent else cell_text(written.get(c, c)) for c in distinct]
-    is_invalid = np.array([c not in numbers and c not in absent for c in distinct])
+    Attributes
+    ----------
+    cells : array
+    present, texts : list
+        The cells that are not signs for a missing value, and those of them that are text.
+    counts : dict
+        How often each cell occurs.
+    """
+
+    def __init__(self, cells: list[Cell]) -> None:
+        self._codes, self.cells = pd.factorize(np.array(cells, dtype=object))
+        self.counts = dict(zip(self.cells, np.bincount(self._codes).tolist(), strict=True))
+        self.present = [cell for cell in self.cells if cell not in MISSING]
+        self.texts = [cell for cell in self.present if isinstance(cell, str)]
+
+    def count(self, cells: Iterable[Cell]) -> int:
+        """How many rows hold one of these cells."""
+        return sum(self.counts[cell] for cell in cells)
+
+    def in_each_row(self, values: Any) -> Any:
+        """From an array with a value for each distinct cell, an array with one for each row."""
+        return values[self._codes]
+
+
+class _ParsedNumbers:
+    """The numbers in a column, under the decimal mark that fits more of its cells.
+
+    Attributes
+    ----------
+    numbers : dict
+        For each cell that is a number, a float or text that ``float`` accepts.
+    invalid : list
+        The other cells, apart from signs for a missing value.
+    shown_mark : str or None
+        The decimal mark, if it fits more cells than the other mark does.
+    are_majority : bool
+        Whether the numbers are at least as many as the invalid cells.
+    """
+
+    def __init__(self, column: _DistinctCells, decimal: str | None) -> None:
+        self._forms = {mark: _python_forms(column.texts, mark) for mark in decimal or ".,"}
+        votes = {mark: column.count(forms) for mark, forms in self._forms.items()}
+        self._mark = max(votes, key=votes.__getitem__)
+        self.shown_mark = self._mark if len(set(votes.values())) > 1 else None
+        self.numbers: dict[Cell, Any] = {c: c for c in column.present if isinstance(c, float)}
+        self.numbers.update(self._forms[self._mark].items())
+        self.invalid = [cell for cell in column.present if cell not in self.numbers]
+        self.are_majority = column.count(self.numbers) >= column.count(self.invalid)
+
+    @property
+    def has_fraction(self) -> bool:
+        """Whether any text is written with a decimal mark or an exponent."""
+        return any(not form.lstrip("+-").isdigit() for form in self._forms[self._mark].values())
+
+    def ambiguous_text(self) -> str | None:
+        """The first cell such as 1,234, if no other cell shows which mark is the decimal one."""
+        if self.shown_mark or not self.are_majority:
+            return None
+        with_point, with_comma = self._forms["."], self._forms[","]
+        return next((t for t, form in with_point.items() if with_comma.get(t, form) != form), None)
+
+
+def _python_forms(texts: list[str], mark: str) -> dict[str, str]:
+    return {text: form for text in texts if (form := python_form(text, mark))}
+
+
+def _as_dates(column: _DistinctCells) -> TypedColumn | None:
+    if not column.present or not all(isinstance(cell, datetime.date) for cell in column.present):
+        return None
+    dates = pd.Series([None if cell in MISSING else cell for cell in column.cells])
+    return TypedColumn(column.in_each_row(pd.to_datetime(dates, errors="coerce").to_numpy()))
+
+
+def _as_numbers(column: _DistinctCells, parsed: _ParsedNumbers) -> TypedColumn | None:
+    """Numbers, if no cell is invalid or a code such as 007. An empty column counts as numbers."""
+    are_codes = all(map(str.isdigit, column.texts)) and any(map(_CODE.match, column.texts))
+    is_empty = _ALWAYS_MISSING.issuperset(column.cells)
+    if parsed.invalid or are_codes or not (parsed.numbers or is_empty):
+        return None
+    values = np.array([float(parsed.numbers.get(cell, "nan")) for cell in column.cells])
+    return _numeric(column.in_each_row(values), parsed.shown_mark, parsed.has_fraction)
+
+
+def _as_booleans(column: _DistinctCells) -> TypedColumn | None:
+    if not column.present or not all(str(cell).lower() in _BOOLEANS for cell in column.present):
+        return None
+    booleans = pd.Series([_BOOLEANS.get(str(cell).lower(), np.nan) for cell in column.cells])
+    return TypedColumn(column.in_each_row(booleans.to_numpy()))
+
+
+def _as_labels(column: _DistinctCells, parsed: _ParsedNumbers) -> TypedColumn:
+    """Text: either true labels, or measurements that have a few invalid cells among them."""
+    # A word that is repeated, such as "control" among doses, shows that these are true labels.
+    has_repeated_word = any(column.counts[c] > 1 and str(c).isalpha() for c in parsed.invalid)
+    are_measurements = bool(parsed.numbers) and parsed.are_majority and not has_repeated_word
+    missing = MISSING if are_measurements else _ALWAYS_MISSING
+
+    # Write the numbers as Python does, so that 1,5 can be converted later.
+    has_clear_numbers = parsed.are_majority or (parsed.shown_mark and not has_repeated_word)
+    rewritten = parsed.numbers if has_clear_numbers else {}
+    labels = [np.nan if c in missing else cell_text(rewritten.get(c, c)) for c in column.cells]
     return TypedColumn(
-        pd.Series(np.array(labels, dtype=object)[codes].tolist()),
-        mark if is_shown and is_measured and not has_labels else None,
-        np.flatnonzero(is_invalid[codes])[:_MOST_INVALID].tolist() if numbers else [],
-        _MISSING_LABELS.intersection(distinct) - absent,
+        pd.Series(column.in_each_row(np.array(labels, dtype=object)).tolist()),
+        parsed.shown_mark if are_measurements else None,
+        _invalid_rows(column, parsed, missing),
+        _MISSING_LABELS.intersection(column.cells) - missing,
     )
+
+
+def _invalid_rows(column: _DistinctCells, parsed: _ParsedNumbers, missing: Set[str]) -> list[int]:
+    """The positions of the first cells that are not numbers, in a column that has some numbers."""
+    if not parsed.numbers:
+        return []
+    is_invalid = np.array([c not in parsed.numbers and c not in missing for c in column.cells])
+    return np.flatnonzero(column.in_each_row(is_invalid))[:_MOST_INVALID].tolist()
 
 
 def _has_hundreds(numbers: dict[Cell, Any]) -> bool:

@@ -1,9 +1,7 @@
 """Find the row of column names, below any title and above any row of measurement units."""
 
 import re
-from collections import Counter
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 from teachstat.core.display.messages import Message, Omission
@@ -11,6 +9,7 @@ from teachstat.core.display.wording import quoted
 from teachstat.core.errors import DataError
 from teachstat.core.fixes import Fix
 from teachstat.data.reading import multirow_headers
+from teachstat.data.reading.data_shape import DataShape, filled_columns
 from teachstat.data.reading.log import Cell, Log, Row, cell_text, row_span, title_note
 from teachstat.data.reading.number_formats import (
     MALFORMED_NUMBER,
@@ -43,93 +42,7 @@ class Top:
     body: list[Row]
     row: int | None = None  # that holds the names
     shared: dict[int, str] = field(default_factory=dict)  # the heading of each replicate column
-
-
-def _count_by_column(rows: list[list[Cell]], is_counted: Callable[[Cell], bool]) -> Counter[int]:
-    return Counter(j for cells in rows for j, cell in enumerate(cells[:200]) if is_counted(cell))
-
-
-class _DataShape:
-    """What a row of data looks like, judged from the last two thirds of the sample.
-
-    Attributes
-    ----------
-    usual, numeric, factors : set of int
-        The columns that are usually filled, that hold values, and that hold repeated labels.
-    labels : Counter
-        How often each (column, cell) occurs in the columns that have words.
-    length : int
-        The most common number of cells in a row.
-    """
-
-    def __init__(self, rows: list[Row]) -> None:
-        table = [cells for _, cells in rows]
-        later = table[len(table) // 3 :]
-        filled = Counter(j for cells in later for j in _filled(cells))
-        values, words = _count_by_column(later, is_value), _count_by_column(later, is_word)
-        self.usual = {j for j in filled if 2 * filled[j] >= len(later)} or set(filled)
-        self.numeric = {j for j in values if values[j] >= words[j]}
-        self.labels = Counter(
-            (j, cell) for cells in table for j, cell in enumerate(cells) if j in words
-        )
-        self.factors = self._mostly_repeated(self.usual - self.numeric, filled)
-        self.length = Counter(map(len, reversed(later))).most_common(1)[0][0]
-
-    def _mostly_repeated(self, columns: set[int], filled: Counter[int]) -> set[int]:
-        repeated = Counter(j for j, cell in self.labels.elements() if self.labels[j, cell] > 1)
-        return {j for j in columns if 2 * repeated[j] > filled[j]}
-
-    def count_filled(self, cells: list[Cell]) -> int:
-        """How many of the usual columns a row fills."""
-        return sum(cell != "" for j, cell in enumerate(cells) if j in self.usual)
-
-    def fills_table(self, cells: list[Cell]) -> bool:
-        """Whether a row fills too many columns to be a title."""
-        lacks_first = cells[0] == "" and 0 in self.usual  # as over a column of row numbers
-        return (
-            2 * (self.count_filled(cells) + lacks_first) > len(self.usual)
-            and self.count_filled(cells) > 0
-        )
-
-    def has_known_label(self, cells: list[Cell]) -> bool:
-        """Whether a row has a group's label, one that occurs in other rows too."""
-        return any(
-            c != "" and self.labels[j, c] > 1 for j, c in enumerate(cells) if j in self.factors
-        )
-
-    def numeric_cells(self, cells: list[Cell]) -> list[Cell]:
-        """A row's filled cells in the numeric columns."""
-        return [cell for j, cell in enumerate(cells) if j in self.numeric and cell != ""]
-
-    def is_data(self, cells: list[Cell]) -> bool:
-        """Whether a row has values in the numeric columns, and the labels of the data."""
-        over = self.numeric_cells(cells)
-        if self.has_known_label(cells):
-            return any(not is_word(c) or MALFORMED_NUMBER.match(str(c)) for c in over)
-        is_alike = any(map(is_value, over)) and not any(map(is_word, over))
-        return is_alike and self.fills_table(cells) and not self.factors
-
-    def is_names(self, cells: list[Cell]) -> bool:
-        """Whether a row has words in the numeric columns."""
-        if not self.fills_table(cells) or self.is_data(cells):
-            return False
-        if not self.numeric:
-            return self.count_filled(cells) + (cells[0] == "") >= len(self.usual)
-        over = self.numeric_cells(cells)
-        words = [str(cell) for cell in over if is_word(cell)]
-        if len(words) < len(over) and all(map(MALFORMED_NUMBER.match, words)):
-            return not any(map(is_value, over)) and len(over) > 1  # groups called NA and None
-        return bool(words) or (not over and len(self.usual - self.numeric) > 1)
-
-    def is_numbered_names(self, cells: list[Cell]) -> bool:
-        """Whether a row is like ``site, 2019, 2020``: a word, and then numbers in equal steps."""
-        found = [possible_numbers(cell) for cell in cells[1:] if cell != ""]
-        if len(found) < 2 or not all(found) or is_value(cells[0]) or self.has_known_label(cells):
-            return False
-        numbers = [values[0] for values in found]
-        steps = {b - a for a, b in pairwise(numbers)}
-        is_convincing = len(numbers) > 2 or cells[0] == "" or 1900 < numbers[0] < 2100
-        return min(steps) > 0 and (bool(self.factors) or (len(steps) == 1 and is_convincing))
+    above: list[Row] = field(default_factory=list)  # a title or notes
 
 
 def find_top(rows: list[Row], header: bool | int | str, sep: str, as_text: bool, log: Log) -> Top:
@@ -140,79 +53,149 @@ def find_top(rows: list[Row], header: bool | int | str, sep: str, as_text: bool,
     rows = [row for row in rows if not all(_RULE.fullmatch(str(c)) for c in row[1] if c != "")]
     if not rows:
         raise DataError("The file is empty. Check that it was saved with its data.")
-    shape = _DataShape(rows)
+    shape = DataShape(rows)
     if sep == " " and header == "auto":
         rows = [(number, _rejoined(cells, shape)) for number, cells in rows]
-    if header == "auto":
-        at = None if as_text else _multirow_header(rows, shape, log)
-        at = _detect(rows, shape, log) if at is None else at
-    else:
-        at = None if header is False else _given_header(rows, header)
 
-    shared: dict[int, str] = {}
+    # 1. Find the row of names.
+    at = _header_position(rows, header, shape, as_text, log)
     if at is None:
         first = (_first_data(rows, shape) or 0) if header == "auto" else 0
-        names: list[str] = []
-        above, body = rows[:first], rows[first:]
+        top = Top([], rows[first:], above=rows[:first])
     else:
-        above, body = rows[:at], rows[at + 1 :]
-        names = [" ".join(cell_text(cell).split()) for cell in rows[at][1]]
-        if (
-            above
-            and above[-1][0] + 1 == rows[at][0]
-            and multirow_headers.is_upper_row(above[-1][1])
-        ):
-            joined, shared = multirow_headers.with_upper_row(names, above[-1][1])
-            above, names = above[: -1 if joined != names or shared else None], joined
-        elif not as_text:
-            names, shared, body = multirow_headers.name_replicates(names, body, shape.numeric, log)
+        # 2. Complete the names from the rows around them, and line them up with the cells.
+        top = _with_headings(rows, at, shape, as_text, log)
         if not as_text:
-            names, body = _without_descriptions(names, rows[at], body, shape, log)
-        if sep in (" ", "\t") and _has_row_names(names, body):
-            names = ["", *names]
-        if body and not as_text and _is_units(body[0], rows[at], shape):
-            is_certain = header != "auto" or _has_brackets(body[0][1])
-            (log.skipped if is_certain else log.caveats).append(
-                Omission(
-                    f"Left out row {body[0][0]} of the file as units of measurement. If it holds "
-                    "the column names, use ",
-                    Fix("header", body[0][0]),
-                    ".",
-                )
-            )
-            body = body[1:]
-    if above:
-        # In a single column, a one-word title may be the real name, above a mistyped first value.
-        number, title = above[-1]
-        is_next = bool(body) and number + 2 == body[0][0]
-        is_name = is_next and len(names) == 1 and " " not in str(title[0])
-        is_doubtful = is_name or any(shape.is_data(cells) for _, cells in above)
-        (log.caveats if is_doubtful and header == "auto" else log.skipped).append(title_note(above))
-    return Top(names, body, None if at is None else rows[at][0], shared)
+            top = _without_descriptions(top, rows[at], shape, log)
+        top = _with_unnamed_column(top, sep, log)
+        if not as_text:
+            top = _without_units(top, rows[at], shape, header != "auto", log)
+
+    # 3. Account for the rows above the table.
+    if top.above:
+        is_doubtful = header == "auto" and _title_could_be_data(top, shape)
+        (log.caveats if is_doubtful else log.skipped).append(title_note(top.above))
+    return top
 
 
-def _describes(row: Row, names: Row, shape: _DataShape) -> bool:
+def _header_position(
+    rows: list[Row], header: bool | int | str, shape: DataShape, as_text: bool, log: Log
+) -> int | None:
+    """The position of the row of names, or None if there is none."""
+    if header is False:
+        return None
+    if header != "auto":
+        return _given_header(rows, header)
+    at = None if as_text else _multirow_header(rows, shape, log)
+    return _detect(rows, shape, log) if at is None else at
+
+
+def _with_headings(rows: list[Row], at: int, shape: DataShape, as_text: bool, log: Log) -> Top:
+    """Split the rows at the names, and apply any headings that span several columns."""
+    (number, cells), above, body = rows[at], rows[:at], rows[at + 1 :]
+    names = [" ".join(cell_text(cell).split()) for cell in cells]
+    if above and above[-1][0] + 1 == number and multirow_headers.is_upper_row(above[-1][1]):
+        joined, shared = multirow_headers.with_upper_row(names, above[-1][1])
+        is_used = joined != names or bool(shared)
+        return Top(joined, body, number, shared, above[:-1] if is_used else above)
+    if as_text:
+        return Top(names, body, number, above=above)
+    names, shared, body = multirow_headers.name_replicates(names, body, shape.numeric, log)
+    return Top(names, body, number, shared, above)
+
+
+def _with_unnamed_column(top: Top, sep: str, log: Log) -> Top:
+    """If every row has one more cell than the header, decide which column has no name.
+
+    R leaves out the name of the first column, and a plate reader that of the last. In other
+    cases the names are left as they are, and the first row that does not fit raises an error.
+    """
+    if len(top.body) < 2 or any(len(cells) != len(top.names) + 1 for _, cells in top.body):
+        return top
+    first, last = ([cells[j] for _, cells in top.body] for j in (0, -1))
+    if not any(last):
+        return top
+    are_row_numbers = first == [str(i + 1) for i in range(len(first))]
+    if _ends_in_labels(top.names, last, sep) and not (are_row_numbers and top.names[0]):
+        side, names = "last", [*top.names, ""]
+    elif sep in (" ", "\t") and len(set(first)) == len(first):
+        side, names = "first", ["", *top.names]
+    else:
+        return top
+    if not (are_row_numbers and side == "first"):
+        log.caveats.append(
+            f"Each row has one more cell than there are column names. The {side} column was taken "
+            "to be the one with no name. If that is wrong, give every column a name."
+        )
+    return replace(top, names=names)
+
+
+def _ends_in_labels(names: list[str], last: list[Cell], sep: str) -> bool:
+    """Whether the `last` cells of the rows are an extra column, and not the last named one."""
+    labels_repeat = len(set(last)) <= len(last) / 2
+    if sep in (",", " "):  # the extra cell may be half of 1,5 or of a label with a space
+        return names[0] == "" and len(names) > 2 and labels_repeat
+    return names[0] == "" or len(set(last)) == 1 or (labels_repeat and names[1:3] == ["1", "2"])
+
+
+def _without_units(top: Top, header: Row, shape: DataShape, is_given: bool, log: Log) -> Top:
+    """Leave out a row of units of measurement under the names."""
+    if not top.body or not _is_units(top.body[0], header, shape):
+        return top
+    number, cells = top.body[0]
+    note = Omission(
+        f"Left out row {number} of the file as units of measurement. If it holds the column "
+        "names, use ",
+        Fix("header", number),
+        ".",
+    )
+    (log.skipped if is_given or _has_brackets(cells) else log.caveats).append(note)
+    return replace(top, body=top.body[1:])
+
+
+def _title_could_be_data(top: Top, shape: DataShape) -> bool:
+    """Whether the rows above the names might be part of the table."""
+    # In a single column, a one-word title may be the real name, above a mistyped first value.
+    number, title = top.above[-1]
+    is_next = bool(top.body) and number + 2 == top.body[0][0]
+    could_be_name = is_next and len(top.names) == 1 and " " not in str(title[0])
+    return could_be_name or any(shape.is_data(cells) for _, cells in top.above)
+
+
+def _has_values_under(names: Row, row: Row) -> bool:
+    """Whether a row is mostly values, each right under a different word: a first row of data."""
+    values = [j for j, cell in enumerate(row[1]) if is_value(cell)]
+    words = {cell for j, cell in enumerate(names[1]) if j in values and is_word(cell)}
+    is_mostly_values = len(values) > max(1, len(filled_columns(row[1])) / 2)
+    return names[0] + 1 == row[0] and is_mostly_values and len(words) == len(values)
+
+
+def _describes(row: Row, names: Row, shape: DataShape) -> bool:
     """Whether a row describes the columns that the row above names, as a survey's questions do."""
     cells = row[1]
     if _is_comment(names[1]) or any(map(is_value, shape.numeric_cells(cells))) or cells == names[1]:
         return False
     if multirow_headers.is_surveymonkey_items(cells):
         return True
+    if _has_values_under(names, row):
+        return False
     new_cells = ["" if cell in names[1] else cell for cell in cells]
     if shape.has_known_label(new_cells) or _is_units(row, names, shape):
         return False
     if not (_names_every_cell(names[1], cells) and _is_wording(cells, shape)):
         return False
-    return multirow_headers.spells_out_names(cells, names[1]) or len(_filled(cells)) > 3
+    return multirow_headers.spells_out_names(cells, names[1]) or len(filled_columns(cells)) > 3
 
 
 def _names_every_cell(names: list[Cell], cells: list[Cell]) -> bool:
     """Whether there are several names, all different, with one above each filled cell."""
-    named = _filled(names)
-    return len(named) > 1 and len(set(names) - {""}) == len(named) and _filled(cells) <= named
+    named = filled_columns(names)
+    return (
+        len(named) > 1 and len(set(names) - {""}) == len(named) and filled_columns(cells) <= named
+    )
 
 
-def _is_wording(cells: list[Cell], shape: _DataShape) -> bool:
+def _is_wording(cells: list[Cell], shape: DataShape) -> bool:
     """Whether a row has words in the numeric columns or, if there are none, has a question."""
     if not shape.numeric:
         return any(str(cell).endswith("?") for cell in cells)
@@ -220,12 +203,12 @@ def _is_wording(cells: list[Cell], shape: _DataShape) -> bool:
     return bool(over) and all(is_word(cell) and not is_malformed_value(cell) for cell in over)
 
 
-def _multirow_header(rows: list[Row], shape: _DataShape, log: Log) -> int | None:
+def _multirow_header(rows: list[Row], shape: DataShape, log: Log) -> int | None:
     """The position of a header that has more header rows below it, or holds merged numbers."""
     for i, (row, under) in enumerate(pairwise(rows[:5])):
         if any(map(is_value, row[1])):
             return i if row[0] in log.merged_rows and not shape.is_names(under[1]) else None
-        if row[0] + 1 == under[0] and len(_filled(row[1])) > 1:
+        if row[0] + 1 == under[0] and len(filled_columns(row[1])) > 1:
             has_ids = shape.fills_table(row[1]) and _qualtrics_row(rows[i + 1 : i + 3])
             if has_ids or _describes(under, row, shape):
                 return i
@@ -239,24 +222,24 @@ def _qualtrics_row(rows: list[Row]) -> int:
     )
 
 
-def _without_descriptions(
-    names: list[str], header: Row, body: list[Row], shape: _DataShape, log: Log
-) -> tuple[list[str], list[Row]]:
-    """The names and the data, without up to 3 rows that describe the columns."""
+def _without_descriptions(top: Top, header: Row, shape: DataShape, log: Log) -> Top:
+    """Leave out up to 3 rows that describe the columns."""
+    body = top.body
     count = _qualtrics_row(body[:2])
     while count < min(3, len(body) - 1) and _describes(body[count], header, shape):
         count += 1
-    if count:
-        names = multirow_headers.with_survey_items(names, body[0][1])
-        log.caveats.append(
-            Omission(
-                f"Left out {row_span(body[:count])} of the file as descriptions of the columns "
-                f"that row {header[0]} names. To take the names from row {body[0][0]}, use ",
-                Fix("header", body[0][0]),
-                ".",
-            )
+    if not count:
+        return top
+    log.caveats.append(
+        Omission(
+            f"Left out {row_span(body[:count])} of the file as descriptions of the columns "
+            f"that row {header[0]} names. To take the names from row {body[0][0]}, use ",
+            Fix("header", body[0][0]),
+            ".",
         )
-    return names, body[count:]
+    )
+    names = multirow_headers.with_survey_items(top.names, body[0][1])
+    return replace(top, names=names, body=body[count:])
 
 
 def _given_header(rows: list[Row], header: bool | int | str) -> int:
@@ -271,7 +254,7 @@ def _is_comment(cells: list[Cell]) -> bool:
     return bool(re.match(r"#(?!\d)", str(cells[0]))) and cells[0] not in MISSING
 
 
-def _rejoined(cells: list[Cell], shape: _DataShape) -> list[Cell]:
+def _rejoined(cells: list[Cell], shape: DataShape) -> list[Cell]:
     """Rejoin a title that was split at its spaces. A comment like ``# x y`` gives the names."""
     if cells[0] == "#" and len(cells) == shape.length + 1 and not any(map(is_value, cells)):
         return cells[1:]
@@ -280,7 +263,7 @@ def _rejoined(cells: list[Cell], shape: _DataShape) -> list[Cell]:
     return [" ".join(map(str, cells))] if is_prose and not fits else cells
 
 
-def _detect(rows: list[Row], shape: _DataShape, log: Log) -> int | None:
+def _detect(rows: list[Row], shape: DataShape, log: Log) -> int | None:
     """The position of the header, or None if the file has none."""
     best = _best_row_of_names(rows, shape)
     if best is None:
@@ -292,15 +275,16 @@ def _detect(rows: list[Row], shape: _DataShape, log: Log) -> int | None:
     return best
 
 
-def _best_row_of_names(rows: list[Row], shape: _DataShape) -> int | None:
+def _best_row_of_names(rows: list[Row], shape: DataShape) -> int | None:
     """Go down the rows until the data begin, and keep the row that is most like a header."""
     best, data_rows = None, 0
     for i, (_, cells) in enumerate(rows):
         is_footer = data_rows > 0 and i == len(rows) - 1
-        if shape.is_names(cells) and not is_footer:
+        is_first_data = i > 0 and _has_values_under(rows[i - 1], rows[i])
+        if shape.is_names(cells) and not (is_footer or is_first_data):
             if _is_better_header(rows, i, best, data_rows, shape):
                 best, data_rows = i, 0
-        elif shape.is_data(cells):
+        elif is_first_data or shape.is_data(cells):
             data_rows += 1
             if data_rows > 3:
                 break
@@ -308,7 +292,7 @@ def _best_row_of_names(rows: list[Row], shape: _DataShape) -> int | None:
 
 
 def _is_better_header(
-    rows: list[Row], i: int, best: int | None, data_rows: int, shape: _DataShape
+    rows: list[Row], i: int, best: int | None, data_rows: int, shape: DataShape
 ) -> bool:
     """Whether row `i` replaces the best header so far, which `data_rows` rows of data follow."""
     number, cells = rows[i]
@@ -319,7 +303,7 @@ def _is_better_header(
     return not is_malformed and _outranks(rows[i], rows[best], after_gap, data_rows, shape)
 
 
-def _without_full_names(rows: list[Row], shape: _DataShape, log: Log) -> int | None:
+def _without_full_names(rows: list[Row], shape: DataShape, log: Log) -> int | None:
     """The position of the header, if any, when no row has words over most of the columns."""
     first = _first_data(rows, shape)
     if first is None:
@@ -329,11 +313,33 @@ def _without_full_names(rows: list[Row], shape: _DataShape, log: Log) -> int | N
     is_next = rows[first - 1][0] + 1 == number and not _is_comment(rows[first - 1][1])
     if is_next and len(before) > 1 and all(map(is_word, before)):
         return first - 1  # the other columns are calculations beside the table
-    if shape.is_numbered_names(cells):
+    if shape.is_numbered_names(cells) or _numbers_the_columns(cells, rows[first + 1 :]):
         log.caveats.append(_numeric_header_note(number))
         return first
     log.caveats.append(_no_header_note(rows[first], is_last=first == len(rows) - 1))
     return None
+
+
+def _numbers_the_columns(cells: list[Cell], below: list[Row]) -> bool:
+    """Whether a row is rising whole numbers, each far from all the values in its column."""
+    texts = [cell_text(cell) for cell in cells]
+    if len(texts) < 2 or not all(map(str.isdecimal, texts)):
+        return False
+    numbers = [float(text) for text in texts]
+    steps = {b - a for a, b in pairwise(numbers)}
+    ranges_away = 1 if steps == {1} and len(numbers) > 2 else 3  # 1, 2, 3 needs less evidence
+    return min(steps) > 0 and all(
+        _is_far_from_column(number, below, j, ranges_away) for j, number in enumerate(numbers)
+    )
+
+
+def _is_far_from_column(number: float, rows: list[Row], j: int, ranges_away: float) -> bool:
+    found = [possible_numbers(cells[j]) for _, cells in rows if j < len(cells)]
+    values = [numbers[0] for numbers in found if numbers]
+    if len(set(values)) < 3:
+        return False
+    low, high = min(values), max(values)
+    return max(low - number, number - high) > ranges_away * (high - low)
 
 
 def _no_header_note(row: Row, is_last: bool) -> str:
@@ -347,7 +353,7 @@ def _no_header_note(row: Row, is_last: bool) -> str:
     return Message(note, "If the row holds the column names, use ", Fix("header", number), ".")
 
 
-def _first_data(rows: list[Row], shape: _DataShape) -> int | None:
+def _first_data(rows: list[Row], shape: DataShape) -> int | None:
     for i, (_, cells) in enumerate(rows):
         has_values = shape.fills_table(cells) and any(map(is_value, cells))
         if (has_values or shape.is_data(cells)) and not _is_comment(cells):
@@ -355,11 +361,7 @@ def _first_data(rows: list[Row], shape: _DataShape) -> int | None:
     return None
 
 
-def _filled(cells: list[Cell]) -> set[int]:
-    return {j for j, cell in enumerate(cells) if cell != ""}
-
-
-def _outranks(row: Row, earlier: Row, after_gap: bool, data_rows: int, shape: _DataShape) -> bool:
+def _outranks(row: Row, earlier: Row, after_gap: bool, data_rows: int, shape: DataShape) -> bool:
     """Whether an earlier row of words, such as ``Author, A. N. Other``, was only a note."""
     cells, before = row[1], earlier[1]
     if cells == before or _is_units(row, earlier, shape) or shape.has_known_label(cells):
@@ -384,13 +386,13 @@ def _is_annotation(cells: list[Cell]) -> bool:
 
 
 def _is_fuller_header(
-    cells: list[Cell], before: list[Cell], after_gap: bool, shape: _DataShape
+    cells: list[Cell], before: list[Cell], after_gap: bool, shape: DataShape
 ) -> bool:
     """Of two rows of words with no data between them, whether the second is the header."""
     has_several_names = len(shape.numeric_cells(cells)) > 1
     if any(a == b != "" for a, b in pairwise(before)) and has_several_names:
         return True  # the earlier row has merged headings
-    if _filled(cells) - _filled(before) and not any(map(is_value, cells)):
+    if filled_columns(cells) - filled_columns(before) and not any(map(is_value, cells)):
         return True  # this row names a column that the earlier row does not
     if len(shape.usual) == 1:
         return after_gap or not NO_RESULT.match(str(cells[0]))
@@ -403,7 +405,7 @@ def _has_brackets(cells: list[Cell]) -> bool:
     return any(str(cell).startswith(("(", "[")) for cell in cells)
 
 
-def _is_units(row: Row, names: Row, shape: _DataShape) -> bool:
+def _is_units(row: Row, names: Row, shape: DataShape) -> bool:
     """Whether a row gives units of measurement for these names. A lone letter is a name."""
     number, cells = row
     filled = [str(cell) for cell in cells if cell != ""]
@@ -415,10 +417,3 @@ def _is_units(row: Row, names: Row, shape: _DataShape) -> bool:
     if (is_letter or number > names[0] + 1) and not _has_brackets(cells):
         return False
     return all(map(UNIT.fullmatch, filled))
-
-
-def _has_row_names(names: list[str], body: list[Row]) -> bool:
-    """R's ``write.table`` gives no name to its first column, which names the rows."""
-    is_one_short = all(len(cells) == len(names) + 1 for _, cells in body)
-    is_unique = len({cells[0] for _, cells in body}) == len(body) > 1
-    return is_one_short and is_unique and any(cells[-1] != "" for _, cells in body)

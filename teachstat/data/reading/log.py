@@ -101,7 +101,7 @@ def title_note(rows: list[Row]) -> Omission:
     """The note for rows above the table that were left out."""
     return Omission(
         f"Left out {row_span(rows)} of the file as a title or notes. If the column names are in "
-        "another row, use its number, such as ",
-        Fix("header", rows[0][0]),
-        ".",
+        "another row, use ",
+        Fix("header"),
+        " to give its number.",
     )

@@ -10,7 +10,7 @@ SPREADSHEET_ERRORS = frozenset(
 )
 # Missing only among numbers: among labels, "NA" may be North America and "-" a treatment.
 MISSING = SPREADSHEET_ERRORS | {
-    *("", ".", "-", "--", "–", "—", "−", "?", "<NA>"),
+    *("", ".", "-", "--", "–", "—", "−", "?", "*", "<NA>"),
     *("NA", "na", "N/A", "n/a", "N.A.", "n.a.", "NaN", "nan", "NAN", "NULL", "null"),
 }
 UNIT = re.compile(

@@ -1,7 +1,7 @@
 """`read`, which runs the stages of reading in order."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import islice
 from typing import Any, Literal
@@ -25,6 +25,7 @@ from teachstat.data.reading.log import Log, Reading, Row, Sheet, cell_text
 from teachstat.data.reading.missing import Codes, MissingCodes
 from teachstat.data.reading.r_exports import normalize_r_export
 from teachstat.data.reading.source import Source, content_of
+from teachstat.data.reading.stacked_sheets import read_sheets
 from teachstat.data.reading.table import Table
 from teachstat.data.reading.workbook import is_workbook, sheet_rows
 
@@ -35,6 +36,7 @@ def read(
     path: Source,
     *,
     sheet: str | int | None = None,
+    sheets: Literal["all"] | Sequence[str | int] | None = None,
     encoding: str | None = None,
     sep: str | None = None,
     decimal: str | None = None,
@@ -57,6 +59,10 @@ def read(
         of up to 200 MB.
     sheet : str or int, optional
         A sheet's name, or its position from 0. Needed if several sheets hold data.
+    sheets : "all" or list, optional
+        Use this if each sheet is a group. The sheets are stacked into one table, whose first
+        column, ``sheet``, holds their names. ``"all"`` skips hidden and empty sheets, notes and
+        results. Columns are matched by name, and the other arguments apply to every sheet.
     encoding : str, optional
         Such as ``"cp1250"``.
     sep : str, optional
@@ -77,7 +83,7 @@ def read(
         header that is not empty.
     file_rows : bool, default False
         Index the rows by their numbers in the file, not from 0. A report then cites its outliers
-        by the rows that a spreadsheet shows.
+        by the rows that a spreadsheet shows. With `sheets`, the labels are like ``Sun!3``.
 
     Returns
     -------
@@ -96,17 +102,58 @@ def read(
 
     Notes
     -----
-    NA, ``.``, ``-`` and #N/A are missing values in a column of numbers. In a column of labels, NA
-    is a group, unless the file also writes a missing number that way. A column with an invalid
-    number such as ``12a`` stays text, and `Model` names its row if that column is used.
-
     The notes on what was left out or assumed are stored in ``DataFrame.attrs``. They appear in
-    every `Model` of the table.
+    every `Model` of the table. A plain file gives the table that ``pandas.read_csv`` gives, except
+    for NA among labels, codes such as 007, and the names of unnamed or repeated columns.
 
-    A workbook may unpack to at most 1 GB, and a cell of a text file may hold at most 131,072
-    characters. A sheet that is over 98% empty may span at most 5 million cells. Separate blocks of
-    cells are looked for in the first 2,000 rows and the last 100. SPSS files and version 8 SAS
-    transport files need the package pyreadstat.
+    **Numbers.** ``1,234.5``, ``1.234,5``, ``1 234,5`` and ``1'234.5`` are all understood. If only
+    cells such as ``1,234`` show the decimal mark, another column decides it; failing that, the file
+    is refused. ``1.234`` is a fraction, but is refused in a file with semicolons, and beside whole
+    numbers such as 850 unless commas separate the columns. Rows such as ``12,5`` are two columns,
+    but are refused under a name such as ``Mass, g``. Codes such as ``007``, or of 16 digits or
+    more, stay text. So does a column with ``12%``, ``$5``, ``<5`` or ``12a``, and `Model` names the
+    row if that column is used. Labels 1.1 and 1.10 become one number, with a note. TRUE and FALSE
+    become booleans. `Model` converts durations such as ``1:02.5`` or ``2 min 5 s`` to seconds.
+
+    **Missing values.** Empty cells and spreadsheet errors such as #N/A are always missing. So are
+    NA, NaN, NULL, ``.``, ``-``, ``?`` and Minitab's ``*`` in a column of numbers. Among labels, NA
+    is a group, unless the file also writes a missing number that way, or is from R and quotes its
+    other labels. In the first columns, a text label that is written only in the first row of its
+    group is filled down, with a note. A label in merged cells is repeated (xlsx and xls).
+
+    **Column names.** A title, a row of units and a survey's extra header rows (Qualtrics,
+    SurveyMonkey) are left out. A heading over several replicate columns names them all. A repeated
+    name is numbered: ``y``, ``y (2)``. A first row of numbers is data, unless they are rising whole
+    numbers far from the values under them; a note reports either choice. If each row has one more
+    cell than the header, the unnamed column is the first in R's format, and the last in a plate
+    reader's.
+
+    **Blocks of cells.** A sheet is cut at its empty rows and columns, and the pieces of one table
+    are joined again. The block with the most values is read, with a preference for the first that
+    has column names. Two similar tables are refused until `cells` chooses one. Pasted results are
+    recognised by their words (SS, df, P-value), in English and a few other languages. Results that
+    touch the side of the data are read as more columns.
+
+    **Summary rows** are recalculated. A row called Average, Total, Max or the like is left out only
+    if its values are that statistic of the other rows, and a match by chance is unlikely (about 1
+    in 200). Otherwise it is kept, and a note says so if it is at the end. A row with no known label
+    needs a chance under 1 in 10,000, and a file of up to 2,000 rows. Rows whose labels no group
+    would have, such as p-value, or Mean together with SD, are left out whatever their values.
+
+    **SPSS, Stata and SAS.** The formats are sav, zsav, por, dta, sas7bdat and xpt. SPSS files and
+    version 8 xpt files need the package pyreadstat. Declared missing values are missing. A column
+    with value labels becomes categorical, in the order of its codes, unless under two thirds of its
+    values have labels. SAS keeps its labels in a separate file, which is not read.
+
+    **Limits.** A workbook may unpack to at most 1 GB, and a cell of a text file may hold at most
+    131,072 characters. A sheet that is over 98% empty may span at most 5 million cells. Blocks are
+    looked for in the first 2,000 rows and the last 100. If more than about 60 rows of notes touch
+    the header, give `header`. A code page is guessed from the words, and a note shows a sample
+    outside Western Europe. PDF, HTML, JSON, xlsb and workbooks with a password are refused.
+
+    **Speed.** Time and memory grow in line with the size. A CSV or TSV file of over 500 kB that
+    needs no cleaning goes through pandas' parser, and takes about twice pandas' time and twice its
+    size in memory. Any other text file takes 15 to 20 times pandas' time, and nine times its size.
 
     Examples
     --------
@@ -119,6 +166,7 @@ def read(
     return load(
         path,
         sheet=sheet,
+        sheets=sheets,
         encoding=encoding,
         sep=sep,
         decimal=decimal,
@@ -175,13 +223,31 @@ class _Options:
         return self.missing is None and self.cells is None
 
 
-def load(path: Source, *, file_rows: bool = False, **keywords: Any) -> Reading:
+def load(
+    path: Source, *, sheets: object = None, file_rows: bool = False, **keywords: Any
+) -> Reading:
     """Like `read`, but return the table together with the record of how it was read."""
-    options = _Options(**keywords)
-    reading = _read_content(content_of(path), options)
+    options, content = _Options(**keywords), content_of(path)
+    if sheets is not None:
+        return _read_workbook_sheets(content, sheets, options, file_rows)
+    reading = _read_content(content, options)
     if file_rows:
         reading.frame.index = pd.Index(reading.rows)
     return reading
+
+
+def _read_workbook_sheets(
+    content: bytes | str, sheets: object, options: _Options, file_rows: bool
+) -> Reading:
+    if not (isinstance(content, bytes) and is_workbook(content)):
+        raise DataError("Only a workbook has sheets. Leave out ", Fix("sheets"), " for this file.")
+    if options.sheet is not None:
+        raise DataError(
+            "Use either ", Fix("sheet"), " for one sheet or ", Fix("sheets"), " for several."
+        )
+    return read_sheets(
+        content, sheets, lambda name: _read_cells(content, replace(options, sheet=name)), file_rows
+    )
 
 
 def _read_content(content: bytes | str, options: _Options) -> Reading:

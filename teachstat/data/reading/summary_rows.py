@@ -1,5 +1,10 @@
-"""Find summary rows, such as totals and means, by their labels and by recalculating them."""
+"""Find summary rows, such as totals and means, by their labels and by recalculating them.
 
+A group may be called Average, and a pupil Max. So a row with such a label is a summary only if its
+values are that statistic of the other rows, and would seldom be so by chance.
+"""
+
+import math
 import re
 from collections import Counter
 from collections.abc import Callable, Sequence
@@ -9,7 +14,12 @@ import numpy as np
 
 from teachstat.core.arrays import Floats
 from teachstat.core.display.wording import quoted
-from teachstat.core.tables.summaries import Summary, matches_summary, summaries_called
+from teachstat.core.tables.summaries import (
+    Summary,
+    could_name_a_group,
+    matches_summary,
+    summaries_called,
+)
 from teachstat.data.reading.log import Cell, Log, Row, cell_text
 from teachstat.data.reading.number_formats import is_value, is_word, possible_numbers
 from teachstat.data.reading.pasted_results import names_a_statistic, names_a_test
@@ -17,6 +27,7 @@ from teachstat.data.reading.pasted_results import names_a_statistic, names_a_tes
 _MEAN = re.compile(r"^(mean|average)( of)?\W+(?=\w)|(?<=\w)\W+(mean|average)\W*$", re.IGNORECASE)
 _MOST_SUMMARIES = 15  # rows of summaries under one table
 _SHORT_FILE = 2000  # rows: only a file this short is searched for sums that have no label
+_CHANCE = 0.005  # a row that could be data is left out if its match is less likely than this
 _SPREADS = (*summaries_called("sd"), *summaries_called("se"), *summaries_called("var"))
 
 EarlierCells = Callable[[int], Sequence[Cell]]  # a column's cells in the rows before the last few
@@ -42,6 +53,16 @@ def _chance(cell: Cell, values: Floats) -> float:
     """The approximate probability that a new value like these equals the cell by chance."""
     spread = float(np.std(values))
     return min(1, 10.0 ** -_decimals(cell) / (2 * spread)) if spread else 1
+
+
+def _chance_of_match(cell: Cell, values: Floats) -> float:
+    """Like `_chance`, but lower for a cell that is far from the values or has more decimals."""
+    step = 10.0 ** -_decimals(cell)
+    spread = max(float(np.std(values, ddof=1)), step / 2)
+    distance = min(abs(number - np.mean(values)) for number in possible_numbers(cell)) / spread
+    chance = step / (2 * spread) / max(distance, 1) ** 2
+    has_more_decimals = np.allclose(values, np.round(values, _decimals(cell) - 1), 1e-12, 0)
+    return chance / 100 if _decimals(cell) and has_more_decimals and len(values) > 2 else chance
 
 
 class SummaryRows:
@@ -90,16 +111,26 @@ class SummaryRows:
                 return True
         return False
 
-    def _adds_up(self, i: int, start: int, stop: int) -> bool:
-        """Whether a row holds the statistic that its label names. A count is too weak a match."""
-        summaries = [f for f in summaries_called(self._labels[i]) if f is not len]
-        cells = self._rows[i][1] if summaries and len(self._labels[i]) > 1 else []
-        holds = [
-            self._cell_matches(summaries, i, j, start, stop)
-            for j, c in enumerate(cells)
-            if possible_numbers(c)
-        ]
-        return any(holds) and 2 * sum(holds) >= len(holds)
+    def _chance_of_row(self, i: int, start: int, stop: int) -> float:
+        """How likely a row of data is to match its label's statistic as well as row `i` does.
+
+        It is 1 if the row does not match. A count is too weak a match.
+        """
+        label, cells = row_label(self._rows[i][1]), self._rows[i][1]
+        summaries = [f for f in summaries_called(label) if f is not len]
+        if not summaries or len(label) < 2:
+            return 1
+        numeric = [j for j, cell in enumerate(cells) if possible_numbers(cell)]
+        matching = [j for j in numeric if self._cell_matches(summaries, i, j, start, stop)]
+        if not matching or 2 * len(matching) < len(numeric):
+            return 1
+        chance = math.prod(
+            _chance_of_match(cells[j], self._values(j, start, stop)) for j in matching
+        )
+        if not could_name_a_group(label):
+            chance /= 1000
+        # A row of totals may have a mean in one column, but each such cell counts against it.
+        return min(1, chance * 100 ** min(len(numeric) - len(matching), 100))
 
     def _subtotals(self) -> list[int]:
         """Summaries under each group. A group that is really called Average does not add up."""
@@ -108,23 +139,21 @@ class SummaryRows:
         found: list[int] = []
         start, chance = 0, 1.0
         for run in self._summary_runs():
-            if not any(self._adds_up(i, start, run[0]) for i in run):
+            if len({self._labels[i] for i in run}) < len(run):  # several rows of one group
+                return []
+            chance_of_run = math.prod(self._chance_of_row(i, start, run[0]) for i in run)
+            if chance_of_run == 1:
                 return []
             found += run
             start = run[-1] + 1
-            chance *= self._coincidence(run[0])
+            chance *= chance_of_run
         is_repeated = len({self._labels[i] for i in found}) < len(found)
-        return found if chance < (0.1 if is_repeated else 1e-3) else []
+        return found if chance < (4 * _CHANCE if is_repeated else _CHANCE / 10) else []
 
     def _summary_runs(self) -> list[list[int]]:
         """The positions of each run of consecutive rows that have the labels of summaries."""
         runs = groupby(range(len(self._labels)), lambda i: bool(summaries_called(self._labels[i])))
         return [list(run) for is_summary, run in runs if is_summary]
-
-    def _coincidence(self, i: int) -> float:
-        """The approximate probability that a row of data has these numbers by chance."""
-        cells = [(j, cell) for j, cell in enumerate(self._rows[i][1]) if possible_numbers(cell)]
-        return float(np.prod([_chance(c, self._values(j, 0, len(self._rows))) for j, c in cells]))
 
     def _labelled(self, log: Log) -> list[int]:
         """Labelled summaries under the table, and any rows with unknown labels among them."""
@@ -142,24 +171,43 @@ class SummaryRows:
         """The rows after the data, where the end of the data is found by recalculating."""
         end = len(self._rows)
         for stop in range(named[0], max(start, named[0] - 3) - 1, -1):
-            if any(self._adds_up(i, 0, stop) for i in named if self._is_unambiguous(i, end)):
+            chances = {i: self._chance_of_row(i, 0, stop) for i in named}
+            # Each row that would go with the summaries, but could be data, counts against them.
+            unconfirmed = [i for i in range(stop, end) if chances.get(i, 1) == 1]
+            doubtful = sum(self._could_be_data(i) for i in unconfirmed)
+            if math.prod(chances.values()) * 100**doubtful < _CHANCE:
                 return list(range(stop, end))
         return []
+
+    def _could_be_data(self, i: int) -> bool:
+        """Whether a row has a label that a group could have, and values where the data have."""
+        label, cells = self._labels[i], self._rows[i][1]
+        if label not in cells or (names_a_statistic(label) and not could_name_a_group(label)):
+            return False
+        j = cells.index(label)
+        data = [row for _, row in self._rows[: self._named[0]]]
+        has_labels_above = any(j < len(row) and row[j] != "" for row in data)
+        return any(map(is_value, cells)) and (has_labels_above or not data)
 
     def _confirmed_by_labels(self, named: list[int], log: Log) -> list[int]:
         """The rows from the first of `named`, if their labels cannot be those of groups."""
         first, label = named[0], self._labels[named[0]]
         # If the rows above have no labels, then this label is not a group's.
         is_only_label = not any(self._labels[:first]) and (len(label) > 1 or len(named) > 1)
-        if self._has_mean_and_spread(named) or is_only_label or names_a_test(label) or "±" in label:
+        if is_only_label and not self._could_be_data(first):
+            return list(range(first, len(self._rows)))
+        if self._has_mean_and_spread(named) or names_a_test(label) or "±" in label:
             return list(range(first, len(self._rows)))
         if len(label) > 2 and summaries_called(label):
             log.caveats.append(kept_note(self._rows[first][0], f"is called {quoted(label)}"))
         return []
 
     def _has_mean_and_spread(self, named: list[int]) -> bool:
-        statistics = {f for i in named for f in summaries_called(self._labels[i])[:1]}
-        return np.mean in statistics and not statistics.isdisjoint(_SPREADS)
+        """Whether rows are called, say, Mean and SD. S and SE are also points of the compass."""
+        labels = [self._labels[i] for i in named]
+        has_mean = any(np.mean in summaries_called(label) for label in labels)
+        spreads = [label for label in labels if set(summaries_called(label)) & set(_SPREADS)]
+        return has_mean and not all(map(could_name_a_group, spreads))
 
     def _has_unique_label(self, i: int) -> bool:
         """Whether a row has a unique label, or has no label and follows a summary's label."""
@@ -169,12 +217,6 @@ class SummaryRows:
         is_under_title = not any(map(is_value, self._rows[i - 1][1]))
         return i > self._named[0] and (is_under_title or any(self._labels[: self._named[0]]))
 
-    def _is_unambiguous(self, i: int, end: int) -> bool:
-        """Whether a label names a statistic. Max or S alone could also name a subject."""
-        is_sum_or_mean = summaries_called(self._labels[i])[:1] in [(np.sum,), (np.mean,)]
-        is_last = i == end - 1 and len(self._labels[i]) > 1
-        return is_sum_or_mean or len(self._named) > 1 or (is_last and self._labels[i] != "Max")
-
     def _leading(self) -> list[int]:
         """Summaries between the names and the data."""
         names = [row_label(cells) for _, cells in self._rows[:_MOST_SUMMARIES]]
@@ -182,11 +224,8 @@ class SummaryRows:
         means = [i for i in range(count) if np.mean in summaries_called(names[i])]
         if not means or len(set(names[:count])) < count or names[means[0]] in names[count:]:
             return []
-        columns = [j for j, cell in enumerate(self._rows[means[0]][1]) if possible_numbers(cell)]
-        holds = [
-            self._cell_matches([np.mean], means[0], j, count, len(self._rows)) for j in columns
-        ]
-        return list(range(count)) if holds and all(holds) else []
+        chance = math.prod(self._chance_of_row(i, count, len(self._rows)) for i in range(count))
+        return list(range(count)) if chance < _CHANCE else []
 
     def _group_means(self) -> list[int]:
         """A row for each group under the table, with its mean, as ``Low`` or ``Low mean``."""

@@ -122,12 +122,7 @@ class Table:
         if self._sep == " " and len(cells) != self._width:
             advice = "Write NA for a missing value, and put quotes round a label that has a space."
         elif any(cell != "" for cell in cells[self._width :]):
-            advice = Message(
-                "Give each column a name, and put quotes round a value that holds the separator. "
-                "If the file has a different separator, use that one, such as ",
-                Fix("sep", ";"),
-                ".",
-            )
+            advice = _advice_on_extra_cells(cells)
         else:
             return cells[: self._width]
         shown = quoted(self._sep.join(map(cell_text, cells)).replace("\t", " "))
@@ -155,6 +150,17 @@ class Table:
             names[j] = unique
         _note_repeated_names(seen, shared, log)
         return names
+
+
+def _advice_on_extra_cells(cells: list[Cell]) -> Message:
+    """Another separator is suggested only if the row holds it."""
+    advice = Message(
+        "Give each column a name, and put quotes round a value that holds the separator."
+    )
+    for sep in ";|\t":
+        if any(sep in cell_text(cell) for cell in cells):
+            return advice + Message(" If that is the wrong separator, use ", Fix("sep", sep), ".")
+    return advice
 
 
 def _note_repeated_names(seen: Counter[str], shared: dict[int, str], log: Log) -> None:

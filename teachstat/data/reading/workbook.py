@@ -7,10 +7,11 @@ from itertools import islice
 from numbers import Integral
 from typing import Any, NamedTuple
 
-from teachstat.core.display.messages import Omission
+from teachstat.core.display.messages import Message, Omission
 from teachstat.core.display.wording import listing, quoted
 from teachstat.core.errors import DataError, did_you_mean
 from teachstat.core.fixes import Fix
+from teachstat.core.tables.columns import normalized
 from teachstat.data.reading.archive import check_archive
 from teachstat.data.reading.blocks import find_blocks
 from teachstat.data.reading.decoding import clean
@@ -70,7 +71,7 @@ def _opened(content: bytes) -> Iterator[Any]:
         ) from None
 
 
-def _find(names: list[str], sheet: str | int) -> str:
+def _find(names: list[str], sheet: object) -> str:
     if isinstance(sheet, Integral) and 0 <= int(sheet) < len(names):
         return names[int(sheet)]
     wanted = str(sheet).strip().casefold()
@@ -85,8 +86,22 @@ def _find(names: list[str], sheet: str | int) -> str:
     )
 
 
-def _only_table(book: Any, log: Log) -> Any:
-    """The one sheet that is neither hidden, empty, a few lines of notes, nor only results."""
+def chosen_sheets(content: bytes, sheets: object) -> tuple[list[str], list[str]]:
+    """The names of the sheets to stack, and a note on any that "all" leaves out."""
+    with _opened(content) as book:
+        if isinstance(sheets, str) and sheets == "all":
+            names = [sheet.name for sheet in _data_sheets(_tables(book))]
+            others = listing(quoted(name) for name in book.sheet_names if name not in names)
+            note = f"Left out the sheets that are hidden, empty, notes or results: {others}."
+            return names, [Omission(note)] if others else []
+        given = list(sheets) if isinstance(sheets, list | tuple | range) else [sheets]
+        if not given:
+            raise DataError("The list of sheets is empty. Use ", Fix("sheets", "all"), ".")
+        return list(dict.fromkeys(_find(book.sheet_names, sheet) for sheet in given)), []
+
+
+def _tables(book: Any) -> list[Any]:
+    """The sheets that are neither hidden, empty, nor a few lines of notes."""
     from python_calamine import SheetTypeEnum, SheetVisibleEnum
 
     sheets = [
@@ -95,33 +110,53 @@ def _only_table(book: Any, log: Log) -> Any:
         if about.typ == SheetTypeEnum.WorkSheet and about.visible == SheetVisibleEnum.Visible
     ]
     sheets = [sheet for sheet in sheets if sheet.start is not None]
-    tables = [sheet for sheet in sheets if not _is_notes(sheet)] or sheets
-    if not tables:
+    if not sheets:
         raise DataError("The workbook is empty. Check that it was saved with its data.")
-    return tables[0] if len(tables) == 1 else _sheet_with_data(tables, log)
+    return [sheet for sheet in sheets if not _is_notes(sheet)] or sheets
 
 
-def _sheet_with_data(sheets: list[Any], log: Log) -> Any:
-    """The only one of several sheets that holds more than the results of an analysis."""
-    data = [sheet for sheet in sheets if not _is_results(sheet)]
-    if len(data) != 1:
-        names = [sheet.name for sheet in sheets]
-        raise DataError(
-            f"The workbook has {len(names)} sheets with data: {listing(map(quoted, names))}. "
-            "To read the first, use ",
-            Fix("sheet", names[0]),
-            ".",
+def _data_sheets(tables: list[Any]) -> list[Any]:
+    """The sheets that hold more than the results of an analysis; or all, if none does."""
+    if len(tables) == 1:
+        return tables
+    return [sheet for sheet in tables if not _is_results(sheet)] or tables
+
+
+def _only_table(book: Any, log: Log) -> Any:
+    """The one sheet that holds data. Raises DataError if there are several."""
+    tables = _tables(book)
+    data = _data_sheets(tables)
+    if len(data) > 1:
+        raise _several_sheets(data)
+    results = [sheet.name for sheet in tables if sheet is not data[0]]
+    if results:
+        log.caveats.append(
+            Omission(
+                f"Left out the results of an analysis in {listing(map(quoted, results))}, and read "
+                f"the sheet {quoted(data[0].name)}. To read another sheet, use ",
+                Fix("sheet"),
+                ".",
+            )
         )
-    others = [sheet.name for sheet in sheets if sheet is not data[0]]
-    log.caveats.append(
-        Omission(
-            f"Left out the results of an analysis in {listing(map(quoted, others))}, and read the "
-            f"sheet {quoted(data[0].name)}. To read {quoted(others[0])} instead, use ",
-            Fix("sheet", others[0]),
-            ".",
-        )
-    )
     return data[0]
+
+
+def _several_sheets(sheets: list[Any]) -> DataError:
+    names = [sheet.name for sheet in sheets]
+    message = Message(
+        f"The workbook has {len(names)} sheets with data: {listing(map(quoted, names))}. "
+        "To read the first, use ",
+        Fix("sheet", names[0]),
+        ".",
+    )
+    if set.intersection(*map(_first_words, sheets)):  # they seem to share a column name
+        message += Message(" If each sheet is a group, use ", Fix("sheets", "all"), ".")
+    return DataError(message)
+
+
+def _first_words(sheet: Any) -> set[str]:
+    cells = (cell for _, row in islice(_rows(sheet, Log()), 10) for cell in row)
+    return {normalized(cell) for cell in cells if is_word(cell)}
 
 
 def _is_notes(sheet: Any) -> bool:

@@ -9,6 +9,7 @@ import pandas as pd
 
 from teachstat.core.errors import DataError
 from teachstat.core.tables.durations import in_seconds
+from teachstat.core.tables.row_labels import RowLabels
 from teachstat.core.tables.wide import WideTable, is_replicate
 
 _SAMPLE_ROWS = 5000  # a guess looks at no more rows than this
@@ -76,7 +77,7 @@ def value_columns(frame: pd.DataFrame, rows: Hashable | None = None) -> list[Has
     """The columns that hold the values, if each column or each row is a group."""
     found = [name for name in numeric_columns(frame) if name != rows]
     try:
-        return WideTable(frame[found], rows_are_labelled=rows is not None).values
+        return WideTable(frame[found if rows is None else [rows, *found]], RowLabels(rows)).values
     except DataError:
         return found
 

@@ -11,6 +11,7 @@ from teachstat.core.display.wording import label, listing
 from teachstat.core.errors import DataError
 from teachstat.core.fixes import Fix, python_literal
 from teachstat.core.model import Model
+from teachstat.core.tables.row_labels import RowLabels
 from teachstat.core.tables.wide import WideTable
 from teachstat.explore import controls
 from teachstat.explore.app import markup
@@ -325,7 +326,7 @@ class ModelPanel:
 def _default_values(frame: pd.DataFrame, labels: list[Hashable], options: object) -> list[Hashable]:
     """The columns of values that `from_groups` would choose from the whole table."""
     try:
-        return WideTable(frame.drop(columns=labels), rows_are_labelled=bool(options)).values
+        return WideTable(frame, RowLabels(between=tuple(labels))).values
     except DataError:
         return []
 

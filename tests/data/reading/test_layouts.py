@@ -328,7 +328,7 @@ def test_an_empty_range_is_refused():
 def test_a_sheet_of_results_is_skipped():
     model = model_of(as_workbook(WIDE, Sheet2=TOOLPAK))
     assert found(model) == GROUPS
-    assert fixes_in(omissions(model)[0]) == (Fix("sheet", "Sheet2"),)
+    assert fixes_in(omissions(model)[0]) == (Fix("sheet"),)
 
 
 @pytest.mark.parametrize(

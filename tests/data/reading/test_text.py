@@ -305,7 +305,7 @@ def test_a_value_with_the_other_decimal_mark_is_never_read_as_thousands():
         (CLEAN, "'NA' in 'site' was read as a group."),
         ("site,weight\nA,1\nA,2\nMean,1.5\nB,4\nB,7\nMean,5.5\n", "rows 4 and 7 of"),
         ("site,weight\n1.1,1\n1.10,2\n1.1,4\n1.10,7\n", "'1.1' and '1.10' in 'site'"),
-        ("site,weight\nA,1\n,2\nB,4\n,7\n", "'site' gives each label once"),
+        ("site,weight\nA,1\n,2\nB,4\n,7\n", "'site' is written once"),
         ("site;weight\n1.1;1,234\n1.2;2,500\n", "was read as 1234, since"),
         ("site, weight\n1,5\n2,25\n", "one number with a decimal comma"),
         ("site,weight\nm,kg\n1,5\n2,25\n", "row 2 of the file as units"),
