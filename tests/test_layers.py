@@ -135,7 +135,7 @@ def test_an_underscore_marks_a_name_that_stays_in_its_file():
 
 
 def test_signatures_are_short_enough_to_read():
-    assert str(inspect.signature(ts.pairwise)).startswith("(m: Sample, ")
+    assert str(inspect.signature(ts.kruskal)).startswith("(m: Sample, ")
     for namespace in (ts, ts.explore, ts.plots, ts.roots, ts.simulate):
         for name in namespace.__all__:
             if inspect.isfunction(function := getattr(namespace, name)):

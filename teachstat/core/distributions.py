@@ -13,6 +13,8 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+LARGE_DF = 1e9  # stands for infinite degrees of freedom, which the functions for F do not take
+
 
 def norm_cdf(z: Any) -> Any:
     """P(Z ≤ z) for a standard normal Z."""

@@ -2,7 +2,7 @@
 
 import difflib
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from numbers import Real
 
 import numpy as np
@@ -45,19 +45,49 @@ def did_you_mean(wanted: object, options: Iterable[object]) -> str:
     return f" Did you mean {quoted(by_text[near[0]])}?" if near else ""
 
 
+def _key(name: object) -> str:
+    return str(name).strip().casefold().replace("_", "-").replace(" ", "-")
+
+
+def _must_be(argument: str, value: object, options: Iterable[str]) -> str:
+    return (
+        f"{argument} must be {listing(map(quoted, options), 'or', most=30)}, not {quoted(value)}."
+    )
+
+
 def one_of(argument: str, value: object, options: Iterable[str]) -> str:
     """The option that `value` names, ignoring case and ``_`` or a space written for ``-``."""
+    known = {_key(option): option for option in options}
+    if _key(value) in known:
+        return known[_key(value)]
+    raise DataError(_must_be(argument, value, known.values()) + did_you_mean(value, known.values()))
 
-    def key(name: object) -> str:
-        return str(name).strip().casefold().replace("_", "-").replace(" ", "-")
 
-    known = {key(option): option for option in options}
-    if key(value) in known:
-        return known[key(value)]
-    choices = listing(map(quoted, known.values()), "or", most=30)
-    raise DataError(
-        f"{argument} must be {choices}, not {quoted(value)}.{did_you_mean(value, known.values())}"
-    )
+def method_named(
+    argument: str, value: object, options: Iterable[str], advice: Mapping[str, str] | None = None
+) -> str:
+    """As `one_of`, for the names of methods, where a similar name is often a different method.
+
+    Only a typing mistake gets a suggestion. `advice` maps the names of methods that are not
+    offered to a sentence on what to use in their place.
+
+    >>> method_named("method", "duncan", ["dunn", "tukey"])
+    Traceback (most recent call last):
+    teachstat.core.errors.DataError: method must be 'dunn' or 'tukey', not 'duncan'.
+    """
+    known, wanted = {_key(option): option for option in options}, _key(value)
+    if wanted in known:
+        return known[wanted]
+    if advice and wanted in advice:
+        raise DataError(f"{quoted(value)} is not offered. ", advice[wanted])
+    mistyped = [option for key, option in known.items() if _is_mistyped(wanted, key)]
+    raise DataError(_must_be(argument, value, known.values()) + did_you_mean(value, mistyped))
+
+
+def _is_mistyped(typed: str, name: str) -> bool:
+    """Whether `typed` starts as `name` does, and differs from it by about one letter."""
+    is_close = difflib.SequenceMatcher(None, typed, name).ratio() >= 0.8
+    return is_close and typed[:1] == name[:1] and abs(len(typed) - len(name)) <= 1
 
 
 def alternative_of(name: object) -> str:

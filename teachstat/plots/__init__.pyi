@@ -1,8 +1,12 @@
 from .boxes import box_plot as box_plot
 from .deviance import deviance_residuals as deviance_residuals
+from .half_normal import half_normal_plot as half_normal_plot
 from .intervals import pairwise_intervals as pairwise_intervals
 from .means import means_plot as means_plot
 from .normality_study import study_boxes as study_boxes
+from .null_distribution import null_distribution_plot as null_distribution_plot
+from .power import power_curve as power_curve
 from .qq import qq_plot as qq_plot
 from .residuals import residual_plot as residual_plot
 from .residuals import scale_location_plot as scale_location_plot
+from .trend import trend_plot as trend_plot

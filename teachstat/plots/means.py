@@ -71,7 +71,7 @@ def means_plot(result: Means | Model, ax: Axes | None = None, *, data: bool = Tr
         raise DataError(
             f"means_plot draws the result of ts.means(model), not a {type(result).__name__}."
         )
-    marginal, model, scale = result._marginal, result.model, result.model.response.scale
+    marginal, model, scale = result._marginal, result.model, result._marginal.scale
 
     # The factor with the most levels goes on the x axis. The others define the lines.
     x_factors = sorted(marginal.factors, key=lambda factor: len(factor.levels))[-1:]
@@ -112,7 +112,7 @@ def means_plot(result: Means | Model, ax: Axes | None = None, *, data: bool = Tr
         axis.set_value_limits(bottom - pad, top + pad)
         response = style.plain(scale.name if scale else model.name)
         axis.set_labels(style.plain(x_factors[0].name) if x_factors else "", response)
-        if data and scale:
+        if data and scale and not marginal.link_scale:
             log_spacing(ax, axis.value_axis, result.model, bottom, top)
         shorten_ticks(ax.yaxis if axis.is_vertical else ax.xaxis)
         if line_factors:
@@ -124,7 +124,7 @@ def means_plot(result: Means | Model, ax: Axes | None = None, *, data: bool = Tr
 
 def _estimates(result: Means) -> Floats:
     """A row for each mean: the mean and its two confidence limits, on the original scale."""
-    if result.model.response.scale:
+    if result._marginal.scale:
         return result.table[["back", "back_low", "back_high"]].to_numpy(copy=True)
     return result.table[["mean", "low", "high"]].to_numpy(copy=True)
 
@@ -133,7 +133,7 @@ def _draw_observations(
     axis: GroupAxis, result: Means, x: Floats, lines: Groups, gap: float | None
 ) -> Floats:
     """Draw the data and return the values drawn. `gap` is between the lines, if there are any."""
-    scale = result.model.response.scale
+    scale = result._marginal.scale
     y = scale.measured if scale else result.model.y
     rows, jitter = _rows_and_jitter(result._marginal, 0.14 if gap is None else 0.25 * gap)
     for code in range(len(lines)):
@@ -175,8 +175,8 @@ def _title(result: Means, data: bool) -> str:
     title = f"{kind} with {100 * result.level:g}% CIs"
     if marginal.where:
         title += f"\n{style.plain(marginal.where)}"
-    if model.response.scale:
-        title += f"\nback-transformed from {style.plain(model.name)}"
+    if marginal.scale:
+        title += f"\nback-transformed from {style.plain(marginal.response)}"
     if data and model.covariates:
         title += (
             f"\nThe points are not adjusted for {style.plain(listing(map(str, model.covariates)))}"

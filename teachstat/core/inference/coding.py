@@ -38,6 +38,8 @@ class Coding:
     ----------
     names : list of str
         The name of each column.
+    references : dict
+        The position of each factor's reference level.
     matrix : array
     rows : array of int
         Each observation's row of `matrix`.
@@ -56,6 +58,7 @@ class Coding:
         by_row = by_row or bool(design.covariates)
         design.require_room(design.n if by_row else len(design.cells), design.terms)
         references = dict.fromkeys(design.named, 0) | dict(references or {})
+        self.references = references
         self._contrasts = {
             name: contrast_matrix(len(factor.levels), references[name], sum_to_zero)
             for name, factor in design.named.items()

@@ -2,17 +2,20 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from teachstat.core.arrays import Floats
 from teachstat.core.display import Content, Math, Table, tex
 from teachstat.core.display.wording import listing, number, p_text, quoted
 from teachstat.core.distributions import chi2_sf
 from teachstat.core.errors import DataError
 from teachstat.core.inference.ranks import midranks
 from teachstat.core.inference.repeated_measures import WideTable, find_subjects
-from teachstat.core.model import Sample, as_model
+from teachstat.core.model import Model, Sample, as_model
+from teachstat.core.model.factors import Factor
 from teachstat.core.results import HypothesisTest
 
 
@@ -86,6 +89,37 @@ class Friedman(HypothesisTest):
         ]
 
 
+class BlockRanks(NamedTuple):
+    """The ranks within each block. Ties reduce their variance by the factor `correction`."""
+
+    subjects: Factor
+    wide: WideTable
+    ranks: Floats
+    correction: float
+
+
+def rank_within_blocks(model: Model, test: str, other_test: str) -> BlockRanks:
+    """Rank the groups. An error names `test`, and suggests `other_test` for independent groups."""
+    model.require_groups(test)
+    if len(model.by) > 1 or model.covariates:
+        raise DataError(
+            f"{test} takes one factor and no covariates, but the model has "
+            f"{listing(map(quoted, (*model.by, *model.covariates)))}. Use ts.anova, or test one "
+            "factor separately at each level of the others."
+        )
+    model.require_nested_units(test)
+    subjects = find_subjects(model, test, other_test)
+    wide = WideTable.of(model, subjects, model.groups, test, for_ranking=True)
+    ranks, t = midranks(wide.values), len(model.groups)
+    correction = float(ranks.var(axis=1).mean()) / ((t**2 - 1) / 12)
+    if correction == 0:
+        raise DataError(
+            f"Within each block, all the values of {quoted(model.name)} are tied, so the groups "
+            "cannot be ranked. Check that this is the right column."
+        )
+    return BlockRanks(subjects, wide, ranks, correction)
+
+
 def friedman(m: Sample) -> Friedman:
     """Friedman's rank test for one factor in a block design or with repeated measures.
 
@@ -105,6 +139,7 @@ def friedman(m: Sample) -> Friedman:
 
     See Also
     --------
+    pairwise : With ``method="nemenyi"``, finds which groups differ.
     anova : The F test for the same design.
     kruskal : The rank test for independent groups.
 
@@ -123,25 +158,8 @@ def friedman(m: Sample) -> Friedman:
     'Q(3) = 22.69, p < 0.001'
     """
     model, test = as_model(m), "Friedman's test"
-    model.require_groups(test)
-    if len(model.by) > 1 or model.covariates:
-        raise DataError(
-            f"{test} takes one factor and no covariates, but the model has "
-            f"{listing(map(quoted, (*model.by, *model.covariates)))}. Use ts.anova, or test one "
-            "factor separately at each level of the others."
-        )
-    subjects = find_subjects(model, test, "ts.kruskal")
-    wide = WideTable.of(model, subjects, model.groups, test, for_ranking=True)
-
-    # Rank within each block. Ties reduce the variance of the ranks by the factor `correction`.
-    ranks = midranks(wide.values)
+    subjects, wide, ranks, correction = rank_within_blocks(model, test, "ts.kruskal")
     b, t = ranks.shape
-    correction = float(ranks.var(axis=1).mean()) / ((t**2 - 1) / 12)
-    if correction == 0:
-        raise DataError(
-            f"Within each block, all the values of {quoted(model.name)} are tied, so the groups "
-            "cannot be ranked. Check that this is the right column."
-        )
 
     # Compare the rank sums with their expected value.
     sums, expected = ranks.sum(axis=0), b * (t + 1) / 2

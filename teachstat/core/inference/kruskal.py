@@ -10,7 +10,7 @@ from teachstat.core.arrays import Floats
 from teachstat.core.display import Content, Math, Table, tex
 from teachstat.core.display.wording import p_text
 from teachstat.core.distributions import chi2_sf
-from teachstat.core.errors import one_of
+from teachstat.core.errors import method_named
 from teachstat.core.inference.rank_permutations import (
     PVALUE_METHODS,
     RESAMPLES,
@@ -172,7 +172,7 @@ def kruskal(
     >>> ts.kruskal(ts.Model(ts.datasets.crabs(), "count", by="site")).headline
     'H(5) = 12.6, p = 0.027'
     """
-    method = one_of("method", method, PVALUE_METHODS)
+    method = method_named("method", method, PVALUE_METHODS)
     model = as_model(m)
     ranking = Ranking.of(model, "The Kruskal-Wallis test")
     groups, ranks, notes = model.groups, ranking.ranks, ranking.notes

@@ -12,7 +12,7 @@ from teachstat.core.assumptions.alternatives import SidedTest, sides
 from teachstat.core.display import Content, Math, Table, tex
 from teachstat.core.display.wording import number, p_text, quoted
 from teachstat.core.distributions import norm_sf
-from teachstat.core.errors import DataError, alternative_of, one_of
+from teachstat.core.errors import DataError, alternative_of, method_named
 from teachstat.core.inference.rank_permutations import (
     PVALUE_METHODS,
     RESAMPLES,
@@ -175,7 +175,8 @@ def rank_sum(
     See Also
     --------
     kruskal : The rank test for more than two groups.
-    welch : Compares the two means.
+    t_test : Compares the two means.
+    signed_rank : The rank test for paired observations.
 
     Notes
     -----
@@ -198,7 +199,7 @@ def rank_sum(
     'U = 1, two-sided p = 0.057'
     """
     alternative = alternative_of(alternative)
-    method = one_of("method", method, PVALUE_METHODS)
+    method = method_named("method", method, PVALUE_METHODS)
     model = as_model(m)
     if len(model.groups) > 2 and not (model.blocks or model.units):
         raise DataError(

@@ -10,6 +10,18 @@ def require_one_way_layout(model: Model, test: str, least: int = 1) -> tuple[str
 
     Each group needs at least `least` observations. Return the notes that the result should carry.
     """
+    require_independent_groups(model, test, least)
+    if len(model.by) == 1:
+        return model.notes
+    note = (
+        f"The {len(model.groups)} cells of {model.group_name} are compared as the groups of one "
+        "factor, so main effects and interactions are not tested separately."
+    )
+    return (*model.notes, note)
+
+
+def require_independent_groups(model: Model, test: str, least: int = 1) -> None:
+    """The checks of `require_one_way_layout`, without its notes."""
     model.require_groups(test, least)
     model.require_independent_rows(
         test,
@@ -22,10 +34,3 @@ def require_one_way_layout(model: Model, test: str, least: int = 1) -> tuple[str
             f"{listing(map(quoted, model.covariates))}. Build the model without covariates, or "
             "keep them and use ts.anova or ts.glm."
         )
-    if len(model.by) == 1:
-        return model.notes
-    note = (
-        f"The {len(model.groups)} cells of {model.group_name} are compared as the groups of one "
-        "factor, so main effects and interactions are not tested separately."
-    )
-    return (*model.notes, note)

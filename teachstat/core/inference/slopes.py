@@ -12,6 +12,7 @@ from teachstat.core.display.wording import quoted
 from teachstat.core.distributions import t_ppf
 from teachstat.core.errors import DataError, probability
 from teachstat.core.fixes import Fix
+from teachstat.core.inference.glm.estimates import Estimates
 from teachstat.core.inference.linear.fit import FittedResult, LinearFit
 from teachstat.core.inference.linear.fitting import linear_fit
 from teachstat.core.inference.means.marginal import Source, model_of
@@ -105,6 +106,8 @@ def slopes(m: Source, level: float = 0.95) -> Slopes:
     >>> ts.slopes(model).table.set_index("group")["estimate"].round(3).to_dict()
     {'After': -0.278, 'Before': -0.393}
     """
+    if isinstance(m, Estimates):
+        raise DataError("ts.slopes does not accept the result of glm. Use ts.coefficients.")
     model, level = model_of(m), probability("level", level)
     if not model.covariates:
         raise DataError(Message("This model has no slope. Use ", Fix("covariates"), " to add one."))

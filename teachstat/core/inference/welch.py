@@ -3,16 +3,18 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from teachstat.core.arrays import Floats
-from teachstat.core.display import Content, Math, Table, tex
-from teachstat.core.display.wording import listing, number, quoted
+from teachstat.core.display import Bullets, Content, Math, Table, tex
+from teachstat.core.display.wording import evidence, listing, number, quoted
 from teachstat.core.distributions import f_sf, t_ppf
 from teachstat.core.errors import DataError
-from teachstat.core.inference.requirements import require_one_way_layout
+from teachstat.core.inference import welch_james
+from teachstat.core.inference.requirements import require_independent_groups
 from teachstat.core.model import Model, Sample, as_model
 from teachstat.core.model.groups import Groups
 from teachstat.core.results import HypothesisTest
@@ -33,7 +35,7 @@ def _between_and_lambda(means: Floats, variances: Floats, n: np.ndarray) -> tupl
     return between, ((1 - share) ** 2 / (n - 1)).sum(axis=-1)
 
 
-def _f_and_df(means: Floats, variances: Floats, n: np.ndarray) -> tuple[Floats, Floats]:
+def f_and_df(means: Floats, variances: Floats, n: np.ndarray) -> tuple[Floats, Floats]:
     """Welch's F and its denominator degrees of freedom."""
     t = len(n)
     if t == 2:  # the same F, written so that one of the variances may be 0
@@ -46,7 +48,7 @@ def _f_and_df(means: Floats, variances: Floats, n: np.ndarray) -> tuple[Floats, 
 def welch_f(values: np.ndarray, groups: Groups) -> tuple[Floats, Floats]:
     """Welch's F and its p-value along the last axis. NaN where a variance of 0 prevents them."""
     with np.errstate(divide="ignore", invalid="ignore"):
-        f, df = _f_and_df(groups.means(values), groups.variances(values), groups.sizes)
+        f, df = f_and_df(groups.means(values), groups.variances(values), groups.sizes)
     return f, f_sf(f, len(groups) - 1, df)
 
 
@@ -70,8 +72,40 @@ class Welch(HypothesisTest):
     difference: float | None = None
     interval: tuple[float, float] | None = None
     _means: Floats  # of the centred response
+    _model: Model
+
+    @cached_property
+    def _term_tests(self) -> pd.DataFrame:
+        return welch_james.welch_james(self._model)
+
+    @property
+    def terms(self) -> pd.DataFrame:
+        """The Welch-James test of each term: ``F df df_error pvalue``.
+
+        The terms compare unweighted means of the cells, as Type III sums of squares do. If an
+        empty cell prevents that, this raises `DataError`.
+        """
+        return self._term_tests[welch_james.COLUMNS]
+
+    @property
+    def _shows_terms(self) -> bool:
+        design = self._model.design
+        is_estimable = design.fixed.rank == 1 + sum(term.df for term in design.terms)
+        return len(design.terms) > 1 and all(term.df for term in design.terms) and is_estimable
 
     def _body(self) -> Sequence[Content]:
+        if self._shows_terms:
+            conclusions = [
+                f"There is {evidence(pvalue, f'of an effect of {quoted(term)}')}."
+                for term, pvalue in self.terms["pvalue"].items()
+            ]
+            return [
+                f"All {len(self.table)} cells together: {self.headline}",
+                self.conclusion(),
+                "The Welch-James test of each term:",
+                Table(self.terms),
+                Bullets(conclusions),
+            ]
         if self.t is None or self.difference is None or self.interval is None:
             return super()._body()
         first, second = map(quoted, self.table.index)
@@ -86,6 +120,16 @@ class Welch(HypothesisTest):
         return "all groups have the same mean (their variances may differ).", "some means differ."
 
     def _formula(self) -> Sequence[Content]:
+        if self._shows_terms:
+            return [*self._overall_formula(), *welch_james.explain_formula()]
+        return self._overall_formula()
+
+    def _numbers(self) -> Sequence[Content]:
+        if self._shows_terms:
+            return [*self._overall_numbers(), *welch_james.explain_numbers(self._term_tests)]
+        return self._overall_numbers()
+
+    def _overall_formula(self) -> Sequence[Content]:
         if self.t is not None:
             return [
                 "The variances are not pooled. The standard error uses each group's own variance, "
@@ -110,7 +154,7 @@ class Welch(HypothesisTest):
             "Under H₀, F has approximately an F distribution with t − 1 and ν degrees of freedom.",
         ]
 
-    def _numbers(self) -> Sequence[Content]:
+    def _overall_numbers(self) -> Sequence[Content]:
         n, variances = self.table["n"].to_numpy(), self.table["variance"].to_numpy()
         t, f, nu = len(n), tex(self.statistic), tex(self.df[1])
         tail = Math(rf"p = P(F({t - 1}, {nu}) \ge {f}) = {tex(self.pvalue, 3)}")
@@ -150,7 +194,8 @@ def welch(m: Sample) -> Welch:
     """Welch's ANOVA, which tests whether the means differ without assuming equal variances.
 
     Use it in place of a one-way ANOVA when the variances are unequal. It still assumes normality
-    and independence. For two groups it is Welch's t test.
+    and independence. For two groups it is Welch's t test. For several factors, `terms` has the
+    Welch-James test of each main effect and interaction.
 
     With weights ``wᵢ = nᵢ/sᵢ²``, their sum W, and the weighted grand mean ỹ of the t groups,
     ``F = [Σ wᵢ(ȳᵢ − ỹ)²/(t − 1)] / [1 + 2(t − 2)Λ/(t² − 1)]``, where
@@ -159,19 +204,21 @@ def welch(m: Sample) -> Welch:
     Parameters
     ----------
     m : Model
-        A model with no covariates, blocks or units. With several factors, each cell is a group.
+        A model with no covariates, blocks or units. With several factors, `statistic` compares
+        all the cells.
 
     Returns
     -------
     Welch
-        With `statistic`, `df`, `pvalue` and `table`. For two groups, also with `t`, `difference`
-        and its 95% confidence `interval`.
+        With `statistic`, `df`, `pvalue`, `table` and `terms`. For two groups, also with `t`,
+        `difference` and its 95% confidence `interval`.
 
     See Also
     --------
     pairwise : With ``method="games-howell"``, finds which means differ.
     means : With ``pooled=False``, gives a confidence interval for each mean.
     equal_variance : Tests whether the variances are equal.
+    bootstrap_test : The same statistic, with a p-value that allows for skewness.
     anova : The test that assumes equal variances.
 
     Notes
@@ -184,6 +231,9 @@ def welch(m: Sample) -> Welch:
     Welch, B. L. (1951). On the comparison of several mean values: an alternative approach.
     Biometrika 38, 330–336.
 
+    Johansen, S. (1980). The Welch-James approximation to the distribution of the residual sum of
+    squares in a weighted linear regression. Biometrika 67, 85–92.
+
     Examples
     --------
     >>> import teachstat as ts
@@ -191,8 +241,8 @@ def welch(m: Sample) -> Welch:
     'F(5, 64.99) = 2.674, p = 0.029'
     """
     model = as_model(m)
-    notes = require_one_way_layout(model, "Welch's test", least=2)
-    notes += _check_constant_groups(model)
+    require_independent_groups(model, "Welch's test", least=2)
+    notes = model.notes + check_constant_groups(model)
     groups, variances = model.groups, model.variances
     n, means = groups.sizes, groups.means(model.centered)
     if len(groups) > 2 and (n.min() < 5 or len(groups) > np.median(n) ** 2 / 2):
@@ -201,7 +251,7 @@ def welch(m: Sample) -> Welch:
             "weights are poorly estimated, so the Type I error rate may be well above α.",
         )
 
-    f, df = map(float, _f_and_df(means, variances, n))
+    f, df = map(float, f_and_df(means, variances, n))
     name, t, difference, interval = "Welch's ANOVA", None, None, None
     if len(groups) == 2:
         name = "Welch's t test"
@@ -225,10 +275,11 @@ def welch(m: Sample) -> Welch:
         difference=difference,
         interval=interval,
         _means=means,
+        _model=model,
     )
 
 
-def _check_constant_groups(model: Model) -> tuple[str, ...]:
+def check_constant_groups(model: Model, test: str = "Welch's test") -> tuple[str, ...]:
     """Raise DataError if a variance of 0 prevents the test. Otherwise return any note on it."""
     groups = model.groups
     constant = [quoted(groups.labels[i]) for i in np.flatnonzero(model.variances == 0)]
@@ -238,7 +289,7 @@ def _check_constant_groups(model: Model) -> tuple[str, ...]:
         model.require_variation()
     if len(groups) > 2:
         raise DataError(
-            f"Welch's test weights each group by n/s², but {quoted(model.name)} has no variation "
+            f"{test} weights each group by n/s², but {quoted(model.name)} has no variation "
             f"in {listing(constant)}. Leave out the constant groups, or use ts.kruskal."
         )
     return (f"The group {constant[0]} has no variation, so its mean is treated as known.",)

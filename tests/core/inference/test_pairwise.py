@@ -25,7 +25,7 @@ def around(means, sizes):
     )
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", sorted(set(METHODS) - {"paired-t", "nemenyi"}))
 def test_a_result_can_be_sent_to_another_process(crabs, method):
     result = ts.pairwise(crabs, method=method)
     copy = pickle.loads(pickle.dumps(result))
@@ -156,7 +156,7 @@ def test_dscf_finds_nothing_between_two_groups_of_zeros():
     assert result.letters == {"a": "b", "b": "b", "c": "a"}
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", sorted(set(METHODS) - {"paired-t", "nemenyi"}))
 def test_every_method_ignores_origin_unit_and_row_order(sprays, method):
     plain = ts.pairwise(sprays, method)
     table = plain.table
@@ -203,7 +203,7 @@ def test_labels_keep_their_type_and_stay_text():
         ({"a": [1, 1], "b": [1, 1]}, {"method": "dscf"}, "tied"),
         ({"a": [1, 1], "b": [2, 2]}, {}, "no variation"),
         ({"a": [1, 1], "b": [2, 2], "c": [1, 5]}, {"method": "games-howell"}, "'a' and 'b'"),
-        ({"a": [1, 2], "b": [3, 4]}, {"adjust": "holm"}, "only to 'lsd' and 'dunn'"),
+        ({"a": [1, 2], "b": [3, 4]}, {"adjust": "holm"}, "only to 'lsd', 'paired-t' and 'dunn'"),
         ({"a": [1, 2], "b": [3, 4]}, {"method": "tuky"}, "Did you mean 'tukey'"),
         ({"a": [1, 2], "b": [3, 4]}, {"alpha": 5}, "between 0 and 1"),
         ({"a": [1, 2], "b": [3, 4]}, {"factor": "grop"}, "no factor 'grop'"),

@@ -21,7 +21,7 @@ def test_crabs_and_cells_agree_with_r(crabs, poisons):
     assert "= 2.674" in repr(result.explain())
     cells = ts.welch(poisons)
     assert (cells.statistic, cells.pvalue) == approx((14.8475231, 8.10705496e-06))
-    assert "12 cells" in cells.notes[0]
+    assert len(cells.terms) == 3
 
 
 def test_two_groups_give_welchs_t():

@@ -8,7 +8,7 @@ import numpy as np
 
 from teachstat.core.display import Message
 from teachstat.core.display.wording import quoted
-from teachstat.core.errors import DataError, one_of
+from teachstat.core.errors import DataError, method_named
 from teachstat.core.fixes import Fix
 from teachstat.core.inference.coding import Coding, find_factor
 from teachstat.core.inference.glm.families import FAMILIES, ExponentialFamily, NegativeBinomial
@@ -236,14 +236,14 @@ def _parse_family(name: str) -> ExponentialFamily:
             Fix("dispersion", "pearson"),
             ".",
         )
-    return FAMILIES[one_of("family", _R_NAMES.get(base, name), FAMILIES)]
+    return FAMILIES[method_named("family", _R_NAMES.get(base, name), FAMILIES)]
 
 
 def _parse_link(family: ExponentialFamily, name: str | None) -> Link:
     if name is None:
         return LINKS[family.links[0]]
     name = _R_NAMES.get(str(name), name)
-    return LINKS[one_of(f"For the {family.title} family, link", name, family.links)]
+    return LINKS[method_named(f"For the {family.title} family, link", name, family.links)]
 
 
 def _parse_dispersion(family: ExponentialFamily, dispersion: str | None) -> str | None:
@@ -256,7 +256,7 @@ def _parse_dispersion(family: ExponentialFamily, dispersion: str | None) -> str 
             Fix("family", "poisson"),
             ".",
         )
-    return one_of("dispersion", dispersion, ("pearson", "deviance"))
+    return method_named("dispersion", dispersion, ("pearson", "deviance"))
 
 
 def _parse_reference(

@@ -11,9 +11,11 @@ from teachstat.core.display import Content, Document, Math, Table, tex
 from teachstat.core.display.wording import number, quoted
 from teachstat.core.distributions import t_ppf
 from teachstat.core.errors import DataError, finite
+from teachstat.core.inference.means.link_scale import LinkScale
 from teachstat.core.inference.means.marginal import At, MarginalMeans, Source, marginal
 from teachstat.core.inference.requirements import require_one_way_layout
 from teachstat.core.model import Model, Names
+from teachstat.core.model.back_transformation import BackTransformation
 from teachstat.core.results import Result
 
 
@@ -47,9 +49,16 @@ class Means(Result):
                 " The intervals are not adjusted for multiple comparisons. Two intervals can "
                 "overlap even if the means differ significantly, so compare them by ts.pairwise."
             )
-        scale = self.model.response.scale
+        scale = self._marginal.scale
         if scale is None:
             return [text]
+        if isinstance(scale, LinkScale):
+            return [
+                text,
+                f"The column mean is on the {scale.fit.link} scale. The inverse link gives back, "
+                f"the estimated {scale.quantity} of {quoted(self.model.name)}, and its confidence "
+                "limits, which need not be symmetric.",
+            ]
         is_unshifted_log = scale.logarithm is not None and scale.logarithm[1] == 0
         kind = "are geometric means, which estimate" if is_unshifted_log else "estimate"
         return [
@@ -62,14 +71,14 @@ class Means(Result):
     def _body(self) -> Sequence[Content]:
         return [Table(self.table), *self._interpretation()]
 
-    def _explain_se(self) -> tuple[str, str, str]:
-        """The standard error in words, in symbols, and with the numbers of the first mean."""
-        se, n = self.table["se"].iloc[0], self._marginal.sizes[0]
+    def _explain_se(self, position: int) -> tuple[str, str, str]:
+        """The standard error in words, in symbols, and with the numbers of one mean."""
+        se, n = self.table["se"].iloc[position], self._marginal.sizes[position]
         if not self.pooled:
             text = "Each group uses its own variance s², with n − 1 degrees of freedom."
             return text, r"\sqrt{s^2/n}", rf"\sqrt{{{tex(se**2 * n)}/{n}}}"
         if not self._marginal.has_one_error:
-            text = "The variance of a mean accounts for the correlation between observations."
+            text = f"The variance of a mean {self._marginal.variance_source()}"
             if self.model.units:
                 text += " It depends on the variation between units as well as within units."
             return text, r"\sqrt{\mathrm{Var}(\text{mean})}", rf"\sqrt{{{tex(se**2)}}}"
@@ -86,8 +95,9 @@ class Means(Result):
 
     def explain(self) -> Document:
         """The worked solution for the first mean, followed by the table of all the means."""
-        row, first = self.table.iloc[0], quoted(self.table.index[0])
-        text, symbols, numbers = self._explain_se()
+        position = int(self.table["se"].notna().argmax())  # a GLM's mean may have no SE
+        row, first = self.table.iloc[position], quoted(self.table.index[position])
+        text, symbols, numbers = self._explain_se(position)
         t = t_ppf((1 + self.level) / 2, row["df"])
         steps: list[Content] = [
             f"For {first}, with {number(row['df'])} degrees of freedom:",
@@ -125,7 +135,7 @@ def means(
 
     Parameters
     ----------
-    m : Model, numbers, or the result of `gls`
+    m : Model, numbers, or the result of `gls` or `glm`
         With units or autocorrelation, the standard errors account for the correlation.
     factor : str or list of str, optional
         The factors whose levels get a mean. By default, all the factors that are not in `at`.
@@ -155,6 +165,11 @@ def means(
     each value separately. It is then inverted numerically, to about 6 digits. A confidence limit
     outside the range of the transformation becomes the edge of that range, such as 0 or ∞.
 
+    The means of a GLM are averaged on the link scale, and ``back`` is on the scale of the response.
+    With an exposure, ``back`` is a rate per unit of it. The intervals are Wald's. They use t if the
+    fit's `use_t` is true, and otherwise the normal distribution, which the table shows as infinite
+    ``df``. A mean on the boundary, such as that of a group of zeros, has no interval.
+
     Means that depend on a term confounded with blocks raise `DataError`.
 
     A one-way model may have any number of groups. Models that need a model matrix are limited to
@@ -172,7 +187,7 @@ def means(
     model, centres = estimates.model, estimates.centres
     se, df = estimates.se_and_df() if pooled else _unpooled_se_and_df(estimates)
     margin = t_ppf((1 + level) / 2, df) * se
-    low, high, origin = centres - margin, centres + margin, model.response.origin
+    low, high, origin = centres - margin, centres + margin, estimates.origin
     table = {
         "mean": origin + centres,
         "se": se,
@@ -180,11 +195,8 @@ def means(
         "low": origin + low,
         "high": origin + high,
     }
-    scale = model.response.scale
-    if scale:
-        # Sort the limits, because a decreasing transformation swaps them.
-        limits = np.sort([scale.back(low), scale.back(high)], axis=0)
-        table |= {"back": scale.back(centres), "back_low": limits[0], "back_high": limits[1]}
+    if estimates.scale:
+        table |= back_transformed_columns(estimates.scale, centres, low, high)
     return Means(
         title=_title(estimates),
         notes=estimates.notes,
@@ -194,6 +206,15 @@ def means(
         model=model,
         _marginal=estimates,
     )
+
+
+def back_transformed_columns(
+    scale: BackTransformation | LinkScale, centres: Floats, low: Floats, high: Floats
+) -> dict[str, Floats]:
+    """The columns ``back back_low back_high``, from centred means and confidence limits."""
+    # Sort the limits, because a decreasing transformation swaps them.
+    limits = np.sort([scale.back(low), scale.back(high)], axis=0)
+    return {"back": scale.back(centres), "back_low": limits[0], "back_high": limits[1]}
 
 
 def confidence_level(level: object) -> float:
@@ -207,8 +228,8 @@ def confidence_level(level: object) -> float:
 def _title(estimates: MarginalMeans) -> str:
     kind = "Mean" if estimates.is_plain else "Estimated marginal mean"
     if estimates.factors:
-        return f"{kind}s of {estimates.model.name} by {estimates.name}{estimates.where}"
-    return f"{kind} of {estimates.model.name}{estimates.where}"
+        return f"{kind}s of {estimates.response} by {estimates.name}{estimates.where}"
+    return f"{kind} of {estimates.response}{estimates.where}"
 
 
 def _unpooled_se_and_df(estimates: MarginalMeans) -> tuple[Floats, Floats]:

@@ -49,6 +49,13 @@ class Contrast(HypothesisTest):
     table: pd.DataFrame
     _marginal: MarginalMeans
 
+    @property
+    def headline(self) -> str:
+        """The numbers on one line. With infinite degrees of freedom, t is written as z."""
+        if np.isinf(self.df):
+            return f"z = {number(self.statistic)}, {p_text(self.pvalue)}"
+        return super().headline
+
     def _describe_estimate(self) -> str:
         def interval(limits: tuple[float, float]) -> str:
             return f"{100 * self.level:g}% CI {number(limits[0])} to {number(limits[1])}"
@@ -57,7 +64,7 @@ class Contrast(HypothesisTest):
             f"The estimate is {number(self.estimate)} (SE {number(self.se)}, "
             f"{interval(self.interval)})."
         )
-        scale = self._marginal.model.response.scale
+        scale = self._marginal.scale
         if scale and self.ratio is not None and self.ratio_interval is not None:
             text += (
                 f" Back-transformed, this is a ratio of {scale.ratio_words()}: "
@@ -79,7 +86,7 @@ class Contrast(HypothesisTest):
             variance = "The means are estimated marginal means, and the variance of L is cσ²."
             se = r"\sqrt{\mathrm{MSE} \times c}"
         else:
-            variance = "The variance of L accounts for the correlation between observations."
+            variance = f"The variance of L {self._marginal.variance_source()}"
             se = r"\sqrt{\mathrm{Var}(L)}"
         return [
             f"The contrast L is the sum of each mean times its weight w. {variance}",
@@ -124,7 +131,7 @@ def contrast(
 
     Parameters
     ----------
-    m : Model, or the result of `gls`
+    m : Model, or the result of `gls` or `glm`
         The means are the estimated marginal means that `means` gives for it.
     weights : dict or list
         A dict from level to weight, or a list with a weight for each level in order. The weights
@@ -152,7 +159,8 @@ def contrast(
     Notes
     -----
     The p-value is not adjusted for other contrasts. After log(y + c), `ratio` is a ratio of
-    geometric means of y + c.
+    geometric means of y + c. The contrast of a GLM is on its link scale and has a Wald test. With
+    a log or logit link, `ratio` is a ratio of means, rates or odds.
 
     Examples
     --------
@@ -170,25 +178,27 @@ def contrast(
     means = marginal(m, factor, at)
     w = _checked_weights(means, given)
 
-    estimate = float(w @ (means.centres - means.centres.mean()))
+    is_used = w != 0
+    means.require_standard_errors(is_used)
+    estimate = float(w[is_used] @ (means.centres[is_used] - means.centres[is_used].mean()))
     se, df = map(float, means.contrast_se_and_df(w))
     margin = float(t_ppf((1 + level) / 2, df)) * se
     low, high = estimate - margin, estimate + margin
 
     # After a log transformation, a contrast back-transforms to a ratio.
     ratio = ratio_interval = None
-    scale = model.response.scale
+    scale = means.scale
     ratios = scale.ratios([estimate, low, high]) if scale else None
     if ratios is not None:
         ratio, ratio_interval = float(ratios[0]), (float(min(ratios[1:])), float(max(ratios[1:])))
 
-    table = pd.DataFrame({"weight": w, "mean": model.response.origin + means.centres}, means.index)
+    table = pd.DataFrame({"weight": w, "mean": means.origin + means.centres}, means.index)
     note = (
         "The p-value is valid for a contrast that was planned before seeing the data. It is not "
         "adjusted for multiple comparisons."
     )
     return Contrast(
-        title=f"Contrast of {model.name} by {means.name}{means.where}",
+        title=f"Contrast of {means.response} by {means.name}{means.where}",
         notes=(*means.notes, note),
         statistic=estimate / se,
         pvalue=float(2 * t_sf(abs(estimate) / se, df)),
@@ -201,7 +211,7 @@ def contrast(
         level=level,
         ratio=ratio,
         ratio_interval=ratio_interval,
-        table=table[w != 0],
+        table=table[is_used],
         _marginal=means,
     )
 

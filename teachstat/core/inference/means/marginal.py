@@ -1,5 +1,6 @@
 """Estimated marginal means and their covariance, which `means`, `contrast` and `pairwise` share."""
 
+import math
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -13,7 +14,8 @@ from teachstat.core.display import Message
 from teachstat.core.display.wording import label, listing, number, quoted
 from teachstat.core.errors import DataError, did_you_mean, finite
 from teachstat.core.fixes import Fix
-from teachstat.core.inference.coding import find_factor
+from teachstat.core.inference.coding import Coding, find_factor
+from teachstat.core.inference.glm.estimates import Estimates
 from teachstat.core.inference.linear.fit import (
     FittedResult,
     LinearFit,
@@ -21,18 +23,20 @@ from teachstat.core.inference.linear.fit import (
     variance_derivative,
 )
 from teachstat.core.inference.linear.fitting import MixedFit, linear_fit
+from teachstat.core.inference.means.link_scale import LinkScale
 from teachstat.core.model import Model, Names, Sample, as_model
+from teachstat.core.model.back_transformation import BackTransformation
 from teachstat.core.model.design import MOST_COLUMNS, Design, cells_of
 from teachstat.core.model.factors import Factor
 from teachstat.core.model.groups import Groups
 
-Source = TypeAliasType("Source", Sample | FittedResult)
+Source = TypeAliasType("Source", Sample | FittedResult | Estimates)
 At = TypeAliasType("At", Mapping[Any, Any] | None)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class MarginalMeans:
-    """The estimated marginal mean of each level, or cell, of some factors.
+class Selection:
+    """The levels or cells that the arguments `factor` and `at` ask for.
 
     Attributes
     ----------
@@ -41,16 +45,8 @@ class MarginalMeans:
         The levels or cells of `factors`.
     chosen : array of bool
         Which observations are at the levels that were held fixed.
-    centres : array
-        The means of the centred response. Add ``model.response.origin`` for the actual means.
-    covariance : array
-        The covariance matrix of the means, or only its diagonal if they are independent.
-    covariance_derivatives : arrays
-        As in `LinearFit`, each with the shape of `covariance`.
-    is_plain : bool
-        Whether each mean is the arithmetic mean of one cell, with the variance MSE/n.
-    has_one_error : bool
-        Whether every variance is a multiple of the MSE.
+    levels, values : dict
+        The positions of those levels, and the values of the covariates that were held fixed.
     where : str
         What was held fixed, for a title: ``" at dose = 0.5"``, or empty.
     """
@@ -59,13 +55,9 @@ class MarginalMeans:
     factors: tuple[Factor, ...]
     groups: Groups
     chosen: np.ndarray
-    centres: Floats
-    covariance: Floats
-    covariance_derivatives: Sequence[Floats]
-    is_plain: bool
-    has_one_error: bool
+    levels: dict[Hashable, int]
+    values: dict[Hashable, float]
     where: str
-    notes: tuple[str, ...]
 
     @property
     def name(self) -> str:
@@ -86,6 +78,79 @@ class MarginalMeans:
         name = self.factors[0].name if self.factors else "group"
         return pd.Index(self.groups.labels, name=name, tupleize_cols=False)
 
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class MarginalMeans(Selection):
+    """The estimated marginal mean of each level, or cell, of some factors.
+
+    Attributes
+    ----------
+    centres : array
+        The means minus `origin`. Those of a generalized linear model are on its link scale.
+    covariance : array
+        The covariance matrix of the means, or only its diagonal if they are independent.
+    covariance_derivatives : arrays
+        As in `LinearFit`, each with the shape of `covariance`. There are none if the covariance
+        is treated as known, and the degrees of freedom are then infinite.
+    is_plain : bool
+        Whether each mean is the arithmetic mean of one cell, with the variance MSE/n.
+    has_one_error : bool
+        Whether every variance is a multiple of the MSE.
+    glm : Estimates or None
+        The generalized linear model that the means come from, if any.
+    """
+
+    centres: Floats
+    covariance: Floats
+    covariance_derivatives: Sequence[Floats]
+    is_plain: bool
+    has_one_error: bool
+    glm: Estimates | None
+    notes: tuple[str, ...]
+
+    @property
+    def link_scale(self) -> LinkScale | None:
+        """The scale of the means, if they come from a GLM whose link is not the identity."""
+        return LinkScale(self.glm) if self.glm and self.glm.link != "identity" else None
+
+    @property
+    def origin(self) -> float:
+        """The constant to add to `centres`."""
+        return 0.0 if self.link_scale else self.model.response.origin
+
+    @property
+    def scale(self) -> BackTransformation | LinkScale | None:
+        """The back-transformation of `centres`, if they are not on the scale of the data."""
+        return self.link_scale or self.model.response.scale
+
+    @property
+    def response(self) -> str:
+        """The name of the response, with the link of a GLM."""
+        return (
+            f"{self.model.name} ({self.glm.link} scale)"
+            if self.glm and self.link_scale
+            else self.model.name
+        )
+
+    def variance_source(self) -> str:
+        """The end of a sentence on where a variance comes from, if not from the MSE alone."""
+        if self.glm:
+            return "comes from the covariance matrix of the model's coefficients."
+        return "accounts for the correlation between observations."
+
+    def require_standard_errors(self, used: np.ndarray | slice = slice(None)) -> None:
+        """Raise DataError if one of these means of a GLM is on the boundary."""
+        if self.glm is None:
+            return
+        missing = np.arange(len(self.groups))[used][np.isnan(np.diag(self.covariance))[used]]
+        if len(missing):
+            raise DataError(
+                f"The estimate for {listing(quoted(self.groups.labels[i]) for i in missing)} has "
+                "no standard error, because a fitted mean is on the boundary (all counts are 0, or "
+                "all trials have the same outcome). Wald tests do not apply. For the "
+                "likelihood-ratio test of two groups, use fit.contrast(a, b)."
+            )
+
     def se_and_df(self) -> tuple[Floats, Floats]:
         """The standard error and degrees of freedom of each mean."""
         return self._se_and_df(lambda c: c if c.ndim == 1 else np.diag(c))
@@ -98,9 +163,11 @@ class MarginalMeans:
 
     def contrast_se_and_df(self, weights: Floats) -> tuple[Floats, Floats]:
         """The standard error and degrees of freedom of a weighted sum of the means."""
-        length = np.linalg.norm(weights)
-        u = weights / length
-        se, df = self._se_and_df(lambda c: u**2 @ c if c.ndim == 1 else u @ c @ u)
+        length, used = np.linalg.norm(weights), np.flatnonzero(weights)
+        u = weights[used] / length
+        se, df = self._se_and_df(
+            lambda c: u**2 @ c[used] if c.ndim == 1 else u @ c[np.ix_(used, used)] @ u
+        )
         return se * length, df
 
     def _se_and_df(self, variance_from: Callable[[Floats], Any]) -> tuple[Floats, Floats]:
@@ -111,6 +178,8 @@ class MarginalMeans:
                 "The unit means do not vary, so these estimates have a standard error of 0. If the "
                 "values were centred or ranked within each unit, use the raw values."
             )
+        if not self.covariance_derivatives:
+            return np.sqrt(variance), np.full(np.shape(variance), math.inf)
         derivatives = [variance_from(derivative) for derivative in self.covariance_derivatives]
         return np.sqrt(variance), satterthwaite_df(variance, derivatives)
 
@@ -124,47 +193,59 @@ class _Estimates(NamedTuple):
 
 def model_of(m: Source) -> Model:
     """The model of a sample or of a fitted result."""
-    return m.model if isinstance(m, FittedResult) else as_model(m)
+    return m.model if isinstance(m, FittedResult | Estimates) else as_model(m)
 
 
-def marginal(m: Source, factor: Names = None, at: At = None) -> MarginalMeans:
-    """The means of the levels of `factor`. By default, of the cells of all factors not in `at`."""
-    model = model_of(m)
+def select(model: Model, factor: Names = None, at: At = None) -> Selection:
+    """The levels of `factor`. By default, the cells of all the factors that are not in `at`."""
     design = model.design
-    result = m if isinstance(m, FittedResult) else None
     levels, values = _parse_at(design, at)
     factors = _compared_factors(design, factor, levels)
-    averaged = [f for f in design.factors if f not in factors and f.name not in levels]
-    groups = design.groups if factors == design.factors else cells_of(model.n, factors)
     chosen = np.ones(model.n, dtype=bool)
     for name, code in levels.items():
         chosen &= design.named[name].codes == code
+    return Selection(
+        model=model,
+        factors=factors,
+        groups=design.groups if factors == design.factors else cells_of(model.n, factors),
+        chosen=chosen,
+        levels=levels,
+        values=values,
+        where=_describe_at(design, levels, values),
+    )
+
+
+def marginal(m: Source, factor: Names = None, at: At = None) -> MarginalMeans:
+    """The means of the levels or cells that `select` gives."""
+    model = model_of(m)
+    design, selection = model.design, select(model, factor, at)
+    result = m if isinstance(m, FittedResult | Estimates) else None
+    levels, values = selection.levels, selection.values
+    averaged = [f for f in design.factors if f not in selection.factors and f.name not in levels]
 
     # A cell-means model needs no model matrix, so it may have any number of groups.
     uses_cell_means = design.is_cell_means and result is None
     if uses_cell_means:
         if averaged or levels:
             design.require_estimable()
-        estimates = _from_cell_means(model, groups, chosen)
+        estimates = _from_cell_means(model, selection.groups, selection.chosen)
+    elif isinstance(result, Estimates):
+        estimates = _from_glm(result, selection)
     else:
-        fit = linear_fit(model) if result is None else result._fit
-        estimates = _from_coefficients(fit, model, _settings(factors, groups, levels | values))
+        estimates = _from_coefficients(result._fit if result else linear_fit(model), selection)
 
     is_plain = uses_cell_means and not averaged
     notes = [*(result or model).notes, *estimates.notes]
     if not is_plain:
         notes += [_adjustment_note(model, averaged, values), *_warnings(model, averaged, values)]
     return MarginalMeans(
-        model=model,
-        factors=factors,
-        groups=groups,
-        chosen=chosen,
+        **vars(selection),
         centres=estimates.means,
         covariance=estimates.covariance,
         covariance_derivatives=estimates.covariance_derivatives,
         is_plain=is_plain,
         has_one_error=result is None and not model.units,
-        where=_describe_at(design, levels, values),
+        glm=result if isinstance(result, Estimates) else None,
         notes=tuple(notes),
     )
 
@@ -180,14 +261,11 @@ def _from_cell_means(model: Model, groups: Groups, chosen: np.ndarray) -> _Estim
     return _Estimates(means, variances, [variance_derivative(variances, model.design.df_residual)])
 
 
-def _settings(factors: Sequence[Factor], groups: Groups, fixed: Mapping[Hashable, float]) -> dict:
-    """For each variable that is compared or held fixed, its setting for each mean."""
-    settings = {factor.name: factor.codes[groups.first_rows] for factor in factors}
-    return settings | {name: np.full(len(groups), value) for name, value in fixed.items()}
-
-
-def _from_coefficients(fit: LinearFit, model: Model, settings: dict) -> _Estimates:
-    """The means as linear combinations of the coefficients."""
+def _combinations(coding: Coding, selection: Selection) -> Floats:
+    """The linear combination of the coefficients that gives each mean."""
+    model, groups, fixed = selection.model, selection.groups, selection.levels | selection.values
+    settings: dict = {factor.name: factor.codes[groups.first_rows] for factor in selection.factors}
+    settings |= {name: np.full(len(groups), value) for name, value in fixed.items()}
     count = max(map(len, settings.values()), default=1)
     if count > MOST_COLUMNS:
         raise DataError(
@@ -196,7 +274,7 @@ def _from_coefficients(fit: LinearFit, model: Model, settings: dict) -> _Estimat
             Fix("factor", model.by[0]),
             ", for example.",
         )
-    rows = fit.coding.at(settings)
+    rows = coding.at(settings)
     main_effects = [(name,) for name in settings]
     confounded = [quoted(t.name) for t in model.design.confounded if t.columns in main_effects]
     if confounded or np.isnan(rows).any():
@@ -207,6 +285,38 @@ def _from_coefficients(fit: LinearFit, model: Model, settings: dict) -> _Estimat
             Fix("units", model.blocks[-1]),
             " in place of blocks.",
         )
+    return rows
+
+
+def _from_glm(fit: Estimates, selection: Selection) -> _Estimates:
+    """The means on the link scale, with their Wald covariance."""
+    if not fit.converged:
+        raise DataError("The fit did not converge, so it has no means. Try another link or family.")
+    rows = _combinations(fit._coding, selection)
+    wald = fit._wald(rows)
+    means, se = wald["estimate"].to_numpy(), wald["se"].to_numpy()
+
+    # Scaling each row to its standard error carries over the dispersion and the response's unit.
+    roots = rows @ fit._solution.root_covariance
+    with np.errstate(invalid="ignore", divide="ignore"):
+        roots *= (se / np.linalg.norm(roots, axis=1))[:, None]
+    covariance = roots @ roots.T
+    derivatives = [variance_derivative(covariance, fit.df_residual)] if fit.use_t else []
+
+    note = "The tests and intervals are Wald's"
+    if fit.link == "identity":
+        means = means - fit.model.response.origin
+    else:
+        note += f", and means are averaged and compared on the {fit.link} scale"
+    notes = [f"{note}."]
+    if not fit.use_t:
+        notes.append("With infinite degrees of freedom, t is the standard normal z.")
+    return _Estimates(means, covariance, derivatives, (" ".join(notes),))
+
+
+def _from_coefficients(fit: LinearFit, selection: Selection) -> _Estimates:
+    """The means of a linear model."""
+    rows = _combinations(fit.coding, selection)
     return _Estimates(
         rows @ fit.beta,
         rows @ fit.covariance @ rows.T,

@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Callable
+from enum import Enum, auto
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,17 +11,37 @@ import pandas as pd
 
 from teachstat.core.display import Message
 from teachstat.core.display.wording import listing, quoted
-from teachstat.core.errors import DataError, one_of, probability
+from teachstat.core.errors import DataError, probability
 from teachstat.core.fixes import Fix
 from teachstat.core.inference.coding import find_factor
+from teachstat.core.inference.glm.estimates import Estimates
 from teachstat.core.inference.linear.fit import FittedResult
-from teachstat.core.inference.means.marginal import At, MarginalMeans, Source, marginal, model_of
-from teachstat.core.inference.pairwise import by_means, by_ranks
-from teachstat.core.inference.pairwise.comparisons import ADJUSTMENTS, Comparisons
+from teachstat.core.inference.means.link_scale import LinkScale
+from teachstat.core.inference.means.marginal import (
+    At,
+    MarginalMeans,
+    Selection,
+    Source,
+    marginal,
+    model_of,
+    select,
+)
+from teachstat.core.inference.pairwise import by_means, by_ranks, within_subjects
+from teachstat.core.inference.pairwise.comparisons import Comparisons
+from teachstat.core.inference.pairwise.names import parse_adjustment, parse_method
 from teachstat.core.inference.pairwise.result import Pairwise
-from teachstat.core.model import Model, Names, Sample
+from teachstat.core.model import Model, Names
+from teachstat.core.model.back_transformation import BackTransformation
 
 MAX_GROUPS = 1_000
+
+
+class Input(Enum):
+    """What a method works on."""
+
+    MEANS = auto()  # the estimated marginal means
+    SELECTION = auto()  # the observations of the levels that `factor` and `at` choose
+    MODEL = auto()  # the observations of the model's cells
 
 
 class Method(NamedTuple):
@@ -28,37 +50,43 @@ class Method(NamedTuple):
     Attributes
     ----------
     compare : function
-        Takes the marginal means or the model, then alpha, then the options.
-    uses_marginal_means : bool
-        Whether it compares estimated marginal means, and so accepts `factor` and `at`.
+        Takes its input, then alpha, then the options.
+    input : Input
     defaults : dict
-        Its other options, with their default values.
+        Its options other than `factor` and `at`, with their default values.
     """
 
     compare: Callable[..., Comparisons]
-    uses_marginal_means: bool
+    input: Input
     defaults: dict[str, Any]
 
     def accepts(self, option: str) -> bool:
         """Whether this argument of `pairwise` applies to the method."""
-        return self.uses_marginal_means if option in ("factor", "at") else option in self.defaults
+        if option in ("factor", "at"):
+            return self.input is not Input.MODEL
+        return option in self.defaults
 
 
 METHODS = {
-    "tukey": Method(by_means.tukey, True, {}),
-    "lsd": Method(by_means.lsd, True, {"adjust": "none"}),
-    "snk": Method(by_means.snk, True, {}),
-    "dunnett": Method(by_means.dunnett, True, {"control": None}),
-    "games-howell": Method(by_means.games_howell, False, {}),
-    "hollander-wolfe": Method(by_ranks.hollander_wolfe, False, {"ties": False, "seed": 0}),
-    "miller": Method(by_ranks.miller, False, {"ties": False}),
-    "dunn": Method(by_ranks.dunn, False, {"ties": True, "adjust": "bonferroni"}),
-    "dscf": Method(by_ranks.dscf, False, {"ties": True}),
+    "tukey": Method(by_means.tukey, Input.MEANS, {}),
+    "lsd": Method(by_means.lsd, Input.MEANS, {"adjust": "none"}),
+    "bonferroni": Method(partial(by_means.lsd, adjust="bonferroni"), Input.MEANS, {}),
+    "holm": Method(partial(by_means.lsd, adjust="holm"), Input.MEANS, {}),
+    "scheffe": Method(by_means.scheffe, Input.MEANS, {}),
+    "snk": Method(by_means.snk, Input.MEANS, {}),
+    "dunnett": Method(by_means.dunnett, Input.MEANS, {"control": None}),
+    "games-howell": Method(by_means.games_howell, Input.MODEL, {}),
+    "paired-t": Method(within_subjects.paired_t, Input.SELECTION, {"adjust": "holm"}),
+    "hollander-wolfe": Method(by_ranks.hollander_wolfe, Input.MODEL, {"ties": False, "seed": 0}),
+    "miller": Method(by_ranks.miller, Input.MODEL, {"ties": False}),
+    "dunn": Method(by_ranks.dunn, Input.MODEL, {"ties": True, "adjust": "bonferroni"}),
+    "dscf": Method(by_ranks.dscf, Input.MODEL, {"ties": True}),
+    "nemenyi": Method(within_subjects.nemenyi, Input.MODEL, {"ties": False}),
 }
 
 
 def pairwise(
-    m: Sample,
+    m: Source,
     method: str = "tukey",
     alpha: float = 0.05,
     *,
@@ -72,7 +100,8 @@ def pairwise(
     """Multiple comparisons (post hoc tests): find which pairs of groups differ.
 
     Use "tukey" (Tukey's HSD) after `anova`, "games-howell" after `welch`, and "dunn" or "dscf"
-    after `kruskal`. Use "dunnett" if only the comparisons with a control matter.
+    after `kruskal`. Use "dunnett" if only the comparisons with a control matter. For repeated
+    measures, use "paired-t" if sphericity fails, and "nemenyi" after `friedman`.
 
     A pair differs significantly if its difference exceeds the critical difference, which is
     ``quantile × standard error``. In the table, q is the studentized range.
@@ -80,39 +109,47 @@ def pairwise(
     ===============  ==========  ===================================================
     method           compares    quantile, for t groups and ν degrees of freedom
     ===============  ==========  ===================================================
-    tukey            means       q(α, t, ν)/√2; Tukey-Kramer for unequal sizes
+    tukey, or hsd    means       q(α, t, ν)/√2; Tukey-Kramer for unequal sizes
     lsd              means       Student's t, unadjusted by default (Fisher's LSD)
+    bonferroni       means       Student's t at α divided by the number of pairs
+    holm             means       Student's t, with Holm's step-down adjustment
+    scheffe          means       √((t − 1) F(α, t − 1, ν))
     snk              means       q(α, k, ν)/√2 for a pair that spans k means
     dunnett          means       d(α, t − 1, ν), two-sided, against a control
     games-howell     means       as Tukey, with each pair's own variances and ν
+    paired-t         means       Student's t, from each pair's own differences
     hollander-wolfe  mean ranks  √h, from the Kruskal-Wallis critical value h
     miller           mean ranks  q(α, t, ∞)/√2; equal sizes only
     dunn             mean ranks  normal, Bonferroni-adjusted by default
     dscf             mean ranks  q(α, t, ∞)/√2, with each pair ranked separately
+    nemenyi          mean ranks  q(α, t, ∞)/√2, with ranks within blocks
     ===============  ==========  ===================================================
 
     Parameters
     ----------
-    m : Model, or the result of `gls`
-        The groups are the cells of its factors. Tukey, LSD, SNK and Dunnett compare the estimated
-        marginal means that `means` gives, so they account for covariates, blocks, units and
-        autocorrelation. The other methods need independent groups without covariates.
+    m : Model, or the result of `gls` or `glm`
+        The groups are the cells of its factors. The methods from Tukey to Dunnett in the table
+        compare the estimated marginal means that `means` gives, so they account for covariates,
+        blocks, units, autocorrelation and a GLM's family. Paired t tests and Nemenyi's test need
+        blocks or units. The other methods need independent groups without covariates.
     method : str
         One of the methods in the table.
     alpha : float
         The significance level.
     factor : str, optional
-        For Tukey, LSD, SNK and Dunnett: compare the levels of this factor in place of the cells.
+        For the methods that compare means, except Games-Howell: compare the levels of this factor
+        in place of the cells.
     at : dict, optional
         For the same methods: levels of other factors, or values of covariates, to hold fixed. With
         ``factor="supp", at={"dose": 0.5}``, the comparisons are simple effects.
     control : level, optional
         The control group for Dunnett's method. By default, the first group.
     ties : bool, optional
-        Whether a rank method corrects for ties. By default, Dunn and DSCF do. Miller and
-        Hollander-Wolfe do not, as they were published.
+        Whether a rank method corrects for ties. By default, Dunn and DSCF do. Miller,
+        Hollander-Wolfe and Nemenyi do not, as they were published.
     adjust : {"bonferroni", "holm", "none"}, optional
-        The adjustment of the p-values. The default is "bonferroni" for Dunn, and "none" for LSD.
+        The adjustment of the p-values. The default is "bonferroni" for Dunn, "holm" for paired t
+        tests, and "none" for LSD.
     seed : int
         For Hollander-Wolfe, the seed of the permutations that give h for small groups, as in
         `kruskal`.
@@ -145,7 +182,12 @@ def pairwise(
     Miller, Dunn and Dwass-Steel-Critchlow-Fligner (DSCF) use large-sample p-values. The result has
     a note if a group has 5 observations or fewer.
 
-    After log(y + c), a ratio is that of the geometric means of y + c.
+    A paired t test uses the blocks or units that have both of its groups. Nemenyi's test uses
+    those that have every group, and its p-values are large-sample approximations.
+
+    After log(y + c), a ratio is that of the geometric means of y + c. The means of a GLM are
+    compared on the link scale by Wald tests, as in R's emmeans. With a log or logit link, each pair
+    has a ratio of means, rates or odds.
 
     The limit is 1,000 groups. Above 200, the studentized range is interpolated in a table.
 
@@ -177,37 +219,40 @@ def pairwise(
     >>> round(result.pair(2, 4).critical, 3)
     58.744
     """
-    model, method = model_of(m), one_of("method", method, METHODS)
+    model, method = model_of(m), parse_method(method, METHODS)
     alpha = probability("alpha", alpha)
     procedure = METHODS[method]
-    if not procedure.uses_marginal_means and _is_only_factor(model, factor):
+    if procedure.input is Input.MODEL and _is_only_factor(model, factor):
         factor = None
     _require_applicable(method, factor=factor, at=at, control=control, ties=ties, adjust=adjust)
     options = _options(procedure, control=control, ties=ties, adjust=adjust or None, seed=seed)
 
-    means = _marginal_means(m, method, factor, at)
-    if means is None:
+    source = _input(m, method, factor, at)
+    if isinstance(source, Model):
         group_name, where = model.group_name, ""
     else:
-        group_name, where = means.name, means.where
-    source = means or model
+        group_name, where = source.name, source.where
     _require_few_groups(len(source.groups), group_name)
     comparisons = procedure.compare(source, alpha, **options)
 
     table, notes = _table(comparisons, alpha), list(comparisons.notes)
+    response = source.response if isinstance(source, MarginalMeans) else model.name
+    scale = source.scale if isinstance(source, MarginalMeans) else model.response.scale
     if comparisons.measure == "mean":
-        notes += _add_ratios(table, model)
-    notes += _multiplicity_notes(means, options, len(table), alpha)
+        notes += _add_ratios(table, scale)
+    notes += _multiplicity_notes(source, options, len(table), alpha)
+    has_odds = isinstance(m, Estimates) and m.link == "logit"
     return Pairwise(
-        title=f"{comparisons.name} comparisons of {model.name} by {group_name}{where}",
+        title=f"{comparisons.name} comparisons of {response} by {group_name}{where}",
         notes=tuple(notes),
         table=table,
         method=method,
         alpha=alpha,
         measure=comparisons.measure,
-        response=model.name,
+        response=response,
         group_name=group_name,
         _comparisons=comparisons,
+        _ratio_name="odds ratio" if has_odds else "ratio",
     )
 
 
@@ -236,22 +281,24 @@ def _options(method: Method, **given: object) -> dict[str, Any]:
         for name, default in method.defaults.items()
     }
     if "adjust" in options:
-        options["adjust"] = one_of("adjust", options["adjust"], ADJUSTMENTS)
+        options["adjust"] = parse_adjustment(options["adjust"])
     return options
 
 
-def _marginal_means(m: Source, method: str, factor: Names, at: At) -> MarginalMeans | None:
-    """The means to compare, or None if the method works on the observations."""
-    if not METHODS[method].uses_marginal_means:
-        if isinstance(m, FittedResult):
-            raise DataError(
-                f"The method {quoted(method)} does not accept the result of gls. Use ",
-                Fix("method", "tukey"),
-                ".",
-            )
-        return None
-    model_of(m).require_groups("A pairwise comparison")
-    means = marginal(m, factor, at)
+def _input(m: Source, method: str, factor: Names, at: At) -> Model | Selection:
+    """What the method works on."""
+    model, needed = model_of(m), METHODS[method].input
+    if needed is not Input.MEANS and isinstance(m, FittedResult | Estimates):
+        function = "glm" if isinstance(m, Estimates) else "gls"
+        raise DataError(
+            f"The method {quoted(method)} does not accept the result of {function}. Use ",
+            Fix("method", "tukey"),
+            ".",
+        )
+    if needed is Input.MODEL:
+        return model
+    model.require_groups("A pairwise comparison")
+    means = marginal(m, factor, at) if needed is Input.MEANS else select(model, factor, at)
     if len(means.groups) < 2:
         raise DataError(
             f"There is only one mean{means.where}, so there is no pair to compare. Leave a factor "
@@ -294,9 +341,8 @@ def _table(comparisons: Comparisons, alpha: float) -> pd.DataFrame:
     )
 
 
-def _add_ratios(table: pd.DataFrame, model: Model) -> list[str]:
-    """After a log transformation, add the ratios to the table and return a note on them."""
-    scale = model.response.scale
+def _add_ratios(table: pd.DataFrame, scale: BackTransformation | LinkScale | None) -> list[str]:
+    """On a logarithmic scale, add the ratios to the table and return a note on them."""
     if scale is None:
         return []
     ratios = scale.ratios(table[["difference", "low", "high"]])
@@ -308,11 +354,11 @@ def _add_ratios(table: pd.DataFrame, model: Model) -> list[str]:
 
 
 def _multiplicity_notes(
-    means: MarginalMeans | None, options: dict[str, Any], pairs: int, alpha: float
+    means: Model | Selection, options: dict[str, Any], pairs: int, alpha: float
 ) -> list[str]:
     """Notes on how many comparisons are made."""
     notes: list[str] = []
-    if means is not None and len(means.factors) > 1:
+    if isinstance(means, Selection) and len(means.factors) > 1:
         notes.append(
             Message(
                 f"All {len(means.groups)} cells are compared. For the levels of one factor, use ",

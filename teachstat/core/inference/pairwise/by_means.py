@@ -1,4 +1,4 @@
-"""Compare means: Tukey, LSD, Student-Newman-Keuls, Dunnett and Games-Howell."""
+"""Compare means: Tukey, LSD, Scheffé, Student-Newman-Keuls, Dunnett and Games-Howell."""
 
 import math
 from dataclasses import replace
@@ -9,7 +9,7 @@ import numpy as np
 from teachstat.core.arrays import Floats, Ints
 from teachstat.core.display import Content, Math, Message, tex
 from teachstat.core.display.wording import listing, quoted
-from teachstat.core.distributions import t_ppf, t_sf
+from teachstat.core.distributions import LARGE_DF, f_ppf, f_sf, t_ppf, t_sf
 from teachstat.core.errors import DataError
 from teachstat.core.fixes import Fix
 from teachstat.core.inference.dunnett_distribution import dunnett_critical, dunnett_tail
@@ -35,8 +35,9 @@ def _differences(means: MarginalMeans, control: int | None = None) -> tuple[Comp
     """
     model, n = means.model, means.sizes
     i, j = pair_indices(len(n), control)
+    means.require_standard_errors()
     se, dfs = means.difference_se_and_df(i, j)
-    has_common_df = np.ptp(dfs) <= 1e-8
+    has_common_df = np.allclose(dfs, dfs[0], rtol=0, atol=1e-8)
 
     # The numbers that all pairs share.
     shared = [f"t = {len(n)}"]
@@ -57,7 +58,7 @@ def _differences(means: MarginalMeans, control: int | None = None) -> tuple[Comp
         setup.append("The variance of a difference between estimated marginal means is cσ².")
     else:
         symbols, template, values = r"\mathrm{Var}(\text{difference})", "%s", (se**2,)
-        text = "The variance of a difference accounts for the correlation between observations."
+        text = f"The variance of a difference {means.variance_source()}"
         if model.units:
             text += " It includes the variance between units if the groups are on different units."
         setup.append(text)
@@ -67,7 +68,7 @@ def _differences(means: MarginalMeans, control: int | None = None) -> tuple[Comp
         sizes=n,
         control=control,
         centres=means.centres,
-        origin=model.response.origin,
+        origin=means.origin,
         difference=means.centres[i] - means.centres[j],
         se=se,
         measure="mean",
@@ -118,6 +119,28 @@ def lsd(means: MarginalMeans, alpha: float, adjust: str) -> Comparisons:
         quantile_latex=rf"t({tail_area}, \nu)",
         pvalue=pvalue,
         is_stepwise=adjust == "holm",
+    )
+
+
+def scheffe(means: MarginalMeans, alpha: float) -> Comparisons:
+    """Scheffé's method, which allows for every possible contrast of the means."""
+    base, df = _differences(means)
+    k, finite_df = len(base.groups) - 1, np.minimum(df, LARGE_DF)
+    if means.covariance.ndim == 2:  # without interactions, the cells have fewer contrasts
+        c = means.covariance
+        differences = c[1:, 1:] - c[1:, :1] - c[:1, 1:] + c[0, 0]
+        sds = np.sqrt(np.diag(differences))
+        k = int(np.linalg.matrix_rank(differences / np.outer(sds, sds), 1e-9, hermitian=True))
+    return replace(
+        base,
+        name="Scheffé's",
+        description=f"The t means have k = {k} independent contrasts. Scheffé's method controls "
+        "the familywise Type I error rate over all possible contrasts, even those chosen after "
+        "seeing the data. For pairs alone it has less power than Tukey's HSD. ν is the error "
+        "degrees of freedom.",
+        quantile=np.sqrt(k * f_ppf(1 - alpha, k, finite_df)),
+        quantile_latex=r"\sqrt{k \, F(\alpha, k, \nu)}",
+        pvalue=f_sf((base.difference / base.se) ** 2 / k, k, finite_df),
     )
 
 
@@ -187,7 +210,7 @@ def dunnett(means: MarginalMeans, alpha: float, control: object) -> Comparisons:
         problem = f"control must be a group of {quoted(means.name)}. "
         raise DataError(problem, error.message) from None
     base, df = _differences(means, position)
-    others, dfs = base.pairs[0], np.broadcast_to(df, base.se.shape)
+    others, dfs = base.pairs[0], np.broadcast_to(np.minimum(df, LARGE_DF), base.se.shape)
 
     # The covariance of the differences. If the means are independent, it is the control's variance.
     c = means.covariance

@@ -91,7 +91,7 @@ def dunn(model: Model, alpha: float, ties: bool, adjust: str) -> Comparisons:
     )
 
 
-def _test_by_studentized_range(base: Comparisons, alpha: float) -> Comparisons:
+def by_studentized_range(base: Comparisons, alpha: float) -> Comparisons:
     """Test the differences against the studentized range with infinite degrees of freedom."""
     t = len(base.groups)
     q = float(range_critical(alpha, t))
@@ -120,7 +120,7 @@ def miller(model: Model, alpha: float, ties: bool) -> Comparisons:
             Fix("method", "dscf"),
             ".",
         )
-    base = _test_by_studentized_range(_mean_rank_differences(model, ranking, ties), alpha)
+    base = by_studentized_range(_mean_rank_differences(model, ranking, ties), alpha)
     return replace(
         base,
         name="Miller's",
@@ -205,4 +205,4 @@ def dscf(model: Model, alpha: float, ties: bool) -> Comparisons:
         "Each pair is ranked separately, so its difference is not that of the overall mean ranks."
     )
     notes = (*base.notes, note, *_small_sample_notes(model))
-    return replace(_test_by_studentized_range(base, alpha), notes=notes)
+    return replace(by_studentized_range(base, alpha), notes=notes)

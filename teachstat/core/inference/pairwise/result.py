@@ -46,6 +46,7 @@ class Pair(Result):
     _alpha: float
     _comparisons: Comparisons
     _row: int
+    _ratio_name: str
 
     def _conclusion(self) -> str:
         a, b = quoted(self.a), quoted(self.b)
@@ -57,7 +58,9 @@ class Pair(Result):
                 "this stepwise method stopped at an earlier step."
             )
         if self.ratio is not None:
-            sentences.append(f"The ratio of {a} to {b} is {number(self.ratio)}{self._ratio_ci()}.")
+            sentences.append(
+                f"The {self._ratio_name} of {a} to {b} is {number(self.ratio)}{self._ratio_ci()}."
+            )
         return " ".join(sentences)
 
     def _ratio_ci(self) -> str:
@@ -123,8 +126,8 @@ class Pairwise(Result):
         The difference is a minus b, and the statistic is difference/se. ``low`` and ``high`` are
         the confidence limits, difference ∓ critical, and are NaN for a stepwise method. Methods
         based on the studentized range add ``q``, and Student-Newman-Keuls adds ``span``.
-        Games-Howell and models with units add ``df``. After a log transformation,
-        ``ratio ratio_low ratio_high`` give a divided by b.
+        Games-Howell, paired t tests, models with units and GLMs add ``df``. After a log
+        transformation, or a log or logit link, ``ratio ratio_low ratio_high`` give a divided by b.
     method : str
         The argument `method`, such as ``"tukey"``.
     alpha : float
@@ -142,6 +145,7 @@ class Pairwise(Result):
     response: str
     group_name: str
     _comparisons: Comparisons
+    _ratio_name: str = "ratio"
 
     @property
     def _has_control(self) -> bool:
@@ -204,6 +208,7 @@ class Pairwise(Result):
             _alpha=self.alpha,
             _comparisons=self._comparisons,
             _row=position,
+            _ratio_name=self._ratio_name,
         )
 
     def _find_row(self, i: int, j: int) -> tuple[int, bool]:

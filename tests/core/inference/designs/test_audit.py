@@ -32,6 +32,10 @@ def axes():
     return Figure().subplots()
 
 
+def two_groups(m):
+    return m.changed(m.data["group"] < 2)
+
+
 def statistic(function, *arguments):
     return lambda m: function(m, *arguments).statistic
 
@@ -42,6 +46,13 @@ WITHIN |= {
     f"pairwise {how}": lambda m, how=how: ts.pairwise(m, how).table["pvalue"] for how in METHODS
 }
 WITHIN |= {
+    "t_test": lambda m: ts.t_test(two_groups(m)).statistic,
+    "signed_rank": lambda m: ts.signed_rank(two_groups(m)).statistic,
+    "permutation_test": lambda m: ts.permutation_test(m, resamples=99).null_distribution,
+    "bootstrap_test": lambda m: ts.bootstrap_test(m, resamples=99).statistic,
+    "trend": lambda m: ts.trend(m).table["F"],
+    "effects": lambda m: ts.effects(two_groups(m)).table["t"],
+    "coefficients": lambda m: ts.coefficients(m).table.loc["group[1]", "t"],
     "contrast": statistic(ts.contrast, [1, 0, -1]),
     "check": lambda m: ts.check(m).normality.statistic,
     "glm": lambda m: ts.glm(m, "normal").test().statistic,
