@@ -1,8 +1,10 @@
 """``teachstat assignment``: write a spec, build each student's notebook, and grade them."""
 
 import argparse
+import glob
 import re
 import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -22,6 +24,16 @@ _COLUMNS = {
 
 def _path(text: str) -> Path:
     return Path(text).expanduser()
+
+
+def _expanded(paths: list[Path]) -> list[Path]:
+    """The paths with their wildcards expanded, which Windows's shells leave to the program."""
+    expanded = []
+    for path in paths:
+        pattern = str(path).replace("[", "[[]")
+        matches = [] if path.exists() else sorted(glob.glob(pattern))
+        expanded += [Path(match) for match in matches] or [path]
+    return expanded
 
 
 def add_commands(commands: Any) -> None:
@@ -97,9 +109,21 @@ def _add_grade(steps: Any) -> None:
         help="which of a student's notebooks counts (default: best)",
     )
     grade.add_argument(
+        "--prefer-typed",
+        action="store_true",
+        help="where an answer was edited but not run again, mark the edited value",
+    )
+    grade.add_argument(
+        "--replace-grades",
+        action="store_true",
+        help="also replace the grades in the LMS that teachstat did not give",
+    )
+    grade.add_argument(
         "--no-solutions", action="store_true", help="leave the solutions out of the feedback"
     )
-    _add_roster(grade, "a current export: it shows who is excused or has left, or is filled in")
+    _add_roster(
+        grade, "a current export: it shows who has a grade, was late, is excused or has left"
+    )
     _add_overwrite(grade)
     grade.set_defaults(run=_grade)
 
@@ -164,6 +188,7 @@ def _kinds(options: argparse.Namespace) -> None:
 def _build(options: argparse.Namespace) -> None:
     from teachstat.assign.issuing.build import build, build_for_nbgrader
     from teachstat.assign.issuing.spec import read_spec
+    from teachstat.assign.lms.grade_history import remember_export
     from teachstat.core.display.wording import plural
     from teachstat.core.errors import DataError
 
@@ -180,6 +205,7 @@ def _build(options: argparse.Namespace) -> None:
         raise DataError("Say who the assignment is for: add --roster FILE, or --nbgrader.")
     roster = _roster(options, spec.title)
     built = build(spec, roster.students, folder, options.overwrite, options.single)
+    remember_export(folder, roster, [variant.student for variant in built.key.variants])
     print(f"Wrote {plural(len(built.written), 'notebook')} to hand out in {folder / 'students'}")
     kept = len(roster.students) - len(built.written)
     if kept:
@@ -206,18 +232,20 @@ def _grade(options: argparse.Namespace) -> int:
     key = read_key(options.folder)
     default_name = "grades.csv" if options.format == "csv" else f"grades-{options.format}.csv"
     roster = _roster(options, key.title) if options.roster else None
+    policy = Policy.of(options.attempt, options.late_penalty, key.possible)
     outcome = grade(
         options.folder,
         key,
-        options.submissions,
+        _expanded(options.submissions),
         options.out or options.folder / default_name,
-        late=options.late,
-        policy=Policy.of(options.attempt, options.late_penalty, key.possible),
+        late=_expanded(options.late),
+        policy=replace(policy, prefer_typed=options.prefer_typed),
         roster=roster,
-        new_marks=options.marks,
+        new_marks=_expanded(options.marks),
         layout=options.format,
         solutions=not options.no_solutions,
         overwrite=options.overwrite,
+        replace_grades=options.replace_grades,
     )
     print(f"{plural(len(outcome.graded.grades), 'student')}: {tally(outcome.graded)}.")
     for what, path in outcome.places.items():

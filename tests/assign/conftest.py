@@ -13,6 +13,12 @@ def fresh_session(monkeypatch):
     monkeypatch.setattr(recording, "_notebook", recording._Notebook())
 
 
+@pytest.fixture(autouse=True)
+def no_progress_bars(monkeypatch):
+    """On a slow machine a bar would appear on stderr, where the tests look for warnings."""
+    monkeypatch.setenv("TQDM_DISABLE", "1")
+
+
 @pytest.fixture
 def empty(tmp_path):
     return Classroom(tmp_path / "class")

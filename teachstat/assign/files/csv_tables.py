@@ -10,6 +10,10 @@ _FORMULA = ("=", "+", "-", "@")
 Row = dict[str, str]
 
 
+class Verbatim(str):
+    """A cell that another program wrote and will read back, so it must not gain an apostrophe."""
+
+
 def csv_text(rows: Iterable[Sequence[object]], for_excel: bool = False) -> str:
     """Rows as CSV. Text that a spreadsheet would run as a formula gets a leading apostrophe.
 
@@ -23,6 +27,8 @@ def csv_text(rows: Iterable[Sequence[object]], for_excel: bool = False) -> str:
 
 
 def _cell(value: object) -> str:
+    if isinstance(value, Verbatim):
+        return value
     if isinstance(value, str):
         value = value.replace("\0", "")
         is_formula = value.lstrip().startswith(_FORMULA) and value != "-"  # Moodle's "none"

@@ -9,6 +9,20 @@ from teachstat.core.errors import DataError
 
 
 @contextmanager
+def explaining_locked_files() -> Iterator[None]:
+    """Explain a refusal to write. Windows refuses while another program has the file open."""
+    advice = "If the file is open in Excel or another program, close it, and try again."
+    try:
+        yield
+    except PermissionError as error:
+        raise DataError(f"Cannot open {error.filename}: {error.strerror}. {advice}") from None
+    except DataError as error:
+        if isinstance(error.__context__, PermissionError):
+            raise DataError(error.message, f" {advice}") from None
+        raise
+
+
+@contextmanager
 def locating_errors(place: object) -> Iterator[None]:
     """Put `place` before the message of any error, and add the line if a plugin raised it."""
     try:

@@ -12,15 +12,15 @@ from teachstat.core.display.wording import listing
 _TO_STUDENT = {
     Status.MISSING: "No notebook of yours was found.",
     Status.NOT_RUN: (
-        "Your notebook holds no output from ts.answer: it was not run, or its outputs were cleared "
-        "before it was saved. Only those outputs are marked."
+        "Your notebook records no answer from ts.answer: it was not run, or its outputs were cleared "
+        "before it was saved. Without an output, only a plain number or text can be marked."
     ),
     Status.UNREADABLE: "Your file could not be read as a notebook of this assignment.",
     Status.SUBMITTED_TWICE: "You handed in more than one notebook. The {attempt} was marked.",
     Status.EXCUSED: "You are excused from this assignment, so it does not count.",
     Status.WRONG_VARIANT: (
-        "A file in your name holds a variant that is not yours, and has not been marked. "
-        "Please speak to your instructor."
+        "A file in your name holds a variant that is not yours, and answers to that variant have "
+        "not been marked. Please speak to your instructor."
     ),
 }
 
@@ -40,18 +40,23 @@ class _Quoted(Block):
         return f'<p style="{style}"><b>{escape(self.lead)}</b> {escape(self.words)}</p>'
 
 
-def feedback(graded: Graded, grade: Grade, solutions: bool = True) -> Document:
-    """What a student is told. An unmarked student may still hand in, so gets no solutions."""
+def feedback(graded: Graded, grade: Grade, solutions: bool = True, kept: str = "") -> Document:
+    """What a student is told. `kept` is a grade that someone entered for them in the LMS.
+
+    An unmarked student may still hand in, so gets no solutions.
+    """
     key = graded.key
     blocks: list[Content] = [Paragraph(_total(grade, key.possible), lead=f"{grade.student.label}:")]
     if grade.student.is_excused and not grade.file:
         blocks = [Paragraph("", lead=grade.student.label)]
+    if kept:
+        entered = f"Your instructor entered the grade {kept}, which counts in place of this total."
+        blocks.append(Paragraph(entered, lead="Note:"))
     if words := _TO_STUDENT.get(grade.status):
         blocks.append(Paragraph(words.format(attempt=graded.policy.attempt), lead="Note:"))
     for score in grade.scores:
-        if grade.has_answers or score.by_hand:
-            changed = grade.file is not None and score.item.id in grade.file.changed
-            blocks += _question(score, changed, solutions and grade.has_answers)
+        if grade.has_answers or score.by_hand or score.mismatch:
+            blocks += _question(score, solutions and grade.has_answers)
     return Document(f"Feedback: {key.title}", blocks)
 
 
@@ -66,15 +71,17 @@ def _total(grade: Grade, possible: float) -> str:
     return " ".join(sentences)
 
 
-def _question(score: Score, changed: bool, solution: bool) -> Iterator[Content]:
+def _question(score: Score, solution: bool) -> Iterator[Content]:
     earned = "not yet marked, out" if score.points is None else f"{score.points:g}"
     yield Heading(f"{score.item.id}: {earned} of {points_text(score.item.points)}")
     yield from score.problem.statement()
     if score.given:
         given = score.given
-        if changed:
+        if score.has_changed:
             given += " (the last of several that you recorded)"
         yield _Quoted(given, "Your answer:")
+    if score.mismatch:
+        yield _Quoted(score.mismatch, "You did not run this answer as it is typed.")
     if score.by_hand:
         yield _Quoted(score.comment, "Marked by your instructor.")
     else:

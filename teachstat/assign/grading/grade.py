@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from teachstat.assign.files.error_locations import explaining_locked_files
 from teachstat.assign.files.written_files import ADD_OVERWRITE, WrittenFiles
 from teachstat.assign.grading.feedback_pages import feedback
 from teachstat.assign.grading.feedback_zips import feedback_zips
@@ -13,8 +14,14 @@ from teachstat.assign.grading.marks_and_decisions import Decisions, Marks
 from teachstat.assign.grading.scoring import Graded, Policy, grade_class
 from teachstat.assign.grading.submissions import read_submissions
 from teachstat.assign.grading.summary_page import summary_page
-from teachstat.assign.grading.warnings_and_notes import notes_on, skipped_file_warnings, warnings_on
+from teachstat.assign.grading.warnings_and_notes import (
+    lateness_warnings,
+    notes_on,
+    skipped_file_warnings,
+    warnings_on,
+)
 from teachstat.assign.issuing.key import Key, key_path
+from teachstat.assign.lms.grade_history import GradeHistory, history_path
 from teachstat.assign.lms.gradebooks import gradebook
 from teachstat.assign.lms.roster import Roster, with_issued_ids
 from teachstat.core.display.wording import listing, plural
@@ -32,6 +39,7 @@ class Outcome:
     warnings: list[str]
 
 
+@explaining_locked_files()
 def grade(
     folder: Path,
     key: Key,
@@ -45,25 +53,29 @@ def grade(
     layout: str = "csv",
     solutions: bool = True,
     overwrite: bool = False,
+    replace_grades: bool = False,
 ) -> Outcome:
     """Grade the submissions. Files from an earlier run are replaced unless they were edited."""
     warnings: list[str] = []
+    policy, history = policy or Policy(), GradeHistory.read(folder)
     if roster:
         key, roster, warnings = _with_roster(key, roster)
+        policy = replace(policy, statuses=roster.statuses)
+        history.note_export(roster)
     marks, decisions = _read_marks(folder, key, new_marks), Decisions(folder)
     outputs = _Outputs(WrittenFiles(folder), overwrite)
     summary, marking = (folder / "instructor" / name for name in ("summary.html", "marking.html"))
     own_files = [key_path(folder), marks.path, decisions.path, outputs.written_files.path]
-    _require_valid_output(out, [*own_files, summary, marking])
+    _require_valid_output(out, [*own_files, history_path(folder), summary, marking])
     _require_separate_folders(folder, [*submissions, *late])
 
     files = read_submissions(key, submissions, late)
     if not files:
         raise DataError(f"There are no files in {listing(map(str, submissions))}. Check the path.")
-    graded = grade_class(key, files, marks, decisions, policy or Policy())
+    graded = grade_class(key, files, marks, decisions, policy)
 
     # Make every file in memory, so that an error leaves the folder as it was.
-    book = gradebook(graded, layout, roster)
+    book = gradebook(graded, layout, roster, history, replace_grades)
     outputs.add(out, book.text)
     if out in outputs.edited:
         raise DataError(
@@ -71,16 +83,19 @@ def grade(
             f"name, or {ADD_OVERWRITE} to replace it. Marks of your own belong in {marks.path}."
         )
     warnings += book.warnings + warnings_on(graded, marks)
+    if not late:
+        warnings += lateness_warnings(graded)
     places = {"Grades": out, "Feedback": folder / "feedback", "Summary": summary}
     outputs.add(summary, summary_page(graded, warnings))
     if page := marking_page(graded):
         outputs.add(marking, page)
         places["Marking"] = marking
-    zip_places, zip_notes = _add_feedback(outputs, folder, graded, solutions)
+    zip_places, zip_notes = _add_feedback(outputs, folder, graded, solutions, book.kept)
 
     marks.save()
     decisions.save()
     outputs.write()
+    history.save(folder)
     notes = notes_on(graded, marks, decisions) + zip_notes + outputs.notes + book.notes
     return Outcome(graded, places | zip_places, notes, skipped_file_warnings(graded) + warnings)
 
@@ -126,12 +141,12 @@ def _read_marks(folder: Path, key: Key, new_marks: Sequence[Path]) -> Marks:
 
 
 def _add_feedback(
-    outputs: _Outputs, folder: Path, graded: Graded, solutions: bool
+    outputs: _Outputs, folder: Path, graded: Graded, solutions: bool, kept: dict[str, str]
 ) -> tuple[dict[str, Path], list[str]]:
     """Add each student's page and each LMS's zip. Returns the zips' paths by label, and notes."""
     pages = []
     for each in with_progress(graded.grades, len(graded.grades), "Making feedback"):
-        document = feedback(graded, each, solutions)
+        document = feedback(graded, each, solutions, kept.get(each.student.id, ""))
         page = outputs.add(folder / "feedback" / f"{each.student.stem}.html", document.page())
         pages.append((each, document, page))
     zips, notes = feedback_zips(pages)

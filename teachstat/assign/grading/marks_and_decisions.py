@@ -4,7 +4,7 @@ Grading adds rows to them, and never drops or alters what the instructor has ent
 """
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from teachstat.assign.files.csv_tables import Row, csv_text, rows_of
@@ -150,8 +150,10 @@ class Marks(_Sheet):
             if new["digest"]:  # `add_answer` adds a note if that is not the answer handed in
                 row.update({name: new[name] for name in _IDENTITY}, note="")
 
-    def add_answer(self, variant: Variant, question: str, answer: str) -> None:
-        """Add or update the row of an answer in free text, for the instructor to mark."""
+    def add_answer(
+        self, variant: Variant, question: str, answer: str, others: Mapping[str, str]
+    ) -> None:
+        """Add or update the row of a written answer. `others` are in the student's other files."""
         student, tag = variant.student, answer_tag(answer)
         self._submitted.add((student.id, question))
         row = self._rows.get((student.id, question)) or self._add(question=question)
@@ -162,6 +164,8 @@ class Marks(_Sheet):
             row.update(variant=variant.code, digest=tag, possible=f"{self._points[question]:g}")
         elif not row["mark"]:
             row["possible"] = f"{self._points[question]:g}"
+        if others and not row["note"]:
+            row["note"] = " ".join(f"In {name}: {text}" for name, text in others.items())
 
     @property
     def reweighted(self) -> list[str]:

@@ -1,20 +1,38 @@
 """Sort the files that were handed in by student, and notice those that need a decision."""
 
 from collections import defaultdict
+from collections.abc import Collection
 from dataclasses import dataclass, field
 
 from teachstat.assign.grading.marks_and_decisions import Decisions
 from teachstat.assign.grading.notebook_contents import Submission
 from teachstat.assign.issuing.key import Key, Variant
 from teachstat.assign.lms.file_names import Senders, Upload, upload_in
+from teachstat.assign.questions.saved_answers import SavedAnswer
 from teachstat.core.display.wording import listing
+
+
+@dataclass(frozen=True, eq=False)
+class UsableFile:
+    """A file to mark, with the variants that its answers may be marked against."""
+
+    file: Submission
+    variants: list[Variant]
+    withheld: Collection[str] = ()  # the variants whose answers await the instructor's decision
+
+    def variant_for(self, answer: SavedAnswer) -> Variant | None:
+        """The variant that an answer names, or else the first. None if the answer must wait."""
+        named = [variant for variant in self.variants if variant.code == answer.variant]
+        if named:
+            return named[0]
+        return None if answer.variant in self.withheld else self.variants[0]
 
 
 @dataclass(eq=False)
 class StudentFiles:
-    """One student's files. Each usable one comes with the variant to grade it against."""
+    """One student's files."""
 
-    usable: list[tuple[Submission, Variant]] = field(default_factory=list)
+    usable: list[UsableFile] = field(default_factory=list)
     wrong_variant: list[Submission] = field(default_factory=list)
     unreadable: list[str] = field(default_factory=list)  # a sentence on each
     remarks: list[str] = field(default_factory=list)  # for the instructor
@@ -88,18 +106,30 @@ class _Sorter:
     ) -> None:
         files = self.by_student[sender.student.id]
         if not variants:
-            files.usable.append((file, sender))
+            files.usable.append(UsableFile(file, [sender]))
             files.remarks.append(f"{file.name}: The file names no variant, so its name was used.")
-        elif is_decided or all(variant is sender for variant in variants):
-            files.usable.append((file, variants[0]))
-        else:
-            problem = (
-                f"The file comes from {sender.student.label} and holds the variant of "
-                f"{_owners(variants)}."
-            )
-            files.wrong_variant.append(file)
-            files.remarks.append(f"{file.name}: {problem}")
-            self._decisions.ask(file, problem)
+            return
+        others = [variant for variant in variants if variant is not sender]
+        if is_decided or not others:
+            files.usable.append(UsableFile(file, variants))
+            return
+
+        # A student who opened a classmate's id, and then their own, has both in the outputs only.
+        other_codes = {variant.code for variant in others}
+        questions = [q for q, answer in file.answers.items() if answer.variant in other_codes]
+        problem = (
+            f"The file comes from {sender.student.label} and holds the variant of "
+            f"{_owners(others)}."
+        )
+        if sender in variants and other_codes.isdisjoint(file.source_codes):
+            files.usable.append(UsableFile(file, [sender], other_codes))
+            if not questions:
+                files.remarks.append(f"{file.name}: {problem} No answer belongs to that variant.")
+                return
+            problem += f" The answers to {listing(questions)} belong to that variant."
+        files.wrong_variant.append(file)
+        files.remarks.append(f"{file.name}: {problem}")
+        self._decisions.ask(file, problem)
 
     def accept_uncertain_uploads(self) -> None:
         """Give these to a student who has no other uploads, if they all come from one account."""

@@ -1,16 +1,19 @@
 """Mark a class's submissions against the key."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from enum import Enum
 
+from teachstat.assign.grading.lateness import is_late_by_status
 from teachstat.assign.grading.marks_and_decisions import Decisions, Marks
-from teachstat.assign.grading.matching import StudentFiles, sort_by_student
+from teachstat.assign.grading.matching import StudentFiles, UsableFile, sort_by_student
 from teachstat.assign.grading.notebook_contents import Submission
 from teachstat.assign.issuing.key import Item, Key, Variant
 from teachstat.assign.lms.file_names import Upload, upload_in
 from teachstat.assign.lms.roster import Student
 from teachstat.assign.questions.answer_types import clean, is_blank, shown
 from teachstat.assign.questions.problems import Problem, Verdict
+from teachstat.assign.questions.saved_answers import SavedAnswer
 from teachstat.core.display.wording import listing, quoted
 from teachstat.core.errors import DataError
 from teachstat.core.progress import with_progress
@@ -30,10 +33,23 @@ class Status(Enum):
 
 @dataclass(frozen=True)
 class Policy:
-    """The instructor's rules. `attempt` is "best" or "latest", and `late_penalty` is in points."""
+    """The instructor's rules.
+
+    Attributes
+    ----------
+    attempt : {"best", "latest"}
+    late_penalty : float
+        In points.
+    prefer_typed : bool
+        Whether to mark a plain value that was edited and not run, in place of the recorded one.
+    statuses : dict
+        Each student's status in a Moodle worksheet, which says who was late.
+    """
 
     attempt: str = "best"
     late_penalty: float = 0
+    prefer_typed: bool = False
+    statuses: Mapping[str, str] = field(default_factory=dict)
 
     @classmethod
     def of(cls, attempt: str, late_penalty: str, possible: float) -> "Policy":
@@ -53,7 +69,11 @@ class Policy:
 
 @dataclass(frozen=True, eq=False)
 class Score:
-    """One student's outcome on one question. `points` is None until free text is marked."""
+    """One student's outcome on one question.
+
+    `points` is None until free text is marked. `mismatch` says how the answer's cell differs from
+    its output, and `other_answers` has different written answers in the student's other files.
+    """
 
     item: Item
     problem: Problem
@@ -62,6 +82,9 @@ class Score:
     points: float | None
     comment: str
     by_hand: bool
+    has_changed: bool = False
+    mismatch: str = ""
+    other_answers: dict[str, str] = field(default_factory=dict)  # by file name
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,7 +109,7 @@ class Grade:
 
     @property
     def has_answers(self) -> bool:
-        return bool(self.file and self.file.answers)
+        return bool(self.file and self.file.has_answers)
 
     @property
     def needs_decision(self) -> bool:
@@ -165,24 +188,14 @@ class _Attempt:
 def _grade(
     key: Key, own: Variant, files: StudentFiles, marks: Marks, decisions: Decisions, policy: Policy
 ) -> Grade:
-    def scores_of(answers: dict[str, object], variant: Variant) -> list[Score]:
-        answers = {name.casefold(): value for name, value in answers.items()}
-        return [
-            _score(item, variant, answers.get(item.id.casefold()), *marks.entered(own, item.id))
-            for item in key.questions
-        ]
-
     remarks, status = list(files.remarks), _status(own.student, files)
     if not files.usable:
-        return Grade(own, status, None, scores_of({}, own), remarks, files.uploads, penalty=0)
+        scores = [_score(item, own, None, *marks.entered(own, item.id)) for item in key.questions]
+        return Grade(own, status, None, scores, remarks, files.uploads, penalty=0)
 
-    # Score every file, and choose the one that counts.
-    attempts = []
-    for file, variant in files.usable:
-        scores = scores_of(file.answers, variant)
-        penalty = min(policy.late_penalty, _earned(scores)) if file.is_late else 0
-        attempts.append(_Attempt(file, scores, penalty))
+    attempts = [_attempt(key, own, usable, marks, policy) for usable in files.usable]
     chosen = _latest(attempts) if policy.attempt == "latest" else _best(attempts)
+    scores = [_with_other_writing(place, chosen, attempts) for place in range(len(key.questions))]
 
     # Record what the instructor must decide, mark or know.
     if len(attempts) > 1:
@@ -191,27 +204,82 @@ def _grade(
         problem = f"The file is one of {len(attempts)} from {own.student.label}."
         for attempt in attempts:
             decisions.ask(attempt.file, problem)
-    for score in chosen.scores:
+    for score in scores:
         if score.verdict.correct is None:
-            marks.add_answer(own, score.item.id, score.given)
+            marks.add_answer(own, score.item.id, score.given, score.other_answers)
+        if score.mismatch:
+            remarks.append(f"{score.item.id}: {score.mismatch}")
     if status is Status.EXCUSED:
-        earned = _earned(chosen.scores)
+        earned = _earned(scores)
         remarks.append(f"Handed in {chosen.file.name} although excused, which earned {earned:g}.")
-    return Grade(own, status, chosen.file, chosen.scores, remarks, files.uploads, chosen.penalty)
+    return Grade(own, status, chosen.file, scores, remarks, files.uploads, chosen.penalty)
+
+
+def _attempt(key: Key, own: Variant, usable: UsableFile, marks: Marks, policy: Policy) -> _Attempt:
+    """Score one file, with each answer against the variant that it names."""
+    file, scores = usable.file, []
+    if is_late_by_status(file, policy.statuses.get(own.student.id, "")):
+        file = replace(file, is_late=True)
+    for item in key.questions:
+        saved = file.answers.get(item.id.casefold(), SavedAnswer())
+        variant, entered = usable.variant_for(saved), marks.entered(own, item.id)
+        if variant is None:
+            waiting = Verdict(False, "Not marked: this answer is to someone else's variant.")
+            scores.append(replace(_score(item, own, None, *entered), verdict=waiting))
+            continue
+        value = saved.value(policy.prefer_typed)
+        score = _score(item, variant, value, *entered)
+        mismatch = _mismatch_text(saved, value, score.problem)
+        scores.append(replace(score, has_changed=saved.has_changed, mismatch=mismatch))
+    penalty = min(policy.late_penalty, _earned(scores)) if file.is_late else 0
+    return _Attempt(file, scores, penalty)
+
+
+def _mismatch_text(saved: SavedAnswer, marked: object, problem: Problem) -> str:
+    """How an answer's cell differs from its output, and which of the two was marked."""
+    if saved.mismatch is None:
+        return ""
+    typed = saved.mismatch.typed.literal
+    if marked is None:
+        outcome = "There was no value to mark."
+    elif marked is typed:
+        outcome = "The typed value was marked."
+    elif typed is not None and problem.check(typed).correct:
+        outcome = "The recorded answer was marked. The typed value is correct."
+    else:
+        outcome = "The recorded answer was marked."
+    return f"{saved.mismatch.description} {outcome}"
+
+
+def _with_other_writing(place: int, chosen: _Attempt, attempts: list[_Attempt]) -> Score:
+    """The chosen attempt's score on a question, with any different written answers beside it."""
+    score = chosen.scores[place]
+    written = [a for a in attempts if a.scores[place].verdict.correct is None]
+    if not written:
+        return score
+    if chosen not in written:
+        score = _latest(written).scores[place]
+    others = {a.file.name: a.scores[place].given for a in written}
+    return replace(
+        score, other_answers={n: text for n, text in others.items() if text != score.given}
+    )
 
 
 def _best(attempts: list[_Attempt]) -> _Attempt:
-    """The attempt with the most points after any penalty, and then with the most answers."""
+    """The attempt with the most points after any penalty, then most answers, then the latest."""
 
-    def rank(attempt: _Attempt) -> tuple[float, ...]:
-        total = _earned(attempt.scores) - attempt.penalty
-        return total, attempt.answered, bool(attempt.file.answers)
+    def rank(attempt: _Attempt) -> tuple[float, int]:
+        return _earned(attempt.scores) - attempt.penalty, attempt.answered
 
-    return max(reversed(attempts), key=rank)
+    best = max(map(rank, attempts))
+    return _latest([attempt for attempt in attempts if rank(attempt) == best])
 
 
 def _latest(attempts: list[_Attempt]) -> _Attempt:
-    """The latest attempt with answers: by lateness, Canvas's file number, then student's clock."""
+    """The latest attempt with answers: by lateness, Canvas's file number, then student's clock.
+
+    If none of those decides, the attempt with the longest answers is taken as the latest.
+    """
 
     def file_number(attempt: _Attempt) -> int:
         upload = upload_in(attempt.file.own_path)
@@ -220,8 +288,9 @@ def _latest(attempts: list[_Attempt]) -> _Attempt:
     all_are_numbered = all(map(file_number, attempts))
 
     def rank(attempt: _Attempt) -> tuple[float, ...]:
-        number = file_number(attempt) if all_are_numbered else 0
-        return attempt.answered > 0, attempt.file.is_late, number, attempt.file.time or 0
+        file, number = attempt.file, file_number(attempt) if all_are_numbered else 0
+        writing = sum(len(s.given) for s in attempt.scores if s.verdict.correct is None)
+        return attempt.answered > 0, file.is_late, number, file.time or 0, writing
 
     return max(reversed(attempts), key=rank)
 
@@ -253,6 +322,5 @@ def _status(student: Student, files: StudentFiles) -> Status:
     if len(files.usable) > 1:
         return Status.SUBMITTED_TWICE
     if files.usable:
-        file, _ = files.usable[0]
-        return Status.GRADED if file.answers else Status.NOT_RUN
+        return Status.GRADED if files.usable[0].file.is_run else Status.NOT_RUN
     return Status.UNREADABLE if files.unreadable else Status.MISSING

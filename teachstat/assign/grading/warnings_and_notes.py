@@ -1,5 +1,6 @@
 """What the instructor is told after grading: warnings of wrong grades, and what is left to do."""
 
+from teachstat.assign.grading.lateness import is_lateness_known
 from teachstat.assign.grading.marks_and_decisions import Decisions, Marks
 from teachstat.assign.grading.scoring import Graded, Status
 from teachstat.assign.issuing.notebooks import points_text
@@ -30,12 +31,40 @@ def warnings_on(graded: Graded, marks: Marks) -> list[str]:
             "answers among these files, and get 0. Check that you gave every submission before you "
             "import the grades."
         )
+    mismatched = [
+        f"{grade.student.label} {score.item.id}"
+        for grade in graded.grades
+        for score in grade.scores
+        if score.mismatch
+    ]
+    if mismatched:
+        warnings.append(
+            f"These answers were typed or edited, but not run: {listing(mismatched)}. The summary "
+            "says what was marked for each. To mark an edited value in place of the recorded "
+            "one, add --prefer-typed."
+        )
     if marks.reweighted:
         warnings.append(
             f"The points of {listing(marks.reweighted)} have changed since you marked. Your marks "
             f"count as entered, up to the new points. Revise mark and possible in {marks.path}."
         )
     return warnings
+
+
+def lateness_warnings(graded: Graded) -> list[str]:
+    """A warning if there is a penalty, but nothing shows whether some files were late."""
+    unknown = [
+        grade.student.label
+        for grade in graded.grades
+        if grade.file
+        and not is_lateness_known(grade.file, grade.student.id, graded.policy.statuses)
+    ]
+    if not (unknown and graded.policy.late_penalty):
+        return []
+    return [
+        f"Lateness cannot be read for {listing(unknown)}, so --late-penalty takes nothing from "
+        "them. Give Moodle's grading worksheet with --roster, or the late files with --late."
+    ]
 
 
 def notes_on(graded: Graded, marks: Marks, decisions: Decisions) -> list[str]:

@@ -9,6 +9,7 @@ from teachstat.assign.files.written_files import ADD_OVERWRITE, WrittenFiles
 from teachstat.assign.issuing.class_notebook import (
     class_notebook,
     is_class_notebook,
+    require_ids_that_students_know,
     similar_id_notes,
 )
 from teachstat.assign.issuing.key import Key, key_path, read_key
@@ -118,7 +119,10 @@ def _shared_files(
 ) -> dict[Path, bytes]:
     """The notebook for the whole class and the zip for Moodle, where they apply."""
     shared = {}
-    if single or is_class_notebook(folder / _CLASS_NOTEBOOK):
+    exists = is_class_notebook(folder / _CLASS_NOTEBOOK)
+    if single and not exists:
+        require_ids_that_students_know(key)
+    if single or exists:
         shared[folder / _CLASS_NOTEBOOK] = class_notebook(key).encode()
     if any("participant" in variant.student.details for variant in key.enrolled):
         shared[folder / _MOODLE_ZIP] = _for_moodle(key, folder, notebooks)

@@ -77,6 +77,17 @@ def class_notebook(key: Key) -> str:
     return notebook_json(cells + last_cells(), single=True)
 
 
+def require_ids_that_students_know(key: Key) -> None:
+    """Refuse a roster for anonymous marking, which has only Moodle's participant numbers."""
+    for student in (variant.student for variant in key.enrolled):
+        if _id_to_type(student)[0] == student.details.get("participant"):
+            raise DataError(
+                "--single needs an id that each student knows, but this worksheet has only "
+                "Moodle's participant numbers, as with anonymous marking. Build without --single, "
+                "and upload notebooks-moodle.zip, which gives each student their own notebook."
+            )
+
+
 def is_class_notebook(path: Path) -> bool:
     """Whether a build has left a notebook for the whole class here."""
     return path.is_file() and b"ts.questions.unlock(" in path.read_bytes()

@@ -26,7 +26,7 @@ Your data are your own, so your answers will differ from everyone else's.
 3. Put each answer in place of the dots in `ts.answer`, and run that cell. To change an answer, \
 edit that same cell and run it again.
 4. **Save the notebook with its outputs**, run the last cell to see what the saved file holds, and \
-hand in the `.ipynb` file. Only the outputs of `ts.answer` are marked."""
+hand in the `.ipynb` file. An answer that you edit counts only once you run its cell again."""
 
 
 def escape_markdown(text: str) -> str:

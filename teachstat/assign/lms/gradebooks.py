@@ -1,38 +1,104 @@
 """A class's grades as a plain table, or as Canvas or Moodle imports them."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from teachstat.assign.files.csv_tables import csv_text
+from teachstat.assign.files.csv_tables import Verbatim, csv_text
 from teachstat.assign.grading.scoring import Grade, Graded
 from teachstat.assign.issuing.spec import RESERVED
+from teachstat.assign.lms.grade_history import GradeHistory
 from teachstat.assign.lms.roster import Roster, Student
 from teachstat.assign.lms.roster_columns import WORKSHEET
 from teachstat.core.display.wording import listing, quoted
 from teachstat.core.errors import DataError
 
 _MOODLE_FIELDS = {"id_number": "ID number", "login": "Username", "email": "Email address"}
+_WITHOUT_FRESH_EXPORT = (
+    "Importing this file replaces any grade or EX entered in the LMS since the last export that "
+    "teachstat read. To keep those, export the gradebook again, and grade with --roster FILE."
+)
+_WORKSHEET_USED_AGAIN = (
+    "This worksheet was used before. If you have uploaded grades since you downloaded it, Moodle "
+    'will ignore the new ones ("No modified grades found"). Download the worksheet again, and '
+    "grade with the new one."
+)
 
 
 @dataclass(frozen=True)
 class Gradebook:
-    """The text of the grades file, how to import it, and what could go wrong in doing so."""
+    """The text of the grades file, how to import it, and what could go wrong in doing so.
+
+    `kept` has the grades in the LMS that the file leaves as they are, by student id.
+    """
 
     text: str
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    kept: dict[str, str] = field(default_factory=dict)
 
 
-def gradebook(graded: Graded, layout: str, roster: Roster | None = None) -> Gradebook:
-    """The grades in a layout. `roster` is a fresh export, with the ids that the key has."""
+def gradebook(
+    graded: Graded, layout: str, roster: Roster | None, history: GradeHistory, replace_grades: bool
+) -> Gradebook:
+    """The grades in a layout, which are also added to `history`.
+
+    `roster` is a fresh export, with the ids that the key has.
+    """
+    if layout == "csv":
+        return _plain(graded)
+    possible = graded.key.possible
+    out_of = history.maximum if layout == "canvas" and history.maximum and possible else possible
+    due = [grade for grade in graded.grades if not grade.student.is_excused]
+    ours = {grade.student.id: _scaled(grade.total, possible, out_of) for grade in due}
+    kept = {}
+    for student, total in ours.items():
+        theirs = history.grade_by_others(student, total)
+        if theirs is None or replace_grades:
+            history.note_grade(student, total)
+        else:
+            kept[student] = theirs
+
     if layout == "moodle-worksheet":
-        return _worksheet(graded, roster)
-    if layout == "canvas":
-        return _canvas(graded, is_fresh=roster is not None)
-    return _moodle(graded) if layout == "moodle" else _plain(graded)
+        book = _worksheet(roster, {s: ours[s] for s in ours if s not in kept}, possible, history)
+    elif layout == "canvas":
+        book = _canvas(graded, ours | kept, out_of, history)
+    else:
+        book = _moodle(graded, ours | kept)
+    is_fresh = roster is not None and bool(roster.columns.grade or layout == "canvas")
+    notes = book.notes if is_fresh else [*book.notes, _WITHOUT_FRESH_EXPORT]
+    warnings = book.warnings + _kept_warnings(due, ours, kept)
+    if not is_fresh:
+        warnings += _zero_warnings([g for g in due if not g.file and g.student.id not in kept])
+    return Gradebook(book.text, notes, warnings, kept)
 
 
-def _total(grade: Grade, excused: str) -> object:
-    return excused if grade.student.is_excused else grade.total
+def _scaled(total: float, possible: float, out_of: float) -> float:
+    return total if out_of == possible else round(total * out_of / possible, 2)
+
+
+def _kept_warnings(due: list[Grade], ours: dict[str, float], kept: dict[str, str]) -> list[str]:
+    lines = [
+        f"{student.label}: kept {kept[student.id]}, in place of {ours[student.id]:g}"
+        for student in (grade.student for grade in due)
+        if student.id in kept
+    ]
+    if not lines:
+        return []
+    opening = (
+        "The LMS has grades that teachstat did not give, so they are kept. To replace them, add "
+        "--replace-grades."
+    )
+    return ["\n  ".join([opening, *lines])]
+
+
+def _zero_warnings(without_file: list[Grade]) -> list[str]:
+    students = [grade.student.label for grade in without_file if grade.total == 0]
+    if not students:
+        return []
+    return [
+        f"This file gives 0 to {listing(students)}, even if you have since entered a grade for "
+        "them in the LMS. To keep such grades, give a fresh export with --roster."
+    ]
 
 
 def _plain(graded: Graded) -> Gradebook:
@@ -42,7 +108,8 @@ def _plain(graded: Graded) -> Gradebook:
         headings += ["handed in", "late penalty"]
     rows = [headings]
     for grade in graded.grades:
-        row = [grade.student.id, grade.student.name, _total(grade, ""), graded.key.possible]
+        total = "" if grade.student.is_excused else grade.total
+        row: list[object] = [grade.student.id, grade.student.name, total, graded.key.possible]
         row += [grade.status.value, *(score.points for score in grade.scores)]
         if any_late:
             row += ["late", grade.penalty] if grade.is_late else ["", ""]
@@ -50,12 +117,14 @@ def _plain(graded: Graded) -> Gradebook:
     return Gradebook(csv_text(rows, for_excel=True))
 
 
-def _canvas(graded: Graded, is_fresh: bool) -> Gradebook:
+def _canvas(
+    graded: Graded, totals: Mapping[str, object], out_of: float, history: GradeHistory
+) -> Gradebook:
     columns = (grade.student.details.get("grade_column") for grade in graded.grades)
     heading = next(filter(None, columns), graded.key.title)
     rows: list[list[object]] = [
         ["Student", "ID", "SIS User ID", "SIS Login ID", "Section", heading],
-        ["Points Possible", "", "", "", "", graded.key.possible],
+        ["Points Possible", "", "", "", "", out_of],
     ]
     for grade in graded.grades:
         details = grade.student.details
@@ -63,14 +132,19 @@ def _canvas(graded: Graded, is_fresh: bool) -> Gradebook:
         if "canvas_id" not in details:
             details = {"sis_id": grade.student.id} | details
         known = (details.get(name, "") for name in ("canvas_id", "sis_id", "login", "section"))
-        rows.append([grade.student.name, *known, _total(grade, "EX")])
-    notes = []
-    if not is_fresh:
+        rows.append([grade.student.name, *known, totals.get(grade.student.id, "EX")])
+    notes, warnings = [], []
+    if out_of != graded.key.possible:
         notes.append(
-            "Importing these grades replaces any EX given in Canvas since the build. To keep "
-            "those, export the gradebook again, and grade with --roster FILE."
+            f"The assignment is out of {out_of:g} in Canvas, and an import cannot change that. So "
+            f"the grades are scaled from {graded.key.possible:g} points to {out_of:g}."
         )
-    return Gradebook(csv_text(rows), notes)
+    elif history.maximum is None and heading != graded.key.title:
+        warnings.append(
+            f"The assignment's points in Canvas are not known, and an import cannot change them. "
+            f"Make sure that they are {out_of:g}, or give a fresh export with --roster."
+        )
+    return Gradebook(csv_text(rows), notes, warnings)
 
 
 def _moodle_fields(student: Student) -> dict[str, str]:
@@ -91,7 +165,7 @@ def _moodle_id_fields(people: list[dict[str, str]]) -> list[str]:
     return fullest if most == len(people) else fullest[-1:]
 
 
-def _moodle(graded: Graded) -> Gradebook:
+def _moodle(graded: Graded, totals: Mapping[str, object]) -> Gradebook:
     """Moodle abandons an import at a student that it cannot find, so no id may be blank."""
     people = [_moodle_fields(grade.student) for grade in graded.grades]
     used = _moodle_id_fields(people)
@@ -101,7 +175,8 @@ def _moodle(graded: Graded) -> Gradebook:
     left_out = []
     for grade, known in zip(graded.grades, people, strict=True):
         if used[-1] in known:
-            rows.append([*(known[name] for name in used), grade.student.name, _total(grade, "-")])
+            total = totals.get(grade.student.id, "-")
+            rows.append([*(known[name] for name in used), grade.student.name, total])
         else:
             left_out.append(f"{grade.student.label}: {grade.total:g}")
     heading = quoted(_MOODLE_FIELDS[used[-1]])
@@ -115,7 +190,9 @@ def _moodle(graded: Graded) -> Gradebook:
     return Gradebook(csv_text(rows), [how], warnings)
 
 
-def _worksheet(graded: Graded, roster: Roster | None) -> Gradebook:
+def _worksheet(
+    roster: Roster | None, totals: dict[str, float], possible: float, history: GradeHistory
+) -> Gradebook:
     """Fill in Moodle's own worksheet, since Moodle expects headings in the teacher's language."""
     if roster is None or roster.columns.source != WORKSHEET:
         raise DataError(
@@ -125,14 +202,21 @@ def _worksheet(graded: Graded, roster: Roster | None) -> Gradebook:
     column, maximum = roster.columns.grade, roster.rows[0].get(roster.columns.maximum, "")
     if not column:
         raise DataError("The worksheet's column of grades was not found. Add --grade-column.")
-    totals = {g.student.id: g.total for g in graded.grades if not g.student.is_excused}
-    rows = [list(roster.rows[0])]
+    filled = []
     for student, row in zip(roster.students, roster.rows, strict=True):
         if student.id in totals:
             total = f"{totals[student.id]:.10g}"
             row = row | {column: total.replace(".", ",") if "," in maximum else total}
-        rows.append(list(row.values()))
-    return Gradebook(csv_text(rows), warnings=_maximum_warnings(maximum, graded.key.possible))
+        filled.append(row)
+    warnings = _maximum_warnings(maximum, possible)
+    if history.has_used(roster.rows):
+        warnings.append(_WORKSHEET_USED_AGAIN)
+    history.note_worksheet(roster.rows)
+    history.note_worksheet(filled)
+    # Moodle imports the comments too, so they go back as they came.
+    names = roster.columns.names
+    rows = [[text if name in names else Verbatim(text) for name, text in r.items()] for r in filled]
+    return Gradebook(csv_text([list(filled[0]), *rows]), warnings=warnings)
 
 
 def _maximum_warnings(moodle_maximum: str, possible: float) -> list[str]:

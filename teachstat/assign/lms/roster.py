@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import takewhile
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -70,6 +71,22 @@ class Roster(NamedTuple):
     columns: Columns
     notes: list[str]
     warnings: list[str]
+    maximum: float | None = None  # what the assignment is out of in the LMS
+
+    @property
+    def grades(self) -> dict[str, str]:
+        """The grade of each student who has one in this assignment's column."""
+        cells = self._column(self.columns.grade)
+        return {id_: text for id_, text in cells.items() if text.upper() not in ("-", "EX", "N/A")}
+
+    @property
+    def statuses(self) -> dict[str, str]:
+        """Each student's status in a Moodle worksheet."""
+        return self._column(self.columns.status)
+
+    def _column(self, heading: str) -> dict[str, str]:
+        pairs = zip(self.students, self.rows, strict=True)
+        return {student.id: row[heading] for student, row in pairs if heading and row[heading]}
 
     def account(self) -> str:
         """A description of which column was used for each purpose."""
@@ -112,15 +129,35 @@ def read_roster(
         columns = recognise(rows, named)
         if named.get("grade"):
             columns.grade = heading_named(named["grade"][0], list(rows[0]))
-        warnings = []
+        warnings, maximum = [], score_in(rows[0].get(columns.maximum, ""))
         if columns.source == CANVAS:
             columns.grade = columns.grade or _canvas_column(list(rows[0]), title)
             warnings = [] if columns.grade else _excused_elsewhere(rows, title)
+            maximum = _points_possible(rows, columns)
             rows = _without_canvas_rows(rows, columns)
+        elif not columns.grade:
+            columns.grade = _moodle_column(list(rows[0]), title)
         students = [_student(row, columns) for row in rows]
         _require_distinct(students)
     notes = [f"{path}: " + note for note in file_notes(table)]
-    return Roster(students, rows, columns, notes, warnings)
+    return Roster(students, rows, columns, notes, warnings, maximum)
+
+
+def score_in(text: str) -> float | None:
+    """The number in a cell of grades, with a decimal point or comma; None if it is not one."""
+    return float(text.replace(",", ".")) if re.fullmatch(r"-?\d+([.,]\d+)?", text) else None
+
+
+def _points_possible(rows: list[Row], columns: Columns) -> float | None:
+    """The assignment's points, from the row that Canvas puts above the students."""
+    above = takewhile(lambda row: not row[columns.details["canvas_id"]], rows)
+    return next(filter(None, (score_in(row.get(columns.grade, "")) for row in above)), None)
+
+
+def _moodle_column(headings: list[str], title: str) -> str:
+    """The heading, such as ``Assignment: Homework 1 (Real)``, in a Moodle gradebook export."""
+    pattern = rf"(.+: ?)?{re.escape(title)} \(\D+\)"
+    return next((name for name in headings if re.fullmatch(pattern, name, re.IGNORECASE)), "")
 
 
 def _canvas_column(headings: list[str], title: str) -> str:

@@ -47,8 +47,10 @@ class Columns:
         Joined, they give a student's name.
     details : dict
         The columns by which an LMS identifies a student, such as ``email`` and ``login``.
-    grade, maximum : str
-        In a Moodle worksheet, where the grade goes, and what it is out of.
+    grade : str
+        This assignment's grades.
+    maximum, status : str
+        In a Moodle worksheet, what the grade is out of, and whether the submission was late.
     """
 
     source: str = TABLE
@@ -57,6 +59,7 @@ class Columns:
     details: dict[str, str] = field(default_factory=dict)
     grade: str = ""
     maximum: str = ""
+    status: str = ""
 
 
 class _Cells:
@@ -156,6 +159,8 @@ def _moodle_or_plain(cells: _Cells, known: dict[str, str]) -> Columns:
     known, free = _by_content(cells, known)
     columns.names = _names(cells, known, free, columns.source == WORKSHEET)
     columns.ids = _id_columns(known)
+    if columns.source == WORKSHEET:
+        columns.status = _status(cells, [name for name in free if name not in columns.names])
     not_details = ("id", "name", "given", "family")
     columns.details = {role: name for role, name in known.items() if role not in not_details}
     return columns
@@ -196,6 +201,15 @@ def _maximum(cells: _Cells) -> str:
         and len(set(cells.filled[name])) == 1
     ]
     return next((name for name in constant if cells.beside(name, 1) not in constant), "")
+
+
+def _status(cells: _Cells, unidentified: list[str]) -> str:
+    """A worksheet's status: the first column after the student's details that is always words."""
+    if named := [name for name in cells.headings if name.casefold() == "status"]:
+        return named[0]
+    full = [name for name in unidentified if len(cells.filled[name]) == cells.count]
+    with_parts = [name for name in full if cells.share(name, r".+\s-\s.+") > 0]
+    return next((name for name in with_parts + full if cells.is_words(name)), "")
 
 
 def _is_participant(cells: _Cells, maximum: str) -> bool:

@@ -4,12 +4,14 @@ import json
 import re
 import sys
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import wraps
 
 from teachstat.assign.files.versions import FORMAT, require_format
 from teachstat.assign.questions.answer_types import Form, clean, is_blank, shown
 from teachstat.assign.questions.problems import Problem
+from teachstat.assign.questions.typed_answers import DECIMAL_COMMA, typed_answers
 from teachstat.core.display import Document, Paragraph
 from teachstat.core.display.wording import listing, quoted
 from teachstat.core.errors import DataError, one_of
@@ -17,7 +19,7 @@ from teachstat.core.errors import DataError, one_of
 QUESTION_ID = r"[A-Za-z][A-Za-z0-9_]{0,39}"
 # Anything may follow the format in the brackets, so that a later release can put more there.
 _RECORD = re.compile(
-    rf"teachstat answer ({QUESTION_ID}) \(format (\d{{1,6}})[^)\n]{{0,200}}\): (.*)"
+    rf"teachstat answer ({QUESTION_ID}) \(format (\d{{1,6}})([^)\n]{{0,200}})\): (.*)"
 )
 
 
@@ -68,6 +70,23 @@ def begin(*, format: int, variant: str, forms: Mapping[str, Form]) -> None:
     _notebook.variant, _notebook.forms = variant, dict(forms)
 
 
+def _explaining_commas(record_answer: Callable[..., None]) -> Callable[..., None]:
+    """Turn the TypeError of ``ts.answer("q1", 0,95)`` into an error about the decimal comma."""
+
+    @wraps(record_answer)
+    def checked(*arguments: object, **keywords: object) -> None:
+        if len(arguments) > 2:
+            arguments = (arguments[0], _SeveralValues())
+        record_answer(*arguments, **keywords)
+
+    return checked
+
+
+class _SeveralValues:
+    """Stands for an answer that commas have split into several arguments."""
+
+
+@_explaining_commas
 def answer(question: str, value: object) -> None:
     """Record your answer to one question of an assignment.
 
@@ -79,7 +98,7 @@ def answer(question: str, value: object) -> None:
     question : str
         The question's id, such as ``"q1"``.
     value : number, pair of numbers or str
-        ``...`` or None leaves the question unanswered.
+        ``...`` or None leaves the question unanswered. Write 0.95 with a point, not a comma.
 
     See Also
     --------
@@ -95,13 +114,35 @@ def answer(question: str, value: object) -> None:
         question = one_of("The question", question, _notebook.forms)
     elif not (isinstance(question, str) and re.fullmatch(QUESTION_ID, question)):
         raise DataError(f"The question must be an id such as 'q1', not {quoted(question)}.")
+    form = _notebook.forms.get(question)
     try:
-        output = answer_output(question, value, _notebook.forms.get(question), _notebook.variant)
+        if isinstance(value, _SeveralValues):
+            raise DataError(_advice_on_several_values(form))
+        output = answer_output(question, value, form, _notebook.variant)
     except DataError as error:
+        _notebook.answers.pop(question, None)  # the error replaces the cell's earlier record
         raise DataError(f"Nothing was recorded for {question}. ", error.message) from None
     _notebook.answers.update(recorded(output["text/plain"]))
     # Execution counts start again with the kernel, so only the time tells which answer is newer.
-    _show(output, teachstat={"time": time.time()})
+    metadata: dict[str, object] = {"time": time.time()}
+    typed = typed_answers(_running_cell()).get(question.casefold())
+    if typed and typed.literal is None:
+        metadata["expression"] = typed.expression  # shows whether the cell is edited afterwards
+    _show(output, teachstat=metadata)
+
+
+def _advice_on_several_values(form: Form | None) -> str:
+    if form == "interval":
+        return f"Put the two ends in brackets, as in (0.2, 0.5). {DECIMAL_COMMA}"
+    return f"A comma has split your answer into several values. {DECIMAL_COMMA}"
+
+
+def _running_cell() -> str:
+    """The source of the cell that is running, or nothing outside a notebook."""
+    try:
+        return str(sys.modules["IPython"].get_ipython().history_manager.input_hist_raw[-1])
+    except (KeyError, AttributeError, IndexError):
+        return ""
 
 
 def quoting_advice(problem: Problem) -> str:
@@ -134,10 +175,16 @@ def record(question: str, value: object, variant: str = "") -> str:
 
 def recorded(output: str) -> Iterator[tuple[str, object]]:
     """The question and the value of each record in the text of an output."""
-    for question, version, value in _RECORD.findall(output):
+    return ((question, value) for question, value, _ in records_in(output))
+
+
+def records_in(output: str) -> Iterator[tuple[str, object, str]]:
+    """The question, the value and any variant of each record in the text of an output."""
+    for question, version, origin, value in _RECORD.findall(output):
         require_format(int(version), "The notebook")
+        variant = re.search(r"variant ([\w-]+)", origin)
         try:
-            yield question, json.loads(value)
+            yield question, json.loads(value), variant[1] if variant else ""
         except (ValueError, RecursionError):
             continue  # cut short or edited, so no longer a record
 

@@ -10,7 +10,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 from teachstat.assign.questions.recording import running_notebook, show_document
-from teachstat.assign.questions.saved_answers import MALFORMED_NOTEBOOK, history, variant_codes_in
+from teachstat.assign.questions.saved_answers import (
+    MALFORMED_NOTEBOOK,
+    SavedAnswer,
+    history,
+    variant_codes_in,
+)
 from teachstat.core.display import Document, Paragraph
 from teachstat.core.display.wording import listing, plural
 from teachstat.core.errors import DataError
@@ -24,7 +29,8 @@ class _Saved(NamedTuple):
 def check_saved(path: str | os.PathLike[str] | None = None) -> None:
     """Say which answers are recorded in the saved notebook. An assignment's last cell calls this.
 
-    It reads the file as the grader will, and does not know whether an answer is right.
+    It reads the file as the grader will, and does not know whether an answer is right. It also
+    names each answer that was typed or edited, but not run.
 
     Parameters
     ----------
@@ -65,37 +71,46 @@ def _report(saved: _Saved) -> Document:
     """Which answers the file holds, and what to do about any that it lacks."""
     notebook = running_notebook()
     answers = _saved_answers(saved, notebook.forms)
-    unsaved = [
-        name
-        for name in notebook.forms
-        if notebook.answers.get(name) not in (None, answers.get(name))
-    ]
-    missing = [name for name in notebook.forms if name not in answers and name not in unsaved]
-    has_other_variant = any(code != notebook.variant for code in variant_codes_in(saved.raw))
+    mismatches = {name: answer.mismatch for name, answer in answers.items() if answer.mismatch}
+    others = {name: answer.recorded for name, answer in answers.items() if not answer.mismatch}
+    unsaved = [name for name in others if notebook.answers.get(name) not in (None, others[name])]
+    missing = [name for name in others if others[name] is None and name not in unsaved]
 
-    count = f"{len(answers)} of {plural(len(notebook.forms), 'answer')} recorded"
+    recorded = sum(answer.recorded is not None for answer in answers.values())
+    count = f"{recorded} of {plural(len(answers), 'answer')} recorded"
     if missing:
         count += f"; {_names_with_verb(missing)} missing"
-    blocks = [Paragraph(f"Read from {saved.where}.", f"{count}.")]
+    problems = [
+        Paragraph(
+            f"{mismatch.description} Check the cell, run it, and save the notebook.",
+            f"{name} was not run as it is now typed.",
+        )
+        for name, mismatch in mismatches.items()
+    ]
     if unsaved:
-        advice = "Save the notebook, and run this cell again."
-        blocks.append(Paragraph(advice, f"{_names_with_verb(unsaved)} newer than the saved file."))
-    if has_other_variant:
+        advice = (
+            "Save the notebook, and run this cell again. If this message stays, the answer's "
+            "output was erased: run its cell again, and save."
+        )
+        problems.append(
+            Paragraph(advice, f"{_names_with_verb(unsaved)} newer than the saved file.")
+        )
+    if set(variant_codes_in(saved.raw)) - {notebook.variant}:
         advice = "Run every cell again with your own id, check your answers, and save."
-        blocks.append(Paragraph(advice, "Part of the file belongs to someone else's questions."))
-    if not (missing or unsaved or has_other_variant):
+        problems.append(Paragraph(advice, "Part of the file belongs to someone else's questions."))
+    blocks = [Paragraph(f"Read from {saved.where}.", f"{count}."), *problems]
+    if not (missing or problems):
         blocks.append(Paragraph("The file is ready to hand in."))
     return Document("", blocks)
 
 
-def _saved_answers(saved: _Saved, questions: Iterable[str]) -> dict[str, object]:
-    """The last answer that the file holds to each of these questions, if it holds one."""
+def _saved_answers(saved: _Saved, questions: Iterable[str]) -> dict[str, SavedAnswer]:
+    """What the file holds for each of these questions."""
     try:
         given = history(json.loads(saved.raw)["cells"]).answers
     except MALFORMED_NOTEBOOK:
         raise DataError(f"{saved.where} is not a complete notebook. Save it again.") from None
-    last = {name.casefold(): values[-1] for name, values in given.items() if values}
-    return {name: last[name.casefold()] for name in questions if name.casefold() in last}
+    return {name: given.get(name.casefold(), SavedAnswer()) for name in questions}
 
 
 def _names_with_verb(names: list[str]) -> str:

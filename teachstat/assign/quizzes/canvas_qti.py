@@ -1,5 +1,6 @@
 """Pools as a QTI 1.2 package, laid out as Canvas exports a quiz with a group for each question."""
 
+import re
 import xml.etree.ElementTree as ET
 
 from teachstat.assign.files.versions import digest
@@ -43,11 +44,18 @@ def canvas_qti(spec: Spec, pools: list[Pool]) -> bytes:
                 pictures[path] = problem.picture.png
             item = child(group, "item", ident=f"{quiz}_{name}", title=pool.item.id)
             _item(item, problem, pool.item.points, path, number % 2, spec.hints)
+    for text in root.iter("mattext"):
+        text.text = _for_canvas_mathjax(text.text or "")
     files = {
         f"{quiz}/{quiz}.xml": xml_bytes(root),
         f"{quiz}/assessment_meta.xml": _meta(quiz, spec, pools),
     }
     return zipped({"imsmanifest.xml": _manifest(quiz, list(pictures))} | files | pictures)
+
+
+def _for_canvas_mathjax(markup: str) -> str:
+    r"""Write displayed formulas with ``\(``: Canvas loads MathJax only for that or for ``$$``."""
+    return re.sub(r">\\\[(.*?)\\\]</", r">\\(\\displaystyle \1\\)</", markup, flags=re.DOTALL)
 
 
 def _metadata(parent: ET.Element, **entries: str) -> None:
