@@ -63,7 +63,7 @@ def slider(
     value, low, high, step : float
         The initial value, the two ends of the range, and the step between values.
     wide : bool
-        Whether the slider takes a whole row.
+        Whether the slider takes a whole row. In the row of main controls, it never does.
     live : bool
         Whether the picture follows during a drag. If false, it is updated on release.
     digits : int

@@ -32,6 +32,16 @@ class DeclarationMixin:
         """
         self._declarations.moving.extend(artists)
 
+    def main_panel(self, ax: Axes) -> None:
+        """Put this panel first on a phone, directly below the main controls.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes
+            The panel that the main controls move. By default, the first in which anything moves.
+        """
+        self._declarations.main_panel = ax
+
     def record(self, *names: str, **stops: Iterable[Any]) -> None:
         """Record a frame for every combination of these controls, so that they need no kernel.
 
@@ -105,8 +115,10 @@ class DeclarationMixin:
         action: Callable[[int, float, float], object],
         along: Literal["x", "y", "xy"] = "y",
         label: str = "Point",
+        *,
+        recorded: bool = False,
     ) -> None:
-        """Let the user drag any point of an artist. This needs a kernel.
+        """Let the user drag any point of an artist. This needs a kernel, unless it is `recorded`.
 
         Parameters
         ----------
@@ -118,8 +130,13 @@ class DeclarationMixin:
             The directions in which a point can move.
         label : str
             The name of a point, for tooltips and screen readers.
+        recorded : bool
+            Whether the first 12 points can be dragged in a web page, one at a time. They must move
+            along one axis, and `action` must have the same result if it is called twice.
         """
-        gesture = Gesture("move", artist, label, along=along, action=action)
+        if recorded and along == "xy":
+            raise TypeError('A recorded point must move along "x" or "y", not both.')
+        gesture = Gesture("move", artist, label, along=along, action=action, is_recorded=recorded)
         self._declarations.gestures.append(gesture)
 
     def pick(

@@ -7,6 +7,7 @@ until a later run of the same cell creates a new one.
 """
 
 import base64
+import sys
 import weakref
 from collections.abc import Callable, Hashable
 from typing import Any, Protocol
@@ -32,7 +33,7 @@ def start() -> CellRun:
     message = getattr(shell, "parent_header", None) or {}
     metadata = message.get("metadata", {})
     cell_id = metadata.get("cellId") or metadata.get("colab", {}).get("cell_id")
-    cell = cell_id or shell.user_ns.get("_ih", [None])[-1]  # with no id, use the cell's source
+    cell = cell_id or shell.user_ns.get("In", [None])[-1]  # with no id, use the cell's source
     run = (cell, shell.execution_count)
     if message.get("header", {}).get("msg_type", "execute_request") != "execute_request":
         return None, 0  # created by a click on another widget, which is responsible for it
@@ -65,9 +66,15 @@ def display_bundle(widget: widgets.Widget, text: str, png: bytes | None = None) 
 
 def display_metadata() -> dict[str, Any]:
     """The metadata that Colab needs with `display_bundle` to show a widget that has a player."""
-    from anywidget._util import get_repr_metadata
+    if "google.colab.output" not in sys.modules:
+        return {}
+    import anywidget
 
-    return get_repr_metadata()
+    # anywidget returns the metadata through IPython's display protocol, for any of its widgets.
+    widget = anywidget.AnyWidget()
+    _, metadata = widget._repr_mimebundle_() or ({}, {})
+    close_tree(widget)
+    return metadata
 
 
 def weak_callback(owner: Any, method: str, *arguments: Any) -> Callable[[Any], None]:

@@ -1,6 +1,8 @@
 """The three ways to show an explorer: as a cell's output, as a widget, and as a web page."""
 
 import base64
+import os
+import zlib
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
@@ -11,10 +13,12 @@ from teachstat.explore import lifetime
 from teachstat.explore.controls import row
 from teachstat.explore.player import page
 from teachstat.explore.player.control_specs import kind_of
-from teachstat.explore.player.recording import MAX_BYTES, seconds_per_cell
+from teachstat.explore.player.recording import MAX_BYTES, MAX_SAVED_BYTES, seconds_per_cell
 from teachstat.explore.player.session import Session
+from teachstat.explore.player.variants import Variant
 
-_PAGE_SECONDS = 10  # the time limit for the recording in a web page
+# Takes the most bytes for the opening state's recording.
+RecordVariants = Callable[[int], list[Variant]]
 
 
 class Outputs:
@@ -45,8 +49,13 @@ class Outputs:
             self._widgets.append(self._box)
         return self._box
 
-    def display(self, session: Session, text: str, png: Callable[[], bytes]) -> None:
+    def display(
+        self, session: Session, text: str, png: Callable[[], bytes], record: RecordVariants
+    ) -> None:
         """Display a player that needs no kernel, and a widget that connects it to this kernel."""
+        if os.environ.get(page.FOR_SITE_VARIABLE):
+            self._display_for_site(session, text, png, record(MAX_SAVED_BYTES))
+            return
         if self._unsupported_rows:
             bundle = lifetime.display_bundle(self.widget(session), text, png())
             display(bundle, metadata=lifetime.display_metadata(), raw=True)
@@ -80,12 +89,33 @@ class Outputs:
         del bundle["text/plain"]  # so that a viewer without widgets shows nothing
         display(bundle, metadata=lifetime.display_metadata(), raw=True)
 
-    def page(self, session: Session, png: Callable[[], bytes]) -> str:
+    def _display_for_site(
+        self, session: Session, text: str, png: Callable[[], bytes], variants: list[Variant]
+    ) -> None:
+        """Display a page's player. The later variants are separate, so that they can load later."""
+        image = page.reduce_colours(png())
+        bundle = {
+            "text/html": self._page_fragment(session, image, variants, {}),
+            "image/png": base64.b64encode(image).decode("ascii"),
+            "text/plain": text,
+            page.VARIANTS_MIME_TYPE: [variant.message for variant in variants[1:]],
+        }
+        display(bundle, raw=True)
+
+    def page(self, session: Session, png: Callable[[], bytes], record: RecordVariants) -> str:
         """A complete web page."""
-        info = self._info | {"key": "page", "output": "page", "heading": 1}
-        message = session.record(_PAGE_SECONDS, MAX_BYTES)
-        body = page.fragment(info, message, session.readout.sentence, page.reduce_colours(png()))
-        return page.standalone_page(info, body)
+        variants = record(MAX_BYTES)
+        info = {"heading": 1, "messages": [variant.message for variant in variants[1:]]}
+        body = self._page_fragment(session, page.reduce_colours(png()), variants, info)
+        return page.standalone_page(self._info, body)
+
+    def _page_fragment(
+        self, session: Session, image: bytes, variants: list[Variant], info: dict[str, Any]
+    ) -> str:
+        key = f"page-{zlib.crc32(image):x}"  # not random, so that a page is reproducible
+        summaries = [variant.summary for variant in variants]
+        info = self._info | info | {"key": key, "output": key, "variants": summaries}
+        return page.fragment(info, (variants[0].message, {}), session.readout.sentence, image)
 
     def clear(self) -> None:
         """Empty every cell output that shows the explorer."""

@@ -1,7 +1,7 @@
 """Describes ipywidgets controls as plain data, so that the player can show them with no kernel."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import ipywidgets as widgets
@@ -47,24 +47,33 @@ def spec_of(control: Any) -> dict[str, Any]:
     elif kind == "play":
         spec["interval"] = control.interval
     elif kind == "choice":
-        spec["options"] = list(control._options_labels)
+        spec["options"] = [label for label, _ in menu_options(control)]
     elif kind == "button":
         spec["tooltip"] = control.tooltip
     return spec
 
 
+def menu_options(menu: Any) -> list[tuple[str, Any]]:
+    """The label and value of each option. ipywidgets accepts a mapping, pairs or plain values."""
+    options = list(menu.options.items() if isinstance(menu.options, Mapping) else menu.options)
+    if all(isinstance(option, list | tuple) and len(option) == 2 for option in options):
+        return [(str(label), value) for label, value in options]
+    return [(str(option), option) for option in options]
+
+
 def to_browser(control: Any, value: Any) -> float | None:
     """A control's value as a number. For a menu, this is the index of the option."""
     if kind_of(control) == "choice":
-        options = control._options_values
-        return control.index if value is control.value else options.index(value)
+        if value is control.value:
+            return control.index
+        return [option for _, option in menu_options(control)].index(value)
     return float(value) if math.isfinite(value) else None
 
 
 def from_browser(control: Any, number: float) -> Any:
     """The inverse of `to_browser`."""
     if kind_of(control) == "choice":
-        return control._options_values[int(number)]
+        return menu_options(control)[int(number)][1]
     if isinstance(control.value, bool):
         return bool(number)
     return round(number) if isinstance(control.value, int) else float(number)
@@ -79,15 +88,20 @@ def ordered_stops(
     the ends, from coarse to fine. The range is `chosen`, or by default every value of the control.
     """
     values = _all_values(control) if chosen is None else [to_browser(control, v) for v in chosen]
-    # Sorting the indices by their reversed bits gives 0, 1/2, 1/4, 3/4, … of the range.
-    order = sorted(range(len(values) - 1), key=lambda i: f"{i:016b}"[::-1])
-    stops = [*(to_browser(control, v) for v in first), *values[-1:], *(values[i] for i in order)]
+    stops = [*(to_browser(control, v) for v in first), *coarse_to_fine(values)]
     # Drop duplicates, including those that differ by rounding error. Adding 0.0 turns -0.0 into 0.
     unique: dict[str, float] = {}
     for stop in stops:
         if stop is not None:
             unique.setdefault(f"{stop + 0.0:.11e}", stop + 0.0)
     return list(unique.values())
+
+
+def coarse_to_fine(values: Sequence[Any]) -> list[Any]:
+    """The last value, the first, the middle one, those at the quarters, and so on."""
+    # Sorting the indices by their reversed bits gives 0, 1/2, 1/4, 3/4, … of the range.
+    order = sorted(range(len(values) - 1), key=lambda i: f"{i:016b}"[::-1])
+    return [*values[-1:], *(values[i] for i in order)]
 
 
 def _all_values(control: Any) -> Sequence[float | None]:

@@ -3,7 +3,7 @@
 import json
 from collections.abc import Callable, Mapping
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal
 
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
@@ -62,11 +62,22 @@ class Drawing:
             [Frame(self._scene.marks)],
             size=(self.figure.get_size_inches() * DPI).tolist(),
             panels=self._scene.panels,
+            mainPanel=self._main_panel(),
             gestures=[self._gesture_spec(gesture, scales) for gesture, scales in gestures],
             tooltips=self._tooltips.texts,
             playSeconds=declarations.play_seconds,
             jumps=self._jump_values(declarations.constant_jumps()),
         )
+
+    def _main_panel(self) -> int:
+        """The panel to stack first. By default, the first one in which something moves."""
+        declared = self.declarations.main_panel
+        panels = map(self._scene.panel_of, [declared] if declared else self.declarations.moving)
+        return min((panel for panel in panels if panel >= 0), default=0)
+
+    def jump_values(self) -> dict[str, Any]:
+        """The values that each button would set now, as the player's numbers."""
+        return self._jump_values(self.declarations.jumps)
 
     def _gesture_spec(self, gesture: Gesture, scales: dict[str, Any]) -> dict[str, Any]:
         spec = {
@@ -140,11 +151,20 @@ def _lay_out(figure: Figure) -> None:
     # Matplotlib spends a fifth of its time on placing titles, so skip that where it is safe.
     if not any(map(_could_overlap_title, figure.axes)):
         for ax in figure.axes:
-            vars(ax)["_autotitlepos"] = False
+            _fix_title_position(ax)
     engine = figure.get_layout_engine()
     if figure.axes and engine is not None:
         engine.execute(figure)
     figure.set_layout_engine("none")  # saving the figure must not move its axes
+
+
+def _fix_title_position(ax: Axes) -> None:
+    """Turn off the automatic placing of titles, by giving an empty title an explicit position."""
+    sides: tuple[Literal["left", "right"], ...] = ("right", "left")
+    unused = [side for side in sides if not ax.get_title(side)]
+    if unused:
+        gap = ax.title.get_transform().transform((0, 1)) - ax.transAxes.transform((0, 1))
+        ax.set_title("", loc=unused[0], y=1, pad=float(gap[1]) * 72 / ax.figure.dpi)
 
 
 def _could_overlap_title(ax: Axes) -> bool:

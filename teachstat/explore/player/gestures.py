@@ -40,6 +40,7 @@ class Gesture:
     bindings: Mapping[str, DragBinding] = field(default_factory=dict)  # drag: for "x" and "y"
     along: str = ""  # move: "x", "y" or "xy"
     action: Callable[..., object] | None = None  # move, pick
+    is_recorded: bool = False  # move: whether a web page records it
     control: str | None = None  # pick
     values: Sequence[Any] | None = None  # pick
     areas: Any = None  # pick: rows of left, right, bottom and top
@@ -96,6 +97,7 @@ class Declarations:
     play_seconds: dict[str, float] = field(default_factory=dict)  # between the steps of a slider
     gestures: list[Gesture] = field(default_factory=list)
     tooltip_source: Any = ()
+    main_panel: Artist | None = None
 
     def constant_jumps(self) -> dict[str, dict[str, Any]]:
         """The jumps whose values are constants, not functions."""

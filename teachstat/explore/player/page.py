@@ -15,6 +15,11 @@ from teachstat.core.display import Picture, escape
 from teachstat.explore.player.session import PlayerMessage
 from teachstat.plots.canvas import compact
 
+# While this environment variable is set, a cell shows an explorer as a site needs it: the output
+# has the opening state, and its entry of this MIME type has the other variants.
+FOR_SITE_VARIABLE = "TEACHSTAT_FOR_SITE"
+VARIANTS_MIME_TYPE = "application/vnd.teachstat.variants+json"
+
 _FOLDER = Path(__file__).parent / "js"
 _IMPORT = re.compile(r'^import \{[^}]*\} from "(\.[\w./-]+\.js)";$', re.MULTILINE)
 _COMMENT = re.compile(r"/\*\*.*?\*/|^\s*//[^\n]*", re.MULTILINE | re.DOTALL)

@@ -41,6 +41,10 @@ class Recording:
         By default the controls gain stops at the same rate. If true, each control gets all its
         stops before the next one starts. Each control after the first then has either all its
         stops or only one, and its frames are shown only for exactly those values.
+    max_frames : int
+        The most frames to record, up to `MAX_FRAMES`.
+    first_weight : float
+        Once every control has two stops, the first one gains stops this many times as fast.
     """
 
     def __init__(
@@ -48,10 +52,13 @@ class Recording:
         stops: Mapping[str, Sequence[float]],
         make_frame: Callable[[Mapping[str, float]], Frame],
         sequential: bool = False,
+        max_frames: float = math.inf,
+        first_weight: float = 1,
     ) -> None:
         self.seconds_spent = 0.0
         self.is_complete = False
         self._stops, self._make_frame, self._sequential = stops, make_frame, sequential
+        self._max_frames, self._first_weight = min(max_frames, MAX_FRAMES), first_weight
         self._exact_controls = list(stops)[1:] if sequential else []
         self._frames: dict[tuple[float, ...], Frame] = {}
         self._grids: list[list[int]] = []  # for each finished grid, each control's number of stops
@@ -73,15 +80,35 @@ class Recording:
             if not needs_all_stops or counts[current] == len(stops[current]):
                 self._grids.append(counts.copy())
 
-            unfinished = [i for i, values in enumerate(stops) if counts[i] < len(values)]
-            if not unfinished or len(self._frames) >= MAX_FRAMES or total_size >= _MAX_NUMBERS:
+            following = self._next_control(counts)
+            if following is None or total_size >= _MAX_NUMBERS:
                 return
 
             # Add one stop to one control, and combine it with the stops of the others.
-            current = unfinished[0] if self._sequential else min(unfinished, key=counts.__getitem__)
+            current = following
             pending = [values[:count] for values, count in zip(stops, counts, strict=True)]
             pending[current] = [stops[current][counts[current]]]
             counts[current] += 1
+
+    def _next_control(self, counts: Sequence[int]) -> int | None:
+        """The control that gains the next stop, or None if the budget allows no more stops."""
+        totals = [len(values) for values in self._stops.values()]
+
+        def fits(i: int) -> bool:
+            count = totals[i] if self._sequential and i > 0 else counts[i] + 1
+            return math.prod(counts) // counts[i] * count <= self._max_frames
+
+        def priority(i: int) -> tuple[bool, float]:
+            return counts[i] > 1, counts[i] / (self._first_weight if i == 0 else 1)
+
+        unfinished = [i for i, total in enumerate(totals) if counts[i] < total]
+        candidates = unfinished[:1] if self._sequential else sorted(unfinished, key=priority)
+        return next(filter(fits, candidates), None)
+
+    @property
+    def frame_count(self) -> int:
+        """The number of frames that have been recorded."""
+        return len(self._frames)
 
     def advance(self, seconds: float) -> None:
         """Record more frames, for about this many seconds."""
@@ -103,24 +130,30 @@ class Recording:
 
     def pack(self, max_bytes: int = MAX_BYTES) -> bytes | None:
         """The finest grid that fits in `max_bytes`, or None if none with 2 or more frames fits."""
+        fitted = self.fit(max_bytes)
+        return fitted[1] if fitted else None
+
+    def fit(self, max_bytes: float) -> tuple[dict[str, list[float]], bytes] | None:
+        """The stops of the grid that `pack` chooses, and its bytes."""
         max_frames = math.inf
         for grid in reversed(self._grids[1:]):
             if math.prod(grid) > max_frames:
                 continue
-            packed = self._pack_grid(grid)
+            counts = zip(self._stops.items(), grid, strict=True)
+            stops = {name: sorted(values[:count]) for (name, values), count in counts}
+            packed = self._pack_grid(stops)
             if len(packed) <= max_bytes:
-                return packed
+                return stops, packed
             # Estimate how many frames will fit. A coarser grid needs more bytes for each frame.
-            fraction = max_bytes / len(packed)
+            fraction = max(max_bytes, 0) / len(packed)
             if not self._sequential:
                 fraction = (0.9 * fraction) ** 1.3
             max_frames = math.prod(grid) * fraction
         return None
 
-    def _pack_grid(self, grid: Sequence[int]) -> bytes:
-        counts = zip(self._stops.items(), grid, strict=True)
+    def _pack_grid(self, grid: Mapping[str, Sequence[float]]) -> bytes:
         # Reversed, so that the first control varies fastest and consecutive frames are similar.
-        stops = [(name, sorted(values[:count])) for (name, values), count in counts][::-1]
+        stops = list(grid.items())[::-1]
         settings = product(*(values for _, values in stops))
         frames = [self._frames[setting[::-1]] for setting in settings]
         return pack(frames, stops=stops, exactControls=self._exact_controls)

@@ -9,6 +9,7 @@ The *version* increases with every change that the recording does not cover. A r
 for one version only.
 """
 
+import math
 import secrets
 import threading
 import time
@@ -50,8 +51,9 @@ class Session:
     ----------
     rows : sequence of mappings
         The explorer's controls by name, row by row.
-    run_and_update : callable
-        Runs a function that may set controls, and then updates the explorer's picture.
+    apply_and_draw : callable
+        Runs a function that may set controls, and then updates the explorer's picture. It sends
+        nothing to the players.
 
     Attributes
     ----------
@@ -64,7 +66,7 @@ class Session:
     def __init__(
         self,
         rows: Sequence[Mapping[str, Any]],
-        run_and_update: Callable[[Callable[[], object]], None],
+        apply_and_draw: Callable[[Callable[[], object]], None],
     ) -> None:
         self.key = secrets.token_hex(8)
         self.controls = {
@@ -75,12 +77,11 @@ class Session:
         self.drawing: Drawing | None = None
         self.readout = Readout("")
         self.overrides: dict[str, Any] = {}
-        self._run_and_update = run_and_update
+        self._apply_and_draw = apply_and_draw
         self._version = 0
         self._scene_id = 0
         self._recording: Recording | None = None
         self._last_sent: dict[str, Any] = {}  # the scene's id and the specs that the players have
-        self._is_handling_request = False
         self._artists_need_restoring = False  # they show a recorded frame, not the current one
 
     # Changes that come from the explorer
@@ -101,8 +102,8 @@ class Session:
         self._recording = None
 
     def notify_players(self) -> None:
-        """Send the current state to the players, unless a reply is about to carry it."""
-        if self.listeners and self.drawing is not None and not self._is_handling_request:
+        """Send the current state to the players, after a change that was made in Python."""
+        if self.listeners and self.drawing is not None:
             self._send(self._message(self._last_sent))
 
     # Messages
@@ -112,8 +113,6 @@ class Session:
         with LOCK:
             return self._message({})
 
-    opening = initial_message  # the name that benchmarks/startup.py calls
-
     def _send(self, message: PlayerMessage) -> None:
         content, _ = message
         sent = {key: content[key] for key in ("sceneId", "specs") if key in content}
@@ -121,9 +120,10 @@ class Session:
         for listener in self.listeners:
             listener(message)
 
-    def _current_drawing(self) -> Drawing:
+    def current_drawing(self) -> Drawing:
+        """The drawing that is shown."""
         if self.drawing is None:  # the explorer has released its figure, so have it draw again
-            self._run_and_update(lambda: None)
+            self._apply_and_draw(lambda: None)
         assert self.drawing is not None
         return self.drawing
 
@@ -136,7 +136,7 @@ class Session:
 
     def _message(self, known: Mapping[str, Any], with_frame: bool = True) -> PlayerMessage:
         """The current state, without the specs and the scene if they are already `known`."""
-        drawing = self._current_drawing()
+        drawing = self.current_drawing()
         self._restore_artists()
         content: dict[str, Any] = {
             "version": self._version,
@@ -156,7 +156,7 @@ class Session:
 
     # Recording
 
-    def record(self, seconds: float, max_bytes: int = MAX_SAVED_BYTES) -> PlayerMessage:
+    def record(self, seconds: float) -> PlayerMessage:
         """Record for up to `seconds`, and return the initial message with the recording added."""
         self.initial_message()  # build the scene first, so that it does not use up the time limit
         deadline = time.perf_counter() + seconds
@@ -176,7 +176,7 @@ class Session:
                 self._restore_artists()
         with LOCK:
             content, parts = self._message({})
-            return content, parts | self._recording_part(max_bytes)
+            return content, parts | self._recording_part(MAX_SAVED_BYTES)
 
     def _recording_part(self, max_bytes: int = MAX_BYTES) -> dict[str, bytes]:
         packed = self._recording.pack(max_bytes) if self._recording else None
@@ -192,34 +192,41 @@ class Session:
 
     def _record_slice(self) -> Recording | None:
         """Record a few more frames. The artists are left as they were in the last of them."""
-        drawing = self._current_drawing()
-        recorded = drawing.declarations.recorded
-        if self._recording is None and recorded:
-            stops = {name: self._stops(name, drawing) for name in recorded}
-            sequential = all(chosen is not None for chosen in recorded.values())
-            self._recording = Recording(stops, partial(self._frame_at, drawing), sequential)
+        if self._recording is None:
+            self._recording = self.new_recording()
         if self._recording is not None and not self._recording.is_complete:
-            self._artists_need_restoring = True
-            try:
-                self._recording.advance(_SLICE_SECONDS)
-            finally:
-                self.overrides = {}
+            self._recording.advance(_SLICE_SECONDS)
         return self._recording
+
+    def new_recording(self, max_frames: float = math.inf) -> Recording | None:
+        """An empty recording of the current drawing, or None if it has no recorded controls."""
+        stops = self.recorded_stops()
+        chosen = self.current_drawing().declarations.recorded.values()
+        sequential = all(values is not None for values in chosen)
+        return Recording(stops, self.frame_at, sequential, max_frames) if stops else None
+
+    def recorded_stops(self) -> dict[str, list[float]]:
+        """The stops of each recorded control, in order of priority."""
+        drawing = self.current_drawing()
+        return {name: self._stops(name, drawing) for name in drawing.declarations.recorded}
 
     def _stops(self, name: str, drawing: Drawing) -> list[float]:
         control, chosen = self.controls[name], drawing.declarations.recorded[name]
-        if chosen is not None:
-            return ordered_stops(control, [control.value], chosen)
-        jumps = drawing.declarations.jumps.values()
-        jump_values = [resolve(jump[name]) for jump in jumps if name in jump]
-        return ordered_stops(control, [control.value, *jump_values])
+        declarations = drawing.declarations
+        # Chosen stops gain only the constant jumps: a counter's next value is already among them.
+        jumps = declarations.jumps if chosen is None else declarations.constant_jumps()
+        jump_values = [resolve(jump[name]) for jump in jumps.values() if name in jump]
+        return ordered_stops(control, [control.value, *jump_values], chosen)
 
     def _restore_artists(self) -> None:
         if self._artists_need_restoring and self.drawing is not None:
             self._artists_need_restoring = False
             self.drawing.step()
 
-    def _frame_at(self, drawing: Drawing, setting: Mapping[str, float]) -> Frame:
+    def frame_at(self, setting: Mapping[str, float]) -> Frame:
+        """The frame for these values of the recorded controls. The controls do not change."""
+        drawing = self.current_drawing()
+        self._artists_need_restoring = True
         self.overrides = {
             name: from_browser(self.controls[name], number) for name, number in setting.items()
         }
@@ -227,20 +234,20 @@ class Session:
             return drawing.frame(drawing.step())
         except DataError as error:
             return Frame(text=Readout(error.message).words())
+        finally:
+            self.overrides = {}
 
     # Requests that come from a player
 
     def handle_request(self, request: Mapping[str, Any]) -> None:
         """Carry out a player's request. The player gets its reply even if this raises an error."""
         with LOCK:
-            self._is_handling_request = True
             try:
                 if "values" in request or "action" in request:
-                    self._run_and_update(partial(self._apply, request))
+                    self._apply_and_draw(partial(self._apply, request))
                 if request.get("record") and not self._is_recording_finished():
                     self._record_slice()
             finally:
-                self._is_handling_request = False
                 self._reply(request)
 
     def _reply(self, request: Mapping[str, Any]) -> None:

@@ -79,16 +79,19 @@ function playbackButtons(name, state) {
     );
   });
   play.className = "ts-play";
-  const others = Object.entries({
-    "Step back": () => state.moveBy(name, -1),
-    "Step forward": () => state.moveBy(name, 1),
-    "Start again": rewind,
-  }).map(([label, action]) =>
-    button(label, () => {
+  /** @type {[string, string, () => void][]} */
+  const steps = [
+    ["Start again", "↺", rewind],
+    ["Step back", "‹", () => state.moveBy(name, -1)],
+    ["Step forward", "›", () => state.moveBy(name, 1)],
+  ];
+  const others = steps.map(([label, symbol, action]) => {
+    const node = button(symbol, () => {
       stop();
       action();
-    }),
-  );
+    });
+    return setAttributes(node, { class: "ts-symbol", "aria-label": label, title: label });
+  });
   return { node: element("span", { class: "ts-playback" }, play, ...others), update() {} };
 }
 
@@ -124,7 +127,8 @@ function slider(name, state) {
     node,
     update(spec, current) {
       buttons.hidden = !state.scene?.playSeconds[name];
-      node.classList.toggle("ts-wide", spec.wide || !buttons.hidden);
+      node.classList.toggle("ts-wide", spec.wide);
+      node.classList.toggle("ts-playable", !buttons.hidden);
       setText(label, spec.label);
       setAttributes(range, {
         min: spec.min,
@@ -158,10 +162,11 @@ const FACTORIES = {
           menu.replaceChildren(...(spec.options ?? []).map((text) => new Option(text)));
         shownOptions = spec.options;
         // Without Python, only the recorded options can be chosen.
-        const stops =
-          state.connection.status === "absent" ? state.recording?.stops.get(name) : undefined;
-        for (const option of menu.options)
+        const stops = state.connection.status === "absent" ? state.stopsOf(name) : undefined;
+        for (const option of menu.options) {
           option.disabled = stops ? !stops.includes(option.index) : false;
+          option.hidden = option.disabled;
+        }
         if (menu.selectedIndex !== value) menu.selectedIndex = value ?? -1;
       },
     };
@@ -195,17 +200,32 @@ const FACTORIES = {
 };
 
 export class Controls {
-  node = element("div", { class: "ts-controls" });
+  /** The rows after the first. */
+  moreRows = element("div", { class: "ts-more-rows" });
+  more = element(
+    "details",
+    { class: "ts-more" },
+    element("summary", {}, "More options"),
+    this.moreRows,
+  );
+  node = element("div", { class: "ts-bar" }, this.more);
   /** @type {Map<string, Control>} */
   byName = new Map();
 
-  /** Whether any control is disabled only because Python is absent. */
+  /** Whether any control is disabled or hidden only because Python is absent. */
   someNeedPython = false;
+
+  /** @param {boolean} hidesUnusable whether controls that need Python are hidden, not greyed */
+  constructor(hidesUnusable) {
+    this.hidesUnusable = hidesUnusable;
+  }
 
   /** @param {State} state */
   create(state) {
-    for (const row of state.rows) {
-      const rowNode = this.node.appendChild(element("div", { class: "ts-row" }));
+    for (const [i, row] of state.rows.entries()) {
+      const rowNode = element("div", { class: "ts-row" });
+      if (i) this.moreRows.append(rowNode);
+      else this.node.prepend(rowNode);
       for (const [name, spec] of row) {
         const control = FACTORIES[spec.kind](name, state);
         this.byName.set(name, control);
@@ -226,13 +246,13 @@ export class Controls {
       const isDisabled = !state.isUsable(name);
       const needsPython = isDisabled && !spec.disabled && !spec.hidden;
       if (needsPython) this.someNeedPython = true;
-      node.hidden = spec.hidden;
-      node.classList.toggle("ts-main", name === state.recorded[0]);
+      node.hidden = spec.hidden || (needsPython && this.hidesUnusable);
       node.title = needsPython ? `This needs Python. ${pythonHelp}` : (spec.tooltip ?? "");
       for (const part of [node, ...node.querySelectorAll("input, select, button")]) {
         if ("disabled" in part) part.disabled = isDisabled;
       }
       update(spec, state.values[name]);
     }
+    this.more.hidden = !this.moreRows.querySelector("[data-control]:not([hidden])");
   }
 }

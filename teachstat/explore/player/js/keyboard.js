@@ -4,6 +4,7 @@
 /** @import { Hit, Target } from "./targets.js" */
 import { KEY_STEPS } from "./controls.js";
 import { clamp, element, setAttributes } from "./dom.js";
+import { DRAG_STEPS } from "./variants.js";
 
 const KEY_HELP = {
   drag: "Arrow keys move it.",
@@ -106,7 +107,10 @@ export class KeyboardInput {
       return;
     }
     const [x, y] = target.boxes[index];
-    const distance = PIXELS_PER_KEY * steps;
+    const [left, top, right, bottom] = target.axesBox;
+    const betweenStops = (axis === "x" ? right - left : bottom - top) / DRAG_STEPS;
+    const hasPython = this.state.connection.status !== "absent";
+    const distance = steps * (hasPython ? PIXELS_PER_KEY : betweenStops);
     target.apply(this.state, index, axis === "x" ? [x + distance, y] : [x, y - distance], true);
   }
 }

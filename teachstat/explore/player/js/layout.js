@@ -5,7 +5,7 @@ import { clamp } from "./dom.js";
 
 const MIN_TEXT_SIZE = 11.1; // pixels on the screen
 const MIN_SCALE = 0.73; // at this scale, a tick label has the minimum size
-const STACKED_SCALE = 0.75;
+export const STACKED_SCALE = 0.75;
 const ROW_GAP = 10; // between stacked plots
 const MAX_SQUEEZE = 1.08; // plots share a row if their total width is at most this many rows
 
@@ -46,7 +46,7 @@ export class Layout {
    * @param {Scene} scene
    * @param {number} screenWidth
    */
-  constructor({ size, panels }, screenWidth) {
+  constructor({ size, panels, mainPanel }, screenWidth) {
     [this.width, this.height] = size;
     this.scale = screenWidth / this.width;
     this.stacked = this.scale < MIN_SCALE;
@@ -59,15 +59,19 @@ export class Layout {
     this.height = 0;
     this.wholeFigure = new Placement([0, 0, ...size], 0, 0, this.width / size[0]);
     // Fill each row with consecutive plots, or with consecutive legend entries.
-    for (let first = 0, next = 1; first < panels.length; first = next++) {
-      const isPlot = Boolean(panels[first].inner);
-      let rowWidth = outerWidthOf(panels[first]);
-      while (next < panels.length && Boolean(panels[next].inner) === isPlot) {
-        rowWidth += outerWidthOf(panels[next]);
+    const order = [...panels.keys()].sort((a, b) => +(b === mainPanel) - +(a === mainPanel));
+    const ordered = order.map((index) => panels[index]);
+    for (let first = 0, next = 1; first < ordered.length; first = next++) {
+      const isPlot = Boolean(ordered[first].inner);
+      let rowWidth = outerWidthOf(ordered[first]);
+      while (next < ordered.length && Boolean(ordered[next].inner) === isPlot) {
+        rowWidth += outerWidthOf(ordered[next]);
         if (rowWidth > this.width * (isPlot ? MAX_SQUEEZE : 1)) break;
         next++;
       }
-      this.placements.splice(first, next - first, ...this.addRow(panels.slice(first, next)));
+      this.addRow(ordered.slice(first, next)).forEach((placement, i) => {
+        this.placements[order[first + i]] = placement;
+      });
     }
   }
 

@@ -2,6 +2,7 @@
 /** @import { ExplorerInfo, Message } from "./types.js" */
 import { registryEntry } from "./channel.js";
 import { Player } from "./player.js";
+import { loadMessages } from "./variants.js";
 
 const NOTEBOOK_HELP = "Run this cell (Shift+Enter), after the cells above it.";
 const PAGE_HELP = "Open this explorer in Jupyter, with teachstat installed.";
@@ -13,6 +14,18 @@ function pythonHelpForPage() {
     "acquireVsCodeApi" in window ||
     document.getElementById("jupyter-config-data");
   return document.body.dataset.teachstatRemedy ?? (isNotebook ? NOTEBOOK_HELP : PAGE_HELP);
+}
+
+/**
+ * If the output is in a web page or a site, how to load its variants.
+ * @param {ExplorerInfo} info
+ * @param {Element} container
+ */
+function pageOptions({ messages }, container) {
+  if (messages) return { loadVariants: () => Promise.resolve(messages) };
+  const src = container.closest("[data-variants]")?.getAttribute("data-variants");
+  if (src) return { loadVariants: () => loadMessages(src) };
+  return document.body.dataset.teachstatRemedy === undefined ? undefined : {};
 }
 
 /**
@@ -32,7 +45,9 @@ export function openOutput(info, message, css) {
   const draft = entry.drafts[info.output];
   delete entry.drafts[info.output];
   const player =
-    draft && !draft.node.isConnected ? draft : new Player(info, css, pythonHelpForPage());
+    draft && !draft.node.isConnected
+      ? draft
+      : new Player(info, css, pythonHelpForPage(), pageOptions(info, container));
   player.state.receive(message, true);
   if (player !== draft) {
     entry.players.push(new WeakRef(player));

@@ -1,10 +1,12 @@
 /** An explorer on the page: its title, controls, picture and readout. */
-/** @import { ExplorerInfo, Frame, Scene } from "./types.js" */
+/** @import { ExplorerInfo, Frame, Hint, Message, Scene } from "./types.js" */
 import { Controls } from "./controls.js";
 import { element, setAttributes, setText, svgElement } from "./dom.js";
+import { generalHint, hintWithoutPython } from "./hint.js";
 import { KeyboardInput } from "./keyboard.js";
-import { Layout } from "./layout.js";
+import { Layout, STACKED_SCALE } from "./layout.js";
 import { Overlay } from "./overlay.js";
+import { PageState } from "./page-state.js";
 import { paintFrame, paintScene } from "./paint.js";
 import { PointerInput } from "./pointer.js";
 import { Readout } from "./readout.js";
@@ -15,13 +17,10 @@ const BUSY_NOTICE =
   "Python is busy. Your change will appear when it finishes. If it has stopped, run this cell again.";
 
 export class Player {
-  /** @type {State} */
-  state = new State(
-    () => this.update(),
-    () => this.node.isConnected,
-  );
-  controls = new Controls();
   readout = new Readout();
+  hintLine = element("div", { class: "ts-hint" });
+  /** @type {Hint | undefined} the instruction that is shown */
+  hint;
   notice = element("div", { class: "ts-notice", "aria-live": "polite" });
   svg = svgElement("svg", { "aria-hidden": "true" });
   canvas = element("canvas", { role: "img" });
@@ -37,8 +36,17 @@ export class Player {
    * @param {ExplorerInfo} info
    * @param {string} css
    * @param {string} pythonHelp tells the user how to start Python from where this player is shown
+   * @param {{loadVariants?: () => Promise<Message[]>}} [page] given if Python can never connect
    */
-  constructor(info, css, pythonHelp) {
+  constructor(info, css, pythonHelp, page) {
+    const onChange = () => this.update();
+    /** @type {State} */
+    this.state =
+      info.variants && page?.loadVariants
+        ? new PageState(onChange, info.variants, page.loadVariants)
+        : new State(onChange, () => this.node.isConnected);
+    this.isInPage = Boolean(page);
+    this.controls = new Controls(this.isInPage);
     this.info = info;
     this.pythonHelp = pythonHelp;
     this.overlay = new Overlay(this.picture, this.state, pythonHelp);
@@ -47,7 +55,7 @@ export class Player {
     this.picture.append(this.overlay.rings, this.keyboard.node, this.overlay.tooltip);
     const attributes = {
       // Stop MathJax from typesetting labels with dollar signs, and JupyterLab from taking keys.
-      class: "teachstat-player mathjax_ignore tex2jax_ignore",
+      class: "teachstat-player ts-compact mathjax_ignore tex2jax_ignore",
       "data-lm-suppress-shortcuts": "true",
       role: "group",
       "aria-label": info.title,
@@ -58,7 +66,7 @@ export class Player {
       attributes,
       element("style", {}, css),
       element(info.heading ? "h1" : "div", { class: "ts-title" }, info.title),
-      element("div", {}, info.hint),
+      this.hintLine,
       this.controls.node,
       this.notice,
       this.picture,
@@ -66,6 +74,7 @@ export class Player {
     );
     Object.assign(this.node, { player: this }); // keeps the player alive while it is on the page
     this.watchFocusAndKeys();
+    this.watchControls();
     this.watchSizeAndTheme();
     this.watchPixelRatio();
   }
@@ -79,6 +88,26 @@ export class Player {
       const isNotebookShortcut = ctrlKey || metaKey || (shiftKey && key === "Enter");
       this.node.toggleAttribute("data-lm-suppress-shortcuts", !isNotebookShortcut);
     });
+  }
+
+  watchControls() {
+    for (const type of ["pointerenter", "focusin"])
+      this.node.addEventListener(type, () => this.state.prefetch(), { once: true });
+    for (const type of ["click", "change"])
+      this.controls.node.addEventListener(type, () => this.revealMainPanel());
+  }
+
+  /** On a phone, scroll down to the main panel if a control is used while it is off the screen. */
+  revealMainPanel() {
+    if (!this.view?.layout.stacked) return;
+    const { layout, scene } = this.view;
+    const { top } = this.picture.getBoundingClientRect();
+    const { box } = layout.placement(scene.mainPanel);
+    if (top + box[3] * layout.scale <= innerHeight) return;
+    const marker = element("div");
+    this.overlay.rings.append(this.overlay.position(marker, box));
+    marker.scrollIntoView({ block: "nearest" });
+    marker.remove();
   }
 
   watchSizeAndTheme() {
@@ -126,6 +155,7 @@ export class Player {
       this.overlay.update(this.view.layout);
       this.keyboard.update();
     }
+    this.updateHint();
     this.updateNotice();
     setAttributes(this.node, {
       "data-python": state.connection.status,
@@ -141,6 +171,9 @@ export class Player {
 
   /** @param {Scene} scene */
   showScene(scene) {
+    const [figureWidth, figureHeight] = scene.size;
+    const maxScale = Math.max(this.info.pictureHeight / figureHeight, STACKED_SCALE);
+    this.picture.style.maxWidth = `${Math.round(maxScale * figureWidth)}px`;
     const width = this.picture.clientWidth;
     if (!width) return; // the player is hidden, or not on the page yet
     const layout = new Layout(scene, width);
@@ -166,13 +199,37 @@ export class Player {
     );
   }
 
+  updateHint() {
+    const { state } = this;
+    const { hints } = this.info;
+    if (this.isInPage && this.hint) return; // a page keeps the hint of its opening state
+    if (state.connection.status === "absent") {
+      if (!this.view) return;
+      // In a notebook, the notice says how to get the Python that the first hint needs.
+      const fallback = this.isInPage ? generalHint(state) : hints[0];
+      this.hint = hintWithoutPython(hints, state, this.overlay.targets) ?? fallback;
+    } else {
+      this.hint = hints[0];
+    }
+    setText(this.hintLine, this.hint?.text ?? "");
+  }
+
   updateNotice() {
     const { status } = this.state.connection;
     let text = "";
     if (status === "busy" && this.state.isWaiting) text = BUSY_NOTICE;
-    if (status === "absent") text = this.missingPythonNotice();
+    if (status === "absent") text = this.isInPage ? this.pageNotice() : this.missingPythonNotice();
     setText(this.notice, text);
     this.notice.classList.toggle("ts-busy", status === "busy");
+  }
+
+  /** What a page cannot do. It stays once it has been shown, so that the picture does not move. */
+  pageNotice() {
+    if (this.notice.textContent) return this.notice.textContent;
+    const hasVariants = (this.info.variants?.length ?? 0) > 2;
+    if (!hasVariants && !this.missingPythonNotice()) return "";
+    const resets = hasVariants ? ", so one change may undo another" : "";
+    return `This page is a recording${resets}. Python has more options. ${this.pythonHelp}`;
   }
 
   /** A sentence that lists what does not work without Python, or "" if everything works. */

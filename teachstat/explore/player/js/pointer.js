@@ -56,7 +56,9 @@ export class PointerInput {
     const radius = (event.pointerType === "touch" ? TOUCH_RADIUS : MOUSE_RADIUS) / scale;
     const score = (/** @type {Hit & {distance: number}} */ { target: { gesture }, distance }) =>
       distance + radius * (gesture.hasAreas ? AREA_PENALTY : POINT_PENALTIES[gesture.kind]);
-    return targets
+    // Points that need Python must not get in the way of those that work.
+    const usable = targets.filter((target) => target.isUsable(this.state));
+    return (ignoreHover ? usable : targets)
       .filter(({ gesture }) => !ignoreHover || gesture.kind !== "hover")
       .map((target) => target.nearest(point))
       .filter(({ target, distance }) => distance <= (target.gesture.hasAreas ? 0 : radius))
@@ -70,7 +72,7 @@ export class PointerInput {
     const anyHit = this.hitTest(event);
     const hit = this.hitTest(event, { ignoreHover: true });
     this.overlay.highlight(anyHit);
-    if (hit?.target.isUsable(this.state)) {
+    if (hit?.target.isUsable(this.state, hit.index)) {
       const [x, y] = hit.target.boxes[hit.index];
       this.pressed = { ...hit, point, offset: [x - point[0], y - point[1]], hasMoved: false };
     } else if (!anyHit && event.pointerType !== "touch") {

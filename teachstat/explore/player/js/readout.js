@@ -39,7 +39,7 @@ export class Readout {
   tiles = element("div", { class: "ts-tiles" });
   sentence = element("div", { class: "ts-sentence", role: "status" });
   extra = element("div");
-  folded = element("div");
+  folded = element("div", { class: "ts-folded" });
   node = element(
     "div",
     { class: "ts-readout" },

@@ -6,10 +6,19 @@ import { Connection } from "./connection.js";
 import { positionOf, stepsApart, valueAt } from "./slider-scale.js";
 
 /** @typedef {Awaited<ReturnType<typeof unpack>> | undefined} Part a decoded part of a message */
+/** @typedef {Part[]} Parts the scene, the frame and the recording */
 
 const TOLERANCE = 1e-6; // values that are fewer steps apart than this count as equal
 const IDLE_MS = 300; // recording starts after this time with no message
 const PREVIEW_SLICE = 12; // the unfinished recording is fetched after this many slices
+
+/**
+ * @param {Message} message
+ * @returns {Promise<Parts>}
+ */
+export function unpackParts({ scene, frame, recording }) {
+  return Promise.all([scene, frame, recording].map((part) => (part ? unpack(part) : undefined)));
+}
 
 export class State {
   /** @type {Values} */
@@ -72,10 +81,7 @@ export class State {
    * @param {boolean} isEmbedded
    */
   async handle(message, isEmbedded) {
-    const parts = [message.scene, message.frame, message.recording];
-    const [scene, frame, recording] = await Promise.all(
-      parts.map((part) => (part ? unpack(part) : undefined)),
-    );
+    const [scene, frame, recording] = await unpackParts(message);
     const { connection } = this;
     const wasRecording = connection.inFlight?.record;
     if (message.replyTo && message.replyTo === connection.inFlight?.id) connection.clearInFlight();
@@ -204,6 +210,33 @@ export class State {
     }
   }
 
+  /** Start to load anything that a change by the user may need. */
+  prefetch() {}
+
+  /**
+   * The values that a control can have without Python.
+   * @param {string} name
+   */
+  stopsOf(name) {
+    return this.recording?.stops.get(name);
+  }
+
+  /**
+   * Whether a control works without Python, now or after other changes.
+   * @param {string} name
+   */
+  worksSomewhere(name) {
+    return this.isRecorded(name);
+  }
+
+  /**
+   * Whether a gesture that calls a Python function has any effect.
+   * @type {(gesture: number, index?: number) => boolean}
+   */
+  canPerform() {
+    return this.connection.status !== "absent";
+  }
+
   /**
    * Whether the recording is enough to make a control or a button work.
    * @param {string} name
@@ -272,7 +305,7 @@ export class State {
     const from = this.values[name];
     const wanted = valueAt(spec, positionOf(spec, from) + steps * spec.step);
     let to = wanted;
-    const stops = this.recording?.stops.get(name);
+    const stops = this.stopsOf(name);
     if (stops && this.connection.status !== "ready") {
       const ahead = stops.filter(
         (stop) => (stop - from) * steps > 0 && stepsApart(spec, stop, from) > TOLERANCE,

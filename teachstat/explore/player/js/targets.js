@@ -77,11 +77,14 @@ export class Target {
     return control ? [control] : Object.values(scales).map((scale) => scale.control);
   }
 
-  /** @param {State} state */
-  isUsable(state) {
+  /**
+   * @param {State} state
+   * @param {number} [index] by default, whether any of its points is usable
+   */
+  isUsable(state, index) {
     const { controls } = this;
     if (controls.length) return controls.every((name) => state.isUsable(name));
-    return this.gesture.kind === "hover" || state.connection.status !== "absent";
+    return this.gesture.kind === "hover" || state.canPerform(this.id, index);
   }
 
   /**

@@ -55,6 +55,7 @@
  * @property {Mark[]} marks
  * @property {[number, number]} size
  * @property {Panel[]} panels
+ * @property {number} mainPanel the panel that comes first when they are stacked
  * @property {Gesture[]} gestures
  * @property {string[]} tooltips
  * @property {Values} playSeconds the time between steps, for each slider that has a Play button
@@ -110,7 +111,24 @@
  * @property {number} [index] the point or area
  * @property {number[]} [at] where it was dragged to, as fractions of the axes
  *
- * @typedef {{title: string, hint: string, width: number, heading?: number}} ExplorerInfo
+ * @typedef {object} Variant The summary of one state that a web page has recorded.
+ * @property {Values} values
+ * @property {Record<string, number[]>} stops of the controls that its recording covers
+ * @property {string[]} hidden the controls that are hidden or disabled
+ * @property {number} origin the variant in which a button or a drag led to it, or else its own index
+ * @property {Record<string, number[]>} presses the variants that each button leads to, in turn
+ * @property {[number, number]} [drag] the gesture and the point whose positions it has recorded
+ *
+ * @typedef {{text: string, actions: [string, string][]}} Hint
+ *
+ * @typedef {object} ExplorerInfo
+ * @property {string} title
+ * @property {Hint[]} hints in order of preference
+ * @property {number} width
+ * @property {number} pictureHeight the greatest height of a picture that is not stacked
+ * @property {number} [heading]
+ * @property {Variant[]} [variants] only in a web page
+ * @property {Message[]} [messages] of the variants after the first, unless a site has them in a file
  *
  * @typedef {object} Channel Carries requests to Python, and messages back.
  * @property {(request: PlayerRequest) => void} send
