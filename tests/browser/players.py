@@ -55,8 +55,11 @@ class Player:
         )
 
     def control(self, name):
-        """A control's slider, menu, box or button."""
+        """A control's slider, menu, box or button. If it is under "More options", that opens."""
         holder = f'[data-control="{name}"]'
+        closed = self.node.locator(f".ts-more:not([open]):has({holder}) > summary:visible")
+        if closed.count():
+            closed.click()
         return self.node.locator(f"button{holder}, {holder} :is(input, select)").first
 
     def value(self, name):

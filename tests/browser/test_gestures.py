@@ -75,8 +75,8 @@ def test_what_needs_python_says_so_and_does_not_move(offline):
     offline.drag(offline.point("move"), offline.within("move", 0.3, 0.9))
     offline.page.mouse.move(*offline.point("move"))
     expect(offline.tip).to_contain_text("This needs Python. Open this explorer in Jupyter")
-    expect(offline.notice).to_contain_text("some dragging and clicking in the picture")
-    expect(offline.control("start")).to_be_disabled()
+    expect(offline.notice).to_contain_text("Python has more options")
+    expect(offline.control("start")).to_be_hidden()
     assert offline.frame() == before
 
 
@@ -84,7 +84,7 @@ def test_play_runs_to_the_end_and_a_fold_stays_open(offline):
     def press(label):
         offline.node.get_by_role("button", name=label).click()
 
-    offline.node.get_by_text("More").click()
+    offline.node.get_by_text("More", exact=True).click()
     press("Play")
     offline.says("x 10,")
     expect(offline.node.get_by_role("button", name="Play")).to_be_visible()
@@ -118,9 +118,10 @@ def test_chosen_stops_play_with_no_python(page, tmp_path):
     for sample in (1, 2, 0):
         player.control("resample").click()
         player.says(f"Sample {sample},")
-    expect(player.node.get_by_role("option", name="100")).to_be_disabled()
     player.control("unit").select_option("10")
     player.drag(player.point("drag"), player.within("drag", 0.2, 0.5))
     player.says("Sample 0, 20 in units of 10.")
     player.control("x").press("ArrowLeft")
     player.says("Sample 0, 5 in units of 10.")
+    player.control("unit").select_option("100")  # not among the stops, so it is a variant
+    player.says("Sample 0, 5 in units of 100.")

@@ -21,7 +21,7 @@ def site(tmp_path_factory):
         lessons=first, explorers=["boxcox"], kinds=["anova", "qq-plot"], draws=2
     )
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("teachstat.explore.player.recording.MOST_FRAMES", 20)
+        patch.setattr("teachstat.explore.player.recording.MAX_FRAMES", 20)
         building.build(folder, plan)
     return folder
 

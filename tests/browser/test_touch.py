@@ -16,7 +16,6 @@ def offline(page, tmp_path, monkeypatch):
 
     def opened(explorer, frames):
         monkeypatch.setattr("teachstat.explore.player.recording.MAX_FRAMES", frames)
-        monkeypatch.setattr("teachstat.explore.outputs._PAGE_SECONDS", 600)
         page.goto(explorer.to_html(tmp_path / "page.html").as_uri())
         player = Player(page)
         player.wait_for_python("absent")

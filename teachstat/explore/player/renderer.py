@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.path import Path
 
 from teachstat.explore.player.codec import Mark, Style, make_mark, quantize
+from teachstat.explore.player.text_metrics import exact_metrics, quick_metrics
 from teachstat.plots.canvas import DPI
 
 _SVG_COMMANDS = np.zeros(80, dtype="S1")  # the SVG command for each matplotlib path code
@@ -34,7 +35,7 @@ class GeometryRenderer(RendererBase):
 
     def __init__(self, figure: Figure) -> None:
         super().__init__()
-        self._agg = figure.canvas.get_renderer()  # type: ignore[attr-defined]
+        self.measures_quickly = False  # set for moving text, which may be new at every step
         self.dpi, self.width, self.height = figure.dpi, figure.bbox.width, figure.bbox.height
         self._scale = np.array([1, -1]) * DPI / figure.dpi
         self._origin = np.array([0, self.height * DPI / figure.dpi])
@@ -179,7 +180,9 @@ class GeometryRenderer(RendererBase):
     draw_image = draw_gouraud_triangles = draw_tex = start_filter = _unsupported
 
     def get_text_width_height_descent(self, s: str, prop: Any, ismath: Any) -> Any:
-        return self._agg.get_text_width_height_descent(s, prop, ismath)
+        if self.measures_quickly and not ismath:
+            return quick_metrics(s, prop.copy(), self.dpi)
+        return exact_metrics(s, prop.copy(), ismath, self.dpi)
 
     def get_canvas_width_height(self) -> tuple[float, float]:
         return self.width, self.height

@@ -42,6 +42,7 @@ class Scene:
                 self._add_legend(child)
             elif not child.get_animated():
                 self._add_panel([child])
+        self.renderer.measures_quickly = True
 
     def panel_of(self, artist: Artist) -> int:
         """The index of the panel that contains an artist, or −1 if no panel does."""

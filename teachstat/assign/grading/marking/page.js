@@ -91,9 +91,7 @@ const csvCell = (text = "") => `"${text.replace(/^(?=\s*[=+@-])/, "'").replaceAl
 function download() {
   if (!cards.every((card) => card.mark.reportValidity())) return;
   const names = "format,id,question,possible,mark,comment,variant,digest";
-  const rows = cards
-    .filter((card) => card.isChanged)
-    .map((card) => card.row().map(csvCell).join(","));
+  const rows = cards.filter((card) => card.isChanged).map((card) => card.row().map(csvCell).join(","));
   const link = document.createElement("a");
   link.href = URL.createObjectURL(new Blob(["\ufeff", [names, ...rows, ""].join("\r\n")]));
   link.download = "new-marks.csv";
