@@ -10,6 +10,7 @@ from teachstat.core.display import Content, Math, tex
 from teachstat.core.display.wording import number, p_text, quoted
 from teachstat.core.distributions import f_sf
 from teachstat.core.errors import DataError
+from teachstat.core.formula.syntax import names_in
 from teachstat.core.model import Model
 from teachstat.core.results import HypothesisTest
 
@@ -107,10 +108,18 @@ def _basis_of_squared_terms(model: Model) -> Floats:
     """Orthonormal columns that span the part of the squared terms that the model does not fit."""
     fitted = model.centered - model.residuals
     squares = [_scaled_square(fitted, np.ptp(model.centered))]
-    squares += [_scaled_square(x, np.ptp(x)) for x in model.design.covariates.values()]
+    squares += [_scaled_square(x, np.ptp(x)) for x in _measured_predictors(model)]
     not_fitted = model.design.residuals(np.array(squares)).T
     basis, singular_values, _ = np.linalg.svd(not_fitted, full_matrices=False)
     return basis[:, singular_values > 1e-9 * np.sqrt(model.n)]
+
+
+def _measured_predictors(model: Model) -> list[Floats]:
+    """The covariates to square: each column that is a term, or else what was derived from it."""
+    design = model.design
+    plain = [name for name in design.predictors if name not in design.derived]
+    derived = [name for name, tree in design.derived.items() if set(names_in(tree)) - set(plain)]
+    return [design.predictors[name] for name in (*plain, *derived)]
 
 
 def _scaled_square(values: Floats, scale: np.floating) -> Floats:

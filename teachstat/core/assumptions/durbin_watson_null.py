@@ -78,14 +78,15 @@ def _eigenvalue_sums(design: Design, rows: Ints) -> tuple[float, float]:
     """Σ λᵢ = tr(MA) and Σ λᵢ² = tr(MAMA), in time and memory proportional to the number of rows.
 
     M = I − BB′ for an orthonormal basis B of the model. It has a sparse column for each
-    absorbed group, and a full one for each further parameter.
+    absorbed group and each of its own slopes, and a full one for each further parameter.
     """
     from scipy import sparse
 
     n, groups = design.n, design.full.absorbed
     codes = groups.codes[rows]
-    group_columns = sparse.csr_matrix((groups.sizes[codes] ** -0.5, (np.arange(n), codes)))
-    basis = sparse.hstack([group_columns, sparse.csr_matrix(design.full.further_basis()[rows])])
+    entries = [groups.sizes[codes] ** -0.5, *(x[rows] for x in design.full.own_directions)]
+    group_columns = [sparse.csr_matrix((values, (np.arange(n), codes))) for values in entries]
+    basis = sparse.hstack([*group_columns, sparse.csr_matrix(design.full.further_basis()[rows])])
 
     # A = D′D, where D takes the differences between consecutive rows.
     ones = np.ones(n - 1)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from teachstat.core.assumptions.alternatives import SidedTest, number_of_tails
+from teachstat.core.assumptions.checked_residuals import CheckedResiduals, checked_residuals
 from teachstat.core.assumptions.outliers import explain_studentized, externally_studentized
 from teachstat.core.display import Content, Math, tex
 from teachstat.core.display.wording import number, plural, quoted
@@ -29,11 +30,18 @@ class Grubbs(SidedTest):
         The externally studentized residual of that row.
     alternative : {"two-sided", "greater", "less"}
     model : Model
+    checked : CheckedResiduals
+        The residuals that were tested. For paired data, they are those of the differences.
     """
 
     position: int
     t: float
     model: Model
+    checked: CheckedResiduals
+
+    @property
+    def _own_position(self) -> int:
+        return int(self.checked.own_positions(self.position))
 
     @property
     def row(self) -> Hashable:
@@ -42,17 +50,24 @@ class Grubbs(SidedTest):
 
     @property
     def value(self) -> float:
-        """The value of the response in the tested row."""
-        return float(self.model.y[self.position])
+        """The value of the response in the tested row, or the difference in the tested pair."""
+        return float(self.checked.model.y[self._own_position])
 
     def critical(self, alpha: float = 0.05) -> float:
         """The critical value of G at level `alpha`. A larger G is significant."""
-        df, h = self.model.design.df_residual, self.model.design.full.leverage[self.position]
-        tail = probability("alpha", alpha) / _bonferroni_factor(self.model, self.alternative)
+        model = self.checked.model
+        df, h = model.design.df_residual, model.design.full.leverage[self._own_position]
+        tail = probability("alpha", alpha) / _bonferroni_factor(model, self.alternative)
         t = t_ppf(tail, df - 1)
         return math.sqrt((1 - h) * df * t**2 / (df - 1 + t**2))
 
     def _describe_row(self) -> str:
+        if pairs := self.checked.pairs:
+            pair = pairs.units.levels[pairs.units.codes[self.position]]
+            return (
+                f"The difference for {quoted(pairs.units.name)} {quoted(pair)}, which is "
+                f"{number(self.value)}, is {_EXTREME[self.alternative]} its fitted value."
+            )
         return (
             f"Row {quoted(self.row)}, where {quoted(self.model.name)} is {number(self.value)}, is "
             f"{_EXTREME[self.alternative]} its fitted value."
@@ -85,12 +100,12 @@ class Grubbs(SidedTest):
         ]
 
     def _numbers(self) -> Sequence[Content]:
-        model = self.model
-        e, df = abs(model.residuals[self.position]), model.design.df_residual - 1
+        model = self.checked.model
+        e, df = abs(model.residuals[self._own_position]), model.design.df_residual - 1
         return [
             self._describe_row(),
             Math(rf"G = \frac{{{tex(e)}}}{{\sqrt{{{tex(model.mse)}}}}} = {tex(self.statistic)}"),
-            *explain_studentized(model, self.position),
+            *explain_studentized(model, self._own_position),
             f"On {plural(df, 'degree')} of freedom the tail area is "
             f"{number(t_sf(abs(self.t), df), 3)}. Multiplying by "
             f"{_bonferroni_factor(model, self.alternative)} gives {self._pvalue_text}.",
@@ -133,6 +148,7 @@ def grubbs(m: Sample, alternative: str = "two-sided") -> Grubbs:
     The p-value is the Bonferroni bound for the most extreme externally studentized residual, so it
     allows for the fitted parameters. The bound is very close to the exact p-value when it is small.
     For one sample this is the classical test. With `units`, the residuals are those within units.
+    Paired data are tested on the differences, and `row` is then the first row of the pair.
 
     The test can miss two or more outliers, because each of them increases the SD (masking).
 
@@ -148,7 +164,9 @@ def grubbs(m: Sample, alternative: str = "two-sided") -> Grubbs:
     Grubbs (1969), Procedures for detecting outlying observations in samples, Technometrics 11,
     1–21.
     """
-    model, alternative = as_model(m), alternative_of(alternative)
+    given, alternative = as_model(m), alternative_of(alternative)
+    checked = checked_residuals(given)
+    model = checked.model
     t, r = externally_studentized(model), model.studentized
     distance = {"two-sided": np.abs(r), "greater": r, "less": -r}[alternative]
     position = int(np.nanargmax(distance.round(10)))  # rounded, so that the first of a tie is taken
@@ -158,14 +176,15 @@ def grubbs(m: Sample, alternative: str = "two-sided") -> Grubbs:
         "observation, and can miss two or more outliers (masking)."
     )
     return Grubbs(
-        title=f"Grubbs' test on {model.name}",
-        notes=(*model.residual_notes, caveat),
+        title=f"Grubbs' test on {checked.description if checked.pairs else model.name}",
+        notes=(*checked.notes, caveat),
         statistic=float(abs(model.residuals[position]) / math.sqrt(model.mse)),
         pvalue=min(1.0, float(_bonferroni_factor(model, alternative) * tail)),
         symbol="G",
         claim="that this observation is an outlier",
-        position=position,
+        position=int(checked.positions[position]),
         t=float(t[position]),
         alternative=alternative,
-        model=model,
+        model=given,
+        checked=checked,
     )

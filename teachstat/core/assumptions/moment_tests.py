@@ -20,6 +20,7 @@ import pandas as pd
 from teachstat.core.arrays import Floats
 from teachstat.core.assumptions import moments
 from teachstat.core.assumptions.alternatives import SidedTest
+from teachstat.core.assumptions.checked_residuals import CheckedResiduals, checked_residuals
 from teachstat.core.display import Content, Math, Table, tex
 from teachstat.core.display.wording import number, p_text, quoted
 from teachstat.core.distributions import norm_sf
@@ -165,14 +166,15 @@ class LeaveOneOutTest(SidedTest):
         ]
 
 
-def _checked_residuals(model: Model, test: str, min_n: int) -> Floats:
-    if model.n < min_n:
+def _enough_residuals(model: Model, test: str, min_n: int) -> CheckedResiduals:
+    checked = checked_residuals(model)
+    if len(checked.values) < min_n:
         raise DataError(
-            f"The {test} test needs at least {min_n} values, but {quoted(model.name)} has "
-            f"{model.n}. Collect more observations."
+            f"The {test} test needs at least {min_n} values, but {quoted(checked.model.name)} has "
+            f"{len(checked.values)}. Collect more observations."
         )
     model.require_variation()
-    return model.residuals
+    return checked
 
 
 def jarque_bera(model: Model, robust: bool = False) -> JarqueBera:
@@ -183,17 +185,18 @@ def jarque_bera(model: Model, robust: bool = False) -> JarqueBera:
     'JB(2) = 1593, p < 0.001'
     """
     name = "Robust Jarque-Bera" if robust else "Jarque-Bera"
-    e = _checked_residuals(model, name, min_n=3)
+    checked = _enough_residuals(model, name, min_n=3)
+    e = checked.values
     if robust:
         skewness, kurtosis = moments.robust_skewness_and_kurtosis(e)
         statistic, spread = moments.robust_jarque_bera_statistic(e), moments.robust_sd(e)
     else:
         skewness, kurtosis = moments.skewness_and_kurtosis(e)
         statistic, spread = moments.jarque_bera_statistic(e), np.std(e, axis=-1)
-    notes = model.residual_notes
-    if model.n < 100:
+    notes = (*checked.notes, *checked.exact_fit_notes)
+    if len(e) < 100:
         notes += (
-            f"With only {model.n} values, the χ² approximation to the p-value is poor. The "
+            f"With only {len(e)} values, the χ² approximation to the p-value is poor. The "
             "Shapiro-Wilk test is more reliable in a small sample.",
         )
     return JarqueBera(
@@ -204,7 +207,7 @@ def jarque_bera(model: Model, robust: bool = False) -> JarqueBera:
         df=2,
         symbol="RJB" if robust else "JB",
         claim=_CLAIM,
-        n=model.n,
+        n=len(e),
         skewness=float(skewness),
         kurtosis=float(kurtosis),
         spread=float(spread),
@@ -234,9 +237,14 @@ def _number_of_draws(n: int) -> int:
     return 399
 
 
-def _monte_carlo(statistic: Floats, model: Model, order: int) -> _NullSummary:
+def _monte_carlo(statistic: Floats, checked: CheckedResiduals, order: int) -> _NullSummary:
+    model = checked.model
+
+    def residuals(errors: Floats) -> Floats:
+        return model.design.residuals(errors).compress(checked.varies, axis=-1)
+
     draws = _number_of_draws(model.n)
-    null = moments.simulated_null(order, model.n, draws, model.design.residuals)
+    null = moments.simulated_null(order, model.n, draws, residuals)
     low, high = np.quantile(null, [0.025, 0.975]).tolist()
     if high - low < 1e-8:
         raise DataError(
@@ -256,13 +264,14 @@ def leave_one_out_test(model: Model, order: int) -> LeaveOneOutTest:
     >>> leave_one_out_test(ts.Model(ts.datasets.old_faithful(), "waiting"), 3).pvalue < 0.001
     True
     """
-    n, symbol = model.n, _SYMBOLS[order]
-    e = _checked_residuals(model, symbol, min_n=5)
-    statistic, notes = moments.z_statistic(e, order), model.residual_notes
-    if n > 5000 and model.design.full.rank < math.sqrt(n) / 4:
+    symbol = _SYMBOLS[order]
+    checked = _enough_residuals(model, symbol, min_n=5)
+    e, notes = checked.values, (*checked.notes, *checked.exact_fit_notes)
+    n, statistic = len(e), moments.z_statistic(e, order)
+    if n > 5000 and checked.model.design.full.rank < math.sqrt(n) / 4:
         null = _normal_approximation(statistic, n, order)
     else:
-        null = _monte_carlo(statistic, model, order)
+        null = _monte_carlo(statistic, checked, order)
         notes += (
             f"The p-value comes from {null.draws} simulated normal samples with a fixed seed, so "
             f"it cannot be below {number(2 / (null.draws + 1))}.",

@@ -8,12 +8,13 @@ import pandas as pd
 
 from teachstat.core.arrays import Floats
 from teachstat.core.assumptions import empirical_distribution as edf
+from teachstat.core.assumptions.checked_residuals import CheckedResiduals, checked_residuals
 from teachstat.core.assumptions.moment_tests import MOMENT_TESTS
 from teachstat.core.assumptions.quantiles import standardized
 from teachstat.core.assumptions.shapiro import LARGEST_CALIBRATED, shapiro_weights, shapiro_wilk
 from teachstat.core.display import Content, Math, Table, tex
 from teachstat.core.display.messages import Message
-from teachstat.core.display.wording import label, number, p_text, plural, quoted
+from teachstat.core.display.wording import label, number, p_text, quoted
 from teachstat.core.distributions import norm_cdf
 from teachstat.core.errors import DataError, one_of
 from teachstat.core.fixes import Fix
@@ -24,18 +25,19 @@ _STANDARDISE = "Sort the n values and standardise them, z = (value − mean)/SD.
 _STEPHENS = "Stephens's approximation, which allows for estimating the mean and SD, gives"
 
 
-def _is_one_sample(model: Model) -> bool:
-    return not (model.design.terms or model.units)
-
-
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class NormalityTest(HypothesisTest):
-    """A test of normality on a model's residuals, which are kept in `model`."""
+    """A test of normality on a model's residuals, which are kept in `checked`."""
 
     model: Model
+    checked: CheckedResiduals
+
+    @property
+    def _n(self) -> int:
+        return len(self.checked.values)
 
     def _hypotheses(self) -> tuple[str, str]:
-        noun = "values" if _is_one_sample(self.model) else "errors"
+        noun = "errors" if self.checked.kind == "residuals" else self.checked.kind
         return (
             f"the {noun} of {quoted(self.model.name)} come from a normal distribution.",
             f"the {noun} come from some other distribution.",
@@ -43,13 +45,13 @@ class NormalityTest(HypothesisTest):
 
     @property
     def _sorted_z(self) -> Floats:
-        return np.sort(standardized(self.model.residuals))
+        return np.sort(standardized(self.checked.values))
 
     def _calculation_table(self, columns: dict[str, Floats]) -> Table:
         """The calculation for each residual. Only the smallest and largest are shown."""
-        index = pd.RangeIndex(1, self.model.n + 1, name="i")
+        index = pd.RangeIndex(1, self._n + 1, name="i")
         return Table(
-            pd.DataFrame({"residual": np.sort(self.model.residuals)} | columns, index), most=10
+            pd.DataFrame({"residual": np.sort(self.checked.values)} | columns, index), most=10
         )
 
 
@@ -65,12 +67,12 @@ class ShapiroWilk(NormalityTest):
         ]
 
     def _numbers(self) -> Sequence[Content]:
-        e, a = np.sort(self.model.residuals), shapiro_weights(self.model.n)
+        e, a = np.sort(self.checked.values), shapiro_weights(self._n)
         numerator, denominator = tex(float(a @ e)), tex(float(e @ e))
         return [
             self._calculation_table({"a": a, "a × residual": a * e}),
             Math(rf"W = \frac{{({numerator})^2}}{{{denominator}}} = {tex(self.statistic)}"),
-            f"For n = {self.model.n}, Royston's approximation to the probability of a W this small "
+            f"For n = {self._n}, Royston's approximation to the probability of a W this small "
             f"or smaller gives {p_text(self.pvalue)}.",
         ]
 
@@ -89,7 +91,7 @@ class Lilliefors(NormalityTest):
         ]
 
     def _numbers(self) -> Sequence[Content]:
-        z, n = self._sorted_z, self.model.n
+        z, n = self._sorted_z, self._n
         row = int(edf.distances(z).argmax())
         phi = tex(norm_cdf(z[row]))
         return [
@@ -119,8 +121,7 @@ class CramerVonMises(NormalityTest):
         return [
             self._calculation_table({"z": z, "Φ(z)": norm_cdf(z), "squared distance": terms}),
             Math(
-                rf"W^2 = \frac{{1}}{{{12 * self.model.n}}} + {tex(terms.sum())} = "
-                + tex(self.statistic)
+                rf"W^2 = \frac{{1}}{{{12 * self._n}}} + {tex(terms.sum())} = " + tex(self.statistic)
             ),
             f"{_STEPHENS} {p_text(self.pvalue)}.",
         ]
@@ -141,7 +142,7 @@ class AndersonDarling(NormalityTest):
         ]
 
     def _numbers(self) -> Sequence[Content]:
-        z, n, terms = self._sorted_z, self.model.n, edf.anderson_darling_terms(self._sorted_z)
+        z, n, terms = self._sorted_z, self._n, edf.anderson_darling_terms(self._sorted_z)
         digits = 4 + len(str(n * n))  # the sum is about n², and subtracting n cancels most of it
         return [
             self._calculation_table({"z": z, "Φ(z)": norm_cdf(z), "term of the sum": terms}),
@@ -164,36 +165,37 @@ class _Method:
     result_class: type[NormalityTest]
 
     def __call__(self, model: Model) -> HypothesisTest:
-        self._require_sample_size(model)
+        checked = checked_residuals(model)
+        n, notes = len(checked.values), (*checked.notes, *checked.exact_fit_notes)
+        self._require_sample_size(checked.model.name, n)
         model.require_variation()
-        statistic, pvalue = self.compute(np.sort(standardized(model.residuals)))
-        notes = model.residual_notes
-        if self.result_class is ShapiroWilk and model.n > LARGEST_CALIBRATED:
+        statistic, pvalue = self.compute(np.sort(standardized(checked.values)))
+        if self.result_class is ShapiroWilk and n > LARGEST_CALIBRATED:
             notes += (
                 f"The approximation to the p-value was derived for up to {LARGEST_CALIBRATED} "
-                f"values, so it is less accurate for {model.n}. In a sample this large, the test "
+                f"values, so it is less accurate for {n}. In a sample this large, the test "
                 "also detects departures from normality that are too small to matter. Judge their "
                 "size from the QQ plot.",
             )
-        tested = model.name if _is_one_sample(model) else f"the residuals of {model.name}"
         return self.result_class(
-            title=f"{self.name} test on {tested}",
+            title=f"{self.name} test on {checked.description}",
             notes=notes,
             statistic=statistic,
             pvalue=pvalue,
             symbol=self.symbol,
             claim="against normality",
             model=model,
+            checked=checked,
         )
 
-    def _require_sample_size(self, model: Model) -> None:
-        if model.n >= self.min_n:
+    def _require_sample_size(self, name: str, n: int) -> None:
+        if n >= self.min_n:
             return
         problem = (
-            f"The {self.name} test needs at least {self.min_n} values, but {quoted(model.name)} "
-            f"has {model.n}. Collect more observations"
+            f"The {self.name} test needs at least {self.min_n} values, but {quoted(name)} "
+            f"has {n}. Collect more observations"
         )
-        if model.n < 3:
+        if n < 3:
             raise DataError(f"{problem}.")
         raise DataError(f"{problem}, or use ", Fix("method", "shapiro-wilk"), ", which needs 3.")
 
@@ -249,6 +251,10 @@ def normality(m: Sample, method: str = "shapiro-wilk") -> HypothesisTest:
 
     Notes
     -----
+    Paired data are tested on the differences within pairs, because the two residuals of a pair are
+    equal and opposite, which hides any skewness. A residual that is 0 for any data (leverage 1), as
+    in a group of size 1, is left out.
+
     The Shapiro-Wilk p-value is calibrated for up to 5,000 values. A larger sample gets a note.
 
     The Lilliefors, Cramér-von Mises and Anderson-Darling p-values equal those of R's nortest. The
@@ -284,28 +290,22 @@ def normality(m: Sample, method: str = "shapiro-wilk") -> HypothesisTest:
             "distribution has the same shape for any data. More observations are needed to test "
             "normality."
         )
-    return replace(result, notes=(*result.notes, *_caveats(model)))
+    return replace(result, notes=(*result.notes, *_caveats(checked_residuals(model))))
 
 
-def _caveats(model: Model) -> list[str]:
-    notes = []
-    fitted_exactly = int(np.isnan(model.studentized).sum())
-    if fitted_exactly:
-        notes.append(
-            f"The model fits {plural(fitted_exactly, 'observation')} exactly, as happens in a "
-            "group of size 1. Such a residual is always 0, which can make the tails look heavy."
-        )
-    if model.design.full.rank > 1 and model.design.df_residual < 0.7 * model.n:
-        notes.append(
-            f"The {model.n} residuals have only {model.design.df_residual} degrees of freedom, "
-            "so they are strongly correlated and the p-value is only approximate."
-        )
-    elif model.n < 15:
-        notes.append(
-            f"With only {model.n} values the test has low power: it detects only large departures "
-            "from normality."
-        )
-    return notes
+def _caveats(checked: CheckedResiduals) -> list[str]:
+    n, design = len(checked.values), checked.model.design
+    if design.full.rank > 1 and design.df_residual < 0.7 * n:
+        return [
+            f"The {n} residuals have only {design.df_residual} degrees of freedom, so they are "
+            "strongly correlated and the p-value is only approximate."
+        ]
+    if n < 15:
+        return [
+            f"With only {n} values the test has low power: it detects only large departures from "
+            "normality."
+        ]
+    return []
 
 
 def normality_by_group(m: Sample, method: str = "shapiro-wilk") -> pd.DataFrame:
@@ -357,12 +357,14 @@ def _group_samples(model: Model) -> list[pd.Series]:
     """The residuals of each group, named for the response and the group."""
     has_other_effects = bool(model.covariates or model.blocks or model.units)
     groups, samples = model.groups, []
-    for group, residuals, variance in zip(
-        groups.labels, groups.split(model.residuals), model.variances, strict=True
+    varies = groups.split(np.isfinite(model.studentized))
+    for group, residuals, kept, variance in zip(
+        groups.labels, groups.split(model.residuals), varies, model.variances, strict=True
     ):
         # The residuals of a constant group are only rounding error, and must not be tested.
         is_constant = not (variance > 0 or has_other_effects)
         values = np.zeros_like(residuals) if is_constant else residuals
+        values = values[kept] if kept.any() else values[:1]
         samples.append(pd.Series(values, name=f"{model.name} in group {label(group)}"))
     return samples
 

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from teachstat.core.arrays import Bools, Floats, Ints, quantiles, read_only
+from teachstat.core.assumptions.checked_residuals import CheckedResiduals, checked_residuals
 from teachstat.core.display import Content, Document, Math, Table, tex
 from teachstat.core.display.wording import number, plural, quoted
 from teachstat.core.distributions import t_ppf
@@ -37,6 +38,8 @@ class Outliers(Result):
     alpha : float
         The probability that the t rule flags a given row, if the errors are normal.
     model : Model
+    checked : CheckedResiduals
+        The residuals that were checked. For paired data, they are those of the differences.
     """
 
     positions: Ints
@@ -44,6 +47,7 @@ class Outliers(Result):
     fences: tuple[float, float]
     alpha: float
     model: Model
+    checked: CheckedResiduals
 
     def __len__(self) -> int:
         return len(self.positions)
@@ -54,12 +58,16 @@ class Outliers(Result):
 
         The columns are ``group`` (if there are factors), ``value``, ``fitted``, the ``studentized``
         and ``external`` (externally studentized) residuals, and whether the ``t_rule`` and the
-        ``iqr_rule`` flag the row.
+        ``iqr_rule`` flag the row. For paired data the row is the first of its ``pair``, and the
+        value is the difference.
         """
-        model, rows = self.model, self.positions
+        model, rows = self.checked.model, self.checked.own_positions(self.positions)
         r, t = model.studentized[rows], externally_studentized(model)[rows]
         columns: dict[str, object] = {}
-        if model.by:
+        if pairs := self.checked.pairs:
+            columns["group"] = [pairs.difference] * len(rows)
+            columns["pair"] = [pairs.units.levels[i] for i in pairs.units.codes[self.positions]]
+        elif model.by:
             columns["group"] = [model.groups.labels[code] for code in model.groups.codes[rows]]
         columns |= {
             "value": model.y[rows],
@@ -80,16 +88,19 @@ class Outliers(Result):
     @property
     def expected(self) -> float:
         """How many rows the t rule would flag, on average, if the model's assumptions held."""
-        return self.alpha * int(np.isfinite(self.model.studentized).sum())
+        return self.alpha * int(np.isfinite(self.checked.model.studentized).sum())
 
     @property
     def headline(self) -> str:
         """The counts on one line."""
+        checked = plural(
+            self.checked.model.n, "difference" if self.checked.pairs else "observation"
+        )
         if not len(self):
-            return f"None of the {self.model.n} observations is flagged as a possible outlier."
+            return f"None of the {checked} is flagged as a possible outlier."
         verb = "is" if len(self) == 1 else "are"
         return (
-            f"{len(self)} of {self.model.n} observations {verb} flagged: "
+            f"{len(self)} of {checked} {verb} flagged: "
             f"{self.table['t_rule'].sum()} by the t rule ({number(self.expected, 2)} expected by "
             f"chance) and {self.table['iqr_rule'].sum()} by the 3 IQR rule."
         )
@@ -106,7 +117,7 @@ class Outliers(Result):
 
     def explain(self) -> Document:
         """The worked solution: the two rules, applied to the most extreme observation."""
-        model = self.model
+        model = self.checked.model
         r, df = model.studentized, model.design.df_residual
         row = int(np.nanargmax(np.abs(r)))
         low, high = np.nanquantile(r, [0.25, 0.75])
@@ -182,7 +193,7 @@ def outliers(m: Sample, *, alpha: float = 0.001) -> Outliers:
     ----------
     m : Model or array_like
         A model, whose residuals are checked, or one sample. With `units`, the residuals are those
-        within units.
+        within units. Paired data are checked on the differences within pairs.
     alpha : float
         The probability that the t rule flags a given observation, if the errors are normal. It is
         two-sided, and is not adjusted for the number of observations.
@@ -214,8 +225,10 @@ def outliers(m: Sample, *, alpha: float = 0.001) -> Outliers:
     ----------
     Beckman and Cook (1983), Outlier..........s, Technometrics 25, 119–149.
     """
-    model, alpha = as_model(m), probability("alpha", alpha)
-    t, r, notes = externally_studentized(model), model.studentized, list(model.residual_notes)
+    given, alpha = as_model(m), probability("alpha", alpha)
+    checked = checked_residuals(given)
+    model = checked.model
+    t, r, notes = externally_studentized(model), model.studentized, list(checked.notes)
     critical = -float(t_ppf(alpha / 2, model.design.df_residual - 1))
     fences = _fences(model)
     if np.isinf(fences[0]):
@@ -229,13 +242,14 @@ def outliers(m: Sample, *, alpha: float = 0.001) -> Outliers:
     flagged = np.flatnonzero(_t_rule(t, critical) | _iqr_rule(r, fences))
     most_extreme_first = np.argsort(-np.abs(r[flagged]).round(10), kind="stable")
     return Outliers(
-        title=f"Outliers in {model.name}",
+        title=f"Outliers in {checked.description if checked.pairs else model.name}",
         notes=tuple(notes),
-        positions=read_only(flagged[most_extreme_first]),
+        positions=read_only(checked.positions[flagged[most_extreme_first]]),
         critical=critical,
         fences=fences,
         alpha=alpha,
-        model=model,
+        model=given,
+        checked=checked,
     )
 
 

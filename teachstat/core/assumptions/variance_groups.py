@@ -42,7 +42,8 @@ def _without_blocks_and_units(model: Model, test: str) -> Model:
     residuals = _residuals_as_response(model)
     strata = model.design.units[-1:] or model.design.blocks
     keep = np.ones(model.n, dtype=bool)
-    if model.units and is_constant(model.groups.codes, strata[0].groups):
+    is_nested = model.design.is_nested
+    if model.units and is_nested and is_constant(model.groups.codes, strata[0].groups):
         # Each unit lies within one group. Its first row has no contrast, and is left out.
         units = strata[0].groups
         keep[units.first_rows] = False
@@ -54,7 +55,7 @@ def _without_blocks_and_units(model: Model, test: str) -> Model:
         notes = (*model.response.notes, note)
         residuals = replace(residuals, values=contrasts, centered=contrasts, notes=notes)
     else:
-        for stratum in strata:
+        for stratum in strata if is_nested else model.design.units:
             _refuse_pairs(stratum.name, stratum.codes, test)
 
     groups_only = model.changed(keep, blocks=(), units=(), covariates=(), slopes="common")

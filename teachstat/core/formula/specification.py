@@ -81,6 +81,18 @@ class Formula:
         """The columns behind the variables of these kinds."""
         return unique(column for v in self.variables(*kinds) for column in v.columns)
 
+    @property
+    def factors(self) -> dict[Hashable, tuple[Hashable, ...]]:
+        """Each factor's name and columns. Columns that occur only together are one factor."""
+        together: dict[tuple[bool, ...], list[Hashable]] = {}
+        for variable in self.variables("factor"):
+            occurrences = tuple(variable in term for term in self.terms)
+            together.setdefault(occurrences, []).append(variable.name)
+        return {
+            names[0] if len(names) == 1 else ":".join(map(str, names)): tuple(names)
+            for names in together.values()
+        }
+
     def with_terms(self, terms: Iterable[FormulaTerm]) -> "Formula":
         """The formula with other fixed terms. Repeats are dropped."""
         distinct: dict[frozenset[Variable], FormulaTerm] = {}

@@ -133,11 +133,14 @@ class Coding:
     def _predictors(self, settings: Mapping[Hashable, np.ndarray]) -> dict[Hashable, Any]:
         """The value of every covariate, with the columns that have no setting at their means."""
         design = self.design
-        given = {name: settings[name] for name in design.covariates if name in settings}
+        given = {name: settings[name] for name in design.centers if name in settings}
         if not given:
             return design.centers
         columns = design.centers | given
-        derived = design.derive(columns)
+        for name, dependence in design.dependent.items():
+            if name not in given and not given.keys().isdisjoint(dependence.sources):
+                columns[name] = dependence.at(columns)
+        derived = design.derive(columns) | given
         for name, values in derived.items():
             if not np.isfinite(values).all():
                 raise DataError(
@@ -165,7 +168,8 @@ class Coding:
 
         Levels are given by position. Other factors are averaged with equal weights, and other
         covariates are held at their means. A derived covariate such as ``I(x^2)`` follows its
-        columns. A mean that is not estimable has a row of NaN.
+        columns unless it is given too, and so does a column that was made by hand as x². A mean
+        that is not estimable has a row of NaN.
         """
         for nested in self._nested.values():
             settings = {**settings, **nested.implied(settings)}

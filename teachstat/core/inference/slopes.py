@@ -8,10 +8,11 @@ import pandas as pd
 
 from teachstat.core.arrays import Floats
 from teachstat.core.display import Content, Document, Math, Message, Table, tex
-from teachstat.core.display.wording import quoted
+from teachstat.core.display.wording import listing, number, quoted
 from teachstat.core.distributions import t_ppf
 from teachstat.core.errors import DataError, probability
 from teachstat.core.fixes import Fix
+from teachstat.core.formula.syntax import Name, names_in
 from teachstat.core.inference.glm.estimates import Estimates
 from teachstat.core.inference.linear.fit import FittedResult, LinearFit
 from teachstat.core.inference.linear.fitting import linear_fit
@@ -20,6 +21,7 @@ from teachstat.core.model import Model
 from teachstat.core.results import Result
 
 INTERCEPT = "(intercept)"
+_TANGENT_STEP = 1e-5  # as a share of a covariate's range
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -32,11 +34,15 @@ class Slopes(Result):
         A row for each slope: ``term estimate se df low high``, and with separate slopes ``group``.
         A model with no factor has its intercept in the first row.
     level : float
+    at_means : bool
+        Whether the slopes change with the covariates, as with ``x + I(x^2)`` or ``x1:x2``. They are
+        then those of the tangents at the covariates' means, and there is no intercept.
     model : Model
     """
 
     table: pd.DataFrame
     level: float
+    at_means: bool
     model: Model
     _fit: LinearFit
 
@@ -113,19 +119,38 @@ def slopes(m: Source, level: float = 0.95) -> Slopes:
         raise DataError(Message("This model has no slope. Use ", Fix("covariates"), " to add one."))
     model.require_variation()
     fit = m._fit if isinstance(m, FittedResult) else linear_fit(model)
-    is_separate = model.slopes == "separate"
+    design, notes = model.design, model.notes
+    # The slope on x is one number only if x is in just one covariate, such as x or log(x).
+    uses = [
+        list(dict.fromkeys(names_in(design.derived.get(x, Name(x))))) for x in design.predictors
+    ]
+    is_curved = sum(map(len, uses)) > len({column for columns in uses for column in columns})
+    if is_curved:
+        means = listing(f"{name} = {number(design.centers[name])}" for name in design.covariates)
+        notes += (
+            f"The slopes change with the covariates, so they are given at the means, {means}. For "
+            "the equation of the whole curve, use ts.coefficients.",
+        )
+    covariates = design.covariates if is_curved else design.predictors
+    centers = {name: design.centers[name] for name in covariates}
+    has_intercept = not (model.by or is_curved)
 
     # Each slope is a combination of the coefficients: the rise in the mean over the run in x.
     terms: list[Hashable] = []
     groups, combinations = [], []
-    if not model.by:
+    if has_intercept:
         terms, groups = [INTERCEPT], [None]
-        combinations = list(_mean_rows(fit, model, dict.fromkeys(model.covariates, 0.0), False))
-    for name, x in model.design.covariates.items():
-        low, high = (_mean_rows(fit, model, {name: end}, is_separate) for end in (x.min(), x.max()))
+        combinations = list(_mean_rows(fit, model, dict.fromkeys(covariates, 0.0), False))
+    is_separate = model.slopes == "separate"
+    for name, x in covariates.items():
+        step = np.ptp(x) * (_TANGENT_STEP if is_curved else 1)
+        low, high = (
+            _mean_rows(fit, model, centers | {name: centers[name] + change}, is_separate)
+            for change in (-step, step)
+        )
         terms += [name] * len(low)
         groups += model.groups.labels if is_separate else [None]
-        combinations += list((high - low) / np.ptp(x))
+        combinations += list((high - low) / (2 * step))
 
     rows = np.array(combinations)
     estimate, se, df = (
@@ -133,7 +158,7 @@ def slopes(m: Source, level: float = 0.95) -> Slopes:
         np.sqrt(np.vecdot(rows @ fit.covariance, rows)),
         fit.df(rows),
     )
-    if not model.by:
+    if has_intercept:
         estimate[0] += model.response.origin
     margin = t_ppf((1 + level) / 2, df) * se
     table = pd.DataFrame({"term": terms, "estimate": estimate, "se": se, "df": df})
@@ -141,7 +166,15 @@ def slopes(m: Source, level: float = 0.95) -> Slopes:
     if is_separate:
         table.insert(1, "group", pd.Series(groups, dtype=object))
     title = f"Slopes of {model.name}"
-    return Slopes(title=title, notes=model.notes, table=table, level=level, model=model, _fit=fit)
+    return Slopes(
+        title=title,
+        notes=notes,
+        table=table,
+        level=level,
+        at_means=is_curved,
+        model=model,
+        _fit=fit,
+    )
 
 
 def _mean_rows(

@@ -17,6 +17,7 @@ from teachstat.core.fixes import Fix
 from teachstat.core.formula import Formula
 from teachstat.core.formula.arithmetic import evaluate
 from teachstat.core.formula.syntax import Node
+from teachstat.core.model.dependent_covariates import Dependence, dependent_covariates
 from teachstat.core.model.estimability import not_estimable_error
 from teachstat.core.model.factors import Factor
 from teachstat.core.model.groups import Groups
@@ -161,6 +162,17 @@ class Design:
     def derive(self, covariates: Mapping[Hashable, Any]) -> dict[Hashable, Floats]:
         """The derived covariates, at these values of the columns."""
         return {name: evaluate(tree, covariates) for name, tree in self.derived.items()}
+
+    @cached_property
+    def dependent(self) -> dict[Hashable, Dependence]:
+        """The covariates whose columns were made by hand as powers or products of the others."""
+        return dependent_covariates(self.covariates)
+
+    def columns_of(self, factor: Factor) -> tuple[Hashable, ...]:
+        """The columns behind a factor: its own, or several for a formula's ``a:b`` alone."""
+        if not isinstance(factor.levels[0], tuple) or self.formula is None:
+            return (factor.name,)
+        return self.formula.factors[factor.name]
 
     @cached_property
     def centers(self) -> dict[Hashable, float]:

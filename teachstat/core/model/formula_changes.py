@@ -8,7 +8,6 @@ import pandas as pd
 from teachstat.core.errors import one_of
 from teachstat.core.formula import Formula, editing, reading
 from teachstat.core.model.design import Design
-from teachstat.core.model.formula_design import combined_factors
 from teachstat.core.model.variables import as_list, find_columns, find_unit_columns
 
 ARGUMENTS = ("by", "covariates", "interaction", "order", "blocks", "units", "slopes")
@@ -52,7 +51,7 @@ def _with_factors(
     formula: Formula, frame: pd.DataFrame, names: list[Any], design: Design
 ) -> Formula:
     """Drop the terms of the factors that are not named, and add the new factors."""
-    present = combined_factors(formula)
+    present = formula.factors
     kept = [column for name in names for column in present.get(name, ())]
     formula = editing.with_variables(formula, "factor", [reading.factor(frame, c) for c in kept])
     for column in find_columns(frame, [name for name in names if name not in present]):

@@ -150,20 +150,8 @@ def _require_random_not_fixed(design: Design) -> None:
                 )
 
 
-def combined_factors(formula: Formula) -> dict[Hashable, tuple[Hashable, ...]]:
-    """Each factor's name and columns. Columns that occur only together are one factor."""
-    together: dict[tuple[bool, ...], list[Hashable]] = {}
-    for variable in formula.variables("factor"):
-        occurrences = tuple(variable in term for term in formula.terms)
-        together.setdefault(occurrences, []).append(variable.name)
-    return {
-        names[0] if len(names) == 1 else ":".join(map(str, names)): tuple(names)
-        for names in together.values()
-    }
-
-
 def _design(formula: Formula, variables: Variables, random: Sequence[RandomTerm]) -> Design:
-    n, combined = len(variables.y), combined_factors(formula)
+    n, combined = len(variables.y), formula.factors
     factors = []
     for name, columns in combined.items():
         cells = cells_of(n, [variables.factors[column] for column in columns])

@@ -24,7 +24,7 @@ from teachstat.core.formula.response import (
     write_transformed,
 )
 from teachstat.core.formula.syntax import split_sides
-from teachstat.core.model import notes
+from teachstat.core.model import design_notes, notes
 from teachstat.core.model.back_transformation import TabulatedFunction
 from teachstat.core.model.design import is_constant
 from teachstat.core.model.formula_changes import ARGUMENTS, changed_formula
@@ -317,8 +317,13 @@ class Model(FromGroups, LeastSquares, Displayable):
             *notes.label_notes(variables, roles),
             *structure.notes,
             *notes.confounding_notes(design),
-            *notes.repeated_unit_label_notes(design, self.units),
+            *design_notes.repeated_unit_label_notes(design, self.units),
+            *design_notes.dependent_covariate_notes(design),
         ]
+        if self._has_own_formula:
+            self._data_notes += design_notes.coded_factor_notes(design)
+        else:
+            self._data_notes += design_notes.crossed_unit_notes(design, roles, variables)
 
     def _record_rows(self, table: Rows, variables: Variables) -> None:
         """Copy the complete rows of the table, and record which rows were dropped."""

@@ -10,7 +10,6 @@ from teachstat.core.fixes import Fix
 from teachstat.core.model.design import Design
 from teachstat.core.model.factors import Factor
 from teachstat.core.model.rows import Rows
-from teachstat.core.model.terms import cells_of, is_constant
 from teachstat.core.model.variables import ColumnRoles, Variables
 from teachstat.core.tables.metadata import file_notes
 
@@ -100,33 +99,3 @@ def confounding_notes(design: Design) -> Iterator[str]:
                 f"{quoted(term.name)} is partly confounded with {blocks}, and keeps {term.df} of "
                 f"its {full_df} degrees of freedom."
             )
-
-
-def repeated_unit_label_notes(design: Design, units: Sequence[Hashable]) -> Iterator[str]:
-    """A note if the same unit labels occur in several groups.
-
-    The data cannot show whether these are repeated measures, or labels that restart in each group.
-    """
-    if not units or not design.factors or isinstance(units[0], tuple):
-        return
-    outermost, innermost = design.units[0].groups, design.units[-1].groups
-    if any(is_constant(factor.codes, innermost) for factor in design.factors):
-        return
-    name, first_factor = units[0], design.factors[0].name
-    factors = listing(quoted(factor.name) for factor in design.factors)
-    note = Message(
-        f"The labels of {quoted(name)} recur in the groups of {factors}. Are they the same units? "
-        f"This analysis assumes that {quoted(name)} {quoted(outermost.labels[0])} is the same unit "
-        "in every group (repeated measures). If the labels start again in each group, use ",
-        Fix("units", [(first_factor, name)]),
-        ".",
-    )
-    combinations = len(cells_of(design.n, [*design.units, *design.factors]))
-    if len(units) == 1 and design.n >= 2 * combinations:
-        note += Message(
-            " If they are the same units, and each received a treatment once but was then measured "
-            "several times, use ",
-            Fix("units", [name, first_factor]),
-            ".",
-        )
-    yield note

@@ -43,6 +43,8 @@ class Projection:
         each cell weighted by the square root of its size.
     directions : list of arrays
         For each covariate, its residual from the earlier terms, scaled to length 1.
+    own_directions : list of arrays
+        The same for each of `own_slopes`, scaled to length 1 or 0 within each absorbed group.
     """
 
     def __init__(
@@ -55,7 +57,7 @@ class Projection:
     ) -> None:
         self.absorbed, self.cells = absorbed, cells
         self._weights = np.sqrt(cells.sizes)
-        self._own_directions: list[Floats] = []
+        self.own_directions: list[Floats] = []
         own_rank = sum(self._add_own_slopes(values) for values in own_slopes)
         self.cell_basis = self._orthonormal_cell_basis(cell_matrix)
         self.directions: list[Floats] = []
@@ -71,13 +73,13 @@ class Projection:
         lengths = np.sqrt(groups.sums(residual**2))
         noise = _COLLINEAR * np.ptp(values) + 4 * EPSILON * np.sqrt(groups.sums(values**2))
         varies = lengths > noise
-        self._own_directions.append(residual / groups.spread(np.where(varies, lengths, np.inf)))
+        self.own_directions.append(residual / groups.spread(np.where(varies, lengths, np.inf)))
         return int(varies.sum())
 
     def _absorb(self, values: np.ndarray) -> Floats:
         """Subtract each absorbed group's mean, and its own slopes."""
         residuals = self.absorbed.deviations(values)
-        for direction in self._own_directions:
+        for direction in self.own_directions:
             residuals -= self.absorbed.spread(self.absorbed.sums(residuals * direction)) * direction
         return residuals
 
@@ -88,7 +90,7 @@ class Projection:
         cells_by_group = Groups(self.absorbed.labels, self.absorbed.codes[self.cells.first_rows])
         means = cells_by_group.sums(cell_matrix.T * self.cells.sizes) / self.absorbed.sizes
         centered = (cell_matrix.T - cells_by_group.spread(means)) * self._weights
-        if self._own_directions:
+        if self.own_directions:
             centered = self._absorb(centered)
         basis, singular_values, _ = np.linalg.svd(centered.T, full_matrices=False)
         return basis[:, singular_values > _COLLINEAR * np.linalg.norm(self._weights)]
@@ -121,7 +123,7 @@ class Projection:
         codes, cells = self.absorbed.codes, self.cells.codes
         residuals = (codes == codes[row]) / -self.absorbed.sizes[codes[row]]
         residuals[row] += 1
-        for direction in self._own_directions:
+        for direction in self.own_directions:
             residuals -= (codes == codes[row]) * direction[row] * direction
         if self.cell_basis.size:
             own = self.cell_basis[cells[row]] / self._weights[cells[row]]
@@ -139,19 +141,22 @@ class Projection:
         """The diagonal of the hat matrix."""
         leverage = self.absorbed.spread(1 / self.absorbed.sizes)
         leverage += self.cells.spread((self.cell_basis**2).sum(axis=1) / self.cells.sizes)
-        directions = (*self.directions, *self._own_directions)
+        directions = (*self.directions, *self.own_directions)
         return read_only(leverage + sum(direction**2 for direction in directions))
 
     def further_basis(self) -> Floats:
-        """An orthonormal basis, with n rows, for what the terms add to the absorbed groups."""
+        """An orthonormal basis, with n rows, for what the terms add to the absorbed groups.
+
+        The groups' own slopes count as part of the groups.
+        """
         rows = (self.cell_basis / self._weights[:, None])[self.cells.codes]
-        own = []
-        for direction in self._own_directions:
-            columns = np.eye(len(self.absorbed))[self.absorbed.codes] * direction[:, None]
-            own.append(columns[:, columns.any(axis=0)])
-        return np.column_stack([rows, *self.directions, *own])
+        return np.column_stack([rows, *self.directions])
 
     def basis(self) -> Floats:
         """An orthonormal basis for the whole model. It is n × `rank`, so it can be large."""
-        means = np.diag(self.absorbed.sizes**-0.5)[self.absorbed.codes]
-        return np.column_stack([means, self.further_basis()])
+        indicators = np.eye(len(self.absorbed))[self.absorbed.codes]
+        slopes = (indicators * direction[:, None] for direction in self.own_directions)
+        means = indicators * self.absorbed.sizes**-0.5
+        return np.column_stack(
+            [means, *(x[:, x.any(axis=0)] for x in slopes), self.further_basis()]
+        )

@@ -277,6 +277,11 @@ def _combinations(coding: Coding, selection: Selection) -> Floats:
     rows = coding.at(settings)
     main_effects = [(name,) for name in settings]
     confounded = [quoted(t.name) for t in model.design.confounded if t.columns in main_effects]
+    if np.isnan(rows).any() and not model.blocks:
+        raise DataError(
+            "These means cannot be estimated, because one factor is nested in another, and some of "
+            "these combinations of their levels do not occur. Choose levels that occur together."
+        )
     if confounded or np.isnan(rows).any():
         raise DataError(
             f"These means cannot be estimated, because {confounded[0] if confounded else 'a term'} "
@@ -384,7 +389,11 @@ def _adjustment_note(
         averaged_over.append("the blocks")
     if averaged_over:
         clauses.append(f"averaged with equal weights over {listing(averaged_over)}")
-    if len(values) < len(model.covariates):
+    dependent = model.design.dependent.items()
+    following = [name for name, d in dependent if name not in values and values.keys() & d.sources]
+    if following:
+        clauses.append(f"with {listing(map(quoted, following))} computed from the values given")
+    if len(values) + len(following) < len(model.covariates):
         covariates = "the other covariates" if values else "the covariates"
         clauses.append(f"with {covariates} at their means")
     return ", ".join(clauses) + "."
