@@ -12,7 +12,7 @@ from teachstat.core.assumptions.variance_groups import split_by_fitted, split_by
 from teachstat.core.display import Content, Math, Table, tex
 from teachstat.core.display.wording import listing, number, p_text, quoted
 from teachstat.core.distributions import chi2_sf
-from teachstat.core.errors import DataError, one_of
+from teachstat.core.errors import DataError, method_named, one_of
 from teachstat.core.fixes import Fix
 from teachstat.core.inference.oneway import absolute_deviations, f_ratio
 from teachstat.core.model import Model, Sample, as_model
@@ -193,7 +193,7 @@ def equal_variance(
     ----------
     Brown and Forsythe (1974), Robust tests for the equality of variances, JASA 69, 364–367.
     """
-    model, method = as_model(m), one_of("method", method, METHODS)
+    model, method = as_model(m), method_named("method", method, METHODS)
     if hajek_sidak and method != "brown-forsythe":
         raise DataError(
             f"hajek_sidak corrects deviations from the median, which {quoted(method)} does not "

@@ -16,7 +16,7 @@ from teachstat.core.display import Content, Math, Table, tex
 from teachstat.core.display.messages import Message
 from teachstat.core.display.wording import label, number, p_text, quoted
 from teachstat.core.distributions import norm_cdf
-from teachstat.core.errors import DataError, one_of
+from teachstat.core.errors import DataError, method_named
 from teachstat.core.fixes import Fix
 from teachstat.core.model import Model, Sample, as_model
 from teachstat.core.results import HypothesisTest
@@ -210,7 +210,7 @@ METHODS: dict[str, Callable[[Model], HypothesisTest]] = {
 
 
 def _test_named(method: str) -> Callable[[Model], HypothesisTest]:
-    return METHODS[one_of("method", str(method).replace("é", "e"), METHODS)]
+    return METHODS[method_named("method", str(method).replace("é", "e"), METHODS)]
 
 
 def normality(m: Sample, method: str = "shapiro-wilk") -> HypothesisTest:
@@ -283,13 +283,14 @@ def normality(m: Sample, method: str = "shapiro-wilk") -> HypothesisTest:
     D'Agostino and Stephens (1986), *Goodness-of-Fit Techniques*, Dekker.
     """
     model = as_model(m)
-    result = _test_named(method)(model)
-    if model.design.df_residual == 1:
+    test = _test_named(method)
+    if model.design.df_residual == 1 and model.n > 2:
         raise DataError(
             f"The residuals of {quoted(model.name)} have 1 degree of freedom, so their "
             "distribution has the same shape for any data. More observations are needed to test "
             "normality."
         )
+    result = test(model)
     return replace(result, notes=(*result.notes, *_caveats(checked_residuals(model))))
 
 

@@ -99,6 +99,16 @@ def split_sides(formula: object) -> tuple[str, str]:
     return left, right
 
 
+def possible_names(formula: str) -> list[str]:
+    """Every word of a formula that could be the name of a column."""
+    words = (match for match in _TOKEN.finditer(formula) if match.lastgroup in ("name", "quoted"))
+    return [_unquoted(word.group()) for word in words]
+
+
+def _unquoted(word: str) -> str:
+    return re.sub(r"\\([\\`])", r"\1", word[1:-1]) if word.startswith("`") else word
+
+
 def parse(text: str) -> Node:
     """The tree of one side of a formula."""
     parser = _Parser(text)
@@ -158,7 +168,7 @@ class _Parser:
         if token.kind == "number" and math.isfinite(float(token.text)):
             return Number(float(self.take().text))
         if token.kind == "quoted":
-            return Name(re.sub(r"\\([\\`])", r"\1", self.take().text[1:-1]))
+            return Name(_unquoted(self.take().text))
         if token.kind != "name":
             raise self.unexpected()
         if token.text == ".":

@@ -456,7 +456,7 @@ class Design:
                     "out, or check that no rows were filtered out."
                 )
         names = listing(quoted(factor.name) for factor in self.factors)
-        if self.factors and all(term in self.confounded for term in self._factorial):
+        if self._factorial and all(term in self.confounded for term in self._factorial):
             blocks = listing(quoted(block.name) for block in self.blocks)
             raise DataError(
                 f"Each block of {blocks} holds only one group of {names}, so the groups cannot be "

@@ -25,6 +25,10 @@ _SUBJECT_WORDS = re.compile(
     "judge|taster|donor|pair|twin|block)s?"
 )
 _AMOUNT_WORDS = re.compile("(x|t|time|hour|day|week|month|year|age|dose|size|count|number)s?")
+_CROSSED_WORDS = re.compile(
+    "(machine|operator|worker|rater|judge|observer|analyst|technician|instrument|lab|item|part|day|"
+    "year|subject|participant)s?"
+)
 _MOST_LEVELS = 6  # of a numeric column that looks like a factor
 _MOST_CODES = 30  # the same, if its values are 1, 2, 3, …
 _CROSSED_LEVEL = 0.01  # at which labels that recur are taken to have an effect of their own
@@ -76,6 +80,7 @@ def crossed_unit_notes(design: Design, roles: ColumnRoles, variables: Variables)
 
     Labels that restart in each outer unit look the same as crossed labels. So the note is a
     warning only if the inner labels have an effect that is the same in all the outer units.
+    Without such an effect, subsamples that are simply numbered 1, 2, 3, … get no note.
     """
     if not design.random:
         return
@@ -100,9 +105,17 @@ def crossed_unit_notes(design: Design, roles: ColumnRoles, variables: Variables)
             Fix("formula", str(formula.with_random(effects))),
             ".",
         )
-        has_effect = _label_effect_pvalue(variables.y, outer, inner) < _CROSSED_LEVEL
-        yield DesignWarning(*parts) if has_effect else Message(*parts)
-        return
+        if _label_effect_pvalue(variables.y, outer, inner) < _CROSSED_LEVEL:
+            yield DesignWarning(*parts)
+            return
+        if not _is_numbering(inner) or _has_word(inner.name, _CROSSED_WORDS):
+            yield Message(*parts)
+            return
+
+
+def _is_numbering(factor: Factor) -> bool:
+    """Whether the labels are 1, 2, 3, …, as those of subsamples usually are."""
+    return factor.levels == tuple(range(1, len(factor.levels) + 1))
 
 
 def _grouping(names: Sequence[Hashable], variables: Variables) -> Factor:

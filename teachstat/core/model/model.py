@@ -23,7 +23,7 @@ from teachstat.core.formula.response import (
     with_shift_as_formula,
     write_transformed,
 )
-from teachstat.core.formula.syntax import split_sides
+from teachstat.core.formula.syntax import possible_names, split_sides
 from teachstat.core.model import design_notes, notes
 from teachstat.core.model.back_transformation import TabulatedFunction
 from teachstat.core.model.design import is_constant
@@ -188,7 +188,8 @@ class Model(FromGroups, LeastSquares, Displayable):
                 f"{quoted(data)} is a formula, but ts.Model takes a table and the names of its "
                 f"columns. Use ts.Model.from_formula({python_literal(data)}, data)."
             )
-        table = data if isinstance(data, Rows) else Rows(as_frame(data))
+        names = [y, by, covariates, order, blocks, units]
+        table = data if isinstance(data, Rows) else Rows(as_frame(data, names))
         roles = find_roles(table.frame, y, by, covariates, order, blocks, units)
         slopes = _checked_slopes(slopes, roles)
         variables = self._read_rows(table, roles)
@@ -271,7 +272,7 @@ class Model(FromGroups, LeastSquares, Displayable):
         [10.0, 45.0, 45.0]
         """
         left, right = split_sides(formula)
-        table = Rows(as_frame(data))
+        table = Rows(as_frame(data, [*possible_names(formula), order]))
         y, transformations = read_response(table.frame, left)
         model = cls._of_formula(table, read_terms(table.frame, y, left, right), order)
         return model._with_formula_response(transformations)

@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 from teachstat.core.arrays import Floats
 from teachstat.core.display import Content
 from teachstat.core.display.wording import number, quoted
-from teachstat.core.errors import DataError, one_of
+from teachstat.core.errors import DataError, method_named
 from teachstat.core.transforms.base import Transform
 from teachstat.core.transforms.likelihood import Residuals
 from teachstat.core.transforms.parameters import parameter, parameters_of
@@ -145,7 +145,7 @@ def find_family(wanted: object) -> type[Family]:
     known = families()
     if isinstance(wanted, type) and is_dataclass(wanted):
         wanted = _family_name(wanted, known.values())
-    family = known[one_of("family", wanted, known)]
+    family = known[method_named("family", wanted, known)]
     if not parameters_of(family):
         raise DataError(
             f"The family {quoted(family.name)} has no parameters to estimate. Put "

@@ -14,7 +14,7 @@ from teachstat.core.counts.frequency_table import is_not_count
 from teachstat.core.display import Content, Document, Math, Table, tex
 from teachstat.core.display.wording import evidence, number
 from teachstat.core.distributions import chi2_sf
-from teachstat.core.errors import DataError, finite, one_of
+from teachstat.core.errors import DataError, finite, method_named
 from teachstat.core.model import Model, Sample, as_model
 from teachstat.core.results import Result
 from teachstat.core.transforms.base import Transform
@@ -223,7 +223,7 @@ def stabilize(m: Sample, family: str = "power", max_r: float = 0.1) -> Stabilize
     >>> round(fit.params["c"], 2), round(fit.M, 2), fit.feasible
     (0.01, 3.63, True)
     """
-    family = one_of("family", family, FAMILIES)
+    family = method_named("family", family, FAMILIES)
     if not 0 < finite("max_r", max_r) <= 1:
         raise DataError(f"max_r must be above 0 and at most 1, such as 0.1, not {max_r:g}.")
     model = as_model(m)
