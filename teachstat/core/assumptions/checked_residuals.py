@@ -109,6 +109,7 @@ def checked_residuals(model: Model) -> CheckedResiduals:
     [0, 1, 2]
     """
     pairs = find_pairs(model) if model.design.df_residual else None
+    positions: Ints
     if pairs is None:
         checked, positions, notes = model, np.arange(model.n), model.residual_notes
     else:

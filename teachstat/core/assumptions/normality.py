@@ -207,10 +207,15 @@ METHODS: dict[str, Callable[[Model], HypothesisTest]] = {
     "anderson-darling": _Method("Anderson-Darling", "A²", 8, edf.anderson_darling, AndersonDarling),
     **MOMENT_TESTS,
 }
+_OTHER_NAMES = {
+    "shapiro": "Did you mean 'shapiro-wilk'?",
+    "anderson": "Did you mean 'anderson-darling'?",
+    "kolmogorov-smirnov": "With an estimated mean and SD, that test is 'lilliefors'.",
+}
 
 
 def _test_named(method: str) -> Callable[[Model], HypothesisTest]:
-    return METHODS[method_named("method", str(method).replace("é", "e"), METHODS)]
+    return METHODS[method_named("method", str(method).replace("é", "e"), METHODS, _OTHER_NAMES)]
 
 
 def normality(m: Sample, method: str = "shapiro-wilk") -> HypothesisTest:

@@ -113,10 +113,13 @@ def _read_variable(frame: pd.DataFrame, tree: Node) -> Variable | Operation:
         column = find_column(frame, tree.name)
         return covariate(frame, column) if _has_numbers(frame[column]) else factor(frame, column)
     if isinstance(tree, Call):
-        readers = dict.fromkeys(_FACTOR_FUNCTIONS, factor) | {"block": block}
-        readers["as.numeric"] = covariate
-        if tree.function in readers:
-            return readers[tree.function](frame, _only_column(frame, tree))
+        if tree.function in _FACTOR_FUNCTIONS:
+            return factor(frame, _only_column(frame, tree))
+        if tree.function == "block":
+            return block(frame, _only_column(frame, tree))
+        if tree.function == "as.numeric":
+            column = _only_column(frame, tree)
+            return Variable(column, "covariate", f"as.numeric({formula_name(column)})")
     expression = arithmetic.checked(tree, partial(find_column, frame))
     if not list(names_in(expression)):
         raise DataError(f"{quoted(write(tree))} names no column, so it cannot be a term.")

@@ -31,7 +31,7 @@ from teachstat.core.formula.syntax import (
 from teachstat.core.tables.columns import find_column
 
 _SHORT_NAMES = {"log": "Log", "sqrt": "SquareRoot"}
-_ABSTRACT = ("Transform", "Family", "parameter")
+_CLASS_NAMES = set(vars(transforms)["__all__"]) - {"Transform", "Family", "parameter"}
 
 
 @dataclass(frozen=True)
@@ -87,7 +87,7 @@ def _read_transform(call: Call) -> tuple[Any, Node] | None:
     if call.function in _SHORT_NAMES:
         inner, shift = _split_shift(without_brackets(arithmetic.only_argument(call)))
         return getattr(transforms, _SHORT_NAMES[call.function])(shift=shift), inner
-    if call.function not in transforms.__all__ or call.function in _ABSTRACT:
+    if call.function not in _CLASS_NAMES:
         return None
     family = getattr(transforms, call.function)
     parameters = dict(_read_parameter(call, argument) for argument in call.arguments[1:])
@@ -150,7 +150,7 @@ def write_transformed(transform: Any, inner: str) -> str:
         if transform is function:
             return f"{name}({inner})"
     name = type(transform).__name__
-    if not (is_dataclass(transform) and name in transforms.__all__):
+    if not (is_dataclass(transform) and name in _CLASS_NAMES):
         name = getattr(transform, "__name__", name).replace("<lambda>", "f")
         return f"{'f' if name in arithmetic.FUNCTIONS else name}({inner})"
     parameters = {field.name: getattr(transform, field.name) for field in fields(transform)}

@@ -143,7 +143,7 @@ def slopes(m: Source, level: float = 0.95) -> Slopes:
         combinations = list(_mean_rows(fit, model, dict.fromkeys(covariates, 0.0), False))
     is_separate = model.slopes == "separate"
     for name, x in covariates.items():
-        step = np.ptp(x) * (_TANGENT_STEP if is_curved else 1)
+        step = float(np.ptp(x)) * (_TANGENT_STEP if is_curved else 1)
         low, high = (
             _mean_rows(fit, model, centers | {name: centers[name] + change}, is_separate)
             for change in (-step, step)

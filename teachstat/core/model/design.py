@@ -283,7 +283,7 @@ class Design:
 
     def fixed_within(self, units: Groups) -> list[Hashable]:
         """The blocks, factors and covariates that are constant within each of these units."""
-        columns = {name: f.codes for name, f in self.named.items()}
+        columns: dict[Hashable, np.ndarray] = {name: f.codes for name, f in self.named.items()}
         columns |= self.covariates | self.predictors
         return [name for name, values in columns.items() if is_constant(values, units)]
 

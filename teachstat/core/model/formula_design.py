@@ -222,7 +222,7 @@ def _require_margins(terms: Sequence[Term], formula: Formula) -> None:
     def effect(term: Term, factors: Sequence[Hashable]) -> tuple[frozenset, tuple]:
         return frozenset(factors), term.columns[len(term.factors) :]
 
-    owners = Counter([(frozenset(), ())])  # the intercept
+    owners: Counter[tuple[frozenset, tuple]] = Counter([(frozenset(), ())])  # the intercept
     for term in terms:
         inner = [name for name in term.factors if name not in term.nested_in]
         owners.update(effect(term, [*inner, *outer]) for outer in _subsets(term.nested_in))

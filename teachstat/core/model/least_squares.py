@@ -18,7 +18,7 @@ from teachstat.core.model.response import Response
 
 
 class LeastSquares:
-    """The base class of `Model`, which sets the attributes below from a table.
+    """A base class of `Model`, which sets the attributes below from a table.
 
     The residuals, and what is computed from them, are cached because several tests and plots read
     them. Without that, a slider step on 100,000 rows takes half as long again.

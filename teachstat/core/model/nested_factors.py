@@ -63,7 +63,7 @@ class NestedContrasts:
         """The columns, with a row for each cell."""
         matrix, start = np.zeros((len(self._cells), self.width)), 0
         for run in self._runs:
-            parts = [np.ones((len(run), 1))]
+            parts: list[Floats] = [np.ones((len(run), 1))]
             for factor, levels in zip(self.inner, self._inner_levels(run), strict=True):
                 contrasts = contrast_matrix(len(levels), 0, self._sum_to_zero)
                 parts.append(contrasts[levels.searchsorted(self._codes[factor.name][run])])

@@ -1,6 +1,7 @@
 """Models from formulas. The expected fits are from statsmodels, or from NumPy's least squares."""
 
 import pickle
+from functools import partial
 from itertools import product
 
 import numpy as np
@@ -172,7 +173,7 @@ def test_residuals_are_left_after_fitting_random_terms_as_fixed(data, random, fi
     assert_allclose(model.design.full.leverage, np.diag(hat), atol=1e-9)
     assert_allclose(model.design.full.residuals_of_row(3), (np.eye(len(x)) - hat)[3], atol=1e-9)
     assert model.design.df_residual == len(x) - np.linalg.matrix_rank(x)
-    for function in (ts.welch, ts.kruskal, ts.glm, ts.Model.unit_means):
+    for function in (ts.welch, ts.kruskal, partial(ts.glm, family="gamma"), ts.Model.unit_means):
         with pytest.raises(ts.DataError, match=r"ts\.anova"):
             function(model)
 
