@@ -1,152 +1,222 @@
-"""The likelihood of a mixed model with nested random intercepts.
+"""The likelihood of a mixed model: nested or crossed random intercepts, and random slopes.
 
-The errors have the covariance σ²V. V is never formed, so the time grows only with the number of
-units. Let γ be a level's variance component divided by σ². A unit mean with the weight w has the
-weight w/(1 + γw) once the unit's random effect is included. So X′V⁻¹X is a sum of cross-products:
-those within the innermost units, then those of the weighted unit means around the means of the
-next larger units, and so on outwards.
+The errors have the covariance σ²V, and V is never formed. Let Γ be the covariance of one unit's
+random effects, divided by σ². A unit's own regression coefficients with the weight W have the
+weight (I + WΓ)⁻¹W once its random effects are included. So X′V⁻¹X is a sum of cross-products:
+those within the smallest units, then those of the units' weighted coefficients around the
+coefficients of the next larger units, and so on outwards. Crossed terms are carried along as extra
+columns, and are included last.
+
+With only random intercepts, the coefficients are unit means, and the weight w becomes w/(1 + γw).
 """
 
 import math
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
 from teachstat.core.arrays import Floats
 from teachstat.core.inference.linear.fit import variance_derivative
-from teachstat.core.inference.linear.strata import Strata
+from teachstat.core.inference.linear.hierarchy import Hierarchy
+from teachstat.core.inference.linear.random_effects import log_determinant, multiply, solve
 from teachstat.core.model.groups import Groups
 
 # Complex-step differentiation: for a tiny h, f(θ + ih) = f(θ) + ih f′(θ). The imaginary part gives
-# the derivative with no loss of digits. This is why several methods accept complex numbers.
-_COMPLEX_STEP = 1e-30j
-_MAX_THETA = 70.0
+# the derivative with no loss of digits. This is why θ is complex in several methods.
+_COMPLEX_STEP = 1e-30
+_HESSIAN_STEP = 1e-6
+_MAX_THETA = 35.0
+_ZERO_THETA = 1e-4
+_MAX_STACK_ENTRIES = 200_000  # of the arrays for all the values of θ that are evaluated at once
 
 
-class NestedLikelihood:
-    """The profile likelihood of the variance ratios γ, maximised over β and σ².
+class Optimum(NamedTuple):
+    """Where the likelihood is largest, with the deviance and its Hessian there."""
 
-    Its parameter is θ = log(1 + γ × observations per unit), with one value for each level of
-    units. θ is 0 for a variance of 0, and the log-likelihood is nearly quadratic in θ.
+    theta: Floats
+    deviance: float
+    hessian: Floats
+    has_converged: bool
+
+
+class MixedLikelihood:
+    """The profile likelihood of the random effects' covariances, maximised over β and σ².
+
+    Each term has Γ = ΛΛ′, where Λ is lower triangular with the entries sinh(θ)/√m, and m is the
+    number of observations per unit. Every real θ gives a valid covariance, so the search needs no
+    bounds, and a variance of 0 is an ordinary maximum at θ = 0.
 
     Parameters
     ----------
-    strata : Strata
+    hierarchy : Hierarchy
+    basis : array
+        Orthonormal columns that span the model matrix.
     values : array
         The response.
     restricted : bool
         True for restricted maximum likelihood (REML), and False for maximum likelihood.
     """
 
-    def __init__(self, strata: Strata, values: Floats, restricted: bool = True) -> None:
-        basis, innermost = strata.basis, strata.units[-1]
-        self.restricted = restricted
+    def __init__(
+        self, hierarchy: Hierarchy, basis: Floats, values: Floats, restricted: bool = True
+    ) -> None:
+        self._hierarchy, self._restricted = hierarchy, restricted
         self.df = len(values) - basis.shape[1] if restricted else len(values)
-        self._rows_per_unit = np.array([len(values) / len(units) for units in strata.units])
+        self._entries = [np.tril_indices(len(effect.columns)) for effect in hierarchy.effects]
+        regression = hierarchy.regression
+
+        # Rotate the basis, so that each column either varies within the units or does not.
+        within = regression.residuals(basis.T)
+        within_ss, self._rotation = np.linalg.eigh(within @ within.T)
+        basis, within = basis @ self._rotation, self._rotation.T @ within
+        varies = within_ss > 1e-11
 
         # Subtract an initial fit, so that no sum of squares is a small difference of large numbers.
-        varies = strata.within_ss > 0
-        within_products = innermost.deviations(values) @ basis
         self._initial_beta = values @ basis
-        self._initial_beta[varies] = within_products[varies] / strata.within_ss[varies]
-        residuals = values - basis @ self._initial_beta
+        self._initial_beta[varies] = within[varies] @ values / within_ss[varies]
+        columns = np.vstack([hierarchy.crossed_columns, basis.T, values - basis @ self._initial_beta])
 
-        # The likelihood needs only the cross-products within units, and the unit means.
-        residual_ss = np.sum(innermost.deviations(residuals) ** 2)
-        self._within_products = np.diag([*strata.within_ss, residual_ss])
-        self._unit_means = innermost.means(np.vstack([basis.T, residuals]))
-        self._unit_sizes = innermost.sizes
-        self._parents = [
-            Groups(outer.labels, outer.codes[inner.first_rows])
-            for outer, inner in zip(strata.units, strata.units[1:], strict=False)
-        ]
+        # The likelihood needs only the cross-products within units, and the units' coefficients.
+        within = regression.residuals(columns)
+        self._within_products = within @ within.T
+        self._coefficients = regression.coefficients(columns)
 
-    def variance_ratios(self, theta: np.ndarray) -> np.ndarray:
-        """γ for each level, outermost first."""
-        return (np.exp(theta) - 1) / self._rows_per_unit
+    def covariance_ratios(self, thetas: np.ndarray) -> list[np.ndarray]:
+        """For each term, a stack with Γ at each row of `thetas`."""
+        ratios, start = [], 0
+        for effect, (i, j) in zip(self._hierarchy.effects, self._entries, strict=True):
+            size = len(effect.columns)
+            root = np.zeros((len(thetas), size, size), dtype=thetas.dtype)
+            root[:, i, j] = np.sinh(thetas[:, start : start + len(i)])
+            ratios.append(root @ root.mT / effect.rows_per_unit)
+            start += len(i)
+        return ratios
 
-    def _cross_products(self, theta: np.ndarray) -> tuple[np.ndarray, complex]:
-        """[X y]′V⁻¹[X y] and log |V|, built from the innermost level outwards."""
-        products, means, weights = self._within_products, self._unit_means, self._unit_sizes
-        log_det = 0j
-        levels = zip(self.variance_ratios(theta), [None, *self._parents], strict=True)
-        for ratio, parents in reversed(list(levels)):
-            log_det += np.log(1 + ratio * weights).sum()
-            weights = weights / (1 + ratio * weights)
-            if parents is None:  # the outermost level
-                products = products + (means * weights) @ means.T
-            else:
-                parent_weights = parents.sums(weights)
-                parent_means = parents.sums(means * weights) / parent_weights
-                deviations = means - parents.spread(parent_means)
-                products = products + (deviations * weights) @ deviations.T
-                means, weights = parent_means, parent_weights
+    def _cross_products(self, thetas: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """[X y]′V⁻¹[X y] and log |V| at each row of `thetas`, from the smallest units outwards."""
+        hierarchy, ratios = self._hierarchy, self.covariance_ratios(thetas)
+        coefficients, weights = self._coefficients[None], hierarchy.regression.weights[None]
+        size = weights.shape[-1]
+        products, log_det = self._within_products, np.zeros(len(thetas), dtype=complex)
+        for level in hierarchy.levels:
+            inflation = np.eye(size) + multiply(weights, level.covariance(ratios, size)[:, None])
+            log_det += log_determinant(inflation).sum(axis=1)
+            weights = solve(inflation, weights)
+            if level.parents is None:  # the largest units
+                products = products + _weighted_products(coefficients, weights)
+                break
+            parent_weights = _sums(level.parents, weights)
+            totals = _sums(level.parents, multiply(weights, coefficients))
+            parent_coefficients = solve(parent_weights + level.parent_null, totals)
+            deviations = coefficients - parent_coefficients[:, level.parents.codes]
+            products = products + _weighted_products(deviations, weights)
+            coefficients, weights = parent_coefficients, parent_weights
+
+        # Include the crossed terms, whose k columns come first, by Woodbury's identity.
+        if k := len(hierarchy.crossed_columns):
+            ratio = hierarchy.crossed.covariance(ratios, k)
+            inflation = np.eye(k) + products[:, :k, :k] @ ratio
+            log_det += log_determinant(inflation)
+            explained = products[:, k:, :k] @ ratio @ solve(inflation, products[:, :k, k:])
+            products = products[:, k:, k:] - explained
         return products, log_det
 
-    def solve(self, theta: np.ndarray) -> tuple[np.ndarray, np.ndarray, complex]:
+    def deviances(self, thetas: np.ndarray) -> np.ndarray:
+        """−2 log-likelihood at each row of `thetas`, or infinity where it cannot be computed."""
+        entries = self._coefficients.size + self._within_products.size
+        stacks = min(math.ceil(len(thetas) * entries / _MAX_STACK_ENTRIES), len(thetas))
+        with np.errstate(all="ignore"):
+            try:
+                parts = [self._deviances(part) for part in np.array_split(thetas, stacks)]
+            except np.linalg.LinAlgError:
+                return np.full(len(thetas), np.inf, dtype=complex)
+        deviances = np.concatenate(parts)
+        is_valid = np.isfinite(deviances) & (abs(thetas).max(axis=1) <= _MAX_THETA)
+        return np.where(is_valid, deviances, np.inf)
+
+    def _deviances(self, thetas: np.ndarray) -> np.ndarray:
+        products, log_det = self._cross_products(thetas)
+        xx, xy = products[:, :-1, :-1], products[:, :-1, -1:]
+        variance = (products[:, -1:, -1:] - xy.mT @ solve(xx, xy)) / self.df
+        if self._restricted:
+            log_det += log_determinant(xx)
+        return log_det + self.df * (log_determinant(2 * math.pi * variance) + 1)
+
+    def _derivatives(self, theta: Floats) -> tuple[float, Floats, Floats]:
+        """The deviance, its gradient, and its Hessian by forward differences of the gradient."""
+        k = len(theta)
+        steps, (i, j) = np.eye(k), np.tril_indices(k)
+        centre = theta + 1j * _COMPLEX_STEP * steps
+        deviances = self.deviances(np.vstack([centre, centre[i] + _HESSIAN_STEP * steps[j]]))
+        gradient, moved = np.split(deviances.imag / _COMPLEX_STEP, [k])
+        hessian = np.empty((k, k))
+        hessian[i, j] = hessian[j, i] = (moved - gradient[i]) / _HESSIAN_STEP
+        return float(deviances[0].real), gradient, hessian
+
+    def _start(self) -> Floats:
+        """The best θ on a small grid, where all the variances are large or only one of them is."""
+        is_diagonal = np.concatenate([i == j for i, j in self._entries])
+        directions = [1.0 * is_diagonal]
+        if len(is_diagonal) > 1:
+            directions += list(np.eye(len(is_diagonal))[is_diagonal])
+        # No diagonal entry starts at 0, because the gradient is always 0 there.
+        sizes = (0, 0.7, 1.7, 4, 9)
+        starts = np.array([0.3 * is_diagonal + s * d for s in sizes for d in directions])
+        return starts[self.deviances(starts).real.argmin()]
+
+    def maximize(self) -> Optimum:
+        """Maximise the likelihood by Newton's method with a trust region."""
+        from scipy.optimize import minimize
+
+        at = lru_cache(maxsize=2)(lambda theta: self._derivatives(np.array(theta)))
+        theta = minimize(
+            lambda theta: at(tuple(theta))[:2],
+            self._start(),
+            jac=True,
+            hess=lambda theta: at(tuple(theta))[2],
+            method="trust-exact",
+            options={"gtol": 1e-7, "maxiter": 200},
+        ).x
+        theta[abs(theta) < _ZERO_THETA] = 0
+        deviance, gradient, hessian = at(tuple(theta))
+
+        # The fit has converged if another Newton step would hardly change the deviance.
+        curvatures, directions = np.linalg.eigh(hessian)
+        change = np.sum((gradient @ directions) ** 2 / np.maximum(curvatures, 1e-3))
+        return Optimum(theta, deviance, hessian, bool(math.isfinite(deviance) and change < 1e-3))
+
+    def solve(self, theta: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The generalized least squares coefficients, their covariance, and σ²."""
-        products, _ = self._cross_products(theta)
+        products = self._cross_products(theta[None])[0][0]
         inverse = np.linalg.inv(products[:-1, :-1])
         change = inverse @ products[:-1, -1]
         variance = (products[-1, -1] - products[-1, :-1] @ change) / self.df
-        return self._initial_beta + change, variance * inverse, variance
+        covariance = variance * self._rotation @ inverse @ self._rotation.T
+        return self._rotation @ (self._initial_beta + change), covariance, variance
 
-    def deviance(self, theta: np.ndarray) -> complex:
-        """−2 log-likelihood."""
-        products, log_det = self._cross_products(theta)
-        xx, xy = products[:-1, :-1], products[:-1, -1]
-        variance = (products[-1, -1] - xy @ np.linalg.solve(xx, xy)) / self.df
-        if self.restricted:
-            phase, log_modulus = np.linalg.slogdet(xx)
-            log_det += log_modulus + 1j * np.angle(phase)
-        return log_det + self.df * (np.log(2 * math.pi * variance) + 1)
-
-    def _deviance_and_gradient(self, theta: Floats) -> tuple[float, Floats]:
-        values = np.array([self.deviance(theta + _COMPLEX_STEP * e) for e in np.eye(len(theta))])
-        return values[0].real, values.imag / _COMPLEX_STEP.imag
-
-    def _hessian(self, theta: Floats, is_free: np.ndarray) -> Floats:
-        """The Hessian of the deviance in the free parameters, by central differences."""
-        differences = [
-            self._deviance_and_gradient(theta + h)[1] - self._deviance_and_gradient(theta - h)[1]
-            for h in 1e-4 * np.eye(len(theta))[is_free]
-        ]
-        rows = np.array(differences)[:, is_free]
-        return (rows + rows.T) / 4e-4
-
-    def maximize(self) -> Floats:
-        """The θ that maximises the likelihood."""
-        from scipy.optimize import minimize
-
-        # Start from the best of a small grid: all levels with a variance, or only one level.
-        count = len(self._rows_per_unit)
-        directions = [np.ones(count)]
-        if count > 1:
-            directions += list(np.eye(count))
-        starts = [size * direction for size in (0.1, 1, 2.5, 5, 10, 20) for direction in directions]
-        theta = minimize(
-            self._deviance_and_gradient,
-            min(starts, key=lambda start: self.deviance(start).real),
-            jac=True,
-            method="L-BFGS-B",
-            bounds=[(0, _MAX_THETA)] * count,
-            options={"ftol": 1e-15, "gtol": 1e-7},
-        ).x
-        return np.where(theta < 1e-7, 0.0, theta)
-
-    def covariance_derivatives(self, theta: Floats) -> list[Floats]:
-        """The derivatives that `LinearFit` needs: for σ², and for each variance that is not 0."""
-        derivatives = [variance_derivative(self.solve(theta)[1], self.df)]
-        is_free = theta > 0
-        if not is_free.any():
-            return derivatives
-        by_theta = [
-            self.solve(theta + _COMPLEX_STEP * e)[1].imag / _COMPLEX_STEP.imag
-            for e in np.eye(len(theta))[is_free]
-        ]
+    def covariance_derivatives(self, optimum: Optimum) -> list[Floats]:
+        """The derivatives that `LinearFit` needs: for σ², and for each parameter in θ."""
+        steps = 1j * _COMPLEX_STEP * np.eye(len(optimum.theta))
+        covariances = np.array([self.solve(optimum.theta + step)[1] for step in steps])
+        derivatives = [variance_derivative(covariances[0].real, self.df)]
         # Along the Hessian's eigenvectors, the estimates are uncorrelated. Each has the variance
-        # 2/eigenvalue.
-        eigenvalues, eigenvectors = np.linalg.eigh(self._hessian(theta, is_free))
+        # 2/eigenvalue. A variance that is estimated at 0 has a derivative of 0, as in lmerTest.
+        eigenvalues, eigenvectors = np.linalg.eigh(optimum.hessian)
         for eigenvalue, direction in zip(eigenvalues, eigenvectors.T, strict=True):
-            if eigenvalue > 1e-8:
-                derivatives.append(np.tensordot(direction, by_theta, 1) * math.sqrt(2 / eigenvalue))
+            if eigenvalue > 1e-6:
+                derivative = np.tensordot(direction, covariances.imag / _COMPLEX_STEP, 1)
+                derivatives.append(derivative * math.sqrt(2 / eigenvalue))
         return derivatives
+
+
+def _sums(parents: Groups, matrices: np.ndarray) -> np.ndarray:
+    """The total of the units' matrices in each parent. The units are along the second axis."""
+    return np.moveaxis(parents.sums(np.moveaxis(matrices, 1, -1)), -1, 1)
+
+
+def _weighted_products(coefficients: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """The total of B′WB over the units, for each θ."""
+    weighted, count = multiply(weights, coefficients), coefficients.shape[-1]
+    stacked = coefficients.reshape(len(coefficients), -1, count)
+    return stacked.mT @ weighted.reshape(len(weighted), -1, count)
