@@ -10,9 +10,22 @@ from teachstat.core.display.wording import listing, plural, quoted
 from teachstat.core.errors import DataError
 from teachstat.core.fixes import Fix
 from teachstat.core.model import Model
-from teachstat.core.model.design import is_constant
+from teachstat.core.model.design import Design, is_constant
 from teachstat.core.model.factors import Factor
 from teachstat.core.model.groups import Groups
+
+
+def repeated_subjects(design: Design) -> Factor | None:
+    """The subjects, if the random terms are their intercepts and interactions with fixed factors.
+
+    An example is ``(1 | s) + (1 | s:a) + (1 | s:b)``.
+    """
+    subjects = min(design.random, key=lambda term: len(term.factor.levels))
+    allowed = {*subjects.columns, *design.named}
+    for term in design.random:
+        if term.slopes or not (term.includes(subjects) and allowed.issuperset(term.columns)):
+            return None
+    return subjects.factor
 
 
 def find_subjects(model: Model, test: str, other_test: str) -> Factor:
@@ -22,6 +35,10 @@ def find_subjects(model: Model, test: str, other_test: str) -> Factor:
     """
     design = model.design
     levels = [*design.blocks, *design.units]
+    if not design.is_nested and (subjects := repeated_subjects(design)):
+        levels = [*design.blocks, subjects]
+    else:
+        model.require_nested_units(test)
     if not levels:
         raise DataError(
             f"{test} needs to know which observations come from the same block or subject. Use ",

@@ -160,7 +160,8 @@ def sphericity(m: Sample, term: Hashable | None = None) -> Sphericity:
     either case. Each subject can have at most 500 measurements.
 
     With several within-subjects factors, each term is tested against its own interaction with
-    subjects. `anova` pools those errors, so its F can differ.
+    subjects. `anova` pools those errors, so its F can differ, unless the model has random terms
+    such as ``(1 | s) + (1 | s:a) + (1 | s:b)``.
 
     The Huynh-Feldt ε uses the between-subjects error degrees of freedom, as in R, and is capped
     at 1. If there are fewer such degrees of freedom than contrasts, Mauchly's p-value is NaN, but
@@ -184,7 +185,7 @@ def sphericity(m: Sample, term: Hashable | None = None) -> Sphericity:
     # Each within-subjects term has its own contrasts, Mauchly's test and F tests.
     eigenvalues, mauchly = {}, {}
     f_tests: dict[str, _FTest] = {}
-    for factors in _within_subjects_terms(within, model.interaction):
+    for factors in _within_subjects_terms(within, model.design):
         name = ":".join(str(factor.name) for factor in factors)
         scores = (wide.values @ _orthonormal_contrasts(within, factors)).T
         residuals = between.residuals(scores)
@@ -206,7 +207,7 @@ def sphericity(m: Sample, term: Hashable | None = None) -> Sphericity:
     p = len(eigenvalues[name])
     return Sphericity(
         title=f"{_TEST} of sphericity for {name} in {model.name}",
-        notes=(*model.notes, *wide.notes, *_notes(p, len(mauchly))),
+        notes=(*model.notes, *wide.notes, *_notes(p, len(mauchly), model.design.is_nested)),
         statistic=mauchly[name].W,
         pvalue=mauchly[name].pvalue,
         df=p * (p + 1) // 2 - 1,
@@ -243,14 +244,14 @@ class _FTest(NamedTuple):
     hf_pvalue: float
 
 
-def _notes(contrasts: int, terms: int) -> list[str]:
+def _notes(contrasts: int, terms: int, is_nested: bool) -> list[str]:
     notes = []
     if contrasts > 1:
         notes.append(
             f"{_TEST} has low power with few subjects, and assumes normal errors. It is safe to "
             "report the corrected p-values whatever its result."
         )
-    if terms > 1:
+    if terms > 1 and is_nested:
         notes.append(
             "Each term is tested against its own interaction with subjects. ts.anova pools those "
             "errors, so its F can differ."
@@ -270,10 +271,17 @@ def _conditions(model: Model, within: Sequence[Factor]) -> Groups:
     return conditions
 
 
-def _within_subjects_terms(within: list[Factor], interaction: bool) -> list[tuple[Factor, ...]]:
-    """The factors of each main effect and, if the model has them, of each interaction."""
-    sizes = range(1, len(within) + 1) if interaction else [1]
-    return [factors for size in sizes for factors in combinations(within, size)]
+def _within_subjects_terms(within: list[Factor], design: Design) -> list[tuple[Factor, ...]]:
+    """The factors of each of the model's terms that involves only within-subjects factors."""
+    terms = [set(term.columns) for term in (*design.terms, *design.confounded)]
+    subsets = (fs for size in range(1, len(within) + 1) for fs in combinations(within, size))
+    found = [factors for factors in subsets if {factor.name for factor in factors} in terms]
+    if not found:
+        raise DataError(
+            f"{_TEST} needs a main effect of {listing(quoted(f.name) for f in within)} in the "
+            "model. Add it to the formula."
+        )
+    return found
 
 
 def _between_subjects_design(
@@ -290,12 +298,7 @@ def _between_subjects_design(
                 Fix("by", [*model.by, name]),
                 ".",
             )
-    between = Design(
-        len(wide.rows),
-        [factor.subset(wide.rows) for factor in design.factors if factor not in within],
-        {name: values[wide.rows] for name, values in design.covariates.items()},
-        design.interaction,
-    )
+    between = design.for_rows(wide.rows, without=[factor.name for factor in within])
     between.require_estimable()
     if between.df_residual < 1:
         raise DataError(
@@ -331,14 +334,14 @@ def _sums_of_squares(
     intercept = 1 - columns @ np.linalg.lstsq(columns, np.ones(between.n))[0]
     ss = float(np.sum((scores @ intercept) ** 2) / (intercept @ intercept))
     effects = {":".join(map(str, own)): (1, ss)}
-    if not model.interaction:
-        return effects
 
     residuals = between.residuals(scores)
+    in_model = {frozenset(term.columns): term.name for term in model.design.terms}
     for term in between.terms:
-        without = between.projection(between.adjusted_for(term, 3)).residuals(scores)
-        names = [name for name in (*model.by, *model.covariates) if name in (*own, *term.columns)]
-        effects[":".join(map(str, names))] = term.df, float(np.sum((without - residuals) ** 2))
+        name = in_model.get(frozenset([*own, *term.columns]))
+        if name is not None:
+            without = between.projection(between.adjusted_for(term, 3)).residuals(scores)
+            effects[name] = term.df, float(np.sum((without - residuals) ** 2))
     return effects
 
 

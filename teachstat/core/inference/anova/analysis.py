@@ -25,13 +25,14 @@ from teachstat.core.model import Model, Sample, as_model
 from teachstat.core.model.design import Design, cells_of
 
 
-def anova(m: Sample, ss_type: int = 3) -> Anova:
+def anova(m: Sample, ss_type: int = 3, *others: object) -> Anova:
     """The analysis of variance: an F test for each factor, interaction and covariate.
 
     Use it to test whether means differ when the errors are independent and normal with equal
     variances. The model decides which analysis this is: a one-way or factorial ANOVA, a randomised
     block design (`blocks`), an ANCOVA (`covariates`), or a mixed model (`units`), such as a nested,
-    split-plot or repeated-measures design.
+    split-plot or repeated-measures design. For crossed random effects or random slopes, build the
+    model with `Model.from_formula`.
 
     A term's sum of squares (SS) is the reduction in the residual sum of squares when the term is
     added to the model, and ``F = (SS / df) / MSE``.
@@ -45,13 +46,16 @@ def anova(m: Sample, ss_type: int = 3) -> Anova:
         the earlier terms, as R's ``anova`` does. Type II adjusts for every term that does not
         contain it. Type III adjusts for every other term, in sum-to-zero coding, as SAS does. The
         types agree for one factor, and for balanced designs without covariates.
+    *others
+        Not accepted. To compare several lists of numbers, use `Model.from_groups`.
 
     Returns
     -------
     Anova
         With `table`, `effect_sizes` (partial η² and ω²) and `r_squared`. Its `statistic`, `df` and
-        `pvalue` test all the terms together, except the blocks. With units, it also has
-        `components` (the variance components), `strata` and `method`.
+        `pvalue` test all the terms together, except the blocks. With random effects, it also
+        has `components` (the variance components), `component_intervals`, `icc` (the intraclass
+        correlations), `random_tests`, `correlations`, `is_singular`, `strata` and `method`.
 
     See Also
     --------
@@ -76,23 +80,32 @@ def anova(m: Sample, ss_type: int = 3) -> Anova:
     and agree once the covariate is centred. Type II does not adjust a factor for its own slopes,
     as in R's car package (lmerTest does adjust it).
 
-    **Units** are nested random effects, and each term is tested against the error of its own
-    stratum. With units and no terms, the test is of whether the units differ.
+    **Random effects** are nested `units`, or the random terms of a formula. Each fixed term is
+    tested against the error of its own stratum. With no fixed terms, the result gives the variance
+    components and intraclass correlations with 95% confidence intervals, and tests each term.
 
-    - The data are balanced if the units at each level have one size and least squares keeps the
-      strata separate. Groups may have unequal numbers of units. The F tests are then exact, and
-      with ``ss_type=1`` they agree with R's ``aov`` with ``Error()``.
+    - The data are balanced if the random terms are intercepts, the units of each have one size,
+      crossed terms are crossed evenly, and least squares keeps the strata separate. Groups may have
+      unequal numbers of units. The F tests are then exact, and with ``ss_type=1`` they agree with
+      R's ``aov`` with ``Error()``. So ``(1 | s) + (1 | s:a) + (1 | s:b)`` tests each of two
+      within-subjects factors against its own interaction with subjects.
     - Other data are fitted by REML, with Satterthwaite's degrees of freedom from the observed
       information, as in lmerTest. A term's ``ss`` is on the scale of the observations and
       ``ms_error`` is ``ms / F``, whereas lmerTest scales its SS by the residual variance.
-    - Variance components are never negative. If one is estimated at 0, balanced data keep their
-      exact strata, and unbalanced data pool that level with the next, as in lmerTest.
+    - Variance components are never negative. If one is estimated at 0, or random effects are
+      perfectly correlated, the fit is singular and has a note. Balanced data then keep their exact
+      strata, and other data are tested as if that variance were known to be 0, as in lmerTest.
+    - A fit that does not converge raises `DataError`.
+    - The confidence intervals are by the modified large-sample method. For unbalanced data they
+      are approximate, and use the harmonic mean of the unit sizes.
     - One unit for each group raises `DataError`, because there is no replication.
 
     **Limits.** Without units, the largest factor or block may have any number of levels. The other
     effects, or all the effects in a model with units, are limited to 2,000, and to 50 million
     entries in the model matrix. An unbalanced model with units may have 500 effects, and any model
-    may have 300 separate slopes. The number of units has no limit.
+    may have 300 separate slopes. The number of nested units has no limit. Crossed random terms may
+    have 400 effects in all, and 30 million for effects × observations. That does not count the term
+    with the most levels, or terms such as ``s:b`` with up to 12 effects in each larger unit ``s``.
 
     Examples
     --------
@@ -106,6 +119,10 @@ def anova(m: Sample, ss_type: int = 3) -> Anova:
     >>> split = ts.Model(oats, "yield", by=["variety", "nitrogen"], units=["block", "variety"])
     >>> ts.anova(split).table["df_error"].dropna().tolist()
     [10.0, 45.0, 45.0]
+    >>> formula = "distance ~ Sex * age + (age | Subject)"
+    >>> growth = ts.anova(ts.Model.from_formula(formula, ts.datasets.orthodont()))
+    >>> growth.components.round(2).to_dict()
+    {'Subject': 5.79, 'age | Subject': 0.03, 'Residuals': 1.72}
 
     References
     ----------
@@ -114,6 +131,11 @@ def anova(m: Sample, ss_type: int = 3) -> Anova:
     Kuznetsova, Brockhoff and Christensen (2017), lmerTest package: tests in linear mixed effects
     models, Journal of Statistical Software 82(13), 1–26.
     """
+    if others or pd.api.types.is_list_like(ss_type):
+        raise DataError(
+            "anova takes one model, not a separate argument for each group. Build the model first, "
+            "as in ts.anova(ts.Model.from_groups({'a': a, 'b': b, 'c': c}))."
+        )
     model = as_model(m)
     ss_type = parse_ss_type(ss_type)
     if not (model.design.terms or model.units):

@@ -31,8 +31,9 @@ def mixed_anova(model: Model, ss_type: int, title: str, notes: list[str]) -> Mix
         others = design.adjusted_for(term, ss_type)
         is_marginal = ss_type != 1 and 1 < len(others) + 1 == len(design.terms)
         rows.append(_f_test(fit, errors, [term], others, is_marginal))
-    df, mse = design.df_residual, model.mse
-    residual = {"df": df, "ss": mse * df, "ms": mse}
+    residual = {"ms": fit.residual_variance}
+    if fit.strata.is_exact:
+        residual = {column: errors[column].iloc[-1] for column in errors}
 
     # The overall test: of the treatments, or else of the last term, or else of the random terms.
     if len(design.treatments) > 1:
@@ -92,7 +93,11 @@ def _method_notes(strata: Strata) -> list[str]:
 
 
 def _f_test(
-    fit: MixedFit, errors: pd.DataFrame, tested: Sequence[Term], others: Sequence[Term], is_marginal: bool
+    fit: MixedFit,
+    errors: pd.DataFrame,
+    tested: Sequence[Term],
+    others: Sequence[Term],
+    is_marginal: bool,
 ) -> dict:
     """A row of the table: the test of `tested`, adjusted for `others`."""
     contrasts, orthonormal = hypothesis_matrices(fit.coding, tested, others, is_marginal)

@@ -32,8 +32,8 @@ class MixedAnova(Anova):
     ----------
     table : DataFrame
         As for `Anova`, and also ``df_error ms_error error``: the denominator of each term's F
-        test, and the name of its stratum. The row ``Residuals`` is what would remain if the random
-        terms were fitted as fixed terms.
+        test, and the name of its stratum. If `strata` has no rows, the row ``Residuals`` has only
+        ``ms``, the residual variance.
     components : Series
         The variance components in the order of the formula, or from the outermost `units` inwards,
         and then the residual variance. A random slope has a name such as ``time | subject``. Its
@@ -275,7 +275,7 @@ class MixedAnova(Anova):
             steps += [
                 self._explain_error(str(name), row["error"]),
                 Math(rf"F = \frac{{{tex(row['ms'])}}}{{{tex(row['ms_error'])}}} = {tex(row['F'])}"),
-                f"With {row['df']} and {number(row['df_error'])} degrees of freedom, "
+                f"With {number(row['df'])} and {number(row['df_error'])} degrees of freedom, "
                 f"{p_text(row['pvalue'])}.",
             ]
         return [*steps, *self._explain_effect_sizes()]

@@ -2,6 +2,7 @@
 
 from teachstat.core.display.wording import listing
 from teachstat.core.inference.anova.result import NUMERALS
+from teachstat.core.inference.repeated_measures import repeated_subjects
 from teachstat.core.model import Model
 from teachstat.core.model.design import Design, cells_of
 
@@ -44,9 +45,21 @@ def _test_name(model: Model) -> str:
     return "ANOVA" if model.design.terms else "Random-effects ANOVA"
 
 
-def _design_names(design: Design) -> list[str]:
-    if design.units:
+def _mixed_design_names(design: Design) -> list[str]:
+    if design.is_nested:
         return ["mixed model"] if design.terms else []
+    if any(term.slopes for term in design.random):
+        feature = "random slopes"
+    elif repeated_subjects(design):
+        return ["repeated measures"]
+    else:
+        feature = "crossed random effects"
+    return [f"mixed model with {feature}" if design.terms else feature]
+
+
+def _design_names(design: Design) -> list[str]:
+    if design.random:
+        return _mixed_design_names(design)
     # A block column that adds nothing to the model has no term.
     blocks = [design.named[term.columns[0]] for term in design.terms if term.is_block]
     if not (blocks and design.factors):

@@ -107,6 +107,7 @@ def gls(
 def _checked_coding(model: Model) -> Coding:
     """The model matrix. Raise DataError if the model cannot be fitted."""
     design = model.design
+    model.require_nested_units("gls")
     if len(model.units) > 1:
         raise DataError(
             "gls takes one level of units, where each unit is an independent series, but the model "

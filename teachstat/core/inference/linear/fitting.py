@@ -83,8 +83,9 @@ def mixed_fit(model: Model) -> MixedFit:
     """Fit a model with random effects."""
     model.design.require_estimable()
     strata, grand_mean = Strata.of(model.design), model.centered.mean()
-    model.require_variation()
     values = model.centered - grand_mean
+    if not _clearly_varies(strata, values):
+        model.require_variation()
     estimates = _fit_balanced(strata, values) if strata.is_balanced else _fit_reml(strata, values)
 
     # Convert from the orthonormal basis to the columns of the model matrix.
@@ -102,6 +103,19 @@ def mixed_fit(model: Model) -> MixedFit:
         residual_variance=estimates.residual_variance,
         notes=_singular_fit_notes(strata, estimates.random_covariances),
     )
+
+
+def _clearly_varies(strata: Strata, values: Floats) -> bool:
+    """Whether a crossed design is seen to have a residual variance, without fitting its effects.
+
+    `Model.require_variation` fits them all as fixed effects, which is slow for many subjects.
+    """
+    hierarchy = strata.hierarchy
+    if strata.is_nested or len(hierarchy.crossed_columns):
+        return False
+    within = hierarchy.regression.residuals(np.vstack([strata.basis.T, values]))
+    residuals = within[-1] - np.linalg.lstsq(within[:-1].T, within[-1])[0] @ within[:-1]
+    return bool(residuals @ residuals > 1e-9 * (values @ values))
 
 
 def _fit_balanced(strata: Strata, values: Floats) -> _Estimates:

@@ -75,7 +75,9 @@ class MixedLikelihood:
         # Subtract an initial fit, so that no sum of squares is a small difference of large numbers.
         self._initial_beta = values @ basis
         self._initial_beta[varies] = within[varies] @ values / within_ss[varies]
-        columns = np.vstack([hierarchy.crossed_columns, basis.T, values - basis @ self._initial_beta])
+        columns = np.vstack(
+            [hierarchy.crossed_columns, basis.T, values - basis @ self._initial_beta]
+        )
 
         # The likelihood needs only the cross-products within units, and the units' coefficients.
         within = regression.residuals(columns)

@@ -180,8 +180,7 @@ def test_too_many_crossed_levels_are_refused():
     [
         ("y ~ x + (x | s)", "time in ['a', 'b']", "too few observations"),
         ("y ~ x + (x + double | s)", "y > 0", "determined by the other random slopes"),
-        ("y ~ s + x + (x | s)", "y > 0", "only one unit of 's'"),
-        ("y ~ time + (1 | s) + (1 | time)", "y > 0", "only one unit of 'time'"),
+        ("y ~ s + x + (x | s)", "y > 0", "no variance to estimate"),
     ],
 )
 def test_variances_that_cannot_be_estimated_are_refused(formula, rows, words):
