@@ -1,4 +1,4 @@
-"""An unbalanced mixed model against statsmodels' MixedLM, and how its cost grows."""
+"""Unbalanced mixed models against statsmodels' MixedLM, and how their cost grows."""
 
 from collections.abc import Iterator
 
@@ -31,6 +31,28 @@ def _peer(data: pd.DataFrame) -> np.ndarray:
     return np.array([fit.cov_re[0, 0], fit.scale, *fit.fe_params[:4]])
 
 
+def _growth_curves(subjects: int) -> pd.DataFrame:
+    """Two groups of subjects with their own lines, measured 8 times. A tenth of the rows are lost."""
+    rng = np.random.default_rng(0)
+    subject, time = np.divmod(np.arange(8 * subjects), 8)
+    level, slope = rng.multivariate_normal([20, 2], [[4, 0.6], [0.6, 1]], subjects).T
+    y = rng.normal(level[subject] + slope[subject] * time)
+    data = pd.DataFrame({"subject": subject, "group": subject % 2, "time": time, "y": y})
+    return data[rng.random(len(data)) > 0.1]
+
+
+def _analyse_slopes(data: pd.DataFrame) -> np.ndarray:
+    model = ts.Model.from_formula("y ~ C(group) * time + (time | subject)", data)
+    return ts.anova(model).components.to_numpy()
+
+
+def _peer_slopes(data: pd.DataFrame) -> np.ndarray:
+    line = np.column_stack([np.ones(len(data)), data["time"]])
+    matrix = np.hstack([line, line * data[["group"]].to_numpy()])
+    fit = MixedLM(data["y"].to_numpy(), matrix, data["subject"].to_numpy(), line).fit(reml=True)
+    return np.append(np.diag(fit.cov_re), fit.scale)
+
+
 def rows() -> Iterator[Row]:
     data, larger = _simulated(2_000), _simulated(20_000)
     np.testing.assert_allclose(_analyse(data), _peer(data), atol=1e-3)
@@ -50,4 +72,14 @@ def rows() -> Iterator[Row]:
         cost,
         target=12,
         at_most=True,
+    )
+    curves = _growth_curves(200)
+    np.testing.assert_allclose(_analyse_slopes(curves), _peer_slopes(curves), rtol=1e-2)
+    yield Row(
+        "Random slopes for 200 subjects, with tests",
+        "statsmodels' MixedLM, the fit alone",
+        seconds(lambda: _analyse_slopes(curves)),
+        seconds(lambda: _peer_slopes(curves), repeats=3, warm_up=False),
+        target=10,
+        remark="the same estimates",
     )
