@@ -56,8 +56,22 @@ def _add_model_flags(parser: argparse.ArgumentParser) -> None:
         help="experimental units (subjects, plots, tanks) that have several rows. List nested "
         "units from the largest. Write diet:tank if the tank labels are reused in each diet",
     )
+    add(
+        "--formula",
+        help="the whole model in the notation of R, in place of the flags above except --order. "
+        'For example: "y ~ a * b + (1 | subject)"',
+    )
+
+    add = parser.add_argument_group("a table with the response in several columns").add_argument
     add("--wide", nargs="*", metavar="COLUMN", help="each column (or each of these) is a group")
     add("--rows", metavar="COLUMN", help="each row is a group, named in this column")
+    add(
+        "--between",
+        **several,
+        help="a two-way table: these columns hold factors, and the other columns are the levels of "
+        "one more. Add --units if each row is one subject",
+    )
+    add("--columns", choices=["replicates", "blocks"], help="with --rows: what the columns are")
 
 
 def _add_analysis_flags(parser: argparse.ArgumentParser) -> None:
@@ -75,6 +89,13 @@ def _add_analysis_flags(parser: argparse.ArgumentParser) -> None:
 def _add_reading_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("reading the file, where it is ambiguous").add_argument
     add("--sheet", metavar="NAME", help="the sheet of a workbook")
+    add(
+        "--sheets",
+        nargs="+",
+        action="extend",
+        metavar="NAME",
+        help="stack these sheets, or all, with their names in a column called sheet",
+    )
     add("--encoding", metavar="NAME", help="the text encoding, such as cp1250")
     add("--sep", metavar="CHAR", help="the separator, or tab, space, comma or semicolon")
     add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark: . or ,")
@@ -154,12 +175,16 @@ def _read_model(options: argparse.Namespace) -> "Model":
     from teachstat.data.reading import read
 
     source = sys.stdin.buffer if options.file == "-" else options.file
-    frame = read(source, file_rows=True, **{name: getattr(options, name) for name in _READING})
+    sheets = "all" if options.sheets == ["all"] else options.sheets
+    reading = {name: getattr(options, name) for name in _READING}
+    frame = read(source, sheets=sheets, file_rows=True, **reading)
     try:
-        if options.wide is None and options.rows is None:
-            model = _model_from_long_table(frame, options)
-        else:
+        if options.wide is not None or options.rows or options.between or options.columns:
             model = _model_from_wide_table(frame, options)
+        elif options.formula is not None:
+            model = _model_from_formula(frame, options)
+        else:
+            model = _model_from_long_table(frame, options)
         model.require_variation()  # no test can be run on a constant response
     except DataError as error:
         # The way in which the file was read may be the cause, so add the notes on that, once each.
@@ -176,8 +201,9 @@ def _model_from_long_table(frame: "pd.DataFrame", options: argparse.Namespace) -
 
     if options.y is None:
         raise DataError(
-            "Name the response with --y, or add --wide if each column is a group, or --rows if "
-            f"each row is a group. The columns are {listing(map(quoted, frame), most=12)}."
+            "Name the response with --y, or add --wide if each column is a group, --rows if each "
+            "row is a group, or --between for a two-way table. Or give the model with --formula. "
+            f"The columns are {listing(map(quoted, frame), most=12)}."
         )
     design = {name: getattr(options, name) for name in _DESIGN if getattr(options, name)}
     design["units"] = [
@@ -187,23 +213,45 @@ def _model_from_long_table(frame: "pd.DataFrame", options: argparse.Namespace) -
     return Model(frame, options.y, interaction=not options.no_interaction, **design)
 
 
+def _model_from_formula(frame: "pd.DataFrame", options: argparse.Namespace) -> "Model":
+    from teachstat.core.model import Model
+
+    others = ["y", "by", "covariates", "blocks", "units", "slopes", "no_interaction"]
+    _refuse_flags(options, others, "--formula describes the whole model")
+    return Model.from_formula(options.formula, frame, order=options.order)
+
+
 def _model_from_wide_table(frame: "pd.DataFrame", options: argparse.Namespace) -> "Model":
-    """The model of a table in which each column, or each row, is a group."""
-    from teachstat.core.display.wording import listing
+    """The model of a table that has the response in several columns."""
     from teachstat.core.errors import DataError
     from teachstat.core.model import Model
     from teachstat.core.tables.columns import find_column
 
-    layout = "--wide each column" if options.rows is None else "--rows each row"
-    conflicting = [
-        f"--{name}" for name in ("y", *_DESIGN) if name != "units" and getattr(options, name)
-    ]
-    if conflicting:
-        raise DataError(f"With {layout} is a group, so leave out {listing(conflicting)}.")
+    others = ["y", "by", "covariates", "order", "blocks", "slopes"]
+    _refuse_flags(options, others, "With this layout the response is in several columns")
     if len(options.units) > 1:
-        raise DataError(f"With {layout} is a group, so --units takes only one column: the subject.")
+        raise DataError("With this layout, --units takes only one column: the subject.")
     units = options.units[0] if options.units else None
     if options.wide:
-        names = [name for name in (options.rows, units, *options.wide) if name is not None]
+        names = [n for n in (options.rows, units, *options.between, *options.wide) if n is not None]
         frame = frame[list(dict.fromkeys(find_column(frame, name) for name in names))]
-    return Model.from_groups(frame, rows=options.rows, units=units)
+    model = Model.from_groups(
+        frame,
+        rows=options.rows,
+        units=units,
+        between=options.between,
+        columns=options.columns or "replicates",
+        interaction=not options.no_interaction,
+    )
+    # A formula names the columns of the stacked table, such as y and group.
+    return model if options.formula is None else model.changed(formula=options.formula)
+
+
+def _refuse_flags(options: argparse.Namespace, names: list[str], reason: str) -> None:
+    """Raise DataError if any of these flags was given."""
+    from teachstat.core.display.wording import listing
+    from teachstat.core.errors import DataError
+
+    given = [f"--{name.replace('_', '-')}" for name in names if getattr(options, name)]
+    if given:
+        raise DataError(f"{reason}, so leave out {listing(given)}.")

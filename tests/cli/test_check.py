@@ -4,14 +4,17 @@ import io
 import json
 import re
 import shlex
+import shutil
 
 import pytest
+from scipy.stats import f
 
 import teachstat as ts
 from teachstat.cli import main
 from teachstat.cli.flags import check_flag
 from teachstat.core.display.messages import fix_style
 from teachstat.core.fixes import Fix
+from tests.data.sample_files import SAMPLES
 
 
 @pytest.fixture(autouse=True)
@@ -103,7 +106,12 @@ def test_the_page_is_self_contained_and_replaces_a_file_only_with_overwrite(run,
         ("", "poisons.csv --y time --html poisons.csv --overwrite", "is the data file"),
         ("g;y\na;1,234\n", "a.csv --y y", '--decimal ","'),
         ("g,y\na,1\na,12a\nb,3\n", "a.csv --y y", "'12a' in row 3 of the file"),
-        ("g,y\nA,1\n,2\nB,3\n,5\n", "a.csv --y y --by g", "Repeat the label in every row"),
+        ("g,y\n10,1\n,2\n20,3\n,5\n", "a.csv --y y --by g", "repeat each in every row"),
+        ("", "poisons.csv --y time --formula time~poison", "leave out --y"),
+        ("", "poisons.csv --formula time~poisn", "Did you mean 'poison'"),
+        ("", "poisons.csv --columns blocks", "--rows COLUMN"),
+        ("", "poisons.csv --y time --sheets all", "Only a workbook has sheets"),
+        ("a,b,y\n1,1,1\n1,1,2\n1,2,5\n2,1,2\n", "a.csv --formula y~a+c", "no column 'c'"),
         ("0,10\n1,2\n3,5\n", "a.csv --wide 0 10", "--header 1"),
         ("g,a,b\nx,1,2\ny,3,5\n", "a.csv --wide", "--rows g"),
         ("a,b\n1,2\n3,5\n\na,b\n2,2\n4,5\n", "a.csv --wide", "--cells A1:B3"),
@@ -205,3 +213,31 @@ def test_output_that_is_redirected_under_a_code_page_keeps_its_symbols(monkeypat
     assert main(["check", "poisons.csv", "--y", "time", "--by", "poison"]) == 0
     stream.flush()
     assert "ω² = " in stream.buffer.getvalue().decode("utf-8")
+
+
+@pytest.mark.parametrize(
+    ("name", "flags", "pvalue"),
+    [
+        # Reference values for the same tables in long format.
+        ("blocks_in_columns.csv", "--rows Variety --columns blocks", 0.000190197061),
+        ("sheet_per_group.xlsx", "--sheets all --y Height --by sheet", f.sf(9.15707533, 2, 15)),
+        ("control_plus_factorial.csv", "--formula y~source:rate", f.sf(9.92980279, 6, 14)),
+    ],
+)
+def test_blocks_in_columns_stacked_sheets_and_a_formula(run, folder, name, flags, pvalue):
+    shutil.copy(SAMPLES / name, folder)
+    report = json.loads(run(f"{name} {flags} --json")[1])
+    assert report["analyses"][0]["pvalue"] == pytest.approx(pvalue)
+
+
+def test_the_flag_in_the_warning_on_pooling_gives_the_two_way_model(run, folder):
+    shutil.copy(SAMPLES / "two_way_table.csv", "a.csv")
+    assert "--between Soil" in " ".join(run("a.csv --rows Soil")[1].split())
+    for flags in ("--rows Soil --between Soil", "--between Soil --wide Dry Wet"):
+        assert json.loads(run(f"a.csv {flags} --json")[1])["model"]["by"] == ["Soil", "group"]
+
+
+def test_a_suggested_formula_works_when_it_is_typed(run, folder):
+    ts.datasets.poisons().rename(columns={"time": "time (h)"}).to_csv("a.csv", index=False)
+    typed = shlex.split(check_flag(Fix("formula", "`time (h)` ~ C(poison) + treatment")))
+    assert json.loads(run("a.csv --json", *typed)[1])["model"]["by"] == ["poison", "treatment"]

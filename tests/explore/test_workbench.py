@@ -19,6 +19,7 @@ from teachstat.core.fixes import Fix
 from teachstat.explore.app.column_roles import Roles, guess_roles
 from teachstat.explore.app.home_page import home_page
 from teachstat.explore.app.settings import workbench_setting
+from tests.data.sample_files import SAMPLES
 
 A, B = [1.5, 2.5, 2.0, 3.5, 2.25], [4.0, 9.5, 6.25, 1.0, 12.0]
 TABLE = pd.DataFrame({"site": ["Köln"] * 5 + ["NA"] * 5, "weight": A + B})
@@ -358,6 +359,8 @@ def test_a_menu_restricts_the_report_to_means(bench):
         (Fix("slopes", "separate"), "the “Each group has its own slope” box (ticked)"),
         (Fix("slopes", "common"), "the “Each group has its own slope” box (unticked)"),
         (Fix("compare", "means"), "“Compare: arithmetic means”"),
+        (Fix("formula", "y ~ a:b"), "“Formula: y ~ a:b”"),
+        (Fix("sheets", "all"), "“Sheet: all, stacked”"),
         (Fix("shift", 0.5), None),
         (Fix("method", "dunn"), None),
     ],
@@ -374,3 +377,79 @@ def test_suggested_units_are_entries_of_the_menus(units):
         assert bench.controls[name].description == title
         bench.controls[name].label = entry
     assert list(bench.model.units) == units
+
+
+@pytest.fixture
+def open_sample(bench, monkeypatch):
+    monkeypatch.chdir(SAMPLES)
+    return lambda name: upload(bench, name, (SAMPLES / name).read_bytes())
+
+
+def follow(bench, fix):
+    """Set the menus as the page says to, for a fix that it shows."""
+    setting = workbench_setting(fix)
+    assert setting in page(bench.widget)
+    for title, entry in re.findall("“(.*?): (.*?)”", setting):
+        shown = (c for c in bench.controls.values() if c.layout.display != "none")
+        (control,) = (c for c in shown if c.description == title)
+        control.label = (entry,) if isinstance(control, widgets.SelectMultiple) else entry
+
+
+def test_a_two_way_table_is_shown_in_long_format(bench, open_sample):
+    open_sample("two_way_label_once.xlsx")
+    bench.controls["y_name"].value, bench.controls["by_name"].value = "growth", "water"
+    assert bench.model.formula == "growth ~ Soil * water"
+    assert "each of its 27 values" in page(bench.widget)
+    assert_code_repeats_analysis(bench)
+    bench.controls["formula"].value = "growth ~ Soil + water"
+    assert bench.model.design.df_residual == 22
+    assert_code_repeats_analysis(bench)
+
+
+@pytest.mark.parametrize(
+    ("fix", "df"), [(Fix("between", "Soil"), 27 - 9), (Fix("columns", "blocks"), 27 - 5)]
+)
+def test_the_warning_on_pooling_names_menus_that_work(bench, open_sample, fix, df):
+    open_sample("two_way_table.csv")
+    bench.controls["layout"].value = "rows"
+    follow(bench, fix)
+    assert bench.model.design.df_residual == df
+    assert_code_repeats_analysis(bench)
+
+
+def test_columns_named_as_blocks_are_guessed(bench, open_sample):
+    open_sample("blocks_in_columns.csv")
+    assert (bench.model.blocks, len(bench.model.groups)) == (("block",), 5)
+
+
+def test_repeated_measures_with_a_between_subjects_factor(bench, open_sample):
+    open_sample("wide_mixed.csv")
+    assert "“Layout: a two-way table”" in page(bench.widget)
+    bench.controls["layout"].value = "two-way"
+    follow(bench, Fix("units", "id"))
+    assert (bench.model.by, bench.model.units) == (("arm", "group"), ("id",))
+    assert_code_repeats_analysis(bench)
+
+
+def test_a_sheet_for_each_group(bench, open_sample):
+    open_sample("sheet_per_group.xlsx")
+    follow(bench, Fix("sheets", "all"))
+    assert bench.model.formula == "Height ~ sheet"
+    assert_code_repeats_analysis(bench)
+
+
+def test_a_formula_replaces_the_menus(bench, open_sample):
+    open_sample("control_plus_factorial.csv")
+    bench.controls["formula"].value = "y ~ source:rat"
+    assert "Did you mean 'rate'" in bench.error
+    bench.controls["formula"].value = "y ~ source:rate"
+    assert (len(bench.model.groups), bench.controls["by"].layout.display) == (7, "none")
+    assert_code_repeats_analysis(bench)
+    bench.controls["formula"].value = ""
+    assert bench.model.by == ("source",)
+
+
+@pytest.mark.parametrize("formula", ["len ~ supp:C(dose)", "log(len) ~ supp + dose + I(dose^2)"])
+def test_a_model_that_the_menus_cannot_describe_fills_in_the_formula(formula):
+    model = ts.Model.from_formula(formula, ts.datasets.tooth_growth())
+    assert ts.explore.workbench(model).model.residuals == pytest.approx(model.residuals)

@@ -20,6 +20,7 @@ _ID_NAME = re.compile(
     r"|animal|mouse|rat|fish|subj(ect)?|participant|patient|person|student|individual|volunteer"
     r"|donor|name|probe|tier|maus|proband|wiederholung|sujet|sujeto|muestra|échantillon)s?\W*$"
 )
+_BLOCK_NAME = re.compile(r"(block|blk|bloc|bloque|bloco)[\W_]*(\d+|[a-z]|[ivx]+)")
 _CODE_NAME = re.compile(r"#|\b(id|no|nr|code|tag)\b")
 _PERSON_NAME = re.compile(
     r"\b(id|date|name|subject|participant|patient|person|student|volunteer)s?\b"
@@ -32,6 +33,11 @@ _FACTOR_NAME = re.compile(
 def name_words(name: object) -> str:
     """A column's name in lower case, with ``SubjectID`` split into two words."""
     return re.sub(r"(?<=[a-z])(?=ID$|Id$|No$)", " ", label(name)).strip().casefold()
+
+
+def is_block_name(name: object) -> bool:
+    """Whether a column's name is like ``Block 2``."""
+    return bool(_BLOCK_NAME.fullmatch(name_words(name)))
 
 
 def _pattern(name: object) -> str:

@@ -46,11 +46,14 @@ def attach(
         frame.attrs[_KEY] = present
 
 
-def inherit(frame: pd.DataFrame, source: pd.DataFrame, notes: Sequence[str]) -> None:
-    """Give a table the metadata of the table that it was made from, with these as its notes."""
-    frame.attrs = dict(source.attrs)
-    if notes or file_notes(source):
-        frame.attrs[_KEY] = _facts(source) | {"notes": list(notes)}
+def mark_stacked(frame: pd.DataFrame, source: pd.DataFrame, notes: Sequence[str]) -> None:
+    """Give a long table the metadata of the wide table that it was made from, and these notes."""
+    frame.attrs = {**source.attrs, _KEY: _facts(source) | {"notes": list(notes), "stacked": True}}
+
+
+def is_stacked(frame: pd.DataFrame) -> bool:
+    """Whether a table was made from a wide one, in which each row is known to be one unit."""
+    return "stacked" in _facts(frame)
 
 
 def file_notes(frame: pd.DataFrame) -> list[str]:

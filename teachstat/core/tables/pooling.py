@@ -1,6 +1,5 @@
 """Warn when the columns of a table are pooled as replicates, but seem to be something else."""
 
-import re
 from collections.abc import Hashable
 
 import numpy as np
@@ -12,12 +11,11 @@ from teachstat.core.display.wording import listing, quoted
 from teachstat.core.distributions import f_sf
 from teachstat.core.fixes import Fix
 from teachstat.core.tables import metadata
-from teachstat.core.tables.identifiers import name_words
+from teachstat.core.tables.identifiers import is_block_name
 from teachstat.core.tables.row_labels import RowLabels
 
 _LEVEL = 0.01  # so 1% of tables of true replicates get a warning
 _MOST_COLUMNS = 500  # that are tested
-_BLOCK_NAME = re.compile(r"(block|blk|bloc|bloque|bloco)[\W_]*(\d+|[a-z]|[ivx]+)")
 
 
 def pooling_warnings(
@@ -50,7 +48,7 @@ def _reason_to_doubt(
         return f"they are under the different headings {listing(map(quoted, shared))}"
     if len(names) <= _MOST_COLUMNS and column_effect_pvalue(values) < _LEVEL:
         return f"their means differ (p < {_LEVEL}, in a two-way ANOVA of rows and columns)"
-    if all(_BLOCK_NAME.fullmatch(name_words(name)) for name in names):
+    if all(map(is_block_name, names)):
         return "they are named as blocks"
     if labels.units is None and frame[labels.factors].dropna().duplicated().any():
         return f"the labels in {quoted(labels.rows)} repeat, as they do in a two-way table"

@@ -105,7 +105,7 @@ def stack(
     interaction = len(treatments) < 2 or bool(long.dropna(subset=y).duplicated(treatments).any())
     if not interaction:
         notes.append(_NO_REPLICATES)
-    metadata.inherit(long, frame, notes + unit_notes)
+    metadata.mark_stacked(long, frame, notes + unit_notes)
     return LongTable(long, treatments, blocks, unit_columns, interaction)
 
 

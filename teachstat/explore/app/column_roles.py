@@ -9,6 +9,7 @@ import pandas as pd
 
 from teachstat.core.errors import DataError
 from teachstat.core.tables.durations import in_seconds
+from teachstat.core.tables.identifiers import is_block_name
 from teachstat.core.tables.row_labels import RowLabels
 from teachstat.core.tables.wide import WideTable, is_replicate
 
@@ -30,10 +31,15 @@ class Roles:
     blocks: tuple[Hashable, ...] = ()
     units: tuple[Hashable, ...] = ()
     slopes: str = "common"
+    between: tuple[Hashable, ...] = ()  # the columns that label the rows of a two-way table
+    columns: str = "replicates"
+    formula: str = ""  # for a model that the other roles cannot describe
 
     @property
     def layout(self) -> str:
         """The value of the workbench's Layout menu."""
+        if self.between:
+            return "two-way"
         if self.is_wide:
             return "wide"
         return "long" if self.rows is None else "rows"
@@ -82,6 +88,30 @@ def value_columns(frame: pd.DataFrame, rows: Hashable | None = None) -> list[Has
         return found
 
 
+def row_label_column(frame: pd.DataFrame) -> Hashable:
+    """The column most likely to label the rows: the first with repeated text, or the first."""
+    sample, numeric = _sample(frame), numeric_columns(frame)
+    factors = (name for name in sample if name not in numeric and _is_factor(sample[name].dropna()))
+    return next(factors, frame.columns[0])
+
+
+def two_way_columns(frame: pd.DataFrame) -> list[Hashable]:
+    """The columns of values, if they follow a column of labels and could measure one thing."""
+    sample, names, labels = _sample(frame), list(frame.columns), row_label_column(frame)
+    values = value_columns(frame, labels)
+    if len(values) < 2 or labels in numeric_columns(frame):
+        return []
+    if names.index(labels) > names.index(values[0]) or not _is_factor(sample[labels].dropna()):
+        return []
+    columns = [x for name in values if (x := _numbers(sample[name])) is not None]
+    has_coded_factor = any(_is_counter(x) or (_is_factor(x) and _is_balanced(x)) for x in columns)
+    return values if _ranges_are_close(columns) and not has_coded_factor else []
+
+
+def _is_balanced(column: pd.Series) -> bool:
+    return column.value_counts().nunique() == 1
+
+
 def guess_roles(frame: pd.DataFrame) -> Roles:
     """Guess the layout, the response and at most one factor."""
     sample = _sample(frame)
@@ -100,9 +130,13 @@ def guess_roles(frame: pd.DataFrame) -> Roles:
     factors.sort(key=lambda name: (name in numeric, name in counters))
 
     first = frame.columns[0]
+    if first not in numeric and len(numeric) > 1 and all(map(is_block_name, numeric)):
+        return Roles(y, rows=first, columns="blocks")
     has_replicate_columns = sum(map(is_replicate, numeric)) > 1
     if has_replicate_columns and not is_replicate(first) and len(factors) <= 1:
         return Roles(y, rows=first)
+    if len(two_way_columns(frame)) > 2:  # two columns are more often two different measurements
+        return Roles(y, tuple(factors[:1]), between=(row_label_column(frame),))
     if _columns_are_groups(frame, numeric, factors):
         return Roles(y, is_wide=True)
     return Roles(y, tuple(factors[:1]))

@@ -21,6 +21,7 @@ from teachstat.explore.app.python_code import call_source
 
 _AUTO = "auto"
 _OWN_DATA = ""  # the value of the data set menu when no built-in data set is in use
+_ALL_SHEETS = "all, stacked"
 _ENCODINGS = {
     "UTF-8": "utf-8",
     "UTF-16": "utf-16",
@@ -161,6 +162,8 @@ class DataPanel:
         sheets, menu = sheet_names(content), self.controls["sheet"]
         # The values are positions, because a sheet could be called "auto".
         entries = (("automatic", _AUTO), *((sheet, i) for i, sheet in enumerate(sheets)))
+        if len(sheets) > 1:
+            entries += ((_ALL_SHEETS, "all"),)
         if tuple(menu.options) != entries:
             menu.options, menu.value = entries, _AUTO
         if program_of(content):
@@ -174,7 +177,9 @@ class DataPanel:
     def _read_options(self) -> dict[str, Any]:
         """The arguments of `read` that the user has set."""
         options = {n: self.controls[n].value for n in _MENUS if self.controls[n].value != _AUTO}
-        if "sheet" in options:
+        if options.get("sheet") == "all":
+            options["sheets"] = options.pop("sheet")
+        elif "sheet" in options:
             options["sheet"] = self.controls["sheet"].label
         cells = self.controls["cells"].value.strip()
         if cells:
@@ -194,7 +199,7 @@ class DataPanel:
         try:
             reading = load(opened(), **options, file_rows=True)
         except DataError:
-            self._offer_tables(preview_sheet(opened(), **options))
+            self._offer_tables(None if "sheets" in options else preview_sheet(opened(), **options))
             raise
         self._offer_tables(reading.sheet)
         code = f"{preamble}data = {call_source('ts.read', source, **options, file_rows=True)}"
@@ -230,6 +235,8 @@ def _text_box(title: str, example: str) -> widgets.Text:
 
 def reading_setting(fix: Fix) -> str | None:
     """The setting that applies a fix to an argument of `read`, or None for any other fix."""
+    if fix.name == "sheets":
+        return f"“Sheet: {_ALL_SHEETS}”" if fix.value == "all" else "the “Sheet” menu"
     if fix.name in _BOXES:
         title, _ = _BOXES[fix.name]
         if fix.value is ...:

@@ -48,6 +48,15 @@ def table(frame: pd.DataFrame) -> str:
     return Table(shown, digits=12, most=_TABLE_ROWS).html()
 
 
+def long_table(frame: pd.DataFrame) -> str:
+    """The table that results from stacking a wide one, so that the user can check the layout."""
+    caption = (
+        f"<b>Check the result.</b> This is your table in long format, with one row for each of its "
+        f"{len(frame)} values. “Row” says where each value was in your table."
+    )
+    return markup.text(caption + table(frame))
+
+
 def sheet(
     source: Sheet,
     reading: Reading | None = None,

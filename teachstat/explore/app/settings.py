@@ -3,7 +3,7 @@
 from teachstat.core.display.messages import fix_style, render
 from teachstat.core.fixes import Fix
 from teachstat.explore.app.data_panel import reading_setting
-from teachstat.explore.app.model_panel import model_setting
+from teachstat.explore.app.model_labels import model_setting
 
 
 def workbench_setting(fix: Fix) -> str | None:

@@ -13,8 +13,10 @@ from matplotlib.figure import Figure
 
 from teachstat.core.display import Code, Document
 from teachstat.core.errors import DataError, one_of
+from teachstat.core.formula import formula_name
+from teachstat.core.formula.syntax import split_sides
 from teachstat.core.model import Model, Sample, as_model
-from teachstat.core.tables.columns import as_frame
+from teachstat.core.tables.columns import as_frame, is_table, numbers
 from teachstat.explore import controls, lifetime
 from teachstat.explore.app import markup, preview
 from teachstat.explore.app.column_roles import DATASET_ROLES, Roles, guess_roles
@@ -72,7 +74,8 @@ def workbench(model: Sample | pd.DataFrame | None = None, *, density: float = 1)
     Notes
     -----
     The workbench needs a running kernel. An upload stays in the kernel's memory, and nothing is
-    written to disk. The report cites rows by their numbers in the file or the pasted cells.
+    written to disk. JupyterLab limits an upload to 10 MB, so for a larger file pass
+    ``ts.read(path)``. The report cites rows by their numbers in the file or the pasted cells.
 
     The response and the factor that are selected at first are a guess, so check them.
 
@@ -80,14 +83,19 @@ def workbench(model: Sample | pd.DataFrame | None = None, *, density: float = 1)
 
     - ``upload``, ``paste``, ``dataset``: the data.
     - ``sheet``, ``decimal``, ``header``, ``sep``, ``encoding``, ``cells``, ``missing``: as in
-      `read`. Separate several missing-value codes with ``;``.
+      `read`. Separate several missing-value codes with ``;``. The sheet ``"all"`` stacks them.
     - ``table``: one of the sheet's tables, which fills in ``cells``.
     - ``layout``: ``"long"`` if one column holds the response, ``"wide"`` if each column is a
-      group, or ``"rows"`` if each row is a group.
+      group, ``"rows"`` if each row is a group, or ``"two-way"`` if the rows are the levels of one
+      factor and the columns are the levels of another.
     - ``y``, ``by``, ``covariates``, ``order``, ``interaction``, ``slopes``, ``blocks``, ``units``,
       ``subunits``: the model of a long table.
     - ``groups``, ``subject``, ``rows``: in the other layouts, the columns of values, and the
       column that names each row's subject or group.
+    - ``between``, ``columns``: as in `Model.from_groups`. ``y_name`` and ``by_name`` are its ``y``
+      and ``by``.
+    - ``formula``: as in `Model.from_formula`. Unless it is empty, it replaces the model that the
+      menus describe. In the other layouts it names the columns of the long table that is shown.
     - ``compare``: as in `check`.
     - ``scale``: a transformation of the response.
 
@@ -105,8 +113,9 @@ def workbench(model: Sample | pd.DataFrame | None = None, *, density: float = 1)
     print(report)
     """
     frame, roles = None, None
-    if isinstance(model, pd.DataFrame | dict):
+    if isinstance(model, dict) or is_table(model):
         frame = as_frame(model)
+        frame = as_frame(frame, wanted=frame.index.names)
     elif model is not None:
         frame, roles = _table_and_roles(as_model(model))
     if frame is not None and (frame.empty or frame.columns.has_duplicates):
@@ -118,10 +127,20 @@ def _table_and_roles(model: Model) -> tuple[pd.DataFrame, Roles]:
     """The table and the settings from which the workbench rebuilds this model."""
     y = next((name for name in model.data if str(name) == model.name), model.name)
     frame = model.data.copy()
-    if y not in frame or not np.array_equal(pd.to_numeric(frame[y]), model.y):
+    if y not in frame or not np.array_equal(numbers(frame[y]), model.y):
         frame[y] = model.y  # a transformed response becomes a column of its own
+    if _needs_formula(model):
+        _, terms = split_sides(model.formula)
+        return frame, Roles(y, order=model.order, formula=f"{formula_name(y)} ~ {terms}")
     arguments = ("by", "covariates", "order", "interaction", "blocks", "units", "slopes")
     return frame, Roles(y, **{name: getattr(model, name) for name in arguments})
+
+
+def _needs_formula(model: Model) -> bool:
+    """Whether the menus cannot describe a model."""
+    design = model.design
+    are_columns = all(name in model.data for name in (*model.by, *model.blocks))
+    return bool(design.derived) or not (are_columns and design.is_factorial and design.is_nested)
 
 
 class Workbench:
@@ -245,10 +264,10 @@ class Workbench:
             notes = [with_settings(note) for note in loaded.notes]
             page = preview.summary(loaded.name, loaded.frame, notes)
         if sheet is not None:
-            rows = () if self.model is None else self.model.data.index
-            page += preview.sheet(
-                sheet, loaded.reading if loaded else None, rows, self._model_panel.columns_in_use()
-            )
+            model, reading = self.model, loaded.reading if loaded else None
+            rows = () if model is None else model.data.index
+            columns = () if model is None else self._model_panel.columns_in_use(model)
+            page += preview.sheet(sheet, reading, rows, columns)
         elif loaded is not None:
             page += preview.table(loaded.frame)
         self._preview.value = markup.text(page)
