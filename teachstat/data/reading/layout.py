@@ -205,8 +205,8 @@ def _note_other_blocks(data: Area, others: list[Block], log: Log) -> None:
         log.caveats.append(
             Omission(
                 f"Left out {_places(tables)} as separate from the table. The data were read from "
-                f"{data}. To read other cells, use their range, such as ",
-                Fix("cells", str(tables[0].area)),
+                f"{data}. To read other cells, use ",
+                Fix("cells", str(tables[0].area) if tables[0].width > 1 else ...),
                 ".",
             )
         )

@@ -69,7 +69,7 @@ def test_a_label_after_each_row_does_not_shift_the_names(name, step, sep):
     reading = load((SAMPLES / f"{name}.txt").read_text().replace("\t", sep).encode(), decimal=".")
     assert reading.frame["1"].tolist()[::step] == [0.298, 0.556, 0.766, 0.853]
     assert reading.frame["column1"].tolist() == np.repeat(list("ABCD"), step).tolist()
-    assert "The last column" in reading.caveats[0]
+    assert "The last column" in " ".join(reading.caveats)
 
 
 @pytest.mark.parametrize("gap", [0, 1])
