@@ -15,6 +15,7 @@ from teachstat.core.errors import DataError, did_you_mean
 from teachstat.core.fixes import Fix, python_literal
 from teachstat.core.tables import metadata
 from teachstat.core.tables.durations import in_seconds
+from teachstat.core.tables.summaries import summaries_called
 
 _MISSING_DURATION = {"", "NA", "N/A", "n/a", "NaN", ".", "-"}
 _NUMBER_WITH_COMMA = re.compile(r"[-+]?\d[\d.]*,[\d,.]+")
@@ -199,7 +200,7 @@ def _parsed(column: pd.Series) -> Floats:
 
 def _text_among_numbers(column: pd.Series, is_text: Bools) -> DataError:
     texts = [str(cell) for cell in column[is_text].unique()]
-    words = [text for text in texts if not re.search(r"\d", text)]
+    words = [text for text in texts if not (re.search(r"\d", text) or summaries_called(text))]
     if texts[0].startswith(("<", ">", "≤", "≥")):
         advice = (
             "A value beyond a limit of detection is censored, not missing, and leaving it out "

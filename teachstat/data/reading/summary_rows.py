@@ -129,6 +129,10 @@ class SummaryRows:
         )
         if not could_name_a_group(label):
             chance /= 1000
+        elif not any(
+            row_label(row) for _, row in self._rows[start:stop]
+        ):  # a word under a column of numbers
+            chance /= 10
         # A row of totals may have a mean in one column, but each such cell counts against it.
         return min(1, chance * 100 ** min(len(numeric) - len(matching), 100))
 
