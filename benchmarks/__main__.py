@@ -19,6 +19,7 @@ TOPICS = [
     "error_rates",
     "normality_study",
     "comparisons",
+    "resampling",
     "units",
     "checking",
     "command",

@@ -54,7 +54,8 @@ def half_normal_plot(result: Effects, ax: Axes | None = None) -> Axes:
     """
     if not isinstance(result, Effects):
         raise DataError(
-            f"half_normal_plot draws the result of ts.effects(model), not a {type(result).__name__}."
+            "half_normal_plot draws the result of ts.effects(model), not a "
+            f"{type(result).__name__}."
         )
     table = result.table.sort_values("effect", key=abs)
     x, m = table["effect"].abs().to_numpy(), len(table)

@@ -46,7 +46,7 @@ def null_distribution_plot(result: ResamplingTest, ax: Axes | None = None) -> Ax
     >>> from matplotlib.figure import Figure
     >>> result = ts.permutation_test(ts.Model(ts.datasets.crabs(), "count", by="site"))
     >>> ts.plots.null_distribution_plot(result, Figure().subplots()).get_xlabel()
-    'F when H₀ is true'
+    'F when H₀ is true (the last bar includes all larger values)'
     """
     if not isinstance(result, ResamplingTest):
         raise DataError(
@@ -65,7 +65,13 @@ def null_distribution_plot(result: ResamplingTest, ax: Axes | None = None) -> Ax
         entries = []
         for selected, fill, colour, hatch, name in (
             (~is_extreme, style.DATA_FILL, style.DATA, "", "less than observed"),
-            (is_extreme, style.ALARM_FILL, style.ALARM, "///", f"as large: {result.as_extreme:,}"),
+            (
+                is_extreme,
+                style.ALARM_FILL,
+                style.ALARM,
+                "///",
+                f"at least as large ({result.as_extreme:,})",
+            ),
         ):
             counts = np.histogram(shown[selected], edges)[0]
             look = {"facecolor": fill, "edgecolor": colour, "hatch": hatch, "linewidth": 0.8}
@@ -74,7 +80,7 @@ def null_distribution_plot(result: ResamplingTest, ax: Axes | None = None) -> Ax
             entries.append((Patch(**look), name))
         (theory,) = ax.plot((edges[1:] + edges[:-1]) / 2, expected, "--", color=style.THEORY)
         if observed <= edges[-1]:
-            marker = ax.axvline(observed, color=style.ALARM, lw=2.5)
+            marker = ax.axvline(observed, ymax=0.62, color=style.ALARM, lw=2.5)
         else:
             (marker,) = ax.plot(0.99, 0.04, ">", color=style.ALARM, ms=11, transform=ax.transAxes)
         df = ", ".join(number(value, 3) for value in result.theoretical_df)
@@ -82,6 +88,8 @@ def null_distribution_plot(result: ResamplingTest, ax: Axes | None = None) -> Ax
         style.legend(ax, [*entries, *lines], frameon=True, edgecolor="white", framealpha=1, loc=1)
         ax.set_xlim(0, edges[-1])
         ax.set_xlabel("F when H₀ is true")
+        if null[-1] > edges[-1]:
+            ax.set_xlabel("F when H₀ is true (the last bar includes all larger values)")
         ax.set_ylabel("number of resamples")
         ax.set_title(
             f"{wrapped_title(result.title)}\n{result.resample_words}, {p_text(result.pvalue)}"

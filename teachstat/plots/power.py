@@ -69,7 +69,7 @@ def power_curve(result: Power, ax: Axes | None = None) -> Axes:
         ax.set(
             xlim=(0, largest), ylim=(0, 1.03), xlabel="observations in each group", ylabel="power"
         )
-        ax.xaxis.set_major_locator(MaxNLocator(6, integer=True))
+        ax.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
         ax.set_title(
             f"{result.title}\nCohen's f = {number(result.effect_size, 3)}, α = {result.alpha:g}"
         )

@@ -62,7 +62,7 @@ def trend_plot(result: Trend, ax: Axes | None = None, *, degree: int | None = No
         return f"{DEGREES[degree - 1]}, {p_text(result.table['pvalue'].iloc[degree - 1])}"
 
     with style.house_style():
-        ax = axes_or_new(ax, (6.5, 4.2))
+        ax = axes_or_new(ax, (6.5, 4.6))
         y, margin = means.origin + means.centres, t_ppf(0.975, df) * se
         ax.vlines(x, y - margin, y + margin, style.BEST, lw=2.5, zorder=3)
         (points,) = ax.plot(x, y, "D", color=style.BEST, ms=8, mec="white", zorder=4)
@@ -70,11 +70,12 @@ def trend_plot(result: Trend, ax: Axes | None = None, *, degree: int | None = No
         entries: list[tuple[Artist, str]] = [(points, "mean with 95% CI"), (line, name(1))]
         if degree > 1:
             entries.append((ax.plot(grid, curve, color=style.DATA)[0], name(int(degree))))
-        style.legend(ax, entries)
+        layout = {"ncols": 2, "borderaxespad": 0, "borderpad": 0.2}
+        style.legend(ax, entries, loc="lower left", bbox_to_anchor=(0, 1), **layout)
         gaps = np.diff(np.sort(x))
         if len(x) <= _MOST_TICKS and gaps.min() > gaps.sum() / 16:
             ax.set_xticks(x, [style.plain(level, 10) for level in result.scores.index])
         ax.set_xlabel(style.plain(means.name))
         ax.set_ylabel(f"mean {style.plain(means.response)}")
-        ax.set_title(wrapped_title(result.title))
+        ax.set_title(wrapped_title(result.title), pad=42 if degree > 1 else 26)
     return ax

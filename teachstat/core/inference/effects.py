@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from teachstat.core.arrays import Floats
-from teachstat.core.display import Content, Document, Math, Message, Table, tex
+from teachstat.core.display import Content, Document, Math, Table, tex
 from teachstat.core.display.wording import label, listing, number, quoted
 from teachstat.core.distributions import t_ppf, t_sf
 from teachstat.core.errors import DataError
@@ -66,7 +66,16 @@ class Effects(Result):
             basis = "By Lenth's method"
         if not names:
             return f"{basis}, no effect is significant at α = 0.05."
-        return f"{basis}, these effects are significant at α = 0.05: {names}."
+        sentences = [f"{basis}, these effects are significant at α = 0.05: {names}."]
+        sizes = self.table["effect"].abs()
+        doubtful = sizes.index[sizes.between(self.margin, self.simultaneous_margin)]
+        if self.method == "lenth" and len(doubtful):
+            sentences.append(
+                f"Of these, {listing(map(quoted, doubtful))} may be due to chance, because "
+                f"{len(sizes)} effects were tested. Only an effect beyond the simultaneous margin "
+                "is significant after allowing for that."
+            )
+        return " ".join(sentences)
 
     def _describe_levels(self) -> str:
         changes = [
@@ -84,7 +93,8 @@ class Effects(Result):
             blocks.append(
                 f"Lenth's pseudo standard error (PSE) is {number(self.pse)}. The 95% margin of "
                 f"error is {number(self.margin)} for one effect, and "
-                f"{number(self.simultaneous_margin)} for all the effects together."
+                f"{number(self.simultaneous_margin)} for all the effects together (the "
+                "simultaneous margin)."
             )
         return [*blocks, self.conclusion()]
 
@@ -99,7 +109,7 @@ class Effects(Result):
             ),
         ]
         numbers: list[Content] = [
-            f"The MSE is {number(self.model.mse)}, and N is {self.model.n}. For {quoted(row.name)}:",
+            f"MSE = {number(self.model.mse)} and N = {self.model.n}. For {quoted(row.name)}:",
             Math(rf"t = \frac{{{tex(row['effect'])}}}{{{tex(row['se'])}}} = {tex(row['t'])}"),
         ]
         return formula, numbers
@@ -316,8 +326,10 @@ def _estimable_columns(model: Model, signs: dict[Hashable, Floats]) -> _Columns:
         raise DataError(
             f"The {len(model.groups)} combinations of levels in the data cannot separate the "
             f"model's {len(design.treatments)} effects, and they are not a regular fraction. If a "
-            "run is missing, or this is a screening design, choose fewer terms with ",
-            Message("ts.Model.from_formula, or use ", Fix("interaction", False), "."),
+            "run is missing, or this is a screening design, choose fewer terms with "
+            "ts.Model.from_formula, or use ",
+            Fix("interaction", False),
+            ".",
         )
     return columns
 

@@ -12,6 +12,8 @@ from teachstat.core.errors import DataError, finite
 from teachstat.core.inference.repeated_measures import WideTable, find_subjects
 from teachstat.core.model import Model
 
+RELATIONS = {"two-sided": "differs from", "less": "is less than", "greater": "is greater than"}
+
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class OneSample:
@@ -88,6 +90,15 @@ def require_one_or_two_groups(model: Model, test: str, for_more_groups: str) -> 
             f"{test} compares 2 groups, but {quoted(model.group_name)} has {len(model.groups)}. "
             f"{for_more_groups}"
         )
+
+
+def describe_difference(model: Model) -> str:
+    """Which group is subtracted from which: ``'OJ' minus 'VC'``, or ``dose 1 minus dose 2``."""
+    names = [
+        quoted(level) if isinstance(level, str | tuple) else f"{model.group_name} {quoted(level)}"
+        for level in model.groups.labels
+    ]
+    return " minus ".join(names)
 
 
 def null_value(mu: Any) -> float:

@@ -14,14 +14,19 @@ from teachstat.core.display.wording import number, plural, quoted
 from teachstat.core.distributions import norm_cdf, norm_sf
 from teachstat.core.errors import DataError, alternative_of, method_named
 from teachstat.core.fixes import Fix
-from teachstat.core.inference.one_sample import OneSample, null_value, require_one_or_two_groups
+from teachstat.core.inference.one_sample import (
+    RELATIONS,
+    OneSample,
+    describe_difference,
+    null_value,
+    require_one_or_two_groups,
+)
 from teachstat.core.inference.ranks import midranks
 from teachstat.core.model import Sample, as_model
 
 MAX_EXACT = 500
 _TEST = "The signed-rank test"
 _LARGE_SAMPLE = 50  # R uses the normal approximation from this size
-_RELATIONS = {"two-sided": "differs from", "less": "is less than", "greater": "is greater than"}
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -67,7 +72,7 @@ class SignedRank(SidedTest):
         mu = number(self.mu, 12)
         return (
             f"in the population, {self._parameter} is {mu}, and the distribution is symmetric.",
-            f"it {_RELATIONS[self.alternative]} {mu} ({sides(self.alternative)}).",
+            f"it {RELATIONS[self.alternative]} {mu} ({sides(self.alternative)}).",
         )
 
     def _formula(self) -> Sequence[Content]:
@@ -79,8 +84,8 @@ class SignedRank(SidedTest):
                 r"E(V) = \frac{n(n + 1)}{4}, \quad \mathrm{Var}(V) = \frac{\sum r^2}{4}, \quad "
                 r"z = \frac{V - E(V) - c}{\sqrt{\mathrm{Var}(V)}}"
             ),
-            "The continuity correction c is ½, −½ or 0. Without ties, the variance is "
-            "n(n + 1)(2n + 1)/24.",
+            "The continuity correction c is ½, −½ or 0. Without ties, the variance is",
+            Math(r"\mathrm{Var}(V) = \frac{n(n + 1)(2n + 1)}{24}"),
         ]
 
     def _numbers(self) -> Sequence[Content]:
@@ -186,7 +191,7 @@ def signed_rank(
         notes.append(f"With {plural(n, 'difference')}, no exact p-value can be below 0.05.")
 
     if sample.is_paired:
-        difference = " minus ".join(map(quoted, model.groups.labels))
+        difference = describe_difference(model)
         parameter = f"the median difference ({difference})"
     else:
         difference, parameter = "an observation", f"the median of {quoted(model.name)}"
@@ -198,7 +203,7 @@ def signed_rank(
         statistic=v,
         pvalue=pvalue,
         symbol="V",
-        claim=f"that {parameter} {_RELATIONS[alternative]} {number(mu, 12)}",
+        claim=f"that {parameter} {RELATIONS[alternative]} {number(mu, 12)}",
         alternative=alternative,
         n=n,
         negative_sum=n * (n + 1) / 2 - v,

@@ -14,12 +14,17 @@ from teachstat.core.distributions import t_cdf, t_ppf, t_sf
 from teachstat.core.errors import DataError, alternative_of
 from teachstat.core.fixes import Fix
 from teachstat.core.inference.means.analysis import confidence_level
-from teachstat.core.inference.one_sample import OneSample, null_value, require_one_or_two_groups
+from teachstat.core.inference.one_sample import (
+    RELATIONS,
+    OneSample,
+    describe_difference,
+    null_value,
+    require_one_or_two_groups,
+)
 from teachstat.core.inference.welch import check_constant_groups, satterthwaite
 from teachstat.core.model import Model, Sample, as_model
 
 _TEST = "The t test"
-_RELATIONS = {"two-sided": "differs from", "less": "is less than", "greater": "is greater than"}
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -100,7 +105,7 @@ class TTest(SidedTest):
         parameter, mu = self._estimate.parameter, number(self.mu, 12)
         return (
             f"in the population, {parameter} is {mu}.",
-            f"it {_RELATIONS[self.alternative]} {mu} ({sides(self.alternative)}).",
+            f"it {RELATIONS[self.alternative]} {mu} ({sides(self.alternative)}).",
         )
 
     def _formula(self) -> Sequence[Content]:
@@ -216,7 +221,7 @@ def t_test(
         df=found.df,
         pvalue=pvalue_for(alternative, float(t_cdf(t, found.df)), float(t_sf(t, found.df))),
         symbol="t",
-        claim=f"that {found.parameter} {_RELATIONS[alternative]} {number(mu, 12)}",
+        claim=f"that {found.parameter} {RELATIONS[alternative]} {number(mu, 12)}",
         alternative=alternative,
         method=found.method,
         estimate=estimate,
@@ -247,10 +252,6 @@ def _with_ratio(result: TTest, model: Model) -> TTest:
     return replace(result, ratio=ratio, ratio_interval=interval, _ratio_words=scale.ratio_words())
 
 
-def _difference_words(model: Model) -> str:
-    return " minus ".join(map(quoted, model.groups.labels))
-
-
 def _one_mean(model: Model, sample: OneSample) -> _Estimate:
     """The mean of one sample, or of the differences within pairs."""
     if sample.is_paired:
@@ -261,7 +262,7 @@ def _one_mean(model: Model, sample: OneSample) -> _Estimate:
                 "were not computed from the other's."
             )
         method, row, symbol = "paired", "differences", r"\bar{d}"
-        parameter = f"the mean difference ({_difference_words(model)})"
+        parameter = f"the mean difference ({describe_difference(model)})"
         text = "Take the difference d within each of the n pairs. s is the SD of the differences."
     else:
         model.require_variation()
@@ -305,7 +306,7 @@ def _two_means(
     return _Estimate(
         method=method,
         title=f"{name} of {model.name} by {model.group_name}",
-        parameter=f"the difference in means ({_difference_words(model)})",
+        parameter=f"the difference in means ({describe_difference(model)})",
         symbol=r"\bar{y}_1 - \bar{y}_2",
         centered=float(means[0] - means[1]),
         se=se,

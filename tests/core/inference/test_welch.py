@@ -76,3 +76,32 @@ def test_bad_groups_are_named(groups, words):
 def test_a_covariate_is_not_silently_ignored():
     with pytest.raises(ts.DataError, match="'transect'"):
         ts.welch(ts.Model(ts.datasets.crabs(), "count", by="site", covariates="transect"))
+
+
+def test_welch_james_for_one_factor_is_welchs_test():
+    result = ts.welch(ts.Model(ts.datasets.crabs(), "count", by="site"))
+    expected = [result.statistic, *result.df, result.pvalue]
+    np.testing.assert_allclose(result.terms.loc["site"], expected)
+
+
+@pytest.mark.parametrize("interaction", [True, False])
+def test_welch_james_follows_johansens_formula(interaction):
+    model = ts.Model(ts.datasets.poisons().iloc[1:-2], "time", by=["poison", "treatment"])
+    n, means, variances = model.summary[["n", "mean", "variance"]].to_numpy().T
+    a, b, v = np.diff(np.eye(3), axis=0), np.diff(np.eye(4), axis=0), np.diag(variances / n)
+    contrasts = [np.kron(a, np.ones(4)), np.kron(np.ones(3), b), np.kron(a, b)]
+    result = ts.welch(model.changed(interaction=interaction))
+    for c, row in zip(contrasts, result.terms.to_numpy(), strict=False):
+        q, inverse = len(c), np.linalg.inv(c @ v @ c.T)
+        big_a = np.sum(np.diag(v @ c.T @ inverse @ c) ** 2 / (n - 1))
+        f = (c @ means) @ inverse @ (c @ means) / (q + 2 * big_a - 6 * big_a / (q + 2))
+        np.testing.assert_allclose(row[:3], [f, q, q * (q + 2) / (3 * big_a)])
+    assert len(result.terms) == (3 if interaction else 2)
+
+
+def test_an_empty_cell_prevents_only_the_tests_of_terms():
+    data = ts.datasets.poisons().query("poison != 1 or treatment != 'A'")
+    result = ts.welch(ts.Model(data, "time", by=["poison", "treatment"]))
+    assert result.headline in str(result)
+    with pytest.raises(ts.DataError, match="empty cell"):
+        _ = result.terms

@@ -17,7 +17,7 @@ from teachstat.core.fixes import Fix
 from teachstat.core.inference.coding import find_factor
 from teachstat.core.inference.means.marginal import At, MarginalMeans, Source, marginal, model_of
 from teachstat.core.model import Model
-from teachstat.core.model.design import MOST_COLUMNS
+from teachstat.core.model.design import MOST_COLUMNS, is_constant
 from teachstat.core.model.factors import Factor
 from teachstat.core.results import Result
 
@@ -188,11 +188,11 @@ def trend(
     names = list(DEGREES[: len(contrasts)])
     weights = contrasts[: len(names)].T / np.linalg.norm(contrasts[: len(names)], axis=1)
     significant = np.flatnonzero(table["pvalue"].iloc[: len(names)] < 0.05)
-    if model.units and len(x) > 2 and chosen.name not in _between_units(model):
+    if len(x) > 2 and _varies_within_units(model, chosen):
         notes.append(
             "The trends are tested against a pooled error, which assumes sphericity. If the units "
-            "have slopes of their own, the p-value of the linear trend is too small. Check with "
-            "ts.sphericity."
+            "have slopes of their own, the p-value of the linear trend is too small. A model with "
+            "random slopes allows for that."
         )
     return Trend(
         title=f"Trend of {means.response} by {chosen.name}{means.where}",
@@ -206,8 +206,8 @@ def trend(
     )
 
 
-def _between_units(model: Model) -> list[Hashable]:
-    return model.design.fixed_within(model.design.units[-1].groups)
+def _varies_within_units(model: Model, factor: Factor) -> bool:
+    return any(not is_constant(factor.codes, unit.groups) for unit in model.design.units)
 
 
 def _covariance(means: MarginalMeans) -> Floats:
@@ -253,7 +253,7 @@ def _tests(means: MarginalMeans, contrasts: Floats) -> pd.DataFrame:
 
 
 def _numeric_levels(factor: Factor) -> Floats | None:
-    """The levels as distinct numbers, or None if they are not. Dates and durations count in days."""
+    """The levels as distinct numbers, or None. Dates and durations are counted in days."""
     levels = pd.Series(factor.levels)
     if pd.api.types.is_datetime64_any_dtype(levels):
         levels = levels - levels.min()

@@ -152,6 +152,9 @@ def bootstrap_test(
     known. This is common in groups of fewer than 5, or with many ties, where the test is
     conservative and a confidence limit may be infinite.
 
+    With very skewed groups the test is conservative too. For the raw counts of crabs it gives
+    p = 0.13, where Welch's test gives 0.029. A transformation or a GLM then has more power.
+
     Time grows with rows × resamples, and memory with rows + resamples.
 
     References
