@@ -1,5 +1,7 @@
 """Plot the null distribution of a permutation test or a bootstrap test."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
@@ -74,7 +76,7 @@ def null_distribution_plot(result: ResamplingTest, ax: Axes | None = None) -> Ax
             ),
         ):
             counts = np.histogram(shown[selected], edges)[0]
-            look = {"facecolor": fill, "edgecolor": colour, "hatch": hatch, "linewidth": 0.8}
+            look: dict[str, Any] = {"fc": fill, "ec": colour, "hatch": hatch, "lw": 0.8}
             bars = counts > 0
             ax.bar(edges[:-1][bars], counts[bars], np.diff(edges)[bars], align="edge", **look)
             entries.append((Patch(**look), name))

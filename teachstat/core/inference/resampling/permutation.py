@@ -249,7 +249,7 @@ def _arrangements(labels: Ints) -> Ints:
     """Every distinct order of the labels, which are renumbered from 0, with a row for each."""
     # Extend each partial order by every label that it has not used up.
     remaining = np.unique(labels, return_counts=True)[1][None].astype(np.int16)
-    steps = []
+    steps: list[tuple[Ints, Ints]] = []
     for _ in labels:
         parents, chosen = np.nonzero(remaining)
         remaining = remaining[parents]
@@ -259,8 +259,9 @@ def _arrangements(labels: Ints) -> Ints:
     # Follow each complete order back to its start.
     orders = np.empty((len(remaining), len(labels)), dtype=np.int8)
     positions: Ints = np.arange(len(remaining))
-    for column, (parents, chosen) in reversed(list(enumerate(steps))):
-        orders[:, column], positions = chosen[positions], parents[positions]
+    for column in reversed(range(len(steps))):
+        earlier, added = steps[column]
+        orders[:, column], positions = added[positions], earlier[positions]
     return orders
 
 

@@ -74,5 +74,24 @@ out$coefficients <- list(
 signs <- transform(npk, N = 2 * N - 1, P = 2 * P - 1, K = 2 * K - 1)[-1, ]
 out$effects <- unname(coef(summary(lm(yield ~ block + (N + P + K)^2, signs)))[7:12, c(1, 3, 4)])
 
+# Models that only a formula can state
+options(contrasts = c("contr.sum", "contr.poly"))
+from_formula <- function(fit, factor, ...) {
+  e <- emmeans(fit, factor, ...)
+  list(means = columns(summary(e), c("emmean", "SE", "df")), pairs = columns(pairs(e), c("estimate", "SE", "df")))
+}
+exact <- lmerControl(optimizer = "bobyqa", optCtrl = list(rhoend = 1e-10))
+tooth$dose <- factor(tooth$dose); oats <- dataset("oats")[-c(2, 9, 30), ]
+nested <- glm(len ~ supp / dose, Gamma("log"), tooth[-(1:3), ], control = tight)
+chosen <- glm(yield ~ factor(N) * factor(P) + factor(K), Gamma("log"), npk[-1, ], control = tight)
+slopes <- lmer(distance ~ Sex * age + (age | Subject), teeth[-c(2, 9, 30), ], control = exact)
+out$formulas <- list(
+  nested = from_formula(nested, "supp"), chosen = from_formula(chosen, "P"),
+  nested_tests = drop1(nested, ~., test = "LRT")$Deviance[-1] - deviance(nested),
+  chosen_tests = drop1(chosen, ~., test = "LRT")$Deviance[-1] - deviance(chosen),
+  slopes = from_formula(slopes, "Sex", at = list(age = 14)),
+  own_slopes = columns(emtrends(slopes, "Sex", "age"), c("age.trend", "SE", "df")),
+  crossed = from_formula(lmer(yield ~ nitrogen + (1 | block) + (1 | variety), oats, control = exact), "nitrogen"))
+
 cases <- sapply(out, jsonlite::toJSON, digits = I(9), auto_unbox = TRUE)
 writeLines(c("{", paste0('"', names(out), '": ', cases, collapse = ",\n"), "}"), "results.json")
