@@ -14,7 +14,7 @@ from teachstat.core.errors import DataError
 from teachstat.core.inference.coding import Coding
 from teachstat.core.inference.glm.estimates import Estimates
 from teachstat.core.inference.linear.fit import FittedResult
-from teachstat.core.inference.linear.fitting import linear_fit
+from teachstat.core.inference.linear.fitting import MixedFit, linear_fit
 from teachstat.core.inference.means.analysis import confidence_level
 from teachstat.core.inference.means.marginal import Source, model_of
 from teachstat.core.model import Model
@@ -132,7 +132,10 @@ def coefficients(m: Source, level: float = 0.95) -> Coefficients:
         estimate, df = rows @ fit.beta, fit.df(rows)
         estimate[0] += model.response.origin
         se = np.sqrt(np.vecdot(rows @ fit.covariance, rows))
-        notes = m.notes if isinstance(m, FittedResult) else (*notes, *getattr(fit, "notes", ()))
+        if isinstance(m, FittedResult):
+            notes = m.notes
+        elif isinstance(fit, MixedFit):
+            notes += fit.notes
         method = "The coefficients b are estimated by least squares."
         if model.units or isinstance(m, FittedResult):
             method = (

@@ -107,7 +107,6 @@ def rank_within_blocks(model: Model, test: str, other_test: str) -> BlockRanks:
             f"{listing(map(quoted, (*model.by, *model.covariates)))}. Use ts.anova, or test one "
             "factor separately at each level of the others."
         )
-    model.require_nested_units(test)
     subjects = find_subjects(model, test, other_test)
     wide = WideTable.of(model, subjects, model.groups, test, for_ranking=True)
     ranks, t = midranks(wide.values), len(model.groups)

@@ -61,7 +61,6 @@ class OneSample:
                 subject=model.name,
                 notes=model.notes,
             )
-        model.require_nested_units(test)
         subjects = find_subjects(model, test, other_test)
         wide = WideTable.of(model, subjects, model.groups, test)
         # The table rounds the means of any replicates to 13 digits.

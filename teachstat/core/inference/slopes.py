@@ -15,7 +15,7 @@ from teachstat.core.fixes import Fix
 from teachstat.core.formula.syntax import Name, names_in
 from teachstat.core.inference.glm.estimates import Estimates
 from teachstat.core.inference.linear.fit import FittedResult, LinearFit
-from teachstat.core.inference.linear.fitting import linear_fit
+from teachstat.core.inference.linear.fitting import MixedFit, linear_fit
 from teachstat.core.inference.means.marginal import Source, model_of
 from teachstat.core.model import Model
 from teachstat.core.results import Result
@@ -120,6 +120,8 @@ def slopes(m: Source, level: float = 0.95) -> Slopes:
     model.require_variation()
     fit = m._fit if isinstance(m, FittedResult) else linear_fit(model)
     design, notes = model.design, model.notes
+    if isinstance(fit, MixedFit):
+        notes += fit.notes
     # The slope on x is one number only if x is in just one covariate, such as x or log(x).
     uses = [
         list(dict.fromkeys(names_in(design.derived.get(x, Name(x))))) for x in design.predictors

@@ -125,3 +125,11 @@ def test_memory_does_not_grow_with_rows_times_resamples(test):
 def test_designs_that_shuffling_cannot_test_are_refused(formula, cause):
     with pytest.raises(ts.DataError, match=cause):
         ts.permutation_test(ts.Model.from_formula(formula, ts.datasets.orthodont()))
+
+
+def test_subsamples_of_a_plot_are_not_shuffled_separately():
+    model = ts.Model(ts.datasets.oats(), "yield", by="variety", units=["block", "variety"])
+    with pytest.raises(ts.DataError, match="unit_means"):
+        ts.permutation_test(model)
+    result = ts.permutation_test(model.unit_means())
+    assert result.statistic == pytest.approx(ts.anova(model).table.loc["variety", "F"])

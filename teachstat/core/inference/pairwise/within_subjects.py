@@ -22,7 +22,6 @@ from teachstat.core.inference.pairwise.comparisons import (
 )
 from teachstat.core.inference.repeated_measures import find_subjects
 from teachstat.core.model import Model
-from teachstat.core.model.design import is_constant
 from teachstat.core.model.factors import Factor
 
 _PAIRED = "The paired t method"
@@ -37,7 +36,7 @@ def paired_t(selection: Selection, alpha: float, adjust: str) -> Comparisons:
             Fix("method", "tukey"),
             ".",
         )
-    subjects = _subjects(model)
+    subjects = find_subjects(model, _PAIRED, "ts.pairwise(m, 'holm')")
     table, notes = _subject_means(selection, subjects)
     i, j = pair_indices(len(groups))
     pairs = [_differences(selection, subjects, table, a, b) for a, b in zip(i, j, strict=True)]
@@ -73,22 +72,6 @@ def paired_t(selection: Selection, alpha: float, adjust: str) -> Comparisons:
         extra_columns={"df": df},
         notes=(*model.notes, *notes),
     )
-
-
-def _subjects(model: Model) -> Factor:
-    """The blocks or units that pair the observations."""
-    design = model.design
-    if design.is_nested:
-        return find_subjects(model, _PAIRED, "ts.pairwise(m, 'holm')")
-    # Random effects such as subject:a and subject:b are crossed, but both lie within subjects.
-    outermost = design.units[0]
-    if design.blocks or not all(is_constant(outermost.codes, u.groups) for u in design.units):
-        raise DataError(
-            f"{_PAIRED} needs one set of subjects, but this model has crossed effects. Use ",
-            Fix("method", "tukey"),
-            ".",
-        )
-    return outermost
 
 
 def _subject_means(selection: Selection, subjects: Factor) -> tuple[Floats, list[str]]:

@@ -170,6 +170,12 @@ def _blocks_to_shuffle_within(model: Model) -> Factor | None:
                     f"so it cannot test {quoted(factor.name)}, which does not vary there. Use "
                     "ts.anova."
                 )
+        if model.units and len(model.design.units[-1].levels) > len(subjects.levels):
+            raise DataError(
+                f"{_TEST} shuffles single observations, but the treatments were applied to whole "
+                f"units of {quoted(model.design.units[-1].name)}. Use ts.permutation_test on "
+                "m.unit_means()."
+            )
     model.design.require_estimable()
     model.require_variation()
     return subjects
