@@ -8,10 +8,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from teachstat.cli.flags import roster_flag
+from teachstat.cli.flags import roster_flag, spec_setting
 
 if TYPE_CHECKING:
     from teachstat.assign.lms.roster import Roster
+    from teachstat.core.display.messages import FixStyle
 
 _COLUMNS = {
     "id": "the heading or position of the column of student ids",
@@ -37,12 +38,13 @@ def _expanded(paths: list[Path]) -> list[Path]:
 
 
 def add_commands(commands: Any) -> None:
-    """Add ``assignment``, with ``new``, ``kinds``, ``build``, ``grade`` and ``quiz``."""
+    """Add ``assignment`` and its steps."""
     parser = commands.add_parser("assignment", help="set and grade personal assignments")
-    parser.set_defaults(fix_style=roster_flag)
+    parser.set_defaults(fix_style=spec_setting)
     steps = parser.add_subparsers(title="steps", metavar="STEP", required=True)
     _add_new(steps)
     steps.add_parser("kinds", help="list the kinds of question").set_defaults(run=_kinds)
+    _add_preview(steps)
     _add_build(steps)
     _add_grade(steps)
     _add_quiz(steps)
@@ -56,10 +58,22 @@ def _add_new(steps: Any) -> None:
         dest="ready",
         default="starter",
         metavar="NAME",
-        help="a ready-made assignment: conditions, transformations, ranks-and-counts or designs",
+        help="a ready-made assignment: conditions, transformations, ranks-and-counts, designs "
+        "or case-study",
     )
     _add_overwrite(new)
     new.set_defaults(run=_new)
+
+
+def _add_preview(steps: Any) -> None:
+    preview = steps.add_parser("preview", help="write one student's version and its solutions")
+    preview.add_argument("spec", type=_path, metavar="SPEC")
+    preview.add_argument(
+        "--student", default="preview", metavar="ID", help="whose version; any id will do"
+    )
+    preview.add_argument("--out", type=_path, metavar="FILE", help="default: SPEC-preview.html")
+    _add_overwrite(preview)
+    preview.set_defaults(run=_preview)
 
 
 def _add_build(steps: Any) -> None:
@@ -125,7 +139,7 @@ def _add_grade(steps: Any) -> None:
         grade, "a current export: it shows who has a grade, was late, is excused or has left"
     )
     _add_overwrite(grade)
-    grade.set_defaults(run=_grade)
+    grade.set_defaults(run=_grade, fix_style=roster_flag)
 
 
 def _add_quiz(steps: Any) -> None:
@@ -155,12 +169,16 @@ def _add_roster(step: argparse.ArgumentParser, purpose: str) -> None:
 
 def _roster(options: argparse.Namespace, title: str) -> "Roster":
     from teachstat.assign.lms.roster import read_roster
+    from teachstat.core.errors import DataError
 
     named = {role: vars(options)[f"{role}_column"] or [] for role in _COLUMNS}
     reading = {"sheet": options.sheet, "encoding": options.encoding}
-    roster = read_roster(options.roster, title, named, **reading)
+    try:
+        roster = read_roster(options.roster, title, named, **reading)
+    except DataError as error:
+        raise DataError(_rendered(error.message, roster_flag)) from None
     print(roster.account())
-    return roster
+    return roster._replace(notes=[_rendered(note, roster_flag) for note in roster.notes])
 
 
 def _new(options: argparse.Namespace) -> None:
@@ -171,6 +189,7 @@ def _new(options: argparse.Namespace) -> None:
         options.spec, new_spec(options.ready), overwrite=options.overwrite, how="add --overwrite"
     )
     print(f"Wrote {path}. It contains the secret seed, so keep it from students. Next:")
+    print(f"  teachstat assignment preview {path}")
     print(f"  teachstat assignment build {path} --roster roster.csv")
 
 
@@ -181,8 +200,24 @@ def _kinds(options: argparse.Namespace) -> None:
         print(topic)
         for name, row in table.iterrows():
             marked_name = f"{name} *" if row["own_data"] else name
-            print(f"  {marked_name:<24}{row['asks']}")
-    print("\n* can use subsamples of your own data")
+            call = f" [{row['one_call']}]" if row["one_call"] else ""
+            print(f"  {marked_name:<25}{row['asks']}{call}")
+    print("\n*  can use your own data")
+    print("[] a single call of this function prints the answer")
+
+
+def _preview(options: argparse.Namespace) -> None:
+    from teachstat.assign.issuing.preview import write_preview
+    from teachstat.assign.issuing.spec import read_spec
+    from teachstat.core.errors import DataError
+
+    spec = read_spec(options.spec)
+    out = options.out or options.spec.with_name(f"{options.spec.stem}-preview.html")
+    if out.suffix.lower() not in (".html", ".htm"):
+        raise DataError(f"The preview is a web page. Call the file {out.with_suffix('.html')}.")
+    write_preview(spec, options.student, out, options.overwrite)
+    print(f"Wrote {out}. Open it in a browser. It has the solutions, so keep it from students.")
+    _print_notes(*spec.notes)
 
 
 def _build(options: argparse.Namespace) -> None:
@@ -281,6 +316,8 @@ def _quiz(options: argparse.Namespace) -> None:
     else:
         print("  In Canvas, choose Settings, Import Course Content, and QTI .zip file.")
     _print_notes(*spec.notes)
+    if spec.data and not spec.data.is_whole:
+        _print_notes("An LMS draws each question separately, so each has its own sample of [data].")
     if out.suffix.lower() != suffix:
         _print_notes(f"The LMS expects the file's name to end in {suffix}. Rename it.")
     if not is_moodle and any(pool.item.partial_credit for pool in pools):
@@ -289,18 +326,18 @@ def _quiz(options: argparse.Namespace) -> None:
 
 def _print_notes(*notes: str) -> None:
     for note in notes:
-        print("Note:", _with_flags(note))
+        print("Note:", _rendered(note, spec_setting))
 
 
 def _print_warnings(*warnings: str) -> None:
     """Print warnings to standard error, so that they are seen even if the output is redirected."""
     sys.stdout.flush()
     for warning in warnings:
-        print("\nWARNING:", _with_flags(warning), file=sys.stderr)
+        print("\nWARNING:", _rendered(warning, roster_flag), file=sys.stderr)
 
 
-def _with_flags(message: str) -> str:
+def _rendered(message: str, style: "FixStyle") -> str:
     from teachstat.core.display.messages import fix_style, render
 
-    with fix_style(roster_flag):
+    with fix_style(style):
         return render(message)

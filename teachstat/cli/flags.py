@@ -1,5 +1,6 @@
 """Write a suggested fix as the command-line flag that applies it."""
 
+import json
 import re
 import shlex
 from typing import TYPE_CHECKING
@@ -69,6 +70,23 @@ def check_flag(fix: "Fix") -> str | None:
 def roster_flag(fix: "Fix") -> str | None:
     """The flag of ``teachstat assignment`` that applies a fix to reading the roster, if any."""
     return check_flag(fix) if fix.name in ("sheet", "encoding") else None
+
+
+def spec_setting(fix: "Fix") -> str | None:
+    """The line of an assignment's spec that applies a fix, or None if it has no such setting.
+
+    >>> from teachstat.core.fixes import Fix
+    >>> print(spec_setting(Fix("shift", 1)), "|", spec_setting(Fix("units", [("diet", "tank")])))
+    shift = 1 | units = [["diet", "tank"]]
+    """
+    from teachstat.assign.issuing.data_settings import DATA_SETTINGS
+
+    if fix.name not in (*DATA_SETTINGS, "shift", "mu"):
+        return None
+    if fix.value is ...:
+        return f"{fix.name} = ..."
+    value = False if fix.value is None else fix.value  # TOML has no None
+    return f"{fix.name} = {json.dumps(value, ensure_ascii=False, default=str)}"
 
 
 def _values_as_text(value: object) -> list[str]:

@@ -58,7 +58,7 @@ def test_every_released_kind_grades_the_same_before_and_after_a_late_student(emp
     late = 'Teilnehmer/in882,Student C,c@example.org,Keine Abgabe,,"48,00"\n'
     assert empty.build("--single", roster=empty.roster.read_text(encoding="utf-8") + late) == 0
     migrated = json.loads(key.read_bytes())
-    assert (issued["format"], migrated["format"], len(migrated["variants"])) == (1, 2, 3)
+    assert (issued["format"], migrated["format"], len(migrated["variants"])) == (1, 3, 3)
     for old, new in zip(issued["variants"], migrated["variants"], strict=False):
         assert (old["code"], old["records"]) == (new["code"], new["records"])
     empty.hand_in("late.ipynb", empty.worked("c@example.org", q24="Because."))

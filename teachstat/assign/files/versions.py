@@ -8,7 +8,7 @@ from teachstat.core.display.wording import quoted
 from teachstat.core.errors import DataError
 
 FORMAT = 1  # of every file but the key
-KEY_FORMAT = 2
+KEY_FORMAT = 3
 
 
 def digest(*parts: object) -> str:

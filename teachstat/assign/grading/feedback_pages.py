@@ -12,8 +12,8 @@ from teachstat.core.display.wording import listing
 _TO_STUDENT = {
     Status.MISSING: "No notebook of yours was found.",
     Status.NOT_RUN: (
-        "Your notebook records no answer from ts.answer: it was not run, or its outputs were cleared "
-        "before it was saved. Without an output, only a plain number or text can be marked."
+        "Your notebook records no answer from ts.answer: it was not run, or its outputs were "
+        "cleared before it was saved. Without an output, only a plain number or text can be marked."
     ),
     Status.UNREADABLE: "Your file could not be read as a notebook of this assignment.",
     Status.SUBMITTED_TWICE: "You handed in more than one notebook. The {attempt} was marked.",

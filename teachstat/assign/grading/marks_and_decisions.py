@@ -1,6 +1,8 @@
 """The two files in which the instructor writes: marks for free text, and decisions on files.
 
-Grading adds rows to them, and never drops or alters what the instructor has entered.
+Grading adds rows to them, and never drops or alters what the instructor has entered. A mark
+finds its student by ``variant``, so a spreadsheet may turn the id 007 into 7. A decision holds for
+one file name with one content.
 """
 
 import re

@@ -1,4 +1,8 @@
-"""Find the files that were handed in, however they are packed. No zip is ever unpacked."""
+"""Find the files that were handed in, however they are packed. No zip is ever unpacked.
+
+A zip or folder is a class's, and its own name is disregarded, if it holds more than three variants
+or the files that an LMS named for its students.
+"""
 
 import io
 import re

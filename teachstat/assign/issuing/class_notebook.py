@@ -23,6 +23,7 @@ from teachstat.assign.issuing.notebooks import (
     points_text,
 )
 from teachstat.assign.lms.roster import Student
+from teachstat.assign.questions.own_text import has_markup
 from teachstat.assign.questions.recording import quoting_advice
 from teachstat.assign.questions.unlocking import PLACEHOLDER
 from teachstat.core.display.wording import listing, plural
@@ -137,13 +138,16 @@ def _part(key: Key, variant: Variant) -> Record:
 
 def _asked(item: Item, variant: Variant, hints: bool) -> Record:
     """What a student is shown of a problem. Each field is listed, so that no answer can leak."""
-    problem, record = variant.problem(item.id), variant.records[item.id]
+    problem, record = variant.as_asked(item.id), variant.records[item.id]
     picture = record["picture"]
     if picture and "recipe" in picture:  # drawn in the student's kernel, to save room
         picture = {"recipe": picture["recipe"]}
     elif problem.picture:
         picture = {"png": _fewer_colours(problem.picture.png), "alt": problem.picture.alt}
-    return {
+    own_text = {}
+    if has_markup(problem.markdown):  # an earlier release ignores these, and shows the paragraphs
+        own_text = {"text": problem.text, "markdown": problem.markdown}
+    return own_text | {
         "form": problem.form,
         "paragraphs": problem.paragraphs,
         "options": record.get("options"),

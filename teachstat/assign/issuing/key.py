@@ -1,8 +1,18 @@
-"""The key: every problem as it was issued, so that grading never has to draw one again."""
+"""The key: every problem as it was issued, so that grading never has to draw one again.
+
+``key.json`` has ``format``, the fields of `Key`, an `Item` for each question, and a `Variant` on a
+line for each student. A variant's record of a question has ``form text answer tolerance options
+mistakes hints code data picture solution``.
+
+- Format 2 added an item's ``partial_credit``; a record's optional ``credit``, ``rubric`` and
+  ``study``; and a picture's ``recipe``. Its solutions have LaTeX, where format 1 has plain text.
+- Format 3 added an item's ``rewordings``, and a record's optional ``markdown`` and
+  ``sample_story``. The last marks a problem that is set on the student's sample of ``[data]``.
+"""
 
 import base64
 import json
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -34,7 +44,7 @@ class _Solution(Rendered):
 def to_record(problem: Problem) -> Record:
     """A problem as plain values."""
     working = problem.working()
-    optional: Record = {"credit": dict(problem.credit)}
+    optional: Record = {"credit": dict(problem.credit), "markdown": problem.markdown}
     if isinstance(problem, Text):
         optional |= {"rubric": list(problem.rubric), "study": _column_roles(problem.study)}
     return {
@@ -64,13 +74,14 @@ def _column_roles(study: Study | None) -> Record:
     """The response, the factors and the other columns that a study names."""
     if study is None:
         return {}
-    roles = [field.name for field in fields(Study) if field.name not in ("story", "data")]
+    roles = [each.name for each in fields(Study) if each.name not in ("story", "data")]
     return {role: getattr(study, role) for role in roles if getattr(study, role)}
 
 
 def from_record(record: Record) -> Problem:
     """The problem that `to_record` stored."""
     given: Record = dict(record, solution=_Solution(record["solution"]))
+    given.pop("sample_story", None)
     if picture := given["picture"]:
         given["picture"] = Picture(
             base64.b64decode(picture["png"]), picture["alt"], picture["style"]
@@ -87,7 +98,11 @@ def as_shown(record: Record) -> list[Any]:
 
 @dataclass(frozen=True)
 class Item:
-    """A question of the assignment. `recipe` is a digest of its kind, options and data."""
+    """A question of the assignment.
+
+    `recipe` is a digest of its kind, options and data. Each list in `rewordings` has the feedback
+    on one mistake, as different releases of teachstat worded it.
+    """
 
     id: str
     kind: str
@@ -95,14 +110,18 @@ class Item:
     recipe: str
     tolerance: float | None  # in place of the kind's own
     partial_credit: PartialCredit
+    rewordings: list[list[str]] = field(default_factory=list, compare=False)
+
+    def is_described_by(self, words: str, mistake: str) -> bool:
+        """Whether the words are in the feedback on a mistake, in any of its wordings."""
+        wordings = next((each for each in self.rewordings if mistake in each), [mistake])
+        return any(words.casefold() in wording.casefold() for wording in wordings)
 
     def share(self, problem: Problem, mistake: str) -> float:
         """The share of the points that a named mistake earns."""
         if isinstance(self.partial_credit, dict):
             named = self.partial_credit.items()
-            return max(
-                (s for words, s in named if words.casefold() in mistake.casefold()), default=0
-            )
+            return max((s for words, s in named if self.is_described_by(words, mistake)), default=0)
         if self.partial_credit is True:
             return problem.credit.get(mistake, 0)
         return float(self.partial_credit)
@@ -122,6 +141,21 @@ class Variant:
             return from_record(self.records[question])
         except (ValueError, KeyError, TypeError, AttributeError):
             raise _damaged(f"In the key, {question} of {self.student.label}") from None
+
+    def same_data_as(self, question: str) -> str:
+        """The first question on the student's sample, if this is a later one. Otherwise empty."""
+        on_sample = [name for name, record in self.records.items() if "sample_story" in record]
+        return on_sample[0] if question in on_sample[1:] else ""
+
+    def as_asked(self, question: str) -> Problem:
+        """The problem as a part of the whole assignment, which tells the sample's story once."""
+        problem, first = self.problem(question), self.same_data_as(question)
+        story = self.records[question].get("sample_story", "")
+        if not (first and problem.text.startswith(story)):
+            return problem
+        return replace(
+            problem, text=f"Use the same data as in {first}.{problem.text[len(story) :]}"
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -188,7 +222,7 @@ def read_key(folder: Path) -> Key:
 
 
 def _migrate_from_1(stored: Record) -> None:
-    """Format 1 gave no partial credit. Its other missing fields are optional in format 2."""
+    """Format 1 gave no partial credit. Every other field added since is optional."""
     for question in stored["questions"]:
         question["partial_credit"] = False
 

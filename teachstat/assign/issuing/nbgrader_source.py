@@ -22,7 +22,7 @@ def source_notebook(key: Key, variant: Variant) -> str:
         _tagged(code("begin", f"{key.setup}\n\n{IMPORTS}".lstrip())),
     ]
     for item in key.questions:
-        problem = variant.problem(item.id)
+        problem = variant.as_asked(item.id)
         question = question_cell(item, problem, key.hints, quotes=problem.form != "text")
         cells.append(_tagged(question))
         if problem.data is not None:

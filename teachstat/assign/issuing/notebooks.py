@@ -10,6 +10,7 @@ from teachstat.assign.files.versions import FORMAT
 from teachstat.assign.issuing.key import Item, Key, Variant
 from teachstat.assign.questions.answer_types import shown
 from teachstat.assign.questions.data_as_code import frame_source, literal
+from teachstat.assign.questions.own_text import Markdown
 from teachstat.assign.questions.problems import Choice, Problem
 from teachstat.assign.questions.recording import answer_output, quoting_advice
 from teachstat.core.display import split_formulas
@@ -19,7 +20,7 @@ Cell = dict[str, Any]
 IMPORTS = "import numpy as np\nimport pandas as pd\n\nimport teachstat as ts"
 
 HOW_TO_ANSWER = """\
-Your data are your own, so your answers will differ from everyone else's.
+Work from the data in this notebook: your classmates' data may differ from yours.
 
 1. {start}
 2. Work in as many new cells as you like.
@@ -93,7 +94,9 @@ def question_cell(item: Item, problem: Problem, hints: bool, quotes: bool = True
 
     `quotes` says whether the answer is to be typed as Python.
     """
-    parts = [heading(item), *map(_prose, problem.paragraphs)]
+    parts = [heading(item)]
+    for part in problem.wording:
+        parts.append(part.for_notebook() if isinstance(part, Markdown) else _prose(str(part)))
     if problem.picture:
         png = base64.b64encode(problem.picture.png).decode("ascii")
         parts.append(f"![{escape_markdown(problem.picture.alt)}](data:image/png;base64,{png})")
@@ -158,7 +161,7 @@ def _solution_cell(item: Item, problem: Problem) -> Cell:
 
 def notebook_pair(key: Key, variant: Variant) -> tuple[str, str]:
     """The student's notebook and the solved one, which has its answers' outputs already."""
-    problems = {item.id: variant.problem(item.id) for item in key.questions}
+    problems = {item.id: variant.as_asked(item.id) for item in key.questions}
     forms = "".join(f"        {literal(q)}: {literal(p.form)},\n" for q, p in problems.items())
     begin = (
         "# Leave this cell as it is: it tells the grader whose notebook this is.\n"
@@ -180,7 +183,9 @@ def notebook_pair(key: Key, variant: Variant) -> tuple[str, str]:
     for item in key.questions:
         problem = problems[item.id]
         given = [question_cell(item, problem, key.hints)]
-        if problem.data is not None:
+        if first := variant.same_data_as(item.id):
+            given.append(code(f"{item.id}-data", f"data_{item.id} = data_{first}.copy()"))
+        elif problem.data is not None:
             table = frame_source(f"data_{item.id}", problem.data)
             given.append(code(f"{item.id}-data", f"# Your data (variant {variant.code})\n{table}"))
         steps, value = solution_code(item, problem)

@@ -11,7 +11,7 @@ def partial_credit_notes(key: Key, already_issued: Container[str]) -> list[str]:
     """Notes on words that earn nobody partial credit, or that miss some new students.
 
     The key keeps the feedback as it was issued. So a student who is added after an upgrade may get
-    reworded feedback, which lacks words that the rest of the class has.
+    reworded feedback. Issuing matches that to the earlier wording, unless the kind's draws changed.
     """
     earlier = [variant for variant in key.variants if variant.student.id in already_issued]
     new = [variant for variant in key.variants if variant.student.id not in already_issued]
@@ -41,7 +41,7 @@ def _credited_answers(variants: Iterable[Variant], item: Item, words: str) -> li
         answer
         for variant in variants
         for feedback, answer in variant.records[item.id]["mistakes"].items()
-        if words.casefold() in feedback.casefold()
+        if item.is_described_by(words, feedback)
     ]
 
 

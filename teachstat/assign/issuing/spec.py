@@ -11,14 +11,13 @@ from typing import Any
 
 from teachstat.assign.files.error_locations import locating_errors
 from teachstat.assign.files.versions import digest, require_format
+from teachstat.assign.issuing.data_settings import question_data, shared_data
 from teachstat.assign.issuing.key import PartialCredit
 from teachstat.assign.questions import registry
-from teachstat.assign.questions.data_as_code import plain_columns
 from teachstat.assign.questions.recording import QUESTION_ID
 from teachstat.assign.questions.studies import Subsamples
 from teachstat.core.display.wording import listing, quoted
 from teachstat.core.errors import DataError, did_you_mean, finite, one_of
-from teachstat.data.reading import read
 
 if sys.version_info >= (3, 11):
     import tomllib
@@ -29,7 +28,6 @@ READY = Path(__file__).parent / "ready"
 RESERVED = ("id", "name", "total", "possible", "status")  # the other columns of the grades
 _SEED_LINE = 'secret_seed = ""'
 _SETTINGS = ("format", "title", "secret_seed", "instructions", "hints", "setup", "plugins")
-_DATA_SETTINGS = ("y", "by", "order", "rows", "story")
 _TYPES = {str: "text in quotes", bool: "true or false", list: "a list in square brackets"}
 
 
@@ -43,6 +41,7 @@ class Question:
     arguments: dict[str, Any]  # for `draw`
     recipe: str
     partial_credit: PartialCredit
+    uses_sample: bool = False  # whether it is set on the student's sample of [data]
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +54,7 @@ class Spec:
     hints: bool
     setup: str
     questions: list[Question]
+    data: Subsamples | None = None
 
     @property
     def notes(self) -> list[str]:
@@ -64,6 +64,10 @@ class Spec:
             notes.append(
                 "The secret seed is short enough to guess. Use 16 or more random characters."
             )
+        if self.data:
+            notes += ["[data]: " + note for note in self.data.notes]
+            if not any(question.uses_sample for question in self.questions):
+                notes.append("No question uses the [data].")
         for question in self.questions:
             if data := question.arguments["data"]:
                 notes += [f"{question.id}: " + note for note in data.notes]
@@ -82,7 +86,7 @@ def read_spec(path: Path) -> Spec:
     table = _parse(path)
     require_format(table.get("format"), path)
     with locating_errors(path):
-        known = (*_SETTINGS, "partial_credit", "question")
+        known = (*_SETTINGS, "partial_credit", "data", "question")
         if unknown := [name for name in table if name not in known]:
             guess = did_you_mean(unknown[0], known)
             raise DataError(f"There is no setting {quoted(unknown[0])}.{guess}")
@@ -93,7 +97,8 @@ def read_spec(path: Path) -> Spec:
             )
         plugins = _setting(table, "plugins", [])
         sources = dict(_run_plugin(path.parent / str(name)) for name in plugins)
-        questions = _questions(table, path.parent, sources)
+        data = shared_data(table["data"], path.parent) if "data" in table else None
+        questions = _questions(table, path.parent, sources, data)
         return Spec(
             " ".join(_setting(table, "title", "").split()) or path.stem,
             seed,
@@ -101,10 +106,13 @@ def read_spec(path: Path) -> Spec:
             _setting(table, "hints", True),
             _setting(table, "setup", "").strip(),
             questions,
+            data,
         )
 
 
-def _questions(table: dict[str, Any], folder: Path, sources: dict[str, str]) -> list[Question]:
+def _questions(
+    table: dict[str, Any], folder: Path, sources: dict[str, str], shared: Subsamples | None
+) -> list[Question]:
     """The questions of a spec. `sources` has the digest of each plugin, by module name."""
     entries = table.get("question")
     if not (entries and isinstance(entries, list) and all(type(e) is dict for e in entries)):
@@ -114,7 +122,7 @@ def _questions(table: dict[str, Any], folder: Path, sources: dict[str, str]) -> 
     for number, entry in enumerate(entries, 1):
         defaults = {"id": f"q{number}", "partial_credit": partial_credit}
         with locating_errors(f"question {number}"):
-            questions.append(_question(defaults | entry, folder, sources))
+            questions.append(_question(defaults | entry, folder, sources, shared))
     ids = [question.id.casefold() for question in questions]
     if repeated := [name for name in ids if ids.count(name) > 1]:
         raise DataError(f"Two questions have the id {quoted(repeated[0])}. Change one of them.")
@@ -169,7 +177,9 @@ def _question_id(name: object) -> str:
     )
 
 
-def _question(entry: dict[str, Any], folder: Path, sources: dict[str, str]) -> Question:
+def _question(
+    entry: dict[str, Any], folder: Path, sources: dict[str, str], shared: Subsamples | None
+) -> Question:
     name = _question_id(entry.pop("id"))
     if "kind" not in entry:
         raise DataError(
@@ -183,12 +193,26 @@ def _question(entry: dict[str, Any], folder: Path, sources: dict[str, str]) -> Q
     if misplaced := [key for key in entry if key in _SETTINGS and key not in kind.options]:
         raise DataError(f"Move {quoted(misplaced[0])} above the first [[question]].")
     tolerance = finite("tolerance", entry.pop("tolerance")) if "tolerance" in entry else None
-    data = _subsamples(entry, folder) if "data" in entry else None
+    own, shared = _data_for(kind, entry, folder, shared)
+    data = own or shared
     kind.validate(entry, data is not None)
-    given = data and (list(plain_columns(data.table).items()), data.rows, data.story)
+    given = ["[data]", shared.identity] if shared else own and own.identity
     recipe = digest(kind.name, entry, given, sources.get(kind.make.__module__))
-    arguments = entry | {"data": data, "tolerance": tolerance}
-    return Question(name, kind.name, points, arguments, recipe, credit)
+    arguments = entry | {"data": own, "tolerance": tolerance}
+    return Question(name, kind.name, points, arguments, recipe, credit, shared is not None)
+
+
+def _data_for(
+    kind: registry.Kind, entry: dict[str, Any], folder: Path, shared: Subsamples | None
+) -> tuple[Subsamples | None, Subsamples | None]:
+    """A question's own data, or else the shared data if it uses them. Takes them out of `entry`."""
+    if entry.get("data") is False:
+        del entry["data"]
+        return None, None
+    if "data" in entry:
+        return question_data(entry, folder, kind.options), None
+    # A kind that analyses a table but cannot take this one is then refused, with the reason.
+    return None, shared if kind.takes_data or kind.why_not_own_data else None
 
 
 def _partial_credit(value: Any) -> PartialCredit:
@@ -199,15 +223,3 @@ def _partial_credit(value: Any) -> PartialCredit:
             f'such as {{"Levene" = 0.5}}, not {quoted(value)}.'
         )
     return value if isinstance(value, bool | dict) else float(value)
-
-
-def _subsamples(entry: dict[str, Any], folder: Path) -> Subsamples:
-    """Take the settings about the instructor's data file out of `entry`."""
-    path = folder / Path(_setting(entry, "data", "")).expanduser()
-    _setting(entry, "story", "")  # checks its type
-    del entry["data"]
-    if "y" not in entry:
-        raise DataError('The data have no response. Name the column, as in y = "yield".')
-    settings = {name: entry.pop(name) for name in _DATA_SETTINGS if name in entry}
-    with locating_errors(path.name):
-        return Subsamples(read(path, sheet=entry.pop("sheet", None)), **settings)

@@ -4,7 +4,7 @@ Keys and notebooks store the recipes of plots, so never rename a drawing or its 
 """
 
 from collections.abc import Callable, Sequence
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -81,18 +81,18 @@ def _plain(value: Any) -> Any:
     return round(value, 4) if isinstance(value, float) else value
 
 
-@cache
-def _empty_qq(n: int) -> tuple[Any, QQPanel, Any]:
+@lru_cache(maxsize=16)
+def _empty_qq(n: int, limit: float) -> tuple[Any, QQPanel, Any]:
     """Empty QQ axes, cached because drawing them takes most of the time of each QQ plot."""
     with style.house_style():
         figure: Any = canvas.new_figure((4.8, 4.2))
-        panel = QQPanel(figure.add_subplot(), n, limits=(-QQ_LIMIT, QQ_LIMIT))
+        panel = QQPanel(figure.add_subplot(), n, limits=(-limit, limit))
         figure.canvas.draw()
     return figure, panel, figure.canvas.copy_from_bbox(figure.bbox)
 
 
-def _qq(residuals: Values) -> bytes:
-    figure, panel, background = _empty_qq(len(residuals))
+def _qq(residuals: Values, limit: float = QQ_LIMIT) -> bytes:
+    figure, panel, background = _empty_qq(len(residuals), limit)
     figure.canvas.restore_region(background)
     panel.show(np.array(residuals))
     figure.draw_artist(panel.dots.points)

@@ -11,6 +11,7 @@ import pandas as pd
 from teachstat.assign.questions.answer_types import Form, clean, is_blank, shown
 from teachstat.assign.questions.data_as_code import frame_source
 from teachstat.assign.questions.display_blocks import Copyable, Folded
+from teachstat.assign.questions.own_text import paragraphs_of, wording
 from teachstat.assign.questions.studies import Study
 from teachstat.core.display import (
     Block,
@@ -83,6 +84,8 @@ class Problem(Displayable):
         The worked solution. You can pass a result's ``explain`` method.
     code : str
         Python that works from a DataFrame called ``data``; its last line is the answer.
+    markdown : str, optional
+        A part of `text`, or all of it, that is Markdown with formulas between dollar signs.
 
     See Also
     --------
@@ -106,6 +109,7 @@ class Problem(Displayable):
     solution: Working | Callable[[], Working] = ()
     code: str = ""
     credit: Mapping[str, float] = field(default_factory=dict)
+    markdown: str = ""
 
     name: ClassVar[str]
 
@@ -141,7 +145,12 @@ class Problem(Displayable):
     @property
     def paragraphs(self) -> list[str]:
         """The text, in paragraphs."""
-        return [" ".join(part.split()) for part in self.text.split("\n\n") if part.strip()]
+        return paragraphs_of(self.text)
+
+    @property
+    def wording(self) -> list[Content]:
+        """The text, as plain paragraphs and any Markdown."""
+        return wording(self.text, self.markdown)
 
     def label(self, value: Any) -> str:
         """An answer as it is shown."""
@@ -209,8 +218,8 @@ class Problem(Displayable):
     def statement(self) -> list[Content]:
         """What is asked, without the data."""
         if self.picture:
-            return [*self.paragraphs, self.picture]
-        return [*self.paragraphs]
+            return [*self.wording, self.picture]
+        return self.wording
 
     def data_blocks(self) -> list[Content]:
         """The data as Python to copy, if there are any."""

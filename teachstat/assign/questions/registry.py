@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable
+from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from importlib import import_module
 from typing import Any, TypeVar
@@ -9,8 +10,9 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 
+from teachstat.assign.questions import kind_traits
 from teachstat.assign.questions.problems import Number, Problem
-from teachstat.assign.questions.studies import Subsamples
+from teachstat.assign.questions.studies import Study, Subsamples
 from teachstat.core.display.messages import Message
 from teachstat.core.display.wording import listing, quoted
 from teachstat.core.errors import DataError, one_of, whole
@@ -27,6 +29,7 @@ _RESERVED = frozenset([
     "runs", "durbin-watson", "standard-error", "advise", "free-text",
 ])  # fmt: skip
 _Maker = TypeVar("_Maker", bound=Callable[..., Problem])
+_can_redraw = ContextVar("can_redraw", default=True)
 
 
 class Redraw(Exception):
@@ -60,11 +63,17 @@ def require(condition: object, otherwise: str = "a condition failed") -> None:
         raise Redraw(otherwise)
 
 
+def prefer(condition: object, otherwise: str) -> None:
+    """Like `require`, except that a student's one sample is accepted as it is."""
+    require(condition or not _can_redraw.get(), otherwise)
+
+
 def require_clear(pvalue: float, alpha: float = 0.05) -> None:
     """Reject the current draw of a problem if a p-value is borderline.
 
     Call it inside a function that is decorated with `kind`, so that a student's conclusion does
-    not depend on rounding.
+    not depend on rounding. It does nothing on a student's one sample of an assignment's ``[data]``,
+    which all their questions share.
 
     Parameters
     ----------
@@ -84,7 +93,7 @@ def require_clear(pvalue: float, alpha: float = 0.05) -> None:
         test = ts.welch(study.model)
         ts.questions.require_clear(test.pvalue)
     """
-    require(not alpha / 2 < pvalue < alpha * 2, f"the p-value was too near {alpha:g}")
+    prefer(not alpha / 2 < pvalue < alpha * 2, f"the p-value was too near {alpha:g}")
 
 
 @dataclass(frozen=True)
@@ -109,6 +118,19 @@ class Kind:
     def takes_data(self) -> bool:
         return "study" in self._parameters()
 
+    @property
+    def why_not_own_data(self) -> str:
+        """Why a kind that analyses a table cannot use the instructor's, if it cannot."""
+        if not self.is_built_in or self.name not in kind_traits.NEEDS_SIMULATED_DATA:
+            return ""
+        reason, alternative = kind_traits.NEEDS_SIMULATED_DATA[self.name]
+        return f"It cannot use yours, because {reason}. {quoted(alternative)} can."
+
+    @property
+    def one_call(self) -> str:
+        """The function that prints the answer in a single call, if there is one."""
+        return kind_traits.ONE_CALL.get(self.name, "") if self.is_built_in else ""
+
     def _parameters(self) -> list[str]:
         return list(inspect.signature(self.make).parameters)
 
@@ -122,11 +144,15 @@ class Kind:
     def validate(self, options: dict[str, Any], has_data: bool) -> None:
         """Raise DataError unless the kind can be drawn with these options."""
         if has_data and not self.takes_data:
+            reason = self.why_not_own_data or "It does not analyse a table of yours."
             raise DataError(
-                f"The kind {quoted(self.name)} makes its own data. Leave out data, or choose a "
-                "kind that takes yours."
+                f"The kind {quoted(self.name)} makes its own data. {reason} To keep this kind, "
+                "leave out data; or, in a spec with [data], give the question data = false."
             )
-        if unknown := [name for name in options if name not in self.options]:
+        text = options.get("text", "text")
+        if self.is_built_in and not (isinstance(text, str) and text.strip()):
+            raise DataError(f"text must be words in quotes, not {quoted(text)}.")
+        if unknown := [name for name in options if name not in (*self.options, "text")]:
             known = "has no settings of its own"
             if self.options:
                 known = f"also takes {listing(map(quoted, self.options))}"
@@ -209,7 +235,8 @@ def kinds() -> pd.DataFrame:
     -------
     DataFrame
         A row for each kind, in order of topic. The columns give its ``topic``, what it ``asks``,
-        whether it can use your ``own_data``, and whether it asks about a ``plot``.
+        whether it can use your ``own_data``, and whether it asks about a ``plot``. ``one_call``
+        names the function that prints the answer in a single call, if there is one.
 
     See Also
     --------
@@ -225,10 +252,16 @@ def kinds() -> pd.DataFrame:
     every = registered().values()
     topics = [each.topic for each in every]
     rows = {
-        k.name: (k.topic, (inspect.getdoc(k.make) or "").partition("\n")[0], k.takes_data, k.plot)
+        k.name: (
+            k.topic,
+            (inspect.getdoc(k.make) or "").partition("\n")[0],
+            k.takes_data,
+            k.plot,
+            k.one_call,
+        )
         for k in sorted(every, key=lambda each: topics.index(each.topic))
     }
-    columns = ["topic", "asks", "own_data", "plot"]
+    columns = ["topic", "asks", "own_data", "plot", "one_call"]
     return pd.DataFrame.from_dict(rows, orient="index", columns=columns).rename_axis("kind")
 
 
@@ -236,7 +269,7 @@ def draw(
     kind: str,
     seed: int | np.random.Generator | None = None,
     *,
-    data: Subsamples | None = None,
+    data: Subsamples | Study | None = None,
     tolerance: float | None = None,
     **options: Any,
 ) -> Problem:
@@ -248,12 +281,13 @@ def draw(
         A name from `kinds`.
     seed : int or Generator, optional
         The same seed gives the same problem, within one version of teachstat and numpy.
-    data : Subsamples, optional
-        Your own data, to use in place of simulated data.
+    data : Subsamples or Study, optional
+        Your own data, to use in place of simulated data. A `Study` is used as it is.
     tolerance : float, optional
         How far from the answer a number may be. It replaces the kind's own tolerance.
     **options
-        The kind's own settings, such as ``shift`` for ``"box-cox"``.
+        The kind's own settings, such as ``shift`` for ``"box-cox"``. Every kind takes ``text``:
+        your own wording in Markdown, which replaces the question and keeps the story.
 
     Returns
     -------
@@ -280,7 +314,56 @@ def draw(
     """
     chosen = find(kind)
     chosen.validate(options, data is not None)
+    text = "" if "text" in chosen.options else str(options.pop("text", "")).strip()
     rng = generator(seed)
+    if isinstance(data, Subsamples) and data.is_whole:
+        data = data.draw(rng)
+    if isinstance(data, Study):
+        problem = _on_fixed_data(chosen, rng, data, tolerance, options)
+    elif chosen.is_built_in and chosen.name in kind_traits.WRITTEN_IN_SPEC and data is None:
+        problem = with_tolerance(chosen.make(rng, **options), tolerance)  # nothing to draw again
+    else:
+        problem = _fair_problem(chosen, rng, data, tolerance, options)
+    return _with_own_text(problem, text, chosen) if text else problem
+
+
+def _with_own_text(problem: Problem, text: str, chosen: Kind) -> Problem:
+    """The problem with `text` as its question, which is its last paragraph."""
+    story, _, question = problem.text.rpartition("\n\n")
+    parts = [story, text]
+    if chosen.is_built_in and chosen.name in kind_traits.QUESTION_VARIES:
+        parts.append(question)
+    return replace(problem, text="\n\n".join(filter(None, parts)), markdown=text)
+
+
+def _on_fixed_data(
+    chosen: Kind,
+    rng: np.random.Generator,
+    study: Study,
+    tolerance: float | None,
+    options: dict[str, Any],
+) -> Problem:
+    """The problem on data that cannot be drawn again, even if its conclusion is borderline."""
+    token = _can_redraw.set(False)
+    try:
+        problem = with_tolerance(chosen.make(rng, study=study, **options), tolerance)
+    except Redraw as error:
+        raise DataError(
+            f"The kind {quoted(chosen.name)} does not suit these data: {error}."
+        ) from None
+    finally:
+        _can_redraw.reset(token)
+    return _without_confusable_mistakes([problem])
+
+
+def _fair_problem(
+    chosen: Kind,
+    rng: np.random.Generator,
+    data: Subsamples | None,
+    tolerance: float | None,
+    options: dict[str, Any],
+) -> Problem:
+    """The first draw that the kind accepts, and whose known mistakes can be distinguished."""
     reason, ambiguous = Message(), []
     for _ in range(TRIES):
         try:

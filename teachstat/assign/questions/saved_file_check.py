@@ -44,7 +44,8 @@ def check_saved(path: str | os.PathLike[str] | None = None) -> None:
     Notes
     -----
     Without `path`, it reads the most recently saved copy of your notebook in the kernel's folder,
-    and names that file. On Colab it asks the page for the notebook.
+    and names that file. On Colab it asks the page for the notebook, which has been tested only
+    against an imitation of Colab.
 
     Examples
     --------

@@ -10,6 +10,7 @@ import pandas as pd
 from teachstat.assign.files.encryption import decrypt_part
 from teachstat.assign.files.versions import FORMAT
 from teachstat.assign.questions.display_blocks import Folded
+from teachstat.assign.questions.own_text import wording
 from teachstat.assign.questions.problems import option_list
 from teachstat.assign.questions.recording import begin, running_notebook, show_document
 from teachstat.core.display import Content, Document, Paragraph, Picture, Table
@@ -64,7 +65,14 @@ def unlock(student: str | int, locked: str) -> Unlocked:
     Notes
     -----
     An id is not a password: anyone who knows your id can open your questions. The notebook holds
-    no answers, names or marks.
+    no answers, names or marks. Each student's part is encrypted with a key derived from their id
+    (PBKDF2-HMAC-SHA256, 20,000 rounds). One core can try every seven-digit id in a day or two, and
+    a graphics card much sooner. A classmate sees the questions, data, hints and variant code.
+
+    ``LOCKED`` is base64 of zlib of JSON, with ``format``, ``salt``, ``rounds``, ``asks`` (which id
+    to type), ``common`` (the sentences that several students share) and ``parts``. Each part is an
+    HMAC and a compressed variant masked by SHAKE-256, under a label derived from the id. The
+    built-in plots are stored as numbers, but a plugin's PNG adds its size for every student.
 
     Examples
     --------
@@ -96,7 +104,10 @@ def unlock(student: str | int, locked: str) -> Unlocked:
 
 
 def _blocks(name: str, asked: dict[str, Any], data: pd.DataFrame | None) -> Iterator[Content]:
-    yield from asked["paragraphs"]
+    if "markdown" in asked:
+        yield from wording(asked["text"], asked["markdown"])
+    else:
+        yield from asked["paragraphs"]
     picture = asked["picture"]
     if picture and "recipe" in picture:
         from teachstat.assign.questions.drawings import Plot

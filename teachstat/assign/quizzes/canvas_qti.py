@@ -9,6 +9,7 @@ from teachstat.assign.issuing.spec import Spec
 from teachstat.assign.issuing.variants import empty_key
 from teachstat.assign.questions.answer_types import shown
 from teachstat.assign.questions.display_blocks import Folded
+from teachstat.assign.questions.own_text import Markdown
 from teachstat.assign.questions.problems import Choice, Interval, Number, Problem
 from teachstat.assign.quizzes.pools import (
     Pool,
@@ -156,9 +157,8 @@ def _number(item: ET.Element, rules: ET.Element, problem: Number, end: int) -> N
 
 def _meta(quiz: str, spec: Spec, pools: list[Pool]) -> bytes:
     root = ET.Element("quiz", identifier=quiz, xmlns="http://canvas.instructure.com/xsd/cccv1p0")
-    paragraphs = filter(None, spec.instructions.split("\n\n"))
     child(root, "title", spec.title)
-    child(root, "description", markup(*paragraphs))
+    child(root, "description", _for_canvas_mathjax(markup(Markdown(spec.instructions))))
     child(root, "quiz_type", "assignment")
     child(root, "points_possible", decimal(sum(pool.item.points for pool in pools)))
     child(root, "allowed_attempts", "1")

@@ -50,7 +50,7 @@ def markup(*blocks: Content) -> str:
 
 def statement(problem: Problem, picture_at: str, request: str, csv_at: str = "") -> str:
     """What is asked, with its data. The picture and any CSV file are at these addresses."""
-    parts = [markup(*problem.paragraphs)]
+    parts = [markup(*problem.wording)]
     if problem.picture:
         alt = html.escape(problem.picture.alt)
         parts.append(f'<p><img src="{picture_at}" alt="{alt}" style="max-width:100%"></p>')

@@ -4,7 +4,10 @@ from dataclasses import replace
 from pathlib import Path
 
 import nbformat
+import numpy as np
+import pandas as pd
 import pytest
+from scipy import stats
 
 from teachstat.assign.issuing import variants
 from tests.assign.classroom import HEAD, QUESTIONS, ROSTER, SECRET, Classroom, run
@@ -19,7 +22,7 @@ def test_a_build_writes_valid_notebooks_and_a_key(room):
         notebook = nbformat.read(room.folder / name, 4)
         nbformat.validate(notebook)
         assert notebook.metadata.teachstat.format == 1
-    assert json.loads(room.files()["instructor/key.json"])["format"] == 2
+    assert json.loads(room.files()["instructor/key.json"])["format"] == 3
 
 
 def test_everyone_has_data_of_their_own(room):
@@ -111,7 +114,7 @@ def reword(monkeypatch):
 
     def reworded(*arguments, **options):
         problem = draw(*arguments, **options)
-        mistakes = {f"Mistake {n}.": value for n, value in enumerate(problem.mistakes.values())}
+        mistakes = {words[::-1]: value for words, value in problem.mistakes.items()}
         return replace(problem, text=f"Reworded. {problem.text}", mistakes=mistakes)
 
     monkeypatch.setattr(variants, "draw", reworded)
@@ -127,21 +130,29 @@ def test_removing_a_tolerance_after_an_upgrade_keeps_the_notebooks_valid(empty, 
     assert empty.variant("001")["records"]["q1"] == issued["records"]["q1"] | {"tolerance": 0.01}
 
 
-@pytest.mark.parametrize("is_reworded", [False, True])
-def test_a_late_student_whom_partial_credit_misses_is_named(
-    empty, monkeypatch, capsys, is_reworded
-):
-    question = '[[question]]\nkind = "residual-plot"\npartial_credit = {"funnel" = 0.5}\n'
+@pytest.mark.parametrize("words", ["Levene", "eneveL"])
+def test_partial_credit_is_the_same_for_a_late_student_after_a_rewording(empty, monkeypatch, words):
+    question = f'[[question]]\nkind = "brown-forsythe"\npartial_credit = {{"{words}" = 0.5}}\n'
     empty.build(spec=HEAD + question)
-    if is_reworded:
-        reword(monkeypatch)
-    capsys.readouterr()
-    late = [f"late{n}" for n in range(6)]
-    assert empty.build(roster=ROSTER + "".join(f"{student},\n" for student in late)) == 0
-    # Where the funnel is the right answer, there is no such mistake to credit.
-    can_earn = [s for s in late if empty.variant(s)["records"]["q1"]["answer"] != "funnel"]
-    assert 0 < len(can_earn) < len(late)
-    assert re.findall(r"late\d", capsys.readouterr().out) == (can_earn if is_reworded else [])
+    reword(monkeypatch)
+    assert empty.build(roster=ROSTER + "late,\n") == 0
+    assert empty.build() == 0  # which must keep what the last build matched
+    for student in ("001", "late"):
+        data = pd.DataFrame(empty.variant(student)["records"]["q1"]["data"])
+        groups = [group for _, group in data.iloc[:, 1].groupby(data.iloc[:, 0])]
+        levene = stats.levene(*groups, center="mean").statistic
+        empty.hand_in(f"{student}.ipynb", empty.worked(student, q1=levene))
+    grades = empty.grade()
+    assert grades["001"] == grades["late"] == ("graded", 0.5)
+
+
+def test_a_late_student_whose_mistakes_cannot_be_matched_is_named(empty, monkeypatch, capsys):
+    question = '[[question]]\nkind = "brown-forsythe"\npartial_credit = {"Levene" = 0.5}\n'
+    empty.build(spec=HEAD + question)
+    reword(monkeypatch)
+    monkeypatch.setattr(variants, "_generator", lambda *_: np.random.default_rng(0))
+    assert empty.build(roster=ROSTER + "late1,\n") == 0
+    assert "'Levene' for late1" in capsys.readouterr().out
 
 
 def test_a_notebook_from_before_a_redraw_is_not_marked_against_the_new_key(room, capsys):
@@ -199,7 +210,7 @@ def test_an_interrupted_build_leaves_whole_files_and_is_finished_by_the_next(roo
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        ('{"format": 3}', "Upgrade teachstat"),
+        ('{"format": 4}', "Upgrade teachstat"),
         ('{"format": 1, "tit', "is damaged"),
         ("[]", "damaged"),
     ],

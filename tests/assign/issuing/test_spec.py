@@ -23,7 +23,9 @@ def test_a_new_spec_has_a_fresh_secret_and_replaces_nothing(tmp_path, capsys):
 def test_the_starters_commented_examples_build(empty):
     run("new", empty.spec)
     text = empty.spec.read_text(encoding="utf-8")
-    example = r"^# (?=\[\[|(id|kind|text|rubric|points|data|y|by|rows|story|tolerance|setup) =)"
+    example = (
+        r"^# (?=\[|(id|kind|text|answer|rubric|points|file|y|by|rows|story|tolerance|setup) =)"
+    )
     plants = ts.datasets.insect_sprays().rename(columns={"count": "height", "spray": "fertiliser"})
     plants.to_csv(empty.root / "plants.csv", index=False)
     assert empty.build(spec=re.sub(example, "", text, flags=re.MULTILINE)) == 0

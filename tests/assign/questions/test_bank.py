@@ -11,15 +11,24 @@ import pytest
 from scipy import optimize, stats
 from statsmodels.formula.api import ols
 from statsmodels.stats.oneway import anova_oneway
+from statsmodels.stats.power import FTestAnovaPower
 from statsmodels.stats.stattools import durbin_watson
 
 import teachstat as ts
 from teachstat.assign.issuing.key import from_record, to_record
 from teachstat.assign.questions.data_as_code import frame_source
+from teachstat.assign.questions.kind_traits import (
+    NEEDS_SIMULATED_DATA,
+    ONE_CALL,
+    QUESTION_VARIES,
+    WRITTEN_IN_SPEC,
+)
 from teachstat.assign.questions.registry import registered
 
 SEEDS = 200
-KINDS = [name for name, kind in registered().items() if kind.is_built_in and name != "free-text"]
+KINDS = [
+    name for name, kind in registered().items() if kind.is_built_in and name not in WRITTEN_IN_SPEC
+]
 draw = ts.questions.draw
 
 
@@ -268,10 +277,48 @@ def test_the_true_statement_about_a_p_value_supposes_equal_means():
         assert re.match(rf"(If|With) .*equal.*, {100 * pvalue:.0f}% of", statement)
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_the_t_statistic_agrees_with_scipy(seed):
+    problem = once("t-test", seed)
+    _, (first, second), _ = parts(problem)
+    if "volunteer" in problem.data:
+        assert problem.answer == pytest.approx(stats.ttest_rel(first, second).statistic)
+    else:
+        expected = stats.ttest_ind(first, second, equal_var=False).statistic
+        assert problem.answer == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_sample_size_agrees_with_statsmodels(seed):
+    problem = once("sample-size", seed)
+    t, *means, sd, power, alpha = map(float, re.findall(r"\d+(?:\.\d+)?", problem.text))
+    total = FTestAnovaPower().solve_power(np.std(means) / sd, None, alpha, power, t)
+    assert problem.answer == np.ceil(total / t)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_own_text_replaces_only_a_question_that_is_the_same_for_everyone(kind):
+    problems = drawn(kind, 6)
+    if len({problem.paragraphs[-1] for problem in problems}) > 1:
+        assert kind in QUESTION_VARIES
+    reworded = draw(kind, 0, text="My **own** words.")
+    assert "My <strong>own</strong> words." in reworded.document().html()
+    assert reworded.paragraphs[0] == problems[0].paragraphs[0]
+    assert (problems[0].paragraphs[-1] in reworded.paragraphs) == (kind in QUESTION_VARIES)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_kind_with_a_table_takes_own_data_or_says_why_not(kind):
+    if once(kind, 0).data is not None:
+        assert registered()[kind].takes_data != (kind in NEEDS_SIMULATED_DATA)
+
+
 def test_the_manual_lists_every_kind():
     page = (Path(__file__).parents[3] / "docs" / "questions.md").read_text(encoding="utf-8")
-    rows = re.findall(r"^\|[^|`]*\| `([a-z-]+)`( \*)? \|[^|]*\| (plot)?", page, flags=re.MULTILINE)
-    table = ts.questions.kinds().loc[[*KINDS, "free-text"], ["own_data", "plot"]]
-    assert {(kind, bool(own), bool(plot)) for kind, own, plot in rows} == {
+    pattern = r"^\| `([a-z-]+)`( \*)? \|[^|]*\| (plot)?[^|]*\| (?:`([\w.]+)` )?\|$"
+    rows = re.findall(pattern, page, flags=re.MULTILINE)
+    table = ts.questions.kinds().loc[[*KINDS, *WRITTEN_IN_SPEC], ["own_data", "plot", "one_call"]]
+    assert {(kind, bool(own), bool(plot), call) for kind, own, plot, call in rows} == {
         *table.itertuples(name=None)
     }
+    assert ONE_CALL.keys() <= {*KINDS}

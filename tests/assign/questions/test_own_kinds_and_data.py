@@ -126,12 +126,15 @@ y = 'crabs "$1"'\nby = "site"\nstory = "Our own survey."\n"""
 
 @pytest.mark.parametrize("kind", q.kinds().query("own_data").index.drop("free-text"))
 def test_every_kind_that_takes_data_is_solved_by_its_code(kind):
-    if kind in ("dispersion", "common-k"):
+    if kind in ("dispersion", "common-k", "rate-ratio"):
         own = q.Subsamples(ts.datasets.crabs(), "count", by="site", rows=12)
+    elif kind in ("t-test", "pairs-plot"):
+        own = q.Subsamples(ts.datasets.tooth_growth(), "len", by="supp")
     else:
         own = q.Subsamples(ts.datasets.poisons(), "time", by=["poison", "treatment"], rows=3)
     problem = q.draw(kind, 0, data=own)
-    assert problem.check(solved_by_its_code(problem)).correct
+    if problem.code:
+        assert problem.check(solved_by_its_code(problem)).correct
     assert not problem.confusable()
     assert problem.explain().text()
 
@@ -153,7 +156,7 @@ def test_unsuitable_data_are_explained():
     assert [fix.name for fix in raised.value.fixes] == ["shift"]
     assert "Add 1 " in q.draw("box-cox", 0, data=own, shift=1).text
     with pytest.raises(ts.DataError, match="makes its own data"):
-        q.draw("qq-plot", 0, data=own)
+        q.draw("residual-plot", 0, data=own)
 
 
 def test_any_table_survives_as_source():

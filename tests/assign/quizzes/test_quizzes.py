@@ -137,3 +137,14 @@ def test_a_quiz_replaces_nothing_without_overwrite_and_needs_variants(made, caps
         assert run("quiz", made.spec, "--format", "moodle", *flags) == 2
     errors = capsys.readouterr().err
     assert all(words in errors for words in ("already exists", "at least 1", "the spec itself"))
+
+
+def test_canvas_gets_formulas_that_it_typesets_and_instructions_as_html(empty):
+    instructions = 'instructions = "Show **all** work, with $x^2$."\n'
+    empty.spec.write_text(HEAD + instructions + '[[question]]\nkind = "freeman-tukey"\n')
+    assert run("quiz", empty.spec, "--format", "qti", "--variants", 1) == 0
+    files = unzipped(empty.root / "hw1.zip").values()
+    text = "".join(text for file in files for text in ET.fromstring(file).itertext())
+    assert "<strong>all</strong> work, with \\(x^2\\)" in text
+    assert "\\(\\displaystyle \\arcsin" in text
+    assert "\\[" not in text

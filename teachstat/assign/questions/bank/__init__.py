@@ -5,7 +5,8 @@ kind, keep these as they are:
 
 - its name, its topic and the words that name its options, which are the recorded answers;
 - its calls of the random generator, and their order;
-- the key words of the feedback on each mistake, which ``partial_credit`` in a spec may quote.
+- the key words of the feedback on each mistake, which ``partial_credit`` in a spec may quote for a
+  new class. Within one class, the key matches the new wording to the old.
 """
 
 from importlib import import_module
@@ -25,8 +26,10 @@ for _module in (
     "independence",
     "diagnostic_plots",
     "designs",
+    "t_tests",
     "reporting",
     "estimates",
     "written_answers",
+    "own_questions",
 ):
     import_module(f"{__name__}.{_module}")

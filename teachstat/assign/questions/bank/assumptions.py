@@ -1,10 +1,13 @@
 """Questions on the one-way model: its F test, which assumption is violated, and the remedy."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from numpy.random import Generator
 
 from teachstat.assign.questions.bank import scenarios
+from teachstat.assign.questions.bank.multiple_choice import Option, multiple_choice
+from teachstat.assign.questions.bank.sample_designs import term_f_question
 from teachstat.assign.questions.bank.scenarios import pick, retry
 from teachstat.assign.questions.problems import Choice, Number
 from teachstat.assign.questions.registry import kind, require, require_clear
@@ -14,6 +17,7 @@ from teachstat.core.assumptions.equal_variance import equal_variance
 from teachstat.core.assumptions.normality import normality
 from teachstat.core.display import Bullets, Content
 from teachstat.core.display.wording import number, p_text, strength_of_evidence
+from teachstat.core.errors import DataError
 from teachstat.core.inference.anova import anova
 from teachstat.core.model import Model
 from teachstat.core.results import HypothesisTest
@@ -28,7 +32,12 @@ _TESTS: dict[str, Callable[[Model], HypothesisTest]] = {
     "variance": equal_variance,
     "independence": durbin_watson,
 }
-_ASSUMPTIONS = {
+_TEST_NAMES = {
+    "normality": "normal errors, by the Shapiro-Wilk test",
+    "variance": "equal variances, by the Brown-Forsythe test",
+    "independence": "independent errors, by the one-sided Durbin-Watson test",
+}
+ASSUMPTIONS = {
     "normality": "normality",
     "variance": "equal variances",
     "independence": "independence",
@@ -43,6 +52,8 @@ def anova_f(rng: Generator, study: Study | None = None) -> Number:
         study = scenarios.measurement_study(rng, errors, effect=rng.uniform(0.3, 1.3))
     model = study.model
     model.require_groups("This question")
+    if study.blocks or study.units:
+        return term_f_question(study)
     test = anova(model)
     require_clear(test.pvalue)
     return Number(
@@ -111,15 +122,61 @@ def _conclusions(tests: Tests) -> Bullets:
     return Bullets(
         [
             f"{cite_test(assumption, test)}: there is {strength_of_evidence(test.pvalue)} against "
-            f"{_ASSUMPTIONS[assumption]}."
+            f"{ASSUMPTIONS[assumption]}."
             for assumption, test in tests.items()
         ]
     )
 
 
+def tests_on(study: Study, model: Model | None = None) -> Tests:
+    """The tests that a study allows, on its model or on a transformation of it."""
+    applies = {"normality": True, "variance": bool(study.by), "independence": bool(study.order)}
+    return {name: test(model or study.model) for name, test in _TESTS.items() if applies[name]}
+
+
+def is_rejected(tests: Tests, assumption: str) -> bool:
+    return assumption in tests and bool(tests[assumption].pvalue < 0.05)
+
+
+def _first_rejected_assumption(study: Study) -> Choice:
+    """The question for real data, which may violate several assumptions."""
+    tests = tests_on(study)
+    for test in tests.values():
+        require_clear(test.pvalue)
+    answer = next((name for name in tests if is_rejected(tests, name)), "none")
+    options = {}
+    for name, test in tests.items():
+        outcome = (
+            "rejects, but an earlier one does too" if test.pvalue < 0.05 else "does not reject"
+        )
+        options[name] = Option(_TEST_NAMES[name], f"The test of {ASSUMPTIONS[name]} {outcome}.")
+    options["none"] = Option("no assumption is rejected", "At least one of the tests rejects.")
+    calls = ", ".join(f'"{name}": ts.{_TESTS[name].__name__}' for name in tests)
+    return multiple_choice(
+        options,
+        answer,
+        text=(
+            f"{study.story}\n\nTest the model's assumptions at α = 0.05. Going down this list, "
+            "which is the first assumption that is rejected?"
+        ),
+        data=study.data,
+        hints=[
+            "The assumptions are about the errors, so test the residuals.",
+            "Make a ts.Model that includes the whole design, and pass it to each test.",
+        ],
+        solution=[_conclusions(tests)],
+        code=(
+            f"{study.code}\ntests = {{{calls}}}\n"
+            'next((name for name, test in tests.items() if test(model).pvalue < 0.05), "none")'
+        ),
+    )
+
+
 @kind("which-condition", topic="conditions")
-def which_assumption(rng: Generator) -> Choice:
+def which_assumption(rng: Generator, study: Study | None = None) -> Choice:
     """Which assumption of the model is violated, if any."""
+    if study is not None:
+        return _first_rejected_assumption(study)
     violated = pick(rng, *_TESTS, "none")
     study, tests = retry(lambda: study_that_violates(rng, violated))
     feedback = {
@@ -177,6 +234,15 @@ _MUST_REJECT: dict[str, tuple[dict[str, bool], dict[str, bool]]] = {
     "ranks": ({"normality": True, "variance": False}, {"normality": True, "variance": False}),
 }
 _REMEDIES = {"log": "a transformation", "welch": "Welch's test", "ranks": "a test on ranks"}
+_REMEDY_QUESTION = (
+    "Check the assumptions with the Shapiro-Wilk and Brown-Forsythe tests, at α = 0.05. Going down "
+    "this list, which is the first analysis whose assumptions are not rejected?"
+)
+_REMEDY_HINTS = (
+    "Test normality and equal variances. If either is rejected, try a log transformation.",
+    "model.transformed(np.log) is the model of the logs. Test it in the same way.",
+    "If logs do not help, choose the test that does not need the rejected assumption.",
+)
 _REASONS = {
     "none": "Neither test rejects on the original scale, so keep the ordinary F test.",
     "log": "The variance grows with the mean, and after a log transformation neither test rejects.",
@@ -215,9 +281,61 @@ def _study_that_needs(rng: Generator, remedy: str) -> tuple[Study, Tests, Tests]
     return study, tests_of(study.model, original), tests_of(study.model.transformed(Log()), logs)
 
 
+def log_model(study: Study) -> Model | None:
+    """The model of log(y), or of log(y + 1) if there are zeros. None if any y is negative."""
+    smallest = study.model.y.min()
+    return None if smallest < 0 else study.model.transformed(Log(shift=int(smallest == 0)))
+
+
+def first_suitable_remedy(original: Tests, logs: Tests | None) -> str:
+    """The first of none, log, Welch's test and ranks whose assumptions are not rejected."""
+    for remedy, tests in (("none", original), ("log", logs)):
+        if tests and not (is_rejected(tests, "normality") or is_rejected(tests, "variance")):
+            return remedy
+    return "ranks" if is_rejected(original, "normality") else "welch"
+
+
+def _first_suitable_analysis(study: Study) -> Choice:
+    """The question for real data, which none of the four analyses may suit."""
+    study.model.require_groups("This question")
+    if study.blocks or study.units:
+        raise DataError(
+            "Two of this question's options, Welch's test and the Kruskal-Wallis test, cannot "
+            "allow for blocks or units. Use the kind 'which-condition' or 'advise'."
+        )
+    unordered, logs = replace(study, order=None), log_model(study)
+    original, log_tests = tests_on(unordered), tests_on(unordered, logs) if logs else None
+    answer = first_suitable_remedy(original, log_tests)
+    descriptions = {"none": "the ordinary F test, with no remedy"}
+    solution: list[Content] = ["On the original scale:", _conclusions(original)]
+    if logs and log_tests:
+        descriptions["log"] = f"the F test of {logs.name}"
+        solution += [f"For {logs.name}:", _conclusions(log_tests)]
+    descriptions |= {"welch": "Welch's test", "ranks": "the Kruskal-Wallis test, if no other suits"}
+    too_early = list(descriptions)[: list(descriptions).index(answer)]
+    options = {}
+    for name, words in descriptions.items():
+        feedback = (
+            "A test rejects an assumption of"
+            if name in too_early
+            else "An earlier option suits, so you do not need"
+        )
+        options[name] = Option(words, f"{feedback} {_REMEDIES.get(name, 'the ordinary F test')}.")
+    return multiple_choice(
+        options,
+        answer,
+        text=f"{study.story}\n\n{_REMEDY_QUESTION}",
+        data=study.data,
+        hints=_REMEDY_HINTS,
+        solution=solution,
+    )
+
+
 @kind("which-remedy", topic="conditions")
-def which_remedy(rng: Generator) -> Choice:
+def which_remedy(rng: Generator, study: Study | None = None) -> Choice:
     """Which analysis suits the data: the ordinary F test, logs, Welch's test or ranks."""
+    if study is not None:
+        return _first_suitable_analysis(study)
     remedy = pick(rng, *_MUST_REJECT)
     study, original_tests, log_tests = retry(lambda: _study_that_needs(rng, remedy))
     feedback = {
@@ -237,11 +355,7 @@ def which_remedy(rng: Generator) -> Choice:
     elif remedy == "log":
         feedback["welch"] = "Try the simpler remedy first: logs make these variances similar."
     return Choice(
-        text=(
-            f"{study.story}\n\nCheck the assumptions with the Shapiro-Wilk and Brown-Forsythe "
-            "tests, at α = 0.05. Going down this list, which is the first analysis whose "
-            "assumptions are not rejected?"
-        ),
+        text=f"{study.story}\n\n{_REMEDY_QUESTION}",
         data=study.data,
         options={
             "none": "the ordinary F test, with no remedy",
@@ -251,11 +365,7 @@ def which_remedy(rng: Generator) -> Choice:
         },
         answer=remedy,
         mistakes={words: option for option, words in feedback.items() if option != remedy},
-        hints=[
-            "Test normality and equal variances. If either is rejected, try a log transformation.",
-            "model.transformed(np.log) is the model of the logs. Test it in the same way.",
-            "If logs do not help, choose the test that does not need the rejected assumption.",
-        ],
+        hints=_REMEDY_HINTS,
         solution=[
             "On the original scale:",
             _conclusions(original_tests),

@@ -6,16 +6,20 @@ from scipy import special
 
 from teachstat.assign.questions.bank import scenarios
 from teachstat.assign.questions.bank.multiple_choice import Option, multiple_choice
+from teachstat.assign.questions.bank.sample_designs import residual_df_question
 from teachstat.assign.questions.bank.scenarios import pick, retry
 from teachstat.assign.questions.drawings import Plot
 from teachstat.assign.questions.problems import Choice, Number
 from teachstat.assign.questions.registry import kind, require
+from teachstat.assign.questions.studies import Study
 from teachstat.core.display import Math
 
 
 @kind("degrees-of-freedom", topic="basics")
-def degrees_of_freedom(rng: Generator) -> Number:
+def degrees_of_freedom(rng: Generator, study: Study | None = None) -> Number:
     """The residual degrees of freedom of a model."""
+    if study is not None:
+        return residual_df_question(study)
     a, b, r = (int(rng.integers(*span)) for span in ((3, 7), (2, 5), (3, 9)))
     n = a * b * r
     analysis = pick(rng, "one-way", "ancova", "interaction", "additive")

@@ -11,10 +11,11 @@ from teachstat.assign.questions.bank.multiple_choice import Option, multiple_cho
 from teachstat.assign.questions.bank.scenarios import pick
 from teachstat.assign.questions.drawings import Plot
 from teachstat.assign.questions.problems import Choice, Number
-from teachstat.assign.questions.registry import kind, require, require_clear
+from teachstat.assign.questions.registry import kind, prefer, require, require_clear
 from teachstat.assign.questions.studies import Study
 from teachstat.core.display import Bullets
-from teachstat.core.display.wording import listing
+from teachstat.core.display.wording import label, listing
+from teachstat.core.errors import DataError
 from teachstat.core.inference.anova import anova
 from teachstat.core.inference.kruskal import kruskal
 from teachstat.core.inference.pairwise import pairwise
@@ -86,20 +87,28 @@ def welch_f(rng: Generator, study: Study | None = None) -> Number:
 
 
 @kind("tukey", topic="comparisons")
-def tukey(rng: Generator) -> Number:
+def tukey(rng: Generator, study: Study | None = None) -> Number:
     """Tukey's honestly significant difference."""
-    study = scenarios.measurement_study(rng, rng.normal(size=(pick(rng, 4, 5), pick(rng, 5, 6, 8))))
+    if study is None:
+        errors = rng.normal(size=(pick(rng, 4, 5), pick(rng, 5, 6, 8)))
+        study = scenarios.measurement_study(rng, errors)
     result = pairwise(study.model, "tukey")
     critical = result.table["critical"].iloc[0]
+    story = study.story
+    if len(study.by) > 1:
+        story += f"\n\nEach combination of {listing(study.by)} is a group."
+    if not np.allclose(result.table["critical"], critical):
+        a, b = map(label, result.table[["a", "b"]].iloc[0])
+        story += f"\n\nHere the answer depends on the pair of groups. Give it for {a} and {b}."
     margins = np.abs(result.table["difference"].abs() / critical - 1)
-    require(margins.min() > 0.05, "a difference was borderline")
+    prefer(margins.min() > 0.05, "a difference was borderline")
     wrong_se = (
         "You multiplied q by the standard error of a difference. It goes with that of one mean, "
         "√(MSE/n)."
     )
     return Number(
         text=(
-            f"{study.story}\n\nAll pairs of groups are to be compared by Tukey's method, at "
+            f"{story}\n\nAll pairs of groups are to be compared by Tukey's method, at "
             "α = 0.05. What is the smallest difference between two means that is significant (the "
             "honestly significant difference, HSD)?"
         ),
@@ -131,16 +140,16 @@ def _groups_not_shown_lower(table: pd.DataFrame) -> dict[str, list[str]]:
             higher_and_lower.add((a, b))
         elif high < 0:
             higher_and_lower.add((b, a))
-    return {g: [h for h in "ABCD" if h != g and (g, h) not in higher_and_lower] for g in "ABCD"}
+    groups = list(dict.fromkeys([*table["a"], *table["b"]]))
+    return {g: [h for h in groups if h != g and (g, h) not in higher_and_lower] for g in groups}
 
 
-@kind("pairs-plot", topic="comparisons", plot=True)
-def pairs_plot(rng: Generator) -> Choice:
-    """Which group is shown to have the highest mean, from Tukey's confidence intervals."""
+def _simulated_intervals(rng: Generator) -> tuple[str, pd.DataFrame]:
+    """A story, and Tukey's intervals for four groups, none of them borderline."""
     answer, n, scenario = pick(rng, *"ABCD", "none"), 8, pick(rng, *scenarios.MEASUREMENTS)
     best = rng.integers(4) if answer == "none" else "ABCD".index(answer)
 
-    def simulate() -> tuple[pd.DataFrame, dict[str, list[str]]]:
+    def simulate() -> pd.DataFrame:
         highest = 2 if answer == "none" else 3.5
         means = np.roll([highest, *rng.permutation([1.3, 0.5, 0])], best)
         values = scenario.typical_value * (1 + 0.07 * (means[:, None] + rng.normal(size=(4, n))))
@@ -149,9 +158,33 @@ def pairs_plot(rng: Generator) -> Choice:
         require((np.abs(table["difference"].abs() / table["critical"] - 1) > 0.15).all())
         rivals = _groups_not_shown_lower(table)
         require(next((g for g in rivals if not rivals[g]), "none") == answer)
-        return table[["a", "b", "low", "high"]].round(2), rivals
+        return table[["a", "b", "low", "high"]].round(2)
 
-    table, rivals = scenarios.retry(simulate)
+    story = (
+        f"An experiment compared the mean {scenario.y} of four groups of {n}. The plot shows "
+        f"Tukey's 95% confidence intervals for the differences. {scenarios.SIMULATED}"
+    )
+    return story, scenarios.retry(simulate)
+
+
+def _intervals_of(study: Study) -> tuple[str, pd.DataFrame]:
+    """A story, and Tukey's intervals for the instructor's data."""
+    table = pairwise(study.model, "tukey").table[["a", "b", "low", "high"]]
+    if len(table) > 15:
+        raise DataError(
+            "The plot of all pairs has room for 6 groups at most. Use the kind 'tukey'."
+        )
+    story = f"{study.story}\n\nThe plot shows Tukey's 95% confidence intervals for the differences."
+    return story, table.assign(a=list(map(label, table["a"])), b=list(map(label, table["b"])))
+
+
+@kind("pairs-plot", topic="comparisons", plot=True)
+def pairs_plot(rng: Generator, study: Study | None = None) -> Choice:
+    """Which group is shown to have the highest mean, from Tukey's confidence intervals."""
+    story, table = _simulated_intervals(rng) if study is None else _intervals_of(study)
+    rivals = _groups_not_shown_lower(table)
+    no_group = "no group" if "none" in map(str.casefold, rivals) else "none"
+    answer = next((group for group in rivals if not rivals[group]), no_group)
     findings = {
         group: (
             f"The intervals do not show that {group} is higher than {listing(others, 'or')}."
@@ -161,22 +194,18 @@ def pairs_plot(rng: Generator) -> Choice:
         for group, others in rivals.items()
     }
     options = {group: Option("", finding) for group, finding in findings.items()}
-    options["none"] = Option(
+    options[no_group] = Option(
         "no group is significantly higher than all the others",
-        "One group is significantly higher in all three of its comparisons.",
+        "One group is significantly higher in all of its comparisons.",
     )
     return multiple_choice(
         options,
         answer,
-        text=(
-            f"An experiment compared the mean {scenario.y} of four groups of {n}. The plot shows "
-            f"Tukey's 95% confidence intervals for the differences. {scenarios.SIMULATED}\n\nWhich "
-            "group has a significantly higher mean than each of the other three?"
-        ),
-        data=table,
+        text=f"{story}\n\nWhich group has a significantly higher mean than each of the others?",
+        data=table if study is None else study.data,
         picture=Plot(
             "intervals",
-            "A confidence interval for each pair. The limits are in the data.",
+            "A confidence interval for each pair. The data give the limits.",
             labels=table["a"] + " − " + table["b"],
             low=table["low"],
             high=table["high"],
@@ -188,7 +217,7 @@ def pairs_plot(rng: Generator) -> Choice:
             "If an interval contains 0, its two groups do not differ significantly.",
         ],
         solution=[
-            "A group must be significantly higher in all three of its comparisons. Having the "
+            "A group must be significantly higher in all of its comparisons. Having the "
             "highest sample mean is not enough.",
             Bullets(list(findings.values())),
         ],

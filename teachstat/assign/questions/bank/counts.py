@@ -13,6 +13,7 @@ from teachstat.assign.questions.registry import kind, require
 from teachstat.assign.questions.studies import Study
 from teachstat.core.counts.common_k import common_k
 from teachstat.core.display import Math, tex
+from teachstat.core.errors import DataError
 from teachstat.core.inference.glm import glm
 
 
@@ -96,11 +97,14 @@ def negative_binomial_k(rng: Generator, study: Study | None = None) -> Number:
 
 
 @kind("rate-ratio", topic="counts")
-def rate_ratio(rng: Generator) -> Number:
+def rate_ratio(rng: Generator, study: Study | None = None) -> Number:
     """The ratio of two means, from a coefficient of a Poisson model."""
-    study = scenarios.count_study(rng, (3, pick(rng, 8, 10)))
+    study = study or scenarios.count_study(rng, (3, pick(rng, 8, 10)))
+    if len(study.by) != 1 or study.blocks:
+        raise DataError("A rate ratio is read from a model with one factor, and no blocks.")
     fit = glm(study.model, "poisson")
-    place = pick(rng, 1, 2)
+    require(study.model.summary["mean"].min() > 0, "all the counts of a group were 0")
+    place = pick(rng, *range(1, len(study.model.groups.labels)))
     first, other = study.model.groups.labels[0], study.model.groups.labels[place]
     beta = fit.coefficients["estimate"].iloc[place]
     coefficient = "That is the coefficient, which is on the log scale. Take its exponential."

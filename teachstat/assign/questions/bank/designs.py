@@ -10,16 +10,21 @@ from teachstat.assign.questions.bank.design_layouts import (
     nested_experiment,
 )
 from teachstat.assign.questions.bank.multiple_choice import Option, multiple_choice
+from teachstat.assign.questions.bank.sample_designs import design_question, term_f_question
 from teachstat.assign.questions.bank.scenarios import pick
 from teachstat.assign.questions.problems import Choice, Number
 from teachstat.assign.questions.registry import kind, require_clear
+from teachstat.assign.questions.studies import Study
 from teachstat.core.display import Code
+from teachstat.core.errors import DataError
 from teachstat.core.inference.anova import anova
 
 
 @kind("which-design", topic="designs", plot=True)
-def which_design(rng: Generator) -> Choice:
+def which_design(rng: Generator, study: Study | None = None) -> Choice:
     """Which experimental design a plan shows."""
+    if study is not None:
+        return design_question(study)
     answer = pick(rng, *DESIGNS)
     scenario, study, plan = clustered_study(rng, answer)
     item, cluster, by = scenario.item, scenario.cluster, scenario.by
@@ -142,8 +147,12 @@ def error_term(rng: Generator) -> Choice:
 
 
 @kind("unit-f", topic="designs")
-def unit_f(rng: Generator) -> Number:
+def unit_f(rng: Generator, study: Study | None = None, term: str = "") -> Number:
     """The F statistic for a factor, with the error term that the design requires."""
+    if study is not None:
+        return term_f_question(study, term)
+    if term:
+        raise DataError("term names a factor of your own data. Give data, or leave out term.")
     design = pick(rng, "blocks", "subsamples", "split-plot")
     scenario, study, plan = clustered_study(rng, design, rng.uniform(0.5, 1.8))
     item, cluster, by = scenario.item, scenario.cluster, scenario.by

@@ -5,28 +5,34 @@ from numpy.random import Generator
 
 from teachstat.assign.questions.bank import scenarios
 from teachstat.assign.questions.bank.scenarios import pick
-from teachstat.assign.questions.data_as_code import literal
 from teachstat.assign.questions.problems import Interval, Number
 from teachstat.assign.questions.registry import kind, require_clear
+from teachstat.assign.questions.studies import Study
 from teachstat.core.display import Math, tex
 from teachstat.core.distributions import norm_ppf
+from teachstat.core.errors import DataError
+from teachstat.core.fixes import python_literal
 from teachstat.core.inference.means.analysis import means
 from teachstat.core.inference.means.contrast import contrast
 from teachstat.core.transforms.power import Log
 
 
 @kind("contrast", topic="reporting")
-def planned_contrast(rng: Generator) -> Interval:
+def planned_contrast(rng: Generator, study: Study | None = None) -> Interval:
     """The 95% confidence interval for a contrast of one mean with the average of two others."""
-    errors = rng.normal(size=(pick(rng, 4, 5), pick(rng, 5, 6, 8)))
-    study = scenarios.measurement_study(rng, errors, effect=rng.uniform(0.5, 1.5))
-    a, b, c = rng.permutation(list(study.model.groups.labels))[:3].tolist()
+    if study is None:
+        errors = rng.normal(size=(pick(rng, 4, 5), pick(rng, 5, 6, 8)))
+        study = scenarios.measurement_study(rng, errors, effect=rng.uniform(0.5, 1.5))
+    labels = study.model.groups.labels
+    if len(labels) < 3:
+        raise DataError("This contrast needs 3 or more groups. For 2, use the kind 't-test'.")
+    a, b, c = (labels[place] for place in rng.permutation(len(labels))[:3])
     weights = {a: 1, b: -0.5, c: -0.5}
     result = contrast(study.model, weights)
     require_clear(result.pvalue)
     ends, sides = np.array(result.interval), np.array([-1, 1])
     margin = ends[1] - result.estimate
-    given = ", ".join(f"{literal(label)}: {weight}" for label, weight in weights.items())
+    given = ", ".join(f"{python_literal(label)}: {weight}" for label, weight in weights.items())
     doubled = (
         "The weights 2, −1, −1 give the same test, but twice the size. An average of two means has "
         "the weights ½ and ½."
@@ -66,9 +72,14 @@ def planned_contrast(rng: Generator) -> Interval:
 
 
 @kind("back-transformed-mean", topic="reporting")
-def back_transformed_mean(rng: Generator) -> Number:
+def back_transformed_mean(rng: Generator, study: Study | None = None) -> Number:
     """A group's mean on the log scale, back-transformed to the original units."""
-    study = scenarios.box_cox_study(rng, 0, (pick(rng, 3, 4), pick(rng, 8, 10, 12)))
+    reason = "The analysis uses natural logs."
+    if study is None:
+        study = scenarios.box_cox_study(rng, 0, (pick(rng, 3, 4), pick(rng, 8, 10, 12)))
+        reason = "The SD grows with the mean, so the analysis uses natural logs."
+    if study.model.y.min() <= 0:
+        raise DataError("A geometric mean needs positive values, but some are 0 or less.")
     logs, label = study.model.transformed(Log()), pick(rng, *study.model.groups.labels)
     result = means(logs)
     row, arithmetic_mean = result.table.loc[label], study.model.summary.loc[label, "mean"]
@@ -76,8 +87,8 @@ def back_transformed_mean(rng: Generator) -> Number:
     wrong_base = "You undid a natural log with a power of 10. Use the exponential."
     return Number(
         text=(
-            f"{study.story}\n\nThe SD grows with the mean, so the analysis uses natural logs. The "
-            f"report needs the original units. What is the back-transformed mean for '{label}'?"
+            f"{study.story}\n\n{reason} The report needs the original units. What is the "
+            f"back-transformed mean for '{label}'?"
         ),
         data=study.data,
         answer=row["back"],
@@ -102,6 +113,6 @@ def back_transformed_mean(rng: Generator) -> Number:
         ],
         code=(
             f"{study.code}\nlogs = model.transformed(ts.transforms.Log())\n"
-            f'ts.means(logs).table.loc[{literal(label)}, "back"]'
+            f'ts.means(logs).table.loc[{python_literal(label)}, "back"]'
         ),
     )

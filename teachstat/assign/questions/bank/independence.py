@@ -15,7 +15,7 @@ from teachstat.core.assumptions.runs import runs
 _USED_RESPONSE = (
     "You used the response instead of the residuals, so the groups' means got mixed in."
 )
-_IGNORED_ORDER = "You took the rows as they are listed. Put them in the order of 'run' first."
+_IGNORED_ORDER = "You took the rows as they are listed. Put them in the order of '{}' first."
 
 
 def _simulated_study(rng: Generator) -> Study:
@@ -39,7 +39,7 @@ def count_runs(rng: Generator, study: Study | None = None) -> Number:
     if study.by:
         mistakes[_USED_RESPONSE] = runs(model.y[model.sequence]).runs
     if study.order:
-        mistakes[_IGNORED_ORDER] = runs(model.residuals).runs
+        mistakes[_IGNORED_ORDER.format(study.order)] = runs(model.residuals).runs
     return Number(
         text=(
             f"{study.story}\n\nTake the model's residuals {_order_text(study)}. How many runs of "
@@ -72,7 +72,7 @@ def durbin_watson_d(rng: Generator, study: Study | None = None) -> Number:
     if study.by:
         mistakes[_USED_RESPONSE] = durbin_watson(model.y[model.sequence]).statistic
     if study.order:
-        mistakes[_IGNORED_ORDER] = durbin_watson(model.residuals).statistic
+        mistakes[_IGNORED_ORDER.format(study.order)] = durbin_watson(model.residuals).statistic
     return Number(
         text=(
             f"{study.story}\n\nTake the model's residuals {_order_text(study)}. What is the "

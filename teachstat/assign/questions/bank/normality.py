@@ -7,7 +7,7 @@ from teachstat.assign.questions.bank import scenarios
 from teachstat.assign.questions.bank.scenarios import pick, retry
 from teachstat.assign.questions.drawings import QQ_LIMIT, Plot
 from teachstat.assign.questions.problems import Choice, Number
-from teachstat.assign.questions.registry import kind, require, require_clear
+from teachstat.assign.questions.registry import kind, prefer, require, require_clear
 from teachstat.assign.questions.studies import Study
 from teachstat.core.arrays import Floats
 from teachstat.core.assumptions.moments import skewness_and_kurtosis
@@ -16,6 +16,12 @@ from teachstat.core.assumptions.outliers import externally_studentized, outliers
 from teachstat.core.assumptions.quantiles import standardized
 
 _QQ_SIZE = (3, 40)
+_SHAPE_RULE = (
+    "Real data may not show one clear shape, so use this rule. Call the errors normal unless the "
+    "Shapiro-Wilk test rejects at α = 0.05. If it rejects, call them skewed if the skewness of the "
+    "residuals is beyond ±0.5. Otherwise they are heavy-tailed if the kurtosis is above 3 (an "
+    "excess kurtosis above 0), and light-tailed if not."
+)
 # What the points of a QQ plot do, for each shape of the errors.
 _QQ_PATTERNS = {
     "normal": "stay close to the line from end to end",
@@ -80,18 +86,41 @@ def study_with_clear_shape(rng: Generator, shape: str) -> Study:
 def qq_picture(residuals: Floats) -> Plot:
     """The normal QQ plot of these residuals."""
     alt = f"Normal QQ plot of {len(residuals)} residuals, drawn from the data of this question."
+    largest = np.abs(standardized(residuals)).max()
+    if largest > QQ_LIMIT - 0.2:
+        return Plot("qq", alt, residuals=residuals, limit=float(np.ceil(largest + 0.2)))
     return Plot("qq", alt, residuals=residuals)
 
 
+def _shape_by_rule(study: Study) -> str:
+    """The shape of real residuals, by the rule that `_SHAPE_RULE` states."""
+    skewness, kurtosis = skewness_and_kurtosis(study.model.residuals)
+    if normality(study.model).pvalue >= 0.05:
+        return "normal"
+    if abs(skewness) > 0.5:
+        return "right-skewed" if skewness > 0 else "left-skewed"
+    return "heavy-tailed" if kurtosis > 3 else "light-tailed"
+
+
 @kind("qq-plot", topic="normality", plot=True)
-def qq_plot(rng: Generator) -> Choice:
+def qq_plot(rng: Generator, study: Study | None = None) -> Choice:
     """What shape a QQ plot shows."""
-    shape = pick(rng, *_QQ_PATTERNS)
-    study = retry(lambda: study_with_clear_shape(rng, shape))
+    if study is None:
+        shape = pick(rng, *_QQ_PATTERNS)
+        study = retry(lambda: study_with_clear_shape(rng, shape))
+        story = study.story
+        reason = f"The points {_QQ_PATTERNS[shape]}. This is the pattern of {shape} errors."
+    else:
+        shape, test = _shape_by_rule(study), normality(study.model)
+        require_clear(test.pvalue)
+        story = f"{study.story}\n\n{_SHAPE_RULE}"
+        reason = (
+            f"The Shapiro-Wilk test gives {test.headline}. By the rule, the errors are {shape}."
+        )
     skewness, kurtosis = skewness_and_kurtosis(study.model.residuals)
     return Choice(
         text=(
-            f"{study.story}\n\nThis is the normal QQ plot of the residuals. Which description of "
+            f"{story}\n\nThis is the normal QQ plot of the residuals. Which description of "
             "the errors fits it best?"
         ),
         data=study.data,
@@ -110,7 +139,7 @@ def qq_plot(rng: Generator) -> Choice:
             "One long tail and one short tail is skewness. Right-skewed means a long right tail.",
         ],
         solution=[
-            f"The points {_QQ_PATTERNS[shape]}. This is the pattern of {shape} errors.",
+            reason,
             f"The residuals have skewness {skewness:.2f} and kurtosis {kurtosis:.2f}. A normal "
             "distribution has skewness 0 and kurtosis 3.",
         ],
@@ -127,7 +156,7 @@ def outlier(rng: Generator, study: Study | None = None) -> Number:
     model, flagged = study.model, outliers(study.model)
     t = np.abs(externally_studentized(model))
     row = np.nanargmax(t)
-    require(abs(t[row] / flagged.critical - 1) > 0.1, "the largest residual was borderline")
+    prefer(abs(t[row] / flagged.critical - 1) > 0.1, "the largest residual was borderline")
     internal = (
         "That is the internally studentized residual, whose MSE the outlier itself inflates. "
         "Estimate the variance without the row."
@@ -157,6 +186,6 @@ def outlier(rng: Generator, study: Study | None = None) -> Number:
         solution=flagged.explain,
         code=(
             f"{study.code}\nr = np.nanmax(np.abs(model.studentized))\n"
-            "df = model.n - len(model.summary)\nr * np.sqrt((df - 1) / (df - r**2))"
+            "df = model.design.df_residual\nr * np.sqrt((df - 1) / (df - r**2))"
         ),
     )

@@ -20,9 +20,59 @@ from teachstat.core.transforms.boxcox import BoxCoxFit, boxcox
 _POWERS = {"reciprocal": -1, "log": 0, "square root": 0.5, "none": 1}
 
 
+def _likelihood_picture(fit: BoxCoxFit, depth: float) -> Plot:
+    """The log-likelihood of λ from −2 to 2, where it is within `depth` of its maximum."""
+    grid = np.linspace(-2, 2, 161)
+    loglik, maximum = fit.loglik(grid), fit.loglik(fit.lmbda)
+    shown = loglik > maximum - depth
+    return Plot(
+        "curve",
+        "The log-likelihood of λ, with a line at the cut-off.",
+        span=grid[shown][[0, -1]],
+        y=loglik[shown],
+        names=("λ", "log-likelihood"),
+        level=(maximum - 1.92, "95% cut-off"),
+    )
+
+
+def _best_of_four_powers(study: Study, shift: float) -> Choice:
+    """The question for real data, whose confidence interval may hold several powers or none."""
+    fit = boxcox(study.model, shift)
+    logliks = {name: float(fit.loglik(power)) for name, power in _POWERS.items()}
+    answer = max(logliks, key=logliks.__getitem__)
+    shifted = f", after adding {shift:g} to the response" if shift else ""
+    argument = f", shift={shift!r}" if shift else ""
+    return multiple_choice(
+        {
+            name: Option(
+                f"λ = {power:g}", f"The curve is higher at another option than at {power:g}."
+            )
+            for name, power in _POWERS.items()
+        },
+        answer,
+        text=(
+            f"{study.story}\n\nThis is the Box-Cox log-likelihood of the power λ{shifted}. Which "
+            "of these transformations has the highest likelihood?"
+        ),
+        data=study.data,
+        picture=_likelihood_picture(fit, depth=np.inf),
+        hints=[
+            "Find each option's λ on the horizontal axis, and compare the heights of the curve.",
+            "If two are close, ts.boxcox(model).loglik(λ) gives the exact height.",
+        ],
+        solution=fit.explain,
+        code=(
+            f"{study.code}\nfit = ts.boxcox(model{argument})\npowers = {_POWERS}\n"
+            "max(powers, key=lambda name: fit.loglik(powers[name]))"
+        ),
+    )
+
+
 @kind("box-cox-plot", topic="transformations", plot=True)
-def box_cox_plot(rng: Generator) -> Choice:
+def box_cox_plot(rng: Generator, study: Study | None = None, shift: float = 0) -> Choice:
     """Which convenient power a Box-Cox likelihood supports."""
+    if study is not None:
+        return _best_of_four_powers(study, shift)
     answer = pick(rng, *_POWERS)
 
     def simulate() -> tuple[Study, BoxCoxFit]:
@@ -34,9 +84,7 @@ def box_cox_plot(rng: Generator) -> Choice:
         return study, fit
 
     study, fit = retry(simulate)
-    (low, high), grid = fit.interval, np.linspace(-2, 2, 161)
-    loglik, maximum = fit.loglik(grid), fit.loglik(fit.lmbda)
-    shown = loglik > maximum - 12
+    low, high = fit.interval
     return multiple_choice(
         {
             name: Option(
@@ -52,14 +100,7 @@ def box_cox_plot(rng: Generator) -> Choice:
             "transformation would you use?"
         ),
         data=study.data,
-        picture=Plot(
-            "curve",
-            "The log-likelihood of λ, with a line at the cut-off.",
-            span=grid[shown][[0, -1]],
-            y=loglik[shown],
-            names=("λ", "log-likelihood"),
-            level=(maximum - 1.92, "95% cut-off"),
-        ),
+        picture=_likelihood_picture(fit, depth=12),
         hints=[
             "The 95% CI contains every λ at which the curve is above the dashed line.",
             "λ = 1 leaves the data as they are, ½ is the square root, 0 the log and −1 the "

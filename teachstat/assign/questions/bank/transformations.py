@@ -6,7 +6,7 @@ from numpy.random import Generator
 from teachstat.assign.questions.bank import scenarios
 from teachstat.assign.questions.bank.scenarios import pick
 from teachstat.assign.questions.problems import Interval, Number
-from teachstat.assign.questions.registry import kind, require
+from teachstat.assign.questions.registry import kind, prefer, require
 from teachstat.assign.questions.studies import Study
 from teachstat.core.display import Math, tex
 from teachstat.core.transforms.angular import FreemanTukeyAngular
@@ -31,7 +31,7 @@ def _box_cox(
         study = scenarios.box_cox_study(rng, pick(rng, -1, -0.5, 0, 0, 0.5), size)
     fit = boxcox(study.model, shift)
     require(np.isfinite(fit.interval).all(), "the confidence interval was unbounded")
-    require(all(abs(end - 1) > 0.05 for end in fit.interval), "a confidence limit was too near 1")
+    prefer(all(abs(end - 1) > 0.05 for end in fit.interval), "a confidence limit was too near 1")
     shift_text = f" Add {shift:g} to the response first." if shift else ""
     argument = f", shift={shift!r}" if shift else ""
     return study, fit, shift_text, f"{study.code}\nts.boxcox(model{argument})"

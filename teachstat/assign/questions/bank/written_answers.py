@@ -5,29 +5,39 @@ from collections.abc import Sequence
 from numpy.random import Generator
 
 from teachstat.assign.questions.bank.advice_cases import CASES, Advice, Point
+from teachstat.assign.questions.bank.sample_advice import advice_on
 from teachstat.assign.questions.bank.scenarios import pick, retry
 from teachstat.assign.questions.problems import Text
 from teachstat.assign.questions.registry import kind
 from teachstat.assign.questions.studies import Study
 
 
-@kind("advise", topic="writing")
-def advise(rng: Generator) -> Text:
-    """Check a study's design and assumptions, and recommend an analysis in words."""
+def _simulated_case(rng: Generator) -> tuple[Advice, list[Point]]:
     case = pick(rng, *CASES)
 
     def simulate() -> tuple[Advice, list[Point]]:
         advice = case(rng)
         return advice, advice.points  # which redraws if the result is borderline
 
-    advice, points = retry(simulate)
-    study = advice.study
+    return retry(simulate)
+
+
+@kind("advise", topic="writing")
+def advise(rng: Generator, study: Study | None = None) -> Text:
+    """Check a study's design and assumptions, and recommend an analysis in words."""
+    if study is None:
+        advice, points = _simulated_case(rng)
+        study, test = advice.study, advice.test
+        story = (
+            f"{study.story} A colleague plans to run a one-way ANOVA of '{study.y}' by "
+            f"'{study.by[0]}' on all the rows."
+        )
+    else:
+        story, (points, test) = study.story, advice_on(study)
     return Text(
         text=(
-            f"{study.story}\n\nA colleague plans to run a one-way ANOVA of '{study.y}' by "
-            f"'{study.by[0]}' on all the rows. Check the design and the assumptions. In five or "
-            "six sentences, say what you found, why it matters, which analysis you would use, and "
-            "what that analysis shows."
+            f"{story}\n\nCheck the design and the assumptions. In five or six sentences, say what "
+            "you found, why it matters, which analysis you would use, and what that analysis shows."
         ),
         data=study.data,
         study=study,
@@ -40,7 +50,7 @@ def advise(rng: Generator) -> Text:
             "Support each claim with a statistic or a plot, and say which problem your remedy "
             "corrects.",
         ],
-        solution=["The test that the model answer reports:", advice.test.document()],
+        solution=["The test that the model answer reports:", test.document()],
     )
 
 
@@ -54,6 +64,8 @@ def free_text(
 ) -> Text:
     """A question of your own, given as text, with an optional model answer and rubric."""
     if study is None:
-        return Text(text=str(text), answer=answer, rubric=rubric)
-    text = f"{study.story}\n\n{text}"
-    return Text(text=text, answer=answer, data=study.data, rubric=rubric, study=study)
+        return Text(text=text, markdown=text, answer=answer, rubric=rubric)
+    whole = f"{study.story}\n\n{text}"
+    return Text(
+        text=whole, markdown=text, answer=answer, data=study.data, rubric=rubric, study=study
+    )
