@@ -55,6 +55,8 @@ def only_argument(call: Call) -> Node:
 
 def _unknown_function_error(call: Call) -> DataError:
     allowed = listing(["C", "factor", "block", "I", *FUNCTIONS], most=20)
+    if call.function.removeprefix("np.") in FUNCTIONS:
+        return DataError(f"In a formula, write {call.function[3:]} for {quoted(call.function)}.")
     advice = _ADVICE.get(
         call.function,
         "For anything else, first add a column to the table. If this is the name of a column, "

@@ -132,7 +132,7 @@ def with_shift_as_formula(error: DataError, transform: Any, formula: Formula) ->
         if not (isinstance(part, Fix) and part.name == "shift"):
             return part
         if part.value is ...:
-            return f"{formula.response} + c in place of {formula.response},"
+            return f"{formula.response} + c in the formula, replacing c"
         response = write_transformed(replace(transform, shift=part.value), formula.response)
         return Fix("formula", str(replace(formula, response=response)))
 
