@@ -1,5 +1,6 @@
 """The left-hand side of a formula: the response column and its transformations."""
 
+import math
 from collections.abc import Hashable
 from dataclasses import dataclass, fields, is_dataclass, replace
 from functools import partial
@@ -65,7 +66,7 @@ def _read(frame: pd.DataFrame, tree: Node) -> tuple[Hashable, list[Any]]:
     tree = without_brackets(tree)
     if isinstance(tree, Name):
         return find_column(frame, tree.name), []
-    found = _read_transform(tree) if isinstance(tree, Call) and tree.arguments else None
+    found = _read_power(tree) or _read_angular(tree) or _read_transform(tree)
     if found is not None:
         column, earlier = _read(frame, found[1])
         return column, [*earlier, found[0]]
@@ -82,8 +83,47 @@ def _read(frame: pd.DataFrame, tree: Node) -> tuple[Hashable, list[Any]]:
     return columns[0], [Arithmetic(expression, columns[0])]
 
 
-def _read_transform(call: Call) -> tuple[Any, Node] | None:
+def _read_power(tree: Node) -> tuple[Any, Node] | None:
+    """``y^(1/3)``, ``-1/y``, ``-1/sqrt(y)`` or ``-1/y^2`` as a `Power`, and what it acts on."""
+    sign, base, exponent = 1, tree, 1.0
+    if isinstance(tree, Operation) and (tree.operator, tree.left) == ("/", parse("-1")):
+        sign, base = -1, tree.right
+    if isinstance(base, Operation) and base.operator == "^" and base.left:
+        base, exponent = base.left, _constant(base.right)
+    elif sign == 1:
+        return None
+    elif isinstance(base, Call) and base.function == "sqrt":
+        base, exponent = arithmetic.only_argument(base), 0.5
+    if not 0 < exponent < math.inf:
+        return None
+    inner, shift = _split_shift(without_brackets(base))
+    return transforms.Power(shift, sign * exponent), inner
+
+
+def _read_angular(tree: Node) -> tuple[Any, Node] | None:
+    """``asin(sqrt(y))`` or ``asin(sqrt(y/20))`` as `Angular`, and what it acts on."""
+    for function in ("asin", "sqrt"):
+        if not (isinstance(tree, Call) and tree.function == function):
+            return None
+        tree = arithmetic.only_argument(tree)
+    if isinstance(tree, Operation) and tree.operator == "/" and tree.left:
+        trials = _constant(tree.right)
+        if trials >= 1 and trials.is_integer():
+            return transforms.Angular(int(trials)), tree.left
+    return transforms.Angular(), tree
+
+
+def _constant(tree: Node) -> float:
+    """The value of arithmetic on numbers alone, or NaN if it names a column."""
+    if list(names_in(tree)):
+        return math.nan
+    return float(arithmetic.evaluate(arithmetic.checked(tree, str), {}))
+
+
+def _read_transform(call: Node) -> tuple[Any, Node] | None:
     """The one of `teachstat.transforms` that a call names, and what it is applied to."""
+    if not (isinstance(call, Call) and call.arguments):
+        return None
     if call.function in _SHORT_NAMES:
         inner, shift = _split_shift(without_brackets(arithmetic.only_argument(call)))
         return getattr(transforms, _SHORT_NAMES[call.function])(shift=shift), inner
@@ -152,12 +192,37 @@ def write_transformed(transform: Any, inner: str) -> str:
     name = type(transform).__name__
     if not (is_dataclass(transform) and name in _CLASS_NAMES):
         name = getattr(transform, "__name__", name).replace("<lambda>", "f")
-        return f"{'f' if name in arithmetic.FUNCTIONS else name}({inner})"
+        is_free = name.isidentifier() and name not in (*arithmetic.FUNCTIONS, *_CLASS_NAMES, "I")
+        return f"{name if is_free else 'f'}({inner})"
     parameters = {field.name: getattr(transform, field.name) for field in fields(transform)}
     for short, long in _SHORT_NAMES.items():
         if name == long:
-            shift = parameters["shift"]
-            added = f" {'+' if shift > 0 else '-'} {write_number(abs(shift))}" if shift else ""
-            return f"{short}({inner}{added})"
+            return f"{short}({_shifted(inner, parameters['shift'])})"
+    if name == "Power":
+        return _write_power(_shifted(inner, transform.c), transform.b)
+    if name == "Angular":
+        proportion = inner if transform.n == 1 else f"{_bracketed(inner)}/{transform.n}"
+        return f"asin(sqrt({proportion}))"
     arguments = [f"{key} = {write_number(value)}" for key, value in parameters.items()]
     return f"{name}({', '.join([inner, *arguments])})"
+
+
+def _write_power(base: str, power: float) -> str:
+    """A power as R users write it. A negative power is negated, which keeps the values' order."""
+    if power == 0:
+        return f"log({base})"
+    if power == -0.5:
+        return f"-1/sqrt({base})"
+    if power == -1:
+        return f"-1/{_bracketed(base)}"
+    exponent = "(1/3)" if abs(power) == 1 / 3 else write_number(abs(power))
+    raised = f"{_bracketed(base)}^{exponent}"
+    return raised if power > 0 else f"-1/{raised}"
+
+
+def _shifted(text: str, shift: float) -> str:
+    return f"{text} {'+' if shift > 0 else '-'} {write_number(abs(shift))}" if shift else text
+
+
+def _bracketed(text: str) -> str:
+    return f"({text})" if isinstance(parse(text), Operation) else text

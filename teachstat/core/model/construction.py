@@ -31,6 +31,7 @@ from teachstat.core.model.variables import (
     read_complete_rows,
 )
 from teachstat.core.tables.columns import as_frame
+from teachstat.core.tables.metadata import is_stacked
 
 _MOST_DROPPED_ROWS = 1000  # whose labels are kept
 
@@ -161,9 +162,10 @@ class Construction(Transformable):
             *notes.label_notes(variables, roles),
             *structure.notes,
             *notes.confounding_notes(design),
-            *design_notes.repeated_unit_label_notes(design, self.units),
             *design_notes.dependent_covariate_notes(design),
         ]
+        if not is_stacked(self.data):  # each row of a wide table is known to be one unit
+            self._data_notes += design_notes.repeated_unit_label_notes(design, self.units)
         if self._has_own_formula:
             self._data_notes += design_notes.coded_factor_notes(design)
         else:

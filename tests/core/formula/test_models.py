@@ -254,6 +254,27 @@ def test_a_transformation_survives_the_formula(data, transform):
     assert_allclose(from_formula(model.formula, data).y, model.y, 1e-14)
 
 
+@pytest.mark.parametrize(
+    ("transform", "written"),
+    [
+        (ts.transforms.Power(0, -1), "-1/y"),
+        (ts.transforms.Power(1, -0.5), "-1/sqrt(y + 1)"),
+        (ts.transforms.Power(0, 1 / 3), "y^(1/3)"),
+        (ts.transforms.Power(0.5, -2), "-1/(y + 0.5)^2"),
+        (ts.transforms.Angular(), "asin(sqrt(y))"),
+        (ts.transforms.Angular(20), "asin(sqrt(y/20))"),
+    ],
+)
+def test_powers_are_written_as_in_r(data, transform, written):
+    table = data.assign(y=data["y"] / 10)
+    model = ts.Model(table, "y", by="a").transformed(transform)
+    assert model.formula == f"{written} ~ a"
+    rebuilt = from_formula(model.formula, table)
+    assert rebuilt.name == model.name
+    expected = table.eval(written.replace("^", "**").replace("asin", "arcsin"))
+    assert_allclose(rebuilt.y, expected)
+
+
 def test_a_reciprocal_response_is_back_transformed_to_harmonic_means(data):
     model = pickle.loads(pickle.dumps(from_formula("1/y ~ a", data)))
     expected = 1 / (1 / data["y"]).groupby(data["a"]).mean()
