@@ -89,7 +89,8 @@ def _read_power(tree: Node) -> tuple[Any, Node] | None:
     if isinstance(tree, Operation) and (tree.operator, tree.left) == ("/", parse("-1")):
         sign, base = -1, tree.right
     if isinstance(base, Operation) and base.operator == "^" and base.left:
-        base, exponent = base.left, _constant(base.right)
+        exponent = _constant(base.right)
+        base = base.left
     elif sign == 1:
         return None
     elif isinstance(base, Call) and base.function == "sqrt":
@@ -199,9 +200,10 @@ def write_transformed(transform: Any, inner: str) -> str:
         if name == long:
             return f"{short}({_shifted(inner, parameters['shift'])})"
     if name == "Power":
-        return _write_power(_shifted(inner, transform.c), transform.b)
+        return _write_power(_shifted(inner, parameters["c"]), parameters["b"])
     if name == "Angular":
-        proportion = inner if transform.n == 1 else f"{_bracketed(inner)}/{transform.n}"
+        trials = parameters["n"]
+        proportion = inner if trials == 1 else f"{_bracketed(inner)}/{trials}"
         return f"asin(sqrt({proportion}))"
     arguments = [f"{key} = {write_number(value)}" for key, value in parameters.items()]
     return f"{name}({', '.join([inner, *arguments])})"
