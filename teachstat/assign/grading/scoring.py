@@ -296,7 +296,7 @@ def _latest(attempts: list[_Attempt]) -> _Attempt:
 
 
 def _score(item: Item, variant: Variant, value: object, mark: float | None, comment: str) -> Score:
-    problem = variant.problem(item.id)
+    problem = variant.as_asked(item.id)
     verdict = problem.check(value)
     try:
         given = "" if is_blank(value) else shown(clean(value))

@@ -7,8 +7,8 @@ from teachstat.assign.files.csv_tables import Verbatim, csv_text
 from teachstat.assign.grading.scoring import Grade, Graded
 from teachstat.assign.issuing.spec import RESERVED
 from teachstat.assign.lms.grade_history import GradeHistory
-from teachstat.assign.lms.roster import Roster, Student
-from teachstat.assign.lms.roster_columns import WORKSHEET
+from teachstat.assign.lms.roster import Roster, Student, score_in
+from teachstat.assign.lms.roster_columns import CANVAS, WORKSHEET
 from teachstat.core.display.wording import listing, quoted
 from teachstat.core.errors import DataError
 
@@ -64,7 +64,7 @@ def gradebook(
         book = _canvas(graded, ours | kept, out_of, history)
     else:
         book = _moodle(graded, ours | kept)
-    is_fresh = roster is not None and bool(roster.columns.grade or layout == "canvas")
+    is_fresh = roster is not None and bool(roster.columns.grade or roster.columns.source == CANVAS)
     notes = book.notes if is_fresh else [*book.notes, _WITHOUT_FRESH_EXPORT]
     warnings = book.warnings + _kept_warnings(due, ours, kept)
     if not is_fresh:
@@ -139,7 +139,12 @@ def _canvas(
             f"The assignment is out of {out_of:g} in Canvas, and an import cannot change that. So "
             f"the grades are scaled from {graded.key.possible:g} points to {out_of:g}."
         )
-    elif history.maximum is None and heading != graded.key.title:
+    elif heading == graded.key.title:
+        notes.append(
+            f"No export had a column for {quoted(heading)}, so the import is for a new assignment, "
+            f"out of {out_of:g}. To fill an existing one, give --roster and --grade-column."
+        )
+    elif history.maximum is None:
         warnings.append(
             f"The assignment's points in Canvas are not known, and an import cannot change them. "
             f"Make sure that they are {out_of:g}, or give a fresh export with --roster."
@@ -220,7 +225,8 @@ def _worksheet(
 
 
 def _maximum_warnings(moodle_maximum: str, possible: float) -> list[str]:
-    if not moodle_maximum or abs(float(moodle_maximum.replace(",", ".")) - possible) <= 0.005:
+    maximum = score_in(moodle_maximum)
+    if not moodle_maximum or (maximum is not None and abs(maximum - possible) <= 0.005):
         return []
     return [
         f"The assignment is out of {moodle_maximum} in Moodle, but out of {possible:g} here. Make "

@@ -149,13 +149,14 @@ def _canvas(cells: _Cells, known: dict[str, str], plain: dict[str, str]) -> Colu
 
 def _moodle_or_plain(cells: _Cells, known: dict[str, str]) -> Columns:
     columns, first = Columns(), cells.headings[0]
-    maximum = _maximum(cells)
+    english = {name.casefold(): name for name in cells.headings}
+    maximum = english.get("maximum grade") or _maximum(cells)
     if "identifier" not in known and first != known.get("name") and _is_participant(cells, maximum):
         known = {role: name for role, name in known.items() if name != first}
         known["identifier"] = first
     if "identifier" in known and cells.share(known["identifier"], r"\D+\d+") == 1:
         columns.source, columns.maximum = WORKSHEET, maximum
-        columns.grade = cells.beside(maximum, -1) if maximum else ""
+        columns.grade = english.get("grade") or (cells.beside(maximum, -1) if maximum else "")
     known, free = _by_content(cells, known)
     columns.names = _names(cells, known, free, columns.source == WORKSHEET)
     columns.ids = _id_columns(known)

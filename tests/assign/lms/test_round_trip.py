@@ -108,6 +108,12 @@ def test_a_worksheet_that_is_used_again_is_warned_of(moodle_class, capsys):
         assert ("used before" in capsys.readouterr().err) == is_old
 
 
+def test_the_grade_column_is_found_by_its_heading_wherever_it_is(moodle_class):
+    export = worksheet(b="17.00").replace("Maximum Grade,Feedback comments", "Note,Maximum grade")
+    export = export.replace("20.00,\n", "x,20.00\n")
+    assert exported(moodle_class, "moodle-worksheet", export) == ["20", "17.00"]
+
+
 def test_a_comment_goes_back_to_moodle_unchanged(moodle_class):
     exported(moodle_class, "moodle-worksheet", worksheet(comment='"- good\n- see me"'))
     assert read_csv(moodle_class.out)[0]["Feedback comments"] == "- good\n- see me"
