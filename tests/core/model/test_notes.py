@@ -55,7 +55,7 @@ def test_omissions_keep_their_type_and_fixes_through_pandas_and_pickle():
     model = ts.Model.from_groups(frame)
     title, total, ids, dropped = (*skipped(model.data), *model.notes)
     assert all(isinstance(note, Omission) for note in (title, total, ids, dropped))
-    assert fixes_in(title) == (Fix("header", 1),)
+    assert fixes_in(title) == (Fix("header"),)
     assert fixes_in(ids) == (Fix("units", "Mouse"),)
     assert dropped is model.dropped_note
 
