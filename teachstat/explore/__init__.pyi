@@ -7,6 +7,7 @@ from .explorers.counts import counts as counts
 from .explorers.freeman_tukey import freeman_tukey as freeman_tukey
 from .explorers.glm import glm as glm
 from .explorers.lineup import lineup as lineup
+from .explorers.power import power as power
 from .explorers.primer import primer as primer
 from .explorers.qq import qq as qq
 from .explorers.ranks import ranks as ranks

@@ -9,6 +9,7 @@ from teachstat.core.model import Model
 from teachstat.core.simulate.permutations import Partition, f_critical, f_density
 from teachstat.plots import style
 from teachstat.plots.dots import Dots
+from teachstat.plots.group_axis import GroupAxis
 from teachstat.plots.rectangles import Rectangles
 from teachstat.plots.thinning import thin_rows
 
@@ -32,14 +33,15 @@ class GroupsPanel:
         place = np.argsort(np.argsort(codes, kind="stable")) - np.searchsorted(sorted(codes), codes)
         self.x = codes - 0.4 + 0.6 * (place + 0.5) / np.bincount(codes)[codes]
         margin = 0.15 * np.ptp(reach)
-        ax.set(ylim=(reach.min() - margin, reach.max() + margin), title="The data")
-        ax.set(xlabel=style.plain(model.group_name, 24), ylabel=style.plain(model.name, 28))
-        style.label_groups(ax, model.groups.labels)
-        self.grand = ax.axhline(0, color=style.THEORY, lw=1, ls="--")
+        axis = self.axis = GroupAxis(ax, model.groups.labels)
+        self.limits = reach.min() - margin, reach.max() + margin
+        axis.set_value_limits(*self.limits)
+        axis.set_labels(style.plain(model.group_name, 24), style.plain(model.name, 28))
+        (self.grand,) = ax.plot([], [], color=style.THEORY, lw=1, ls="--")
         (self.stems,) = ax.plot([], [], color=style.DATA, lw=1.2, alpha=0.6)
         (self.levels,) = ax.plot([], [], color=style.THEORY, lw=1.5)
         (self.gaps,) = ax.plot([], [], color=style.BEST, lw=4, solid_capstyle="butt")
-        self.dots = Dots(ax, len(self.rows))
+        self.dots = Dots(ax, len(self.rows), axis.is_vertical)
         (self.means,) = ax.plot([], [], "D", color=style.CURRENT, mec=style.THEORY, ms=9, zorder=4)
         lines = (self.grand, self.stems, self.levels, self.gaps)
         self.artists = (*lines, *self.dots.artists, self.means)
@@ -47,14 +49,15 @@ class GroupsPanel:
     def show(self, values: Floats) -> None:
         means, at = self.groups.means(values), np.arange(len(self.groups), dtype=float)
         grand, shown = np.full_like(means, values.mean()), values[self.rows]
-        self.grand.set_ydata(grand[:1].repeat(2))
+        xy = self.axis.xy
+        self.grand.set_data(xy(np.array([-0.6, len(means) - 0.4]), grand[:1].repeat(2)))
         if len(shown) <= _MOST_STEMS:
             own = self.groups.spread(means)[self.rows]
-            self.stems.set_data(*segments(self.x, self.x, own, shown))
-        self.levels.set_data(*segments(at - 0.42, at + 0.34, means, means))
-        self.gaps.set_data(*segments(at + 0.34, at + 0.34, grand, means))
+            self.stems.set_data(xy(*segments(self.x, self.x, own, shown)))
+        self.levels.set_data(xy(*segments(at - 0.42, at + 0.34, means, means)))
+        self.gaps.set_data(xy(*segments(at + 0.34, at + 0.34, grand, means)))
         self.dots.show(self.x, shown)
-        self.means.set_data(at + 0.34, means)
+        self.means.set_data(xy(at + 0.34, means))
 
 
 class SumsOfSquaresPanel:
@@ -64,7 +67,7 @@ class SumsOfSquaresPanel:
         self.ax = ax
         ax.set(xlim=(-0.6, 2.6), ylim=(0, 1.3 * (largest.between + largest.within)))
         ax.set_xticks(range(3), ["between", "within", "total"])
-        ax.set(title="Sums of squares", ylabel="squared deviations")
+        ax.set_ylabel("sum of squared deviations")
         self.between, self.within = Rectangles(ax, style.BEST), Rectangles(ax, style.DATA)
         (self.beyond,) = ax.plot([], [], "^", color=style.ALARM, ms=8, clip_on=False, zorder=4)
         self.artists = (self.between, self.within, self.beyond)
@@ -87,7 +90,7 @@ class FDistributionPanel:
         grid = np.linspace(self.edges[1] / 5, self.end, 120)
         curve = f_density(grid, df)
         self.top = 1.25 * float(curve.max())
-        ax.set(xlim=(0, self.end), ylim=(0, self.top), yticks=[], title="F if the means are equal")
+        ax.set(xlim=(0, self.end), ylim=(0, self.top), yticks=[])
         ax.set(xlabel=f"F on {df[0]} and {df[1]} df", ylabel="density")
         self.bars = Rectangles(ax, style.DATA_FILL)
         self.tail = Polygon(np.zeros((3, 2)), color=style.ALARM, alpha=0.55, lw=0, zorder=2)

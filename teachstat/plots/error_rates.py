@@ -53,17 +53,23 @@ class RatesPanel:
     def __init__(self, ax: Axes, tests: Sequence[str], alpha: float) -> None:
         self.rows = np.arange(len(tests))
         ax.set_xscale(_square_root_scale(ax.xaxis))
-        ax.set(xlim=(0, 1.03), ylim=(len(tests) - 0.5, -0.5), xlabel="rejected (square-root scale)")
+        self.tests = tests
+        ax.set(xlim=(0, 1.03), ylim=(len(tests) - 0.65, -0.65), yticks=[])
+        ax.set_xlabel("rejected (square-root scale)")
         _label_rates(ax.xaxis, (0, alpha, 0.2, 0.5, 1))
-        ax.set_yticks(self.rows, tests)
-        ax.grid(axis="y", color=style.BAND)
-        ax.axvline(alpha, color=style.THEORY, lw=1.3, ls="--")
+        ax.spines["left"].set_visible(False)
+        ax.hlines(self.rows, 0, 1, color=style.BAND, lw=1)
+        ax.vlines([alpha] * len(tests), self.rows - 0.2, self.rows + 0.3, style.THEORY, lw=1.3)
+        self.labels = [ax.text(0, row - 0.27, "", size=11, weight="bold") for row in self.rows]
         (self.errors,) = ax.plot([], [], "|-", color=style.DATA, ms=13, lw=1.5, mew=1.5)
         (self.points,) = ax.plot([], [], "o", color=style.DATA, ms=6)
-        self.artists = (self.errors, self.points)
+        self.artists = (self.errors, self.points, *self.labels)
 
-    def show(self, rates: Floats, errors: Floats) -> None:
-        """Move the points."""
+    def show(self, rates: Floats, errors: Floats, problems: Sequence[str]) -> None:
+        """Move the points, and write above each test's row any problem with its rate."""
+        for label, test, problem in zip(self.labels, self.tests, problems, strict=True):
+            label.set_text(f"{test}: {problem}" if problem else test)
+            label.set_color(style.ALARM if problem else style.THEORY)
         ends = rates[:, None] + np.multiply.outer(errors, [-2, 2, np.nan])
         self.errors.set_data(ends.clip(0, 1).ravel(), self.rows.repeat(3))
         self.points.set_data(rates, self.rows)
@@ -77,7 +83,7 @@ class PValuePanel:
         ax.set_yscale(_square_root_scale(ax.yaxis))
         ax.set(xlim=(-0.02, 1), ylim=(0, 1), xlabel="p-value")
         ax.set_xticks((0, 0.5, 1), ("0", "0.5", "1"))
-        _label_rates(ax.yaxis, (0, alpha, 0.2, 0.5, 1))
+        _label_rates(ax.yaxis, (alpha, 0.4, 1))
         self.rejected, self.others = Rectangles(ax, style.ALARM), Rectangles(ax, style.DATA_FILL)
         uniform = ax.axhline(alpha, color=style.THEORY, lw=1.3, ls="--")
         self.artists = (self.rejected, self.others, uniform)

@@ -8,12 +8,14 @@ from matplotlib.axis import Axis
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from teachstat.core.arrays import Floats
-from teachstat.core.display.wording import number
 from teachstat.core.inference.glm import GLM
 from teachstat.core.inference.glm.compare_families import FamilyFit
 from teachstat.core.model import Model
 from teachstat.plots import style
 from teachstat.plots.dots import Dots, jitter
+from teachstat.plots.group_axis import GroupAxis
+from teachstat.plots.handles import add_handle
+from teachstat.plots.numbers import readable
 from teachstat.plots.thinning import thin_rows
 
 
@@ -22,7 +24,7 @@ def _decimal_ticks(axis: Axis) -> None:
     low, high = axis.get_view_interval()
     subs = (1.0, 2.0, 5.0) if high / low < 100 else (1.0,)
     axis.set_major_locator(MaxNLocator(4) if high / low < 5 else LogLocator(subs=subs))
-    axis.set_major_formatter(FuncFormatter(lambda value, _: number(value, 3)))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: readable(value, 3)))
     axis.set_minor_locator(NullLocator())
 
 
@@ -42,7 +44,7 @@ class VariancePanel:
         curves = [fit.variance(self.grid) for fit in fits.values()]
         heights = np.concatenate([variances, *curves])
         ax.set(xscale="log", yscale="log", xlim=limits, ylim=(heights.min() / 2, heights.max() * 2))
-        ax.set(title="Variance against mean", ylabel="variance")
+        ax.set_ylabel("variance")
         ax.set_xlabel(f"mean {style.plain(model.name, 20)}")
         _decimal_ticks(ax.xaxis)
         _decimal_ticks(ax.yaxis)
@@ -50,7 +52,7 @@ class VariancePanel:
             ax.plot(self.grid, curve, color=style.MUTED, lw=0.9, alpha=0.7)
         (self.curve,) = ax.plot([], [], color=style.CURRENT, lw=2.6)
         (groups,) = ax.plot(means, variances, "s", color=style.DATA, ms=6, zorder=3)
-        (self.probe,) = ax.plot([], [], "o", color=style.CURRENT, ms=11, clip_on=False, zorder=4)
+        self.probe = add_handle(ax)
         self.artists = (self.curve, groups, self.probe)
 
     def show(self, chosen: FamilyFit, mean: float) -> None:
@@ -64,12 +66,12 @@ class DeviancePanel:
     def __init__(self, ax: Axes, model: Model) -> None:
         self.rows = thin_rows(model.residuals)
         self.x = model.groups.codes[self.rows] + jitter(len(self.rows))
-        ax.axhspan(-2, 2, color=style.BAND, lw=0)
-        ax.axhline(0, color=style.THEORY, lw=1)
-        ax.set(title="Residuals", ylim=(-6, 6), ylabel="standardised residual")
-        ax.set_xlabel(style.plain(model.group_name, 24))
-        style.label_groups(ax, model.groups.labels)
-        self.dots = Dots(ax, len(self.rows))
+        axis = GroupAxis(ax, model.groups.labels)
+        axis.band(-2, 2)
+        axis.line(0, color=style.THEORY, lw=1)
+        axis.set_value_limits(-6, 6)
+        axis.set_labels(style.plain(model.group_name, 24), "standardised residual")
+        self.dots = Dots(ax, len(self.rows), axis.is_vertical)
         self.artists = self.dots.artists
 
     def show(self, fit: GLM) -> None:
@@ -91,7 +93,11 @@ class RatioPanel:
         usable = [x for ratio in ratios.values() for x in ratio if 0 < x < np.inf]
         limits = max(min([*usable, 1]), 1e-4) / 1.5, min(max([*usable, 1]), 1e4) * 1.5
         ax.set(xscale="log", xlim=limits, ylim=(len(fits) - 0.6, -0.7), yticks=[])
-        ax.set(title="Ratio of two means", xlabel=f"{style.plain(a, 12)} ÷ {style.plain(b, 12)}")
+        first, second = style.plain(a, 28), style.plain(b, 28)
+        if len(first + second) <= 22:
+            ax.set_xlabel(f"{first} ÷ {second}")
+        else:
+            ax.set_xlabel(f"{first}\n÷ {second}", size=10)
         _decimal_ticks(ax.xaxis)
         ax.spines["left"].set_visible(False)
         ax.axvline(1, color=style.MUTED, lw=1, ls=":")

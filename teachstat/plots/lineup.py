@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -40,7 +41,10 @@ class LineupPanel:
         (self.real,) = ax.plot([], [], ls="")  # anchors for the real data's tooltips
         (self.guess,) = ax.plot([], [], color=style.CURRENT, lw=3, ls=(0, (3, 1.5)), zorder=5)
         (self.answer,) = ax.plot([], [], color=style.BEST, lw=5, zorder=4)
-        self.artists = (self.real, self.answer, self.guess)
+        look: dict[str, Any] = {"size": 11, "weight": "bold", "ha": "right", "zorder": 6}
+        self.guess_tag = ax.text(0, 0, "your guess", color=style.THEORY, va="bottom", **look)
+        self.answer_tag = ax.text(0, 0, "real data", color=style.BEST, va="top", **look)
+        self.artists = (self.real, self.answer, self.guess, self.guess_tag, self.answer_tag)
 
     def show(self, guess: int | None, answer: int | None) -> None:
         """Frame the guess with dashes and the answer with a solid line. Plots count from 0."""
@@ -48,6 +52,12 @@ class LineupPanel:
         for line, place in ((self.guess, guess), (self.answer, answer)):
             line.set_data(np.empty((2, 0)) if place is None else np.array(_frame(place)))
             line.set_visible(place is not None)
+        for tag, place, x, y in (
+            (self.guess_tag, guess, 0.94, 0.07),
+            (self.answer_tag, answer, 0.8, 0.91),
+        ):
+            left, bottom = _corner(place or 0)
+            tag.set(x=left + x, y=bottom + y, visible=place is not None)
 
 
 def _corner(place: int) -> tuple[int, int]:

@@ -41,7 +41,7 @@ class BartlettPanel:
             axis.value(np.linspace(axis.low, axis.high, count))
             for axis, count in zip(axes, m.shape, strict=True)
         )
-        ax.set(xscale="log", xlim=c[[0, -1]], xlabel="c")
+        ax.set(xscale="log", xlim=c[[0, -1]], xlabel="constant c")
         m = np.clip(m, 1e-3, 1e9)
         if self.is_map:
             (y,) = rest
@@ -70,7 +70,6 @@ class BartlettPanel:
         ax.figure.legend(
             *zip(*entries, strict=True), loc="outside lower center", ncols=4, borderpad=0
         )
-        ax.set_title("Bartlett's M")
         self.artists = (self.marker,)
 
     def _place(self, line: Line2D, params: Mapping[str, float], m: float) -> None:
@@ -121,7 +120,7 @@ class GroupsPanel:
         ax.axhline(1, color=style.THEORY, lw=1, ls="--")
         ax.set(xlim=(-0.08, 1.08), ylim=(0, self.top), xlabel="group mean")
         ax.set_xticks([0, 1], ["lowest", "highest"])
-        ax.set_ylabel("variance / pooled variance")
+        ax.set_ylabel("variance / pooled")
         (self.trend,) = ax.plot([], [], color=style.CURRENT)
         size = 8 if len(df) <= 30 else 4
         (self.points,) = ax.plot([], [], "o", color=style.DATA, ms=size, mew=0, clip_on=False)

@@ -49,6 +49,6 @@ def test_blocks_are_fitted_and_units_are_refused():
 
 
 def test_the_overdispersion_note_names_no_argument_because_the_menu_corrects_it():
-    (note,) = ts.explore.glm().readout.extra
+    *_, note = ts.explore.glm().readout.folded["Notes"]
     assert "108 times" in note.words  # the square of the handout's scale, 10.3737
     assert not note.words.fixes

@@ -28,7 +28,7 @@ def test_every_slider_reaches_the_simulation_and_the_picture():
     _, means, sample = populations.lines
     assert means.get_xdata()[::3] == pytest.approx(np.linspace(0, 0.8, 4))
     assert len(sample.get_xdata()) == 34
-    _, bars, points = summary.lines
+    bars, points = summary.lines
     assert points.get_xdata().tolist() == table["rate"].tolist()
     assert bars.get_xdata()[1::3] == pytest.approx(table["rate"] + 2 * table["rate_se"])
     assert [ax.patches[0].sides[0, 3] for ax in histograms] == table["rate"].tolist()
@@ -63,5 +63,6 @@ def test_an_awkward_model_still_opens():
 
 
 def test_the_readout_says_that_the_ideal_log_cannot_be_used_in_practice():
-    words = " ".join(ts.explore.robustness(samples=100).readout.extra[0].text().split())
+    notes = ts.explore.robustness(samples=100).readout.folded["Notes"]
+    words = " ".join(notes[1].text().split())
     assert "cannot be used on real data" in words

@@ -1,17 +1,21 @@
 """The ANOVA explorer: drag observations or groups, and see the sums of squares and F change."""
 
+from typing import Literal
+
 import numpy as np
 from matplotlib.figure import Figure
 
-from teachstat.core.display import Paragraph
-from teachstat.core.display.messages import Message
-from teachstat.core.display.wording import number, p_text
+from teachstat.core.display.wording import p_text
 from teachstat.core.errors import DataError
 from teachstat.core.model import Model, Sample, as_model
 from teachstat.core.simulate.permutations import Partition, Shuffles, scale_group_effects
 from teachstat.explore import controls
 from teachstat.explore.base import Explorer, Readout, Step
+from teachstat.explore.explorers.notes import folded_notes
 from teachstat.plots.anova import FDistributionPanel, GroupsPanel, SumsOfSquaresPanel
+from teachstat.plots.group_axis import extra_width
+from teachstat.plots.numbers import readable, shorten_all_ticks
+from teachstat.plots.verdict import Verdict
 
 _EXAMPLE_DATA = {"A": [15, 18, 19, 21, 22], "B": [17, 20, 21, 23, 24], "C": [19, 22, 23, 25, 26]}
 
@@ -51,7 +55,8 @@ def anova(model: Sample | None = None, *, density: float = 1) -> Explorer:
     -----
     The cells of several factors are treated as the levels of one factor. Blocks, units and
     covariates raise DataError. There are 1,000 shuffles, or fewer for more than 1,000 rows.
-    Dragging needs a running kernel.
+    Without Python, the diamonds of up to 12 groups can be dragged, one at a time, and single
+    observations cannot.
 
     Examples
     --------
@@ -76,21 +81,23 @@ def anova(model: Sample | None = None, *, density: float = 1) -> Explorer:
 class AnovaExplorer(Explorer):
     title = "Analysis of variance"
     hint = (
-        "Drag a point, or drag a diamond to move its whole group. What makes F larger? Then play "
-        "the shuffles, to see which values of F occur when the true means are equal."
+        "Drag a diamond to move its group. What makes F larger? Then press Play to shuffle the "
+        "values."
     )
+    hint_actions = (("drag", "Group"), ("play", "shuffles"))
 
     def __init__(self, model: Model, density: float) -> None:
         self.model, self._values = model, model.y.copy()
         self._shuffles = Shuffles(model.groups)
         n_shuffles = self._shuffles.count
         stride = max(n_shuffles // 20, 1)
+        self.size = (9.2 + extra_width(model.groups.labels), 3.8)
         super().__init__(
             {
-                "separation": controls.slider("differences between means ×", 1.0, 0.0, 2.0, 0.05),
-                "restore": controls.button("Restore the data"),
+                "separation": controls.slider("mean differences ×", 1.0, 0.0, 2.0, 0.05),
+                "shuffles": controls.slider("shuffles", 4 * stride, 0, n_shuffles, stride),
+                "restore": controls.button("Restore", "Restore the original data"),
             },
-            {"shuffles": controls.slider("shuffles", 4 * stride, 0, n_shuffles, stride)},
             density=density,
         )
         self.on_click("restore", lambda: self._set_values(model.y.copy()))
@@ -113,23 +120,27 @@ class AnovaExplorer(Explorer):
 
     def draw(self, figure: Figure) -> Step:
         model, groups = self.model, self.model.groups
-        left, middle, right = figure.subplots(1, 3, width_ratios=(1.1, 0.9, 1.2))
+        left, middle, right = figure.subplots(1, 3, width_ratios=(1.1, 1, 1.1))
         widest = scale_group_effects(model.y, groups, 2)
         data = GroupsPanel(left, model, np.concatenate([model.y, widest]))
         squares = SumsOfSquaresPanel(middle, Partition.of(widest, groups))
         null = FDistributionPanel(right, Partition.of(model.y, groups).df)
-        limits = left.get_ylim()
-        self.moving(*data.artists, *squares.artists, *null.artists)
+        left.set_title("The data", pad=24)
+        share, test = Verdict(middle, "Sums of squares"), Verdict(right, "F if the means are equal")
+        shorten_all_ticks(figure)
+        self.moving(*data.artists, *squares.artists, *null.artists, share, test)
         self.record("separation", "shuffles")
         self.play("shuffles", 0.25)
-        self.drag_points(
-            data.dots.points,
-            lambda i, _, y: self._move_rows(data.rows[[i]], y, limits),
-            label="Observation",
-        )
-        self.drag_points(
-            data.means, lambda i, _, y: self._move_rows(groups.codes == i, y, limits), label="Group"
-        )
+        along: Literal["x", "y"] = "y" if data.axis.is_vertical else "x"
+
+        def move_observation(index: int, x: float, y: float) -> None:
+            self._move_rows(data.rows[[index]], y if along == "y" else x, data.limits)
+
+        def move_group(index: int, x: float, y: float) -> None:
+            self._move_rows(groups.codes == index, y if along == "y" else x, data.limits)
+
+        self.drag_points(data.dots.points, move_observation, along, "Observation")
+        self.drag_points(data.means, move_group, along, "Group", recorded=True)
         self.describe(lambda: model.with_response(self._scaled_values()))
         self.hover(data.dots.points, data.rows)
 
@@ -140,6 +151,11 @@ class AnovaExplorer(Explorer):
             data.show(values)
             squares.show(parts)
             null.show(parts.f, ratios, self._shuffles.count)
+            total = parts.between + parts.within
+            share.show(
+                f"between: {parts.between / total:.0%} of total" if total else "no variation"
+            )
+            test.show(f"F = {readable(parts.f, 3)}, {p_text(parts.pvalue)}")
             return self._readout(parts, ratios)
 
         return step
@@ -157,13 +173,13 @@ class AnovaExplorer(Explorer):
             "as_large": as_large,
         }
         tiles = {
-            "MS between": f"{number(parts.between)} / {parts.df[0]}\n= {number(between, 3)}",
-            "MS within": f"{number(parts.within)} / {parts.df[1]}\n= {number(within, 3)}",
-            "F ratio": f"F = {number(parts.f, 3)}\n{p_text(parts.pvalue)}",
+            f"MS between = {readable(parts.between)} / {parts.df[0]}": readable(between, 3),
+            f"MS within = {readable(parts.within)} / {parts.df[1]}": readable(within, 3),
+            "F = MS between / MS within": readable(parts.f, 3),
             "shuffles with F this large": f"{as_large} of {len(ratios)}",
         }
         sentence = (
-            f"The mean square (MS) between the groups is {number(parts.f, 3)} times the MS "
+            f"The mean square (MS) between the groups is {readable(parts.f, 3)} times the MS "
             "within them. The p-value is the probability of an F at least this large if the true "
             f"means are equal. It is the shaded area under the curve: {p_text(parts.pvalue)}."
         )
@@ -171,4 +187,4 @@ class AnovaExplorer(Explorer):
         if len(self.model.by) > 1:
             notes.append("The cells of the factors are treated as the levels of one factor.")
         notes.extend(self.model.notes)
-        return Readout(sentence, values, tiles, [Paragraph(Message.joined(notes))])
+        return Readout(sentence, values, tiles, folded=folded_notes(*notes))

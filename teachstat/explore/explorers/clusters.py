@@ -7,7 +7,6 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
-from teachstat.core.display import Paragraph
 from teachstat.core.display.messages import Message
 from teachstat.core.display.wording import p_text, plural
 from teachstat.core.errors import whole
@@ -15,8 +14,11 @@ from teachstat.core.fixes import Fix
 from teachstat.core.simulate.pseudoreplication import ClusteredDesign
 from teachstat.explore import controls
 from teachstat.explore.base import Explorer, Readout, Step
+from teachstat.explore.explorers.notes import folded_notes
 from teachstat.plots import style
 from teachstat.plots.dots import Dots
+from teachstat.plots.handles import add_handle
+from teachstat.plots.verdict import Verdict
 
 _ALPHA = 0.05
 _RHOS = np.linspace(0, 0.9, 19)
@@ -73,20 +75,22 @@ def clusters(*, seed: int = 0, density: float = 1) -> Explorer:
 class ClustersExplorer(Explorer):
     title = "Experimental units and subsamples"
     hint = (
-        "Suppose that each experimental unit is a tank, and its subsamples are fish. The two "
-        "groups have the same true mean. Drag the orange dots. How often does a test that treats "
-        "the fish as independent find a difference?"
+        "Units are tanks, and subsamples are fish. Drag an orange dot. Which test makes too many "
+        "Type I errors?"
     )
+    hint_actions = (("drag", "rho"),)
+    size = (9.2, 3.8)
+    page_frames = 2400
 
     def __init__(self, seed: int, density: float) -> None:
         self.seed = seed
         super().__init__(
             {
-                "rho": controls.slider("correlation within a unit", 0.5, 0.0, 0.9, 0.05, wide=True),
-                "units": controls.slider("units per group", 3, 2, 8),
+                "rho": controls.slider("correlation within a unit", 0.5, 0.0, 0.9, 0.05),
                 "subsamples": controls.slider("subsamples per unit", 6, 1, _SUBSAMPLES[-1]),
                 "again": controls.button("New sample", "Simulate another experiment"),
             },
+            {"units": controls.slider("units per group", 3, 2, 8)},
             density=density,
         )
         self.on_click("again", self._new_sample)
@@ -101,15 +105,17 @@ class ClustersExplorer(Explorer):
         (means,) = left.plot([], [], "_", color=style.THEORY, ms=11, mew=2, zorder=3)
         (naive,) = middle.plot([], [], color=style.ALARM, ls="--", label="test on subsamples")
         middle.axhline(_ALPHA, color=style.BEST, label="test on units")
-        (assumed,) = right.plot([], [], color=style.ALARM, ls="--", label="if independent")
+        (assumed,) = right.plot([], [], color=style.ALARM, ls="--", label="assumed")
         (actual,) = right.plot([], [], color=style.BEST, label="actual")
-        rho_handle, subsamples_handle = (
-            ax.plot([], [], "o", color=style.CURRENT, ms=11, clip_on=False, zorder=4)[0]
-            for ax in (middle, right)
-        )
+        rho_handle, subsamples_handle = add_handle(middle), add_handle(right)
+        truth = Verdict(left, "A simulated experiment")
+        truth.show("the true means are equal")
+        rate, error = Verdict(middle, "Type I error rate"), Verdict(right, "SE of a group mean")
         middle.legend(loc="upper left", borderaxespad=0.1, handlelength=1.4)
         right.legend(loc="upper right", borderaxespad=0.1, handlelength=1.4)
         self.moving(*dots.artists, means, naive, assumed, actual, rho_handle, subsamples_handle)
+        self.moving(rate, error)
+        self.main_panel(middle)
         self.record("rho", "units", "subsamples")
         self.drag(rho_handle, x="rho")
         self.drag(subsamples_handle, x="subsamples")
@@ -127,20 +133,26 @@ class ClustersExplorer(Explorer):
             readout = _readout(design, rho, *design.pvalues(values))
             rho_handle.set_data([rho], [readout.values["naive_rate"]])
             subsamples_handle.set_data([design.subsamples], [design.standard_error(rho)])
+            naive_rate = readout.values["naive_rate"]
+            is_too_high = naive_rate > 1.5 * _ALPHA
+            rate.show(f"{naive_rate:.1%}: {'too high' if is_too_high else 'near α'}", is_too_high)
+            error.show(
+                f"{design.standard_error(rho) / design.standard_error(0):.1f} × the assumed SE"
+            )
             return readout
 
         return step
 
 
 def _label_axes(left: Axes, middle: Axes, right: Axes) -> None:
-    left.set(title="A simulated experiment", ylim=(-4, 4), ylabel="response")
+    left.set(ylim=(-4, 4), ylabel="response")
     left.set(xlim=(-0.5, 1.5), xlabel="one column per unit")
     left.set_xticks([0, 1], ["group A", "group B"])
     left.axvline(0.5, color=style.MUTED, lw=0.8)
-    middle.set(title="Type I error rate, α = 5%", xlim=(0, 0.9), ylim=(0, 0.9))
+    middle.set(xlim=(0, 0.9), ylim=(0, 0.9))
     middle.set(xlabel="correlation within a unit", ylabel="% of experiments")
     middle.yaxis.set_major_formatter(PercentFormatter(1))
-    right.set(title="SE of a group mean", xlim=(1, _SUBSAMPLES[-1]), ylim=(0, 0.95))
+    right.set(xlim=(1, _SUBSAMPLES[-1]), ylim=(0, 0.95))
     right.set(xlabel="subsamples per unit", ylabel="standard error", xticks=[1, 4, 8, 12])
 
 
@@ -159,17 +171,20 @@ def _readout(
         "right_pvalue": right_pvalue,
     }
     tiles = {
-        "test on subsamples": f"{rate:.1%} Type I errors\nthis sample: {p_text(naive_pvalue)}",
-        "test on units": f"{right_rate:.1%} Type I errors\nthis sample: {p_text(right_pvalue)}",
+        "Type I errors, test on subsamples": f"{rate:.1%}",
+        "Type I errors, test on units": f"{right_rate:.1%}",
+        "this sample, test on subsamples": p_text(naive_pvalue),
+        "this sample, test on units": p_text(right_pvalue),
     }
     sentence = (
         f"With {plural(design.subsamples, 'subsample')} from each of {design.units} units, a "
         f"group's {n} values have an effective sample size of {effective_n:.1f}. A test that "
-        f"treats them as independent makes a Type I error in {rate:.1%} of experiments."
+        f"treats them as independent makes a Type I error in {rate:.1%} of experiments, "
+        "at α = 5%."
     )
     advice = Message(
         "For the correct test, name the column of experimental units in your model: use ",
         Fix("units", "tank"),
         ".",
     )
-    return Readout(sentence, values, tiles, [Paragraph(advice)])
+    return Readout(sentence, values, tiles, folded=folded_notes(advice))

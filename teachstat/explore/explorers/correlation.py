@@ -27,8 +27,9 @@ from teachstat.core.model import Model, Sample, as_model
 from teachstat.core.simulate.studies.coverage import mean_interval
 from teachstat.explore import controls
 from teachstat.explore.base import Explorer, Readout, Step
-from teachstat.explore.explorers.notes import residual_notes
+from teachstat.explore.explorers.notes import folded_notes, residual_notes
 from teachstat.plots.coverage import CoveragePanel, RatePanel
+from teachstat.plots.verdict import Verdict
 
 _INTERVALS, _LEVEL = 100, 0.95
 _MAX_N, _MAX_GROUPS, _MAX_RHO = 100, 12, 0.95
@@ -144,11 +145,11 @@ class _Start:
 class CorrelationExplorer(Explorer):
     title = "The effect of correlated errors"
     hint = (
-        "Each bar is a 95% confidence interval (CI) from one simulated sample. A cross marks a CI "
-        "that misses the true mean. Drag an orange dot to increase the correlation ρ. Does a "
+        "Drag an orange dot to increase the correlation ρ. How many CIs miss the true mean? Does a "
         "larger n help?"
     )
-    size = (9.0, 3.6)
+    hint_actions = (("drag", "ρ on the coverage curve"), ("set", "n"))
+    size = (9.0, 3.9)
     redraws = ("structure", "n")
 
     def __init__(self, start: _Start, structure: str, seed: int, density: float) -> None:
@@ -158,11 +159,11 @@ class CorrelationExplorer(Explorer):
             {
                 "rho": controls.slider("ρ", float(rho), -_MAX_RHO, _MAX_RHO, 0.01),
                 "n": controls.slider("n", n, min(n, 5), _MAX_N, live=False),
+                "resample": controls.button("Resample", "Simulate 100 new samples"),
             },
             {
                 "structure": controls.choice("Correlation", _STRUCTURES, structure),
                 "adjust": controls.switch("Let the intervals allow for ρ"),
-                "resample": controls.button("Resample", "Simulate 100 new samples"),
             },
             density=density,
         )
@@ -179,13 +180,13 @@ class CorrelationExplorer(Explorer):
 
     def draw(self, figure: Figure) -> Step:
         controls.set_range(self.controls["rho"], _min_rho(self["n"], self["structure"]), _MAX_RHO)
-        left, middle, right = figure.subplots(1, 3, width_ratios=(2.2, 1, 1))
+        left, middle, right = figure.subplots(1, 3, width_ratios=(1.9, 1, 1))
         intervals = CoveragePanel(left, _INTERVALS, reach=2 + 6 / self["n"])
         coverage_panel = RatePanel(middle, _LEVEL, "CIs that contain the mean")
         error_panel = RatePanel(right, 1 - _LEVEL, "F tests that reject")
-        left.set_title(f"95% CIs from {_INTERVALS} samples")
-        middle.set_title("Coverage")
-        right.set_title("Type I error")
+        misses = Verdict(left, "95% confidence intervals (CIs)")
+        covered, rejected = Verdict(middle, "Coverage"), Verdict(right, "Type I error rate")
+        self.moving(misses, covered, rejected)
         figure.legend(
             [intervals.truth, intervals.crosses, coverage_panel.real, coverage_panel.nominal],
             ["true mean", "CI misses it", "actual rate", "nominal rate"],
@@ -218,6 +219,9 @@ class CorrelationExplorer(Explorer):
                 x, np.full(len(x), _LEVEL) if self["adjust"] else coverages, rho, coverage
             )
             error_panel.show(x, error_rates, rho, size)
+            misses.show(f"{missed.sum()} of {_INTERVALS} miss the true mean")
+            _judge(covered, coverage, 1 - coverage, "too low", "too high")
+            _judge(rejected, size, size, "too high", "too low")
             return self._readout(rho, int(missed.sum()), coverage, size)
 
         return step
@@ -232,13 +236,13 @@ class CorrelationExplorer(Explorer):
             f"With {self.groups} such groups, the usual F test at α = 5% has a Type I error rate "
             f"of {size:.1%}.",
         ]
-        if rho != 0:
-            effective_n = number(variance.effective_n, 3)
-            sentences.append(f"The effective sample size of {n} such values is {effective_n}.")
         if rho > self["rho"]:
             sentences.append(f"This is the lowest ρ that all pairs of {n} values can share.")
-        if self.origin:
-            sentences.append(self.origin)
+        notes = folded_notes(
+            "Each bar is the CI from one simulated sample. The effective n is the number of "
+            "independent values whose mean would be as precise.",
+            self.origin,
+        )
         values = {
             "rho": rho,
             "misses": misses,
@@ -254,7 +258,17 @@ class CorrelationExplorer(Explorer):
             "Var(mean)": f"{number(round(variance.inflation, 2), 3)} σ²/n",
             "effective n": number(variance.effective_n, 3),
         }
-        return Readout(" ".join(sentences), values, tiles)
+        return Readout(" ".join(sentences), values, tiles, folded=notes)
+
+
+def _judge(verdict: Verdict, rate: float, error_rate: float, if_many: str, if_few: str) -> None:
+    """Show a rate, and say if its errors are outside half to 1.5 times the nominal 5%."""
+    if error_rate > 1.5 * (1 - _LEVEL):
+        verdict.show(f"{rate:.0%}: {if_many}", is_problem=True)
+    elif error_rate < 0.5 * (1 - _LEVEL):
+        verdict.show(f"{rate:.0%}: {if_few}", is_problem=True)
+    else:
+        verdict.show(f"{rate:.0%}: as claimed")
 
 
 def _min_rho(n: int, structure: str) -> float:

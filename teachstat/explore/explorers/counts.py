@@ -15,17 +15,18 @@ from teachstat.core.counts.fitting import DISTRIBUTIONS, CountFit, fit_counts
 from teachstat.core.counts.frequency_table import Frequencies, FrequencyTable, read_counts
 from teachstat.core.counts.goodness_of_fit import chi2_pvalue, pearson, pooled_classes
 from teachstat.core.counts.simulated_field import Field
-from teachstat.core.display import Paragraph
-from teachstat.core.display.wording import evidence, label, number, plural, quoted
+from teachstat.core.display.wording import evidence, label, number, p_text, plural, quoted
 from teachstat.core.errors import DataError, whole
 from teachstat.core.model import Model, Sample
 from teachstat.data import datasets
 from teachstat.explore import controls
 from teachstat.explore.base import Explorer, Readout, Step
-from teachstat.explore.explorers.notes import edge_note, require_simple_groups
+from teachstat.explore.explorers.notes import edge_note, folded_notes, require_simple_groups
 from teachstat.plots import style
 from teachstat.plots.frequencies import FrequencyPanel
 from teachstat.plots.likelihood_curve import LikelihoodCurve
+from teachstat.plots.numbers import readable, shorten_all_ticks
+from teachstat.plots.verdict import Verdict
 
 _SIDE = 6  # quadrats along each side of the field
 _MAX_DOTS = 20  # per quadrat, on average
@@ -122,10 +123,11 @@ class _Sample:
 class CountsExplorer(Explorer):
     title = "Overdispersed (clumped) counts"
     hint = (
-        "Drag the orange dot to the right, to make the variance larger than the mean. Where is the "
-        "log-likelihood highest? What happens to the number of empty quadrats (sampling squares)?"
+        "Drag the orange dot to the right to clump the counts. Where does your curve fit the bars? "
+        "Then press Best fit."
     )
-    size = (9.0, 3.7)
+    hint_actions = (("drag", "clumping"), ("press", "best"))
+    size = (9.4, 4.0)
     redraws = ("view", "group")
 
     def __init__(
@@ -145,13 +147,13 @@ class CountsExplorer(Explorer):
         super().__init__(
             {
                 "clumping": controls.log_slider("variance ÷ mean", 1, 0, 1, 0.01),
-                "mean": controls.slider("mean", 1.0, 0.1, 10.0, 0.01),
+                "best": controls.button("Best fit", "Set the maximum likelihood estimates"),
+                "group": group,
             },
             {
+                "mean": controls.slider("mean", 1.0, 0.1, 10.0, 0.01),
                 "distribution": controls.choice("your distribution", _OVERDISPERSED),
                 "view": controls.choice("view", {"bars": "bars", "hanging rootogram": "rootogram"}),
-                "group": group,
-                "best": controls.button("Best fit", "Set the maximum likelihood estimates"),
                 "new_field": controls.button("New field", "Simulate another field"),
             },
             density=density,
@@ -211,11 +213,11 @@ class CountsExplorer(Explorer):
         limits = (1.0, 10 ** self.controls["clumping"].max)
         depth = np.clip(1.15 * (max_loglik - sample.loglik(fitted[0])), 6, 6 + sample.tally.n)
         track = LikelihoodCurve(left, limits, is_log=True, depth=depth)
-        left.set(title="Likelihood", xlabel="variance ÷ mean", ylabel="log-likelihood − maximum")
+        left.set(xlabel="variance ÷ mean", ylabel="log-likelihood − maximum")
 
         # The observed and fitted frequencies.
         panel = FrequencyPanel(middle, sample.tally, fitted, self["view"] == "rootogram")
-        middle.set(title="Frequencies", xlabel=style.plain(sample.name, 40))
+        middle.set_xlabel(style.wrapped(sample.name, 40, 2))
         figure.legend(
             panel.key.values(), panel.key, loc="outside lower center", ncols=5, borderpad=0
         )
@@ -225,7 +227,11 @@ class CountsExplorer(Explorer):
         _draw_quadrats(right, one_in)
         (dots,) = right.plot([], [], "o", color=style.DATA, ms=3.5, mew=0)
 
-        self.moving(*track.artists, *panel.artists, dots)
+        left.set_title("Likelihood", pad=24)
+        goodness, empty = Verdict(middle, "Frequencies"), Verdict(right, "A simulated field")
+        shorten_all_ticks(figure)
+        self.moving(*track.artists, *panel.artists, dots, goodness, empty)
+        self.main_panel(middle)
         fitted_ratios = [sample.dispersion_index(kind) for kind in _OVERDISPERSED.values()]
         self._declare(sample, track, panel, fitted_ratios)
         grid = track.grid(25, *fitted_ratios)
@@ -234,7 +240,10 @@ class CountsExplorer(Explorer):
             f"{fit.distribution.name}, {fit.goodness_of_fit.headline}"
             for fit in sample.fits.values()
         )
-        notes = [f"Goodness of fit of the fitted distributions: {fit_tests}.", *sample.notes]
+        notes = [
+            "A quadrat is a sampling square. Each count is the number of individuals in one.",
+            f"Goodness of fit of the fitted distributions: {fit_tests}.",
+        ]
 
         @lru_cache(maxsize=2)  # the curve stays the same while its handle is dragged
         def relative_logliks(kind: str, mean: float) -> Floats:
@@ -252,7 +261,9 @@ class CountsExplorer(Explorer):
             track.show(grid, relative_logliks(kind, mean), ratio, relative_loglik)
             values = {**readout.values, "best": fitted_x2, "field_counts": field_counts}
             off_scale = edge_note(np.size(panel.above.get_xdata()))
-            return replace(readout, values=values, extra=[Paragraph(" ".join([*notes, off_scale]))])
+            _judge_fit(goodness, values["df"], values["pvalue"])
+            empty.show(f"{np.sum(field_counts == 0)} of {_SIDE**2} are empty")
+            return replace(readout, values=values, folded=folded_notes(*notes, off_scale))
 
         return step
 
@@ -287,12 +298,20 @@ def _distribution(kind: str, mean: float, ratio: float, kept: float = 1) -> Coun
     return NegativeBinomial(kept * mean, mean / excess if excess else math.inf)
 
 
+def _judge_fit(verdict: Verdict, df: int, pvalue: float) -> None:
+    if df == 0:
+        verdict.show("too few classes to test the fit")
+    elif pvalue < 0.05:
+        verdict.show(f"yours fits poorly, {p_text(pvalue)}", is_problem=True)
+    else:
+        verdict.show(f"yours is not rejected, {p_text(pvalue)}")
+
+
 def _draw_quadrats(ax: Axes, one_in: int) -> None:
     edges = np.arange(_SIDE + 1)
     ax.hlines(edges, 0, _SIDE, color=style.MUTED, lw=0.8, clip_on=False)
     ax.vlines(edges, 0, _SIDE, color=style.MUTED, lw=0.8, clip_on=False)
     ax.set(xlim=(0, _SIDE), ylim=(0, _SIDE), xticks=[], yticks=[], aspect="equal", frame_on=False)
-    ax.set_title("A simulated field")
     ax.set_xlabel(f"1 individual in {one_in} is drawn" if one_in > 1 else f"{_SIDE**2} quadrats")
 
 
@@ -340,9 +359,9 @@ def _readout(chosen: CountDistribution, sample: _Sample) -> Readout:
         "pvalue": pvalue,
     }
     tiles = {
-        "your mean": number(chosen.mean, 3),
-        "your variance": number(chosen.variance, 3),
-        "log-likelihood": f"{loglik:.2f}" if loglik > -1e9 else f"{loglik:.3g}",
-        f"X²({df})": number(statistic, 3),
+        "your mean": readable(chosen.mean, 3),
+        "your variance": readable(chosen.variance, 3),
+        "log-likelihood": f"{loglik:,.2f}" if loglik > -1e6 else readable(loglik, 3),
+        f"X²({df})": readable(statistic, 3),
     }
-    return Readout(" ".join(sentences), values, tiles)
+    return Readout(" ".join([*sentences, *sample.notes]), values, tiles)

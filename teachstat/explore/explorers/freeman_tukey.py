@@ -19,16 +19,16 @@ from teachstat.core.counts.deviates import (
 )
 from teachstat.core.counts.exact_variance import exact_variance
 from teachstat.core.counts.frequency_table import require_counts
-from teachstat.core.display import Paragraph
 from teachstat.core.display.wording import label, number
 from teachstat.core.errors import DataError, finite, whole
 from teachstat.core.model import Model, Sample, as_model
 from teachstat.core.transforms import angular
 from teachstat.explore import controls
 from teachstat.explore.base import Explorer, Readout, Step
-from teachstat.explore.explorers.notes import edge_note, require_simple_groups
+from teachstat.explore.explorers.notes import edge_note, folded_notes, require_simple_groups
 from teachstat.plots import style
 from teachstat.plots.freeman_tukey import ErrorPanel, VariancePanel
+from teachstat.plots.verdict import Verdict
 
 _MAX_DEVIATE = 2.6  # this corresponds to a tail probability of about 0.005
 _SQUARE_ROOTS = {
@@ -112,10 +112,11 @@ def freeman_tukey(
 class FreemanTukeyExplorer(Explorer):
     title = "Arcsine (angular) and square-root transformations"
     hint = (
-        "Drag an orange dot to the left, until the mean count np is below 1. Which curve stays in "
-        "the grey band the longest?"
+        "Drag an orange dot to the left, until np is below 1. Which curve stays in the grey band "
+        "the longest?"
     )
-    size = (9.0, 3.7)
+    hint_actions = (("drag", "p"),)
+    size = (9.4, 4.0)
     redraws = ("n",)
 
     def __init__(self, model: Model | None, n: int, p: float, density: float) -> None:
@@ -133,7 +134,7 @@ class FreemanTukeyExplorer(Explorer):
         errors = ErrorPanel(left, _MAX_DEVIATE)
         binomial = VariancePanel(middle, *_binomial_curves(self["n"]))
         poisson = VariancePanel(right, *_poisson_curves())
-        _label_axes(left, middle, right, self["n"])
+        _label_axes(middle, right, self["n"])
         legend = dict(zip(["usual z", *APPROXIMATIONS], errors.lines.values(), strict=True))
         legend |= poisson.curves
         group_notes: list[str] = []
@@ -146,6 +147,10 @@ class FreemanTukeyExplorer(Explorer):
         spacing = {"columnspacing": 0.7, "handletextpad": 0.4, "handlelength": 1.7}
         figure.legend(legend.values(), legend, loc="outside lower center", ncols=columns, **spacing)
         self.moving(*errors.artists, *binomial.curves.values(), *binomial.artists, *poisson.artists)
+        titles = ("Error of each deviate", "Arcsine: binomial", "Square root: Poisson")
+        verdicts = list(map(Verdict, (left, middle, right), titles))
+        self.moving(*verdicts)
+        self.main_panel(middle)
         self.record(p=[i / 100 for i in range(1, 100)], n=[5, 20, 50, 200])
         self.drag(binomial.handle, x="p")
         self.drag(poisson.handle, x=("p", lambda mean: mean / self["n"]), label="The mean count")
@@ -161,6 +166,9 @@ class FreemanTukeyExplorer(Explorer):
             binomial.set_curves(*_binomial_curves(n))
             binomial.show(p, arcsine)
             poisson.show(n * p, root)
+            distances = (worst, _distances_from_target(arcsine), _distances_from_target(root))
+            for verdict, distance in zip(verdicts, distances, strict=True):
+                verdict.show(f"best: {min(distance, key=distance.__getitem__)}")
             sentence = (
                 f"With n = {n} and p = {number(p)}, the deviate with the smallest maximum error is "
                 f"{min(worst, key=worst.__getitem__)}. At np = {number(n * p)}, the variance is "
@@ -177,7 +185,7 @@ class FreemanTukeyExplorer(Explorer):
             }
             tiles = {f"maximum error, {name}": f"{error:.3f}" for name, error in worst.items()}
             return Readout(
-                " ".join([sentence, *group_notes]), values, tiles, [Paragraph(_EXPLANATION)]
+                " ".join([sentence, *group_notes]), values, tiles, folded=folded_notes(_EXPLANATION)
             )
 
         return step
@@ -220,13 +228,12 @@ class FreemanTukeyExplorer(Explorer):
         return dots, variances, [comparison, *notes]
 
 
-def _label_axes(left: Axes, middle: Axes, right: Axes, n: int) -> None:
-    left.set_title("Error of each deviate")
+def _label_axes(middle: Axes, right: Axes, n: int) -> None:
     _, curves = _binomial_curves(n)
     top = max(1.9, 1.05 * curves["plain"].max())
-    middle.set(title="Arcsine: binomial", xlabel="p", ylabel="variance / target", ylim=(0, top))
+    middle.set(xlabel="p", ylabel="variance / target", ylim=(0, top))
     middle.set_xticks([0, 0.5, 1], ["0", "0.5", "1"])
-    right.set(title="Square root: Poisson", xlabel="mean count, np", xscale="log")
+    right.set(xlabel="mean count, np", xscale="log")
     right.set(ylabel="variance / target", ylim=(0, top))
     right.set_xticks([0.1, 1, 10, 100], ["0.1", "1", "10", "100"])
     right.xaxis.set_minor_locator(NullLocator())
@@ -238,6 +245,10 @@ def _arcsines(n: int) -> dict[str, angular.BinomialTransform]:
 
 def _variances(transforms: Mapping[str, Any], mean: Any) -> dict[str, Any]:
     return {name: exact_variance(t, mean, relative=True) for name, t in transforms.items()}
+
+
+def _distances_from_target(variances: Mapping[str, float]) -> dict[str, float]:
+    return {name: abs(variance - 1) for name, variance in variances.items()}
 
 
 def _poisson_curves() -> tuple[Floats, dict[str, Floats]]:

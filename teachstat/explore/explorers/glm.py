@@ -7,8 +7,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from teachstat.core.arrays import Floats
-from teachstat.core.display import Paragraph
-from teachstat.core.display.messages import Message, fixes_in
+from teachstat.core.display.messages import fixes_in
 from teachstat.core.display.wording import label, number, quoted
 from teachstat.core.errors import DataError
 from teachstat.core.inference.glm.compare_families import FamilyFit, fit_families, group_moments
@@ -16,7 +15,11 @@ from teachstat.core.model import Model, Sample, as_model
 from teachstat.data import datasets
 from teachstat.explore import controls
 from teachstat.explore.base import Explorer, Readout, Step
+from teachstat.explore.explorers.notes import folded_notes
 from teachstat.plots.glm_families import DeviancePanel, RatioPanel, VariancePanel
+from teachstat.plots.group_axis import extra_width
+from teachstat.plots.numbers import readable
+from teachstat.plots.verdict import Verdict
 
 
 def glm(model: Sample | None = None, *, density: float = 1) -> Explorer:
@@ -72,10 +75,9 @@ def glm(model: Sample | None = None, *, density: float = 1) -> Explorer:
 class GLMExplorer(Explorer):
     title = "Choosing a GLM family"
     hint = (
-        "Choose a family, or click its confidence interval. Does its variance function pass "
-        "through the groups' variances? Drag the orange dot to read values from the curve."
+        "Choose each family in turn. Whose variance curve passes through the groups (blue squares)?"
     )
-    size = (9.6, 3.6)
+    hint_actions = (("set", "family"),)
     redraws = ("a", "b")
 
     def __init__(self, model: Model, density: float) -> None:
@@ -93,14 +95,17 @@ class GLMExplorer(Explorer):
         last = order[-1] if len(order) > 1 else (order[0] + 1) % len(means)
         families = {fit.title: name for name, fit in self._fits.items()}
         initial_family = "poisson" if "poisson" in self._fits else None
+        self.size = (9.6 + extra_width(model.groups.labels), 3.9)
         super().__init__(
             {
                 "family": controls.choice("family", families, initial_family),
-                "a": controls.choice("ratio of", groups, order[0]),
-                "b": controls.choice("to", groups, last),
                 "mean": controls.log_slider(
                     "mean μ", 10 ** ((low + high) / 2), low, high, (high - low) / 20
                 ),
+            },
+            {
+                "a": controls.choice("ratio of", groups, order[0]),
+                "b": controls.choice("to", groups, last),
             },
             density=density,
         )
@@ -115,6 +120,9 @@ class GLMExplorer(Explorer):
         residuals = DeviancePanel(middle, model)
         intervals = RatioPanel(right, fits, ratios, a, b)
         self.moving(*variance.artists, *residuals.artists, *intervals.artists)
+        formula, scatter = Verdict(left, "Variance against mean"), Verdict(middle, "Residuals")
+        estimate = Verdict(right, "Ratio of two means")
+        self.moving(formula, scatter, estimate)
         self.record("family", "mean")
         self.drag(variance.probe, x="mean")
         self.pick((right, intervals.rows), "family", list(fits), label="Family")
@@ -126,9 +134,21 @@ class GLMExplorer(Explorer):
             variance.show(chosen, self["mean"])
             residuals.show(chosen.fit)
             intervals.show(chosen.name)
-            return _readout(chosen, self["mean"], ratios[chosen.name], a, b)
+            readout = _readout(chosen, self["mean"], ratios[chosen.name], a, b)
+            formula.show(f"variance = {chosen.formula}")
+            _judge_residuals(scatter, readout.values["outside"], model.n)
+            estimate.show(f"{readable(readout.values['ratio'], 3)}, with 95% CIs")
+            return readout
 
         return step
+
+
+def _judge_residuals(verdict: Verdict, outside: int, n: int) -> None:
+    """About 5% lie beyond ±2. Three binomial SDs more than that is called too many."""
+    if outside > 0.05 * n + 3 * math.sqrt(0.05 * 0.95 * n):
+        verdict.show(f"{outside / n:.0%} beyond ±2: too many", is_problem=True)
+    else:
+        verdict.show(f"{outside / n:.0%} beyond ±2")
 
 
 def _readout(chosen: FamilyFit, mean: float, ratio: Floats, a: object, b: object) -> Readout:
@@ -144,29 +164,31 @@ def _readout(chosen: FamilyFit, mean: float, ratio: Floats, a: object, b: object
         "ratio": estimate,
         "interval": (low, high),
     }
-    variance_lines = [chosen.formula]
+    limits = f"{readable(low, 3)} to {readable(high, 3)}" if low < high else "none"
+    interval = f"95% CI {limits}" if low < high else "no CI"
+    parameters = []
     if fit.dispersion:
-        variance_lines.append(f"φ = {number(fit.phi, 3)}")
+        parameters.append(f"φ = {readable(fit.phi, 3)}")
     if fit.k is not None:
-        variance_lines.append(f"k = {number(fit.k, 3)}")
-    interval = f"95% CI {number(low, 3)} to {number(high, 3)}" if low < high else "no CI"
+        parameters.append(f"k = {readable(fit.k, 3)}")
     tiles = {
-        "variance function": "\n".join(variance_lines),
-        f"SD at a mean of {number(mean, 3)}": number(sd, 3),
+        "dispersion": ", ".join(parameters) or "fixed",
+        f"SD at a mean of {readable(mean, 3)}": readable(sd, 3),
         "residuals beyond ±2": f"{outside} of {fit.model.n}",
-        "ratio of means": f"{number(estimate, 3)}\n{interval}",
+        "ratio of means": readable(estimate, 3),
+        "its 95% CI": limits,
     }
     sentence = (
         f"With the {chosen.title} family, {outside / fit.model.n:.0%} of the residuals lie beyond "
         "±2. About 5% would if the family fitted the data. The estimated mean of "
-        f"{quoted(a)} is {number(estimate, 3)} times the mean of {quoted(b)} ({interval})."
+        f"{quoted(a)} is {readable(estimate, 3)} times the mean of {quoted(b)} ({interval})."
     )
     notes = ["A triangle marks a residual that lies outside the plot."]
     for note in fit.notes:
         # Here the user corrects overdispersion with the menu, not with an argument.
         suggests_dispersion = any(fix.name == "dispersion" for fix in fixes_in(note))
         notes.append(_overdispersion_note(chosen) if suggests_dispersion else note)
-    return Readout(sentence, values, tiles, [Paragraph(Message.joined(notes))])
+    return Readout(sentence, values, tiles, folded=folded_notes(*notes))
 
 
 def _overdispersion_note(chosen: FamilyFit) -> str:

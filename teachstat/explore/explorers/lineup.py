@@ -87,7 +87,8 @@ def lineup(
 class LineupExplorer(Explorer):
     title = "Lineup"
     hint = "Which plot is least like the others? Click it, and then press Reveal."
-    size = (8.0, 4.4)
+    hint_actions = (("click", "Plot"), ("press", "reveal"))
+    size = (8.4, 4.1)
     redraws = ("plot", "new")
 
     def __init__(self, model: Model, plot: str, seed: int, density: float) -> None:
@@ -97,13 +98,13 @@ class LineupExplorer(Explorer):
         revealed = controls.switch("Revealed")
         controls.show(revealed, False)
         super().__init__(
-            {"guess": controls.slider("Your guess (0 for none)", 0, 0, _N_PLOTS, wide=True)},
             {
-                "plot": controls.choice("Show", _PLOTS, plot),
+                "guess": controls.slider("Your guess (0 for none)", 0, 0, _N_PLOTS),
                 "reveal": controls.button("Reveal", "Show which plot is the real one"),
                 "new": controls.button("New lineup", "Simulate new plots, in a new order"),
                 "revealed": revealed,
             },
+            {"plot": controls.choice("Show", _PLOTS, plot)},
             density=density,
         )
         self.on_click("new", self._start_again)

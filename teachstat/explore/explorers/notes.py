@@ -1,8 +1,15 @@
 """Notes that several explorers share: on blocks, units and slopes, and on off-scale points."""
 
+from teachstat.core.display import Paragraph
 from teachstat.core.display.wording import listing, quoted
 from teachstat.core.errors import DataError
 from teachstat.core.model import Model
+
+
+def folded_notes(*notes: str) -> dict[str, list[Paragraph]]:
+    """A readout's `folded` part, with a paragraph for each note that is not empty."""
+    paragraphs = [Paragraph(note) for note in notes if note]
+    return {"Notes": paragraphs} if paragraphs else {}
 
 
 def residual_notes(model: Model) -> list[str]:

@@ -7,9 +7,9 @@ import numpy as np
 from matplotlib.ticker import MaxNLocator
 
 from teachstat.core.arrays import Floats
-from teachstat.core.display.wording import number
 from teachstat.core.transforms.power import shifted_label
 from teachstat.core.transforms.stable_math import boxcox_from_logs
+from teachstat.plots.numbers import in_full
 
 POWERS = {"none": 1.0, "square root": 0.5, "log": 0.0, "negative reciprocal": -1.0, "square": 2.0}
 
@@ -79,8 +79,8 @@ class PowerAxis:
             ticks = MaxNLocator(bins, steps=[1, 2, 5, 10]).tick_values(self.low, self.high)
             for tick in (float(tick) for tick in ticks if self.low <= tick <= self.high):
                 distances = abs(self.position(np.array(kept)) - self.position(np.array(tick)))
-                label_width = 0.025 * len(number(tick, 6))
+                label_width = 0.025 * len(in_full(tick))
                 if np.all(distances > gap + label_width):
                     kept.append(tick)
         kept.sort()
-        return self.position(np.array(kept)), [number(tick, 6) for tick in kept]
+        return self.position(np.array(kept)), [in_full(tick) for tick in kept]

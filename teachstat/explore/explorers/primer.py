@@ -1,18 +1,18 @@
 """Four small explorers: likelihood, degrees of freedom, interaction and covariates."""
 
 import numpy as np
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 
 from teachstat.core.arrays import Floats
-from teachstat.core.display.wording import number
 from teachstat.core.errors import one_of
 from teachstat.core.simulate import primer as examples
 from teachstat.explore import controls
 from teachstat.explore.base import Explorer, Readout, Step
 from teachstat.plots import style
 from teachstat.plots.anova import segments
+from teachstat.plots.handles import add_handle
+from teachstat.plots.numbers import readable
+from teachstat.plots.verdict import Verdict
 
 
 def primer(topic: str = "likelihood", *, density: float = 1) -> Explorer:
@@ -72,13 +72,11 @@ def _b_minus_a(pair: Floats) -> float:
     return round(float(pair[1] - pair[0]), 9) + 0.0
 
 
-def _add_handle(ax: Axes) -> Line2D:
-    return ax.plot([], [], "o", color=style.CURRENT, ms=12, clip_on=False, zorder=5)[0]
-
-
 class LikelihoodExplorer(Explorer):
     title = "Likelihood"
-    hint = "Drag the curve's peak. Which mean maximises the product of the five stems' heights?"
+    hint = "Drag the orange dot. Which mean maximises the product of the five stems' heights?"
+    hint_actions = (("drag", "mean"),)
+    size = (9.0, 3.8)
 
     def __init__(self, density: float) -> None:
         mean = controls.slider("mean μ", 7.0, 5.0, 15.0, 0.1, digits=1)
@@ -89,18 +87,20 @@ class LikelihoodExplorer(Explorer):
         weights, grid, means = examples.WEIGHTS, np.linspace(2, 18, 65), np.linspace(5, 15, 101)
         best, (low, high) = float(weights.mean()), examples.likelihood_interval()
         peak = float(examples.log_likelihood(best))
-        left.set(title="A normal curve over the data", xlim=(2, 18), ylim=(0, 0.23))
+        left.set(xlim=(2, 18), ylim=(0, 0.23))
         left.set(xlabel="weight (made up)", ylabel="density")
         left.plot(weights, 0 * weights, "o", color=style.DATA, ms=7, clip_on=False, zorder=4)
-        right.set(title="Log-likelihood of each mean", xlim=(5, 15), xlabel="mean μ")
+        right.set(xlim=(5, 15), xlabel="mean μ")
         right.set(ylabel="log-likelihood", ylim=(peak - 17, peak + 3))
         right.axvspan(low, high, color=style.BAND, lw=0)
         right.text(best, peak - 16, "95% CI", ha="center")
         right.plot(means, examples.log_likelihood(means), color=style.DATA)
         (curve,) = left.plot([], [], color=style.THEORY)
         (stems,) = left.plot([], [], color=style.DATA, lw=2.5)
-        peak_handle, loglik_handle = _add_handle(left), _add_handle(right)
-        self.moving(curve, stems, peak_handle, loglik_handle)
+        peak_handle, loglik_handle = add_handle(left), add_handle(right)
+        product = Verdict(left, "A normal curve over the data")
+        inside = Verdict(right, "Log-likelihood of each mean")
+        self.moving(curve, stems, peak_handle, loglik_handle, product, inside)
         self.record("mean")
         self.jump("best", mean=best)
         self.drag(peak_handle, x="mean")
@@ -115,6 +115,8 @@ class LikelihoodExplorer(Explorer):
             peak_handle.set_data([mean], examples.normal_density([mean], mean))
             loglik_handle.set_data([mean], [loglik])
             position = "inside" if low <= mean <= high else "outside"
+            product.show(f"product of the heights: {readable(heights.prod(), 2)}")
+            inside.show(f"μ = {mean:.1f} is {position} the 95% CI")
             sentence = (
                 f"The likelihood of μ = {mean:.1f} is the product of the five stems' heights. The "
                 f"log-likelihood is {peak - loglik:.2f} below its maximum. The 95% confidence "
@@ -122,7 +124,7 @@ class LikelihoodExplorer(Explorer):
                 "of the "
                 f"maximum, so {mean:.1f} is {position} the CI."
             )
-            tiles = {"likelihood": number(heights.prod(), 2), "log-likelihood": f"{loglik:.2f}"}
+            tiles = {"likelihood": readable(heights.prod(), 2), "log-likelihood": f"{loglik:.2f}"}
             values = {"loglik": loglik, "best": best, "interval": (low, high)}
             return Readout(sentence, values, tiles)
 
@@ -132,7 +134,9 @@ class LikelihoodExplorer(Explorer):
 class DegreesOfFreedomExplorer(Explorer):
     title = "Degrees of freedom"
     hint = "Four values must have a mean of 10. Drag the first three. Can you choose the fourth?"
-    size = (6.5, 3.3)
+    hint_actions = (("drag", "first"), ("drag", "second"), ("drag", "third"))
+    size = (7.5, 3.7)
+    page_frames = 700
 
     def __init__(self, density: float) -> None:
         starts = {"first": 1, "second": -1, "third": 2}
@@ -148,8 +152,9 @@ class DegreesOfFreedomExplorer(Explorer):
         ax.axhline(0, color=style.THEORY, lw=1)
         (stems,) = ax.plot([], [], color=style.DATA, lw=3)
         (fourth_marker,) = ax.plot([], [], "s", color=style.DATA, ms=10)
-        handles = [_add_handle(ax) for _ in names]
-        self.moving(stems, fourth_marker, *handles)
+        handles = [add_handle(ax) for _ in names]
+        forced = Verdict(ax, "Deviations from the mean sum to 0")
+        self.moving(stems, fourth_marker, *handles, forced)
         self.record(*names)
         for name, handle in zip(names, handles, strict=True):
             self.drag(handle, y=name, label=f"The {name} value")
@@ -160,6 +165,7 @@ class DegreesOfFreedomExplorer(Explorer):
             stems.set_data(*segments(at, at, 0 * at, np.array(deviations)))
             for x, marker, y in zip(at, [*handles, fourth_marker], deviations, strict=True):
                 marker.set_data([x], [y])
+            forced.show(f"the fourth deviation must be {deviations[-1]}")
             first, second, third, fourth = (10 + d for d in deviations)
             sentence = (
                 f"Deviations from the mean sum to 0. Given {first}, {second} and {third}, the "
@@ -173,7 +179,9 @@ class DegreesOfFreedomExplorer(Explorer):
 class InteractionExplorer(Explorer):
     title = "Interaction"
     hint = "Drag the orange dots. When does the fertiliser's effect not depend on watering?"
-    size = (6.5, 3.5)
+    hint_actions = (("drag", "watered"), ("drag", "dry"))
+    size = (7.5, 3.8)
+    page_frames = 1500
 
     def __init__(self, density: float) -> None:
         super().__init__(
@@ -193,9 +201,10 @@ class InteractionExplorer(Explorer):
             for name, series in zip(unfertilised, style.SERIES, strict=False)
         }
         (parallel,) = ax.plot([], [], ":", color=style.MUTED, label="with no interaction")
-        handles = {name: _add_handle(ax) for name in unfertilised}
+        handles = {name: add_handle(ax) for name in unfertilised}
         ax.legend(loc="upper left")
-        self.moving(parallel, *lines.values(), *handles.values())
+        verdict = Verdict(ax, "Interaction plot")
+        self.moving(parallel, *lines.values(), *handles.values(), verdict)
         self.record(*unfertilised)
         for name, handle in handles.items():
             self.drag(handle, y=name, label=f"Fertilised, {name}")
@@ -206,6 +215,10 @@ class InteractionExplorer(Explorer):
                 handles[name].set_data([1], [self[name]])
             wet, dry = (self[name] - start for name, start in unfertilised.items())
             parallel.set_data([0, 1], [unfertilised["watered"], unfertilised["watered"] + dry])
+            if wet == dry:
+                verdict.show("parallel lines: no interaction")
+            else:
+                verdict.show(f"not parallel: an interaction of {wet - dry:+}")
             meaning = (
                 "The lines are parallel, so there is no interaction: the effects are additive."
                 if wet == dry
@@ -224,9 +237,10 @@ class InteractionExplorer(Explorer):
 class CovariateExplorer(Explorer):
     title = "A covariate"
     hint = (
-        "Drag diet B's lambs sideways, so that they start heavier. Which difference is unchanged?"
+        "Drag the orange dot, so that diet B's lambs start heavier. Which difference is unchanged?"
     )
-    size = (6.5, 3.7)
+    hint_actions = (("drag", "head_start"),)
+    size = (7.5, 3.8)
 
     def __init__(self, density: float) -> None:
         super().__init__(
@@ -246,9 +260,10 @@ class CovariateExplorer(Explorer):
             points += ax.plot([], [], series["marker"], color=series["color"], label=f"diet {name}")
         (gap,) = ax.plot([], [], color=style.BEST, lw=4, label="adjusted difference")
         gap.set_solid_capstyle("butt")
-        handle = _add_handle(ax)
+        handle = add_handle(ax)
         ax.legend(loc="upper left")
-        self.moving(*lines, *points, gap, handle)
+        verdict = Verdict(ax, "Lambs on two diets")
+        self.moving(*lines, *points, gap, handle, verdict)
         self.record("head_start", "effect")
         self.drag(handle, x=("head_start", lambda x: x - examples.START), label="Diet B's mean")
 
@@ -261,11 +276,11 @@ class CovariateExplorer(Explorer):
             handle.set_data([x[1].mean()], [y[1].mean()])
             gap.set_data([x[1].mean()] * 2, intercepts + slope * x[1].mean())
             raw, adjusted = _b_minus_a(y.mean(axis=1)), _b_minus_a(intercepts)
+            verdict.show(f"B − A: {raw:+.1f} unadjusted, {adjusted:+.1f} adjusted")
             sentence = (
-                f"The mean final weight on diet B minus that on A is {raw:+.1f}. Between lambs "
-                f"that started at the same weight, the difference is {adjusted:+.1f}: the "
-                "vertical distance between the lines. An analysis of covariance (ANCOVA) tests "
-                "this adjusted difference."
+                f"The mean final weight on diet B minus that on A is {raw:+.1f}. For lambs of "
+                f"equal starting weight it is {adjusted:+.1f}, the vertical gap between the lines. "
+                "An analysis of covariance (ANCOVA) tests this adjusted difference."
             )
             tiles = {
                 "unadjusted difference": f"{raw:+.1f}",

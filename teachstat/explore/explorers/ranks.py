@@ -8,7 +8,6 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from teachstat.core.arrays import Floats
-from teachstat.core.display import Paragraph
 from teachstat.core.display.wording import label, number, p_text, plural
 from teachstat.core.inference.kruskal import SMALL_GROUP, kruskal_h
 from teachstat.core.inference.oneway import f_ratio
@@ -17,9 +16,13 @@ from teachstat.core.model import Model, Sample, as_model
 from teachstat.data import datasets
 from teachstat.explore import controls
 from teachstat.explore.base import Explorer, Readout, Step
+from teachstat.explore.explorers.notes import folded_notes
 from teachstat.explore.explorers.power_axis import POWERS, PowerAxis
 from teachstat.plots import style
+from teachstat.plots.group_axis import extra_width
+from teachstat.plots.numbers import in_full, readable, shorten_ticks
 from teachstat.plots.ranks import PValueCurves, RanksPanel
+from teachstat.plots.verdict import Verdict
 
 _ALPHA = 0.05
 _MAX_ROWS_TO_RECORD_MENUS = 500  # with more rows than this, only the slider is recorded
@@ -60,8 +63,9 @@ def ranks(model: Sample | None = None, *, density: float = 1) -> Explorer:
     Notes
     -----
     The p-value of H is from the χ² approximation. A dragged observation stays where you leave it,
-    but choosing one from the menu restores the original data. At most 300 observations are drawn. A
-    model with blocks, units or covariates gives an error in the readout.
+    but choosing one from the menu restores the original data. At most 300 observations are drawn.
+    With more than 6 groups, the ranks are beside the values. Without Python, only the diamond can
+    be dragged. A model with blocks, units or covariates gives an error in the readout.
 
     Examples
     --------
@@ -93,10 +97,10 @@ class _Tests(NamedTuple):
 class RanksExplorer(Explorer):
     title = "Values and ranks"
     hint = (
-        "Drag the diamond, or any other value in the upper band, far to the right and then back "
-        "among the others. Which test is affected? Then try a transformation."
+        "Drag the diamond far to the right. Which test's p-value changes? Then choose a "
+        "transformation."
     )
-    size = (9.0, 4.0)
+    hint_actions = (("drag", "The diamond"), ("set", "transformation"))
     redraws = ("observation", "transformation")
 
     def __init__(self, model: Model, density: float) -> None:
@@ -107,16 +111,17 @@ class RanksExplorer(Explorer):
         low, high, step = _slider_range(model.y)
         self._axes = {name: PowerAxis.of(model.y, low, high, step, name) for name in POWERS}
         picked = int(model.y.argmax())
-        value = controls.slider("value", float(model.y[picked]), low, high, step, wide=True)
+        value = controls.slider("value", float(model.y[picked]), low, high, step)
         decimals = max(0, -math.floor(math.log10(step)))
         value.readout_format = f".{decimals}f" if decimals <= 6 and high < 1e7 else ".4g"
+        self.size = (9.2 + extra_width(model.groups.labels), 4.0)
         super().__init__(
-            {"value": value},
             {
-                "observation": controls.choice("Move", self._options, picked),
+                "value": value,
                 "transformation": controls.choice("Transformation", list(POWERS)),
                 "reset": controls.button("Put back", "Restore the original data"),
             },
+            {"observation": controls.choice("Move", self._options, picked)},
             density=density,
         )
         self.on_click("reset", self._restore_data)
@@ -145,7 +150,7 @@ class RanksExplorer(Explorer):
         """Select a row in the menu, adding it if necessary, without restoring the data."""
         model, menu, options = self.model, self.controls["observation"], dict(self._options)
         if row not in options.values():
-            options[f"row {label(model.data.index[row])} ({number(model.y[row], 6)})"] = row
+            options[f"row {label(model.data.index[row])} ({in_full(model.y[row])})"] = row
         self._is_selecting_by_drag = True
         menu.options = list(options.items())
         menu.value = row
@@ -186,9 +191,11 @@ class RanksExplorer(Explorer):
         curves = [pvalue_curves(row, name) for row in rows for name in transformations]
         pvalues = PValueCurves(right, grid, float(np.nanmin(curves)), _ALPHA)
         right.set_xlabel(f"the moved {style.plain(model.name, most=18)}")
+        shorten_ticks(right.xaxis)
+        verdict = Verdict(right, "The two p-values")
         legend = {"group mean": ladder.means} | pvalues.key
         figure.legend(legend.values(), legend, loc="outside lower center", ncols=4, borderpad=0)
-        self.moving(*ladder.artists, *pvalues.artists)
+        self.moving(*ladder.artists, *pvalues.artists, verdict)
         self._declare_gestures(ladder, pvalues)
         self.describe(model.with_response(self._values) if others_moved else model)
 
@@ -201,6 +208,7 @@ class RanksExplorer(Explorer):
             ladder.show(self._axis().position(values), new_ranks, row)
             ladder.label(*self._axis().ticks)
             pvalues.show(pvalue_curves(row, name), value, tests.pvalues)
+            verdict.show(_which_reject(*tests.pvalues))
             change = self._describe_change(
                 original_ranks[row], new_ranks[row], original_tests(name), tests, others_moved
             )
@@ -249,12 +257,12 @@ class RanksExplorer(Explorer):
         both_change = f"{f_change}, and H from {number(before.h, 3)} to {number(after.h, 3)}."
         if others_moved:
             return (
-                f"This observation is at {number(value, 6)}, with rank {rank:g}, and you have also "
+                f"This observation is at {in_full(value)}, with rank {rank:g}, and you have also "
                 f"moved {plural(others_moved, 'other')}. {both_change}"
             )
         if value == old_value:
             return f"The observation has its original value, with rank {rank:g} of {self.model.n}."
-        moved = f"The observation moved from {number(old_value, 6)} to {number(value, 6)}"
+        moved = f"The observation moved from {in_full(old_value)} to {in_full(value)}"
         if rank == old_rank:
             return f"{moved}, and its rank is still {rank:g}. {f_change}, and H is unchanged."
         return f"{moved}, and its rank from {old_rank:g} to {rank:g}. {both_change}"
@@ -262,7 +270,7 @@ class RanksExplorer(Explorer):
     def _readout(self, change: str, rank: float, tests: _Tests) -> Readout:
         model = self.model
         f, f_pvalue, h, h_pvalue = map(float, tests)
-        sentences = [change, _compare_tests(f_pvalue, h_pvalue)]
+        sentences = [change]
         if self["transformation"] != "none":
             sentences.append(
                 f"The values are on {self._axis().description}. The transformation does not change "
@@ -280,21 +288,20 @@ class RanksExplorer(Explorer):
         }
         tiles = {
             "rank": f"{rank:g} of {model.n}",
-            "ANOVA": f"F = {number(f, 3)}\n{p_text(f_pvalue)}",
-            "Kruskal-Wallis": f"H = {number(h, 3)}\n{p_text(h_pvalue)}",
+            "ANOVA": f"F = {readable(f, 3)}, {p_text(f_pvalue)}",
+            "Kruskal-Wallis": f"H = {number(h, 3)}, {p_text(h_pvalue)}",
         }
-        notes = [Paragraph(note) for note in model.notes]
-        return Readout(" ".join(sentences), values, tiles, notes)
+        return Readout(" ".join(sentences), values, tiles, folded=folded_notes(*model.notes))
 
 
-def _compare_tests(f_pvalue: float, h_pvalue: float) -> str:
+def _which_reject(f_pvalue: float, h_pvalue: float) -> str:
     if f_pvalue < _ALPHA and h_pvalue < _ALPHA:
-        return "Both tests are significant at α = 0.05."
+        return "both are significant"
     if h_pvalue < _ALPHA:
-        return "At α = 0.05, only Kruskal-Wallis is significant."
+        return "only H is significant"
     if f_pvalue < _ALPHA:
-        return "At α = 0.05, only the F test is significant."
-    return "Neither test is significant at α = 0.05."
+        return "only F is significant"
+    return "neither is significant"
 
 
 def _round_to_step(values: Floats, low: float, step: float) -> Floats:
@@ -328,5 +335,5 @@ def _menu_options(model: Model) -> dict[str, int]:
         ):
             if row not in options.values():
                 name = f"{model.group_name} {label(groups.labels[group])}"
-                options[f"the {word} in {name} ({number(model.y[row], 6)})"] = row
+                options[f"the {word} in {name} ({in_full(model.y[row])})"] = row
     return options

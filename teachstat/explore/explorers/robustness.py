@@ -9,7 +9,6 @@ from matplotlib.figure import Figure
 
 from teachstat.core.arrays import Floats
 from teachstat.core.assumptions.moments import skewness_and_kurtosis
-from teachstat.core.display import Paragraph
 from teachstat.core.display.wording import listing, quoted
 from teachstat.core.errors import whole
 from teachstat.core.model import Model, Sample, as_model
@@ -17,7 +16,7 @@ from teachstat.core.simulate.scenario import Scenario
 from teachstat.core.simulate.studies.error_rates import TESTS, rejection_rates, simulated_pvalues
 from teachstat.explore import controls
 from teachstat.explore.base import Explorer, Readout, Step
-from teachstat.explore.explorers.notes import residual_notes
+from teachstat.explore.explorers.notes import folded_notes, residual_notes
 from teachstat.plots.error_rates import PopulationsPanel, PValuePanel, RatesPanel
 
 _ALPHA = 0.05
@@ -160,11 +159,11 @@ def robustness(
 class RobustnessExplorer(Explorer):
     title = "How robust is the F test?"
     hint = (
-        "Increase the variance ratio, which gives the last group the largest variance. Then press "
-        "Small group noisy, which makes that group the smallest. When the true means are equal, a "
-        "test should reject in 5% of experiments, and its histogram of p-values should be flat."
+        "Increase the variance ratio, and then press Small group noisy. Which tests still reject "
+        "5% of the time?"
     )
-    size = (9.0, 4.9)
+    hint_actions = (("set", "variance_ratio"), ("press", "small_noisy"))
+    size = (9.6, 4.0)
     redraws = ("groups",)
 
     def __init__(self, start: _Start, samples: int, seed: int, density: float) -> None:
@@ -174,18 +173,18 @@ class RobustnessExplorer(Explorer):
         super().__init__(
             {
                 "variance_ratio": slider("Variance ratio", ratio, 1.0, max(25.0, ratio), 0.5),
+                **{name: controls.button(text) for name, (text, _, _) in _PRESETS.items()},
+            },
+            {
                 "skew": slider("Skewness", start.skew, min(0.0, start.skew), _MAX_SKEW, 0.1),
+                "effect": slider("Effect, in SDs", 0.0, 0.0, 3.0, 0.1),
             },
             {
                 "n_first": slider("First group's n", start.n_first, 2, largest),
                 "n_last": slider("Last group's n", start.n_last, 2, largest),
             },
             {
-                "effect": slider("Effect, in SDs", 0.0, 0.0, 3.0, 0.1),
                 "groups": slider("Groups", start.groups, 2, max(8, start.groups)),
-            },
-            {
-                **{name: controls.button(text) for name, (text, _, _) in _PRESETS.items()},
                 "resample": controls.button("Resample", "Use new random numbers"),
             },
             density=density,
@@ -196,20 +195,20 @@ class RobustnessExplorer(Explorer):
         self.seed += 1
 
     def draw(self, figure: Figure) -> Step:
-        rows = figure.add_gridspec(2, height_ratios=(1.1, 1))
-        upper, lower = figure.add_subfigure(rows[0]), figure.add_subfigure(rows[1])
-        left, right = upper.subplots(1, 2)
+        grid = figure.add_gridspec(2, 4, width_ratios=(1.7, 2.2, 1, 1))
+        left, middle = figure.add_subplot(grid[:, 0]), figure.add_subplot(grid[:, 1])
         populations = PopulationsPanel(left, self["groups"])
-        summary = RatesPanel(right, _NAMES, _ALPHA)
-        left.set_title("Populations, and one sample")
-        right.set_title("How often each test rejects")
-        histograms: list[PValuePanel] = []
-        for ax, name in zip(lower.subplots(1, len(_NAMES)), _NAMES, strict=True):
-            histogram = PValuePanel(ax, _ALPHA)
-            ax.set(title=name, ylabel="" if histograms else "experiments")
-            self.moving(*histogram.artists)
-            histograms.append(histogram)
+        summary = RatesPanel(middle, _NAMES, _ALPHA)
+        left.set_title("Populations, one sample", size=12)
+        middle.set_title("How often each test rejects", size=12)
+        histograms = []
+        for place, name in enumerate(_NAMES):
+            ax = figure.add_subplot(grid[place // 2, 2 + place % 2])
+            ax.set_title(name, size=11)
+            histograms.append(PValuePanel(ax, _ALPHA))
+            self.moving(*histograms[-1].artists)
         self.moving(*populations.artists, *summary.artists)
+        self.main_panel(middle)
         for name, (_, first, last) in _PRESETS.items():
             self.jump(name, n_first=first, n_last=last)
         self.describe([f"simulated values of group {i + 1}" for i in range(self["groups"])])
@@ -230,7 +229,8 @@ class RobustnessExplorer(Explorer):
                 self.record()  # too slow to record
             rates, errors = rejection_rates(pvalues, _ALPHA)
             populations.show(scenario, scenario.draw(1, np.random.default_rng(self.seed))[0])
-            summary.show(rates, errors)
+            problems = ["" if self["effect"] else _problem(rate) for rate in rates]
+            summary.show(rates, errors, problems)
             for histogram, test_pvalues in zip(histograms, pvalues, strict=True):
                 histogram.show(test_pvalues)
             return self._readout(scenario.groups.sizes.tolist(), rates, errors)
@@ -238,27 +238,29 @@ class RobustnessExplorer(Explorer):
         return step
 
     def _readout(self, sizes: list[int], rates: Floats, errors: Floats) -> Readout:
-        sentences = [
-            f"These are {self.samples:,} simulated experiments with {len(sizes)} groups of "
-            f"{_describe_sizes(sizes)}."
-        ]
+        sentences = [f"The {len(sizes)} groups have {_describe_sizes(sizes)} observations."]
         if self["effect"]:
             best = int(rates.argmax())
             sentences.append(
-                f"The true means differ, so each rejection rate is a test's power. The highest is "
-                f"{rates[best]:.1%}, for {_NAMES[best]}. Compare power only among tests with the "
-                "correct Type I error rate: set the effect to 0 to check."
+                f"The true means differ, so each rate is a test's power. The highest is "
+                f"{rates[best]:.1%}, for {_NAMES[best]}. Compare only tests with the correct "
+                "Type I error rate: set the effect to 0 to check."
             )
         else:
             sentences.append("The true means are equal, so every rejection is a Type I error.")
             sentences.extend(_judge_error_rates(rates))
+        notes = [
+            f"The rates are from {self.samples:,} simulated experiments. The last group has the "
+            "largest variance. When the true means are equal, a test's histogram of p-values "
+            "should be flat, and its first bar is the Type I error rate.",
+            _EXPLANATION,
+            self.origin,
+        ]
         if self["skew"] and self["variance_ratio"] > 1:
-            sentences.append(
+            notes.append(
                 "Skewed groups with unequal variances differ in their ranks and logs even when "
                 "their means are equal."
             )
-        if self.origin:
-            sentences.append(self.origin)
         values = {
             "sizes": sizes,
             "measures": "power" if self["effect"] else "size",
@@ -266,10 +268,10 @@ class RobustnessExplorer(Explorer):
             "errors": dict(zip(TESTS, errors.tolist(), strict=True)),
         }
         tiles = {
-            f"{name} rejects": f"{rate:.1%}\n± {2 * error:.1%}"
+            f"{name} rejects": f"{rate:.1%} ± {2 * error:.1%}"
             for name, rate, error in zip(_NAMES, rates, errors, strict=True)
         }
-        return Readout(" ".join(sentences), values, tiles, [Paragraph(_EXPLANATION)])
+        return Readout(" ".join(sentences), values, tiles, folded=folded_notes(*notes))
 
 
 def _describe_sizes(sizes: list[int]) -> str:
@@ -280,8 +282,15 @@ def _describe_sizes(sizes: list[int]) -> str:
     return f"{sizes[0]} to {sizes[-1]}"
 
 
+def _problem(error_rate: float) -> str:
+    """What is wrong with a rate outside α/2 to 3α/2, Bradley's (1978) liberal criterion."""
+    if error_rate > 1.5 * _ALPHA:
+        return "too often"
+    return "too rarely" if error_rate < 0.5 * _ALPHA else ""
+
+
 def _judge_error_rates(rates: Floats) -> list[str]:
-    """Name the tests whose rates are outside α/2 to 3α/2: Bradley's (1978) liberal criterion."""
+    """Sentences that name the tests whose rates are outside Bradley's limits."""
     too_high = [name for name, rate in zip(_NAMES, rates, strict=True) if rate > 1.5 * _ALPHA]
     too_low = [name for name, rate in zip(_NAMES, rates, strict=True) if rate < 0.5 * _ALPHA]
     sentences = []

@@ -1,16 +1,17 @@
 """The stabilize explorer: choose the transformation that makes the variances most equal."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
 
 from teachstat.core.arrays import Floats
 from teachstat.core.counts.goodness_of_fit import chi2_pvalue
-from teachstat.core.display import Paragraph
 from teachstat.core.display.messages import Message
-from teachstat.core.display.wording import evidence, label, number
+from teachstat.core.display.wording import evidence, label, number, p_text
 from teachstat.core.errors import DataError, one_of
 from teachstat.core.model import Model, Sample, as_model
 from teachstat.core.transforms.stabilizing import Stabilized
@@ -19,8 +20,10 @@ from teachstat.core.transforms.stabilizing.objective import FAMILIES, BartlettOb
 from teachstat.data import datasets
 from teachstat.explore import controls
 from teachstat.explore.base import Explorer, Readout, Step
-from teachstat.explore.explorers.notes import edge_note, require_simple_groups
+from teachstat.explore.explorers.notes import edge_note, folded_notes, require_simple_groups
+from teachstat.plots.numbers import readable
 from teachstat.plots.stabilize import BartlettPanel, GroupsPanel
+from teachstat.plots.verdict import Verdict
 
 # For each family, the control that sets each of its parameters.
 _SLIDERS = {
@@ -30,6 +33,7 @@ _SLIDERS = {
     "anscombe": {"c": "c", "b": "divisor"},
 }
 _EXPLANATION = (
+    "In the green strip, the variances are uncorrelated with the means. "
     "Bartlett's M measures how unequal the groups' variances are, and r is the correlation "
     "between their means and their variances."
 )
@@ -96,10 +100,12 @@ def stabilize(
 class StabilizeExplorer(Explorer):
     title = "Stabilising the variance"
     hint = (
-        "Drag the orange dot into the green strip, where the variances are uncorrelated with the "
-        "means. Then follow the strip to the lowest M, where the variances are most equal."
+        "Drag the orange dot towards the green strip. Where are the variances most equal? Then "
+        "press Best."
     )
-    size = (9.0, 3.7)
+    hint_actions = (("drag", "c"), ("press", "best"))
+    size = (9.0, 3.9)
+    page_frames = 2000
     redraws = ("family",)
 
     def __init__(self, model: Model, family: str, max_r: float, density: float) -> None:
@@ -114,13 +120,11 @@ class StabilizeExplorer(Explorer):
                 "b": controls.slider("b", 1.0, -4.0, 4.0, 0.01),
                 "divisor": controls.log_slider("b", 1, -6, 6, 0.02),
                 "c": controls.log_slider("c", 1, -6, 6, 0.02),
-            },
-            {
-                "family": controls.choice("family", families, family),
                 "best": controls.button("Best", "The smallest M with a small r"),
                 "log": controls.button("log(x + 1)", "The usual choice for counts"),
                 "sqrt": controls.button("√(x + 3/8)", "The usual choice for Poisson counts"),
             },
+            {"family": controls.choice("family", families, family)},
             density=density,
         )
         self.controls["divisor"].readout_format = ".1e"  # 0.00000100 would overlap the next label
@@ -166,8 +170,8 @@ class StabilizeExplorer(Explorer):
             left, landscape.axes(family), *self._surfaces[family], limit, (fit.params, fit.M)
         )
         groups = GroupsPanel(right, landscape.df)
-        right.set_title("Transformed groups")
-        self.moving(*chart.artists, *groups.artists)
+        test, trend = Verdict(left, "Bartlett's M"), Verdict(right, "Transformed groups")
+        self.moving(*chart.artists, *groups.artists, test, trend)
         self.record(*_SLIDERS[family].values())
         self._declare(chart, groups, landscape)
         notes = [*landscape.notes, *self._notes]
@@ -183,11 +187,12 @@ class StabilizeExplorer(Explorer):
             chart.show(params, m)
             groups.show(means, variances, r)
             readout = _readout(params, m, r, fit, limit)
-            extra = [
-                Paragraph(f"{_EXPLANATION} {edge_note(np.size(groups.above.get_xdata()), 'group')}")
-            ]
+            _judge(test, trend, readout.values)
+            off_scale = edge_note(np.size(groups.above.get_xdata()), "group")
             return replace(
-                readout, sentence=Message.joined([readout.sentence, *notes]), extra=extra
+                readout,
+                sentence=Message.joined([readout.sentence, *notes]),
+                folded=folded_notes(_EXPLANATION, off_scale),
             )
 
         return step
@@ -211,11 +216,23 @@ class StabilizeExplorer(Explorer):
         self.describe(
             [
                 f"{model.group_name}: {label(name)}\nbefore the transformation:\n"
-                f"mean {number(mean, 3)}, variance {number(variance, 3)}"
+                f"mean {readable(mean, 3)}, variance {readable(variance, 3)}"
                 for name, mean, variance in rows
             ]
         )
         self.hover(groups.places, label="Group")
+
+
+def _judge(test: Verdict, trend: Verdict, values: Mapping[str, Any]) -> None:
+    pvalue, r = values["pvalue"], values["r"]
+    if pvalue < 0.05:
+        test.show(f"unequal variances, {p_text(pvalue)}", is_problem=True)
+    else:
+        test.show(f"equal variances not rejected, {p_text(pvalue)}")
+    if values["feasible"]:
+        trend.show(f"r = {r:.2f}")
+    else:
+        trend.show(f"r = {r:.2f}: variances {'rise' if r > 0 else 'fall'}", is_problem=True)
 
 
 def _readout(
@@ -231,7 +248,7 @@ def _readout(
         trend = "increase" if r > 0 else "decrease"
         sentences.append(f"The variances {trend} as the means increase (r = {r:.2f}).")
     elif limit is not None:
-        sentences.append(f"The correlation between the variances and means is within ±{limit:g}.")
+        sentences.append(f"The correlation r is within ±{limit:g}.")
     if limit is not None and not fit.feasible:
         sentences.append(
             f"No transformation in this family has |r| < {limit:g}. The star marks the smallest M."

@@ -8,7 +8,6 @@ from typing import Any
 
 import ipywidgets as widgets
 import numpy as np
-from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
 
@@ -16,8 +15,7 @@ from teachstat.core.arrays import Floats
 from teachstat.core.assumptions.moments import skewness_and_kurtosis
 from teachstat.core.assumptions.quantiles import standardized
 from teachstat.core.assumptions.shapiro import shapiro_wilk
-from teachstat.core.display import Paragraph
-from teachstat.core.display.wording import evidence, number
+from teachstat.core.display.wording import evidence, p_text
 from teachstat.core.errors import DataError
 from teachstat.core.model import Model, Sample, as_model
 from teachstat.core.transforms.family import Family, find_families, find_family
@@ -27,17 +25,35 @@ from teachstat.core.transforms.search import scaled_values, transformed_loglik
 from teachstat.data import datasets
 from teachstat.explore import controls
 from teachstat.explore.base import Explorer, Readout, Step
-from teachstat.explore.explorers.notes import edge_note, residual_notes
+from teachstat.explore.explorers.notes import edge_note, folded_notes, residual_notes
 from teachstat.plots import style
 from teachstat.plots.handles import add_rug
 from teachstat.plots.histogram import HistogramPanel
 from teachstat.plots.likelihood_curve import LikelihoodCurve
+from teachstat.plots.numbers import readable, shorten_ticks
 from teachstat.plots.qq import QQPanel
 from teachstat.plots.thinning import thin_rows
+from teachstat.plots.verdict import Verdict
 
 _EDGES = np.linspace(-4, 4, 21)  # of the histograms, in standard deviations
 _MAX_ROWS_FOR_CURVES = 5000  # rows
-_EXPLANATION = "The log-likelihood is shown relative to this family's maximum (green line)."
+_EXPLANATION = (
+    "The transformation spreads values out where its curve is steep, and moves them together where "
+    "it is flat. The grey bars under the curve are the data.",
+    "The log-likelihood is shown relative to this family's maximum (green line).",
+)
+# One line, between the title and the plot.
+_LEGEND: dict[str, Any] = {
+    "loc": "lower left",
+    "bbox_to_anchor": (0, 1),
+    "ncols": 3,
+    "fontsize": 10,
+    "borderpad": 0,
+    "borderaxespad": 0.4,
+    "columnspacing": 0.7,
+    "handlelength": 1.2,
+    "handletextpad": 0.3,
+}
 
 
 def transforms(
@@ -109,11 +125,10 @@ def transforms(
 class TransformsExplorer(Explorer):
     title = "Transformations to normality"
     hint = (
-        "Drag an orange dot to change the transformation. It spreads values out where its curve is "
-        "steep, and moves them together where it is flat. Can you make the residuals normal? Then "
-        "try another family."
+        "Drag an orange dot to bend the curve. Can you make the residuals normal? Then try "
+        "another family."
     )
-    size = (9.0, 4.8)
+    size = (9.6, 4.1)
     redraws = ("family", "shift")
 
     def __init__(self, model: Model, first: type[Family], shift: float, density: float) -> None:
@@ -125,14 +140,22 @@ class TransformsExplorer(Explorer):
             for family in sorted(self.declared, key=lambda family: family != first.name)
             for name, p in self.declared[family].items()
         }
+        # A family with several parameters has too many sliders for the main row.
+        single = {
+            name: slider
+            for name, slider in sliders.items()
+            if len(self.declared[name.rpartition(".")[0]]) == 1
+        }
+        self.hint_actions = (("drag", next(iter(sliders))), ("set", "family"))
         super().__init__(
             {
                 "family": controls.choice("Family", list(self.declared), first.name),
+                **single,
                 "fit": controls.button("Fit", "Set the maximum likelihood estimates"),
                 "reset": controls.button("Reset", "Restore the default parameters"),
-                "shift": controls.entry("shift", shift),
             },
-            sliders,
+            {name: slider for name, slider in sliders.items() if name not in single},
+            {"shift": controls.entry("shift", shift)},
             density=density,
         )
         self.on_click("fit", lambda: self._set_sliders(self._fit().transform.params))
@@ -189,34 +212,29 @@ class TransformsExplorer(Explorer):
         model = self.model
         self._show_family_controls()
         fit = self._fit()
-        upper, lower = figure.subfigures(2, 1, squeeze=False, height_ratios=(1, 2))[:, 0]
+        upper, lower = figure.subfigures(2, 1, squeeze=False, height_ratios=(1, 2.4))[:, 0]
         show_likelihoods = self._draw_likelihoods(upper, fit)
-        left, middle, right = lower.subplots(1, 3, width_ratios=(1.1, 1.1, 0.9))
+        left, middle, right = lower.subplots(1, 3, width_ratios=(1, 1.15, 1))
 
         # The data, and the curve of the transformation.
         grid = np.linspace(model.y.min(), model.y.max(), 120)
-        data = _draw_data(left, model, grid)
+        _draw_data(left, model, grid)
         (curve,) = left.plot([], [], color=style.CURRENT, lw=2.5)
-        left.set_title("The transformation")
+        left.set_title("The transformation", pad=24)
+        shorten_ticks(left.xaxis)
 
         # The residuals, as histograms and as a QQ plot.
         densities = _histogram_densities(model.residuals)
         top = max(0.7, 1.25 * densities.max())
         histogram = HistogramPanel(middle, (-4, 4), top, "standardised residual")
         before = middle.stairs(densities, _EDGES, color=style.MUTED, lw=1.5, ls="--")
-        middle.set_title("Histogram of residuals")
+        middle.set_title("Histogram of residuals", pad=24)
         qq = QQPanel(right, model.n, ylabel="")
-        right.set_title("Normal QQ plot")
-        legend = {
-            "data": data,
-            "transformation": curve,
-            "before": before,
-            "after": histogram.bars,
-            "normal": histogram.artists[-1],
-        }
-        lower.legend(legend.values(), legend, loc="outside lower center", ncols=5, borderpad=0)
+        verdict = Verdict(right, "Normal QQ plot")
+        legend = {"before": before, "after": histogram.bars, "normal": histogram.artists[-1]}
+        middle.legend(legend.values(), legend, **_LEGEND)
 
-        self.moving(curve, *histogram.artists, before, *qq.artists)
+        self.moving(curve, *histogram.artists, before, *qq.artists, verdict)
         control_names = {name: f"{self['family']}.{name}" for name in self._sliders()}
         self.record(*control_names.values())
         for button, params in (("fit", fit.transform.params), ("reset", self._defaults())):
@@ -240,10 +258,12 @@ class TransformsExplorer(Explorer):
             loglik = transformed_loglik(residuals, log_slopes[: model.n])
             show_likelihoods(chosen, loglik)
             off_scale = int(np.sum(abs(standardized(residuals)) > right.get_ylim()[1]))
-            notes = " ".join(
-                [_EXPLANATION, *residual_notes(model), edge_note(off_scale, "residual")]
-            )
-            return replace(_readout(fit, chosen, residuals, loglik), extra=[Paragraph(notes)])
+            notes = [*_EXPLANATION, *residual_notes(model), edge_note(off_scale, "residual")]
+            readout = _readout(fit, chosen, residuals, loglik)
+            pvalue = readout.values["shapiro_pvalue"]
+            result = "not normal" if pvalue < 0.05 else "not rejected"
+            verdict.show(f"{result}, {p_text(pvalue)}", is_problem=pvalue < 0.05)
+            return replace(readout, folded=folded_notes(*notes))
 
         return step
 
@@ -274,7 +294,8 @@ class TransformsExplorer(Explorer):
             is_log = hasattr(slider, "base")
             limits = (10**slider.min, 10**slider.max) if is_log else (slider.min, slider.max)
             track = LikelihoodCurve(ax, limits, is_log, depth)
-            ax.set_title(f"Likelihood of {slider.description}")
+            ax.set_title(f"Log-likelihood of {slider.description}", size=11, pad=3)
+            shorten_ticks(ax.xaxis)
             if len(sliders) == 1:
                 grid = track.grid(41, fit.transform.params[name])
             elif model.n <= _MAX_ROWS_FOR_CURVES:
@@ -335,16 +356,16 @@ def _histogram_densities(residuals: Floats) -> Floats:
     return counts / (len(residuals) * np.diff(_EDGES))
 
 
-def _draw_data(ax: Axes, model: Model, grid: Floats) -> Artist:
+def _draw_data(ax: Axes, model: Model, grid: Floats) -> None:
     """Draw the response's histogram along the x axis, and the line of no transformation."""
     y, bins = model.y, min(25, math.isqrt(model.n) + 2)
     counts = np.histogram((y - grid[0]) / np.ptp(y), bins)[0]
     edges = np.linspace(grid[0], grid[-1], bins + 1)
     heights, straight = -4 + 2.2 * counts / counts.max(), (grid - y.mean()) / y.std()
     ax.plot(grid, straight, color=style.MUTED, lw=1.5, ls="--")
-    ax.set(xlabel=style.plain(model.name, 28), ylabel="transformed, in SDs")
+    ax.set(xlabel=style.plain(model.name, 28), ylabel="new value, in SDs")
     ax.set_ylim(-4, np.clip(1.05 * straight[-1], 4, 8))
-    return ax.stairs(heights, edges, baseline=-4, fill=True, fc=style.BAND, ec=style.MUTED, lw=1)
+    ax.stairs(heights, edges, baseline=-4, fill=True, fc=style.BAND, ec=style.MUTED, lw=1)
 
 
 def _readout(
@@ -363,7 +384,7 @@ def _readout(
         "shapiro_pvalue": pvalue,
     }
     tiles = {
-        "log-likelihood": number(loglik, 6) if abs(loglik) > 1e9 else f"{loglik:.1f}",
+        "log-likelihood": readable(loglik) if abs(loglik) > 1e7 else f"{loglik:,.1f}",
         "skewness (normal: 0)": f"{round(skewness, 2) + 0:.2f}",
         "kurtosis (normal: 3)": f"{kurtosis:.2f}",
         "Shapiro-Wilk W": f"{w:.3f}",
@@ -373,13 +394,13 @@ def _readout(
         comparison = f"This is the maximum likelihood fit of the {fit.family} family."
     else:
         comparison = (
-            f"The log-likelihood is {number(shortfall, 3)} below the maximum for the {fit.family} "
-            "family."
+            f"The log-likelihood is {readable(shortfall, 3)} below the maximum for the "
+            f"{fit.family} family."
         )
     sentences = [
         comparison,
         f"The Shapiro-Wilk test gives {evidence(pvalue, 'against normality')}.",
-        "That test rejects far too rarely when the transformation is chosen from the same data.",
+        "It rejects far too rarely if the same data chose the transformation.",
     ]
     if fit.spiked:
         sentences.append(
