@@ -41,7 +41,7 @@ def animation(lab: driver.Lab) -> None:
     cell = 'model = ts.Model(ts.datasets.crabs(), "count", by="site")\n'
     cell += "ts.explore.boxcox(model, shift=1)"
     with lab.open(lab.write("import teachstat as ts", cell), width=WIDTH) as page:
-        handle, frames = page.locator("[data-gesture=drag]"), []
+        handle, frames = page.locator("[data-gesture=drag]").first, []
         for key in [None] + ["ArrowLeft"] * 20 + ["ArrowRight"] * 5:
             for _ in range(8 if key else 0):
                 handle.press(key)
@@ -55,7 +55,7 @@ def animation(lab: driver.Lab) -> None:
 
 
 if __name__ == "__main__":
-    os.environ["TEACHSTAT_REEL_SECONDS"] = "0"  # Python sends each frame
+    os.environ["TEACHSTAT_RECORDING_SECONDS"] = "0"  # Python sends each frame
     with (
         tempfile.TemporaryDirectory() as folder,
         driver.chromium() as browser,

@@ -66,9 +66,11 @@ class RatesPanel:
         self.artists = (self.errors, self.points, *self.labels)
 
     def show(self, rates: Floats, errors: Floats, problems: Sequence[str]) -> None:
-        """Move the points, and write above each test's row any problem with its rate."""
-        for label, test, problem in zip(self.labels, self.tests, problems, strict=True):
-            label.set_text(f"{test}: {problem}" if problem else test)
+        """Move the points, and write each test's rate above its row, with any problem."""
+        for label, test, rate, problem in zip(
+            self.labels, self.tests, rates, problems, strict=True
+        ):
+            label.set_text(f"{test}: {rate:.1%}" + (f", {problem}" if problem else ""))
             label.set_color(style.ALARM if problem else style.THEORY)
         ends = rates[:, None] + np.multiply.outer(errors, [-2, 2, np.nan])
         self.errors.set_data(ends.clip(0, 1).ravel(), self.rows.repeat(3))

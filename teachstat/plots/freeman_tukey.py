@@ -11,6 +11,7 @@ from teachstat.core.arrays import Floats
 from teachstat.plots import style
 from teachstat.plots.handles import add_handle
 
+BAND_WIDTH = 0.06  # on each side of the target variance
 _BASELINE: dict[str, Any] = {"color": style.MUTED, "linestyle": "-", "marker": "x", "lw": 1.5}
 _CURVE_STYLES = (_BASELINE, *style.SERIES[4:6])
 _DEVIATE_STYLES = {
@@ -44,7 +45,7 @@ class VariancePanel:
     """Variances as multiples of their targets, with a cursor that `show` moves along them."""
 
     def __init__(self, ax: Axes, x: Floats, curves: Mapping[str, Floats]) -> None:
-        ax.axhspan(0.94, 1.06, color=style.BAND, lw=0)
+        ax.axhspan(1 - BAND_WIDTH, 1 + BAND_WIDTH, color=style.BAND, lw=0)
         self.curves = {
             name: ax.plot(x, curve, color=look["color"], linestyle=look["linestyle"])[0]
             for (name, curve), look in zip(curves.items(), _CURVE_STYLES, strict=True)

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import teachstat as ts
+from teachstat.core.display.messages import fixes_in
 from teachstat.core.inference.glm.compare_families import group_moments
 
 
@@ -51,4 +52,4 @@ def test_blocks_are_fitted_and_units_are_refused():
 def test_the_overdispersion_note_names_no_argument_because_the_menu_corrects_it():
     *_, note = ts.explore.glm().readout.folded["Notes"]
     assert "108 times" in note.words  # the square of the handout's scale, 10.3737
-    assert not note.words.fixes
+    assert not fixes_in(note.words)

@@ -1,4 +1,4 @@
-"""The power explorer's numbers and shaded areas, against scipy and Cohen's tables."""
+"""The power explorer's numbers and shaded areas, against scipy."""
 
 import numpy as np
 import pytest
@@ -29,18 +29,20 @@ def test_the_probabilities_are_scipys_and_the_areas_match_them(groups, alpha):
     assert shares == pytest.approx([alpha, power], rel=0.04)
 
 
-@pytest.mark.parametrize(("d", "n"), [(0.5, 64), (0.8, 26), (1.0, 17)])  # Cohen (1988), table 2.4.1
-def test_the_button_finds_the_sample_size_of_a_t_test(d, n):
+@pytest.mark.parametrize(("d", "n"), [(0.5, 64), (0.8, 26), (1.0, 17)])  # two-sided, α = 0.05
+def test_it_finds_the_sample_size_of_a_t_test(d, n):
     explorer = ts.explore.power(effect=d, groups=2)
-    explorer.controls["enough"].click()
-    assert explorer["n"] == explorer.values["n_needed"] == n
+    assert explorer.values["n_needed"] == n
+    sizes = np.array([n - 1, n])
+    df = 2 * sizes - 2
+    below, enough = stats.nct.sf(stats.t.isf(0.025, df), df, d * np.sqrt(sizes / 2))
+    assert below < 0.8 <= enough
 
 
 def test_with_no_effect_the_test_rejects_at_the_rate_alpha():
     explorer = ts.explore.power(effect=0)
-    explorer.controls["enough"].click()
     assert explorer.values["power"] == pytest.approx(0.05)
-    assert (explorer.values["n_needed"], explorer["n"]) == (None, 100)
+    assert explorer.values["n_needed"] is None
 
 
 @pytest.mark.parametrize("settings", [{"n": 2, "groups": 2, "alpha": 0.001}, {"n": 1000}])

@@ -85,6 +85,7 @@ class AnovaExplorer(Explorer):
         "values."
     )
     hint_actions = (("drag", "Group"), ("play", "shuffles"))
+    page_frames = 600
 
     def __init__(self, model: Model, density: float) -> None:
         self.model, self._values = model, model.y.copy()

@@ -80,7 +80,7 @@ class ClustersExplorer(Explorer):
     )
     hint_actions = (("drag", "rho"),)
     size = (9.2, 3.8)
-    page_frames = 2400
+    page_frames, page_variants = 700, 3
 
     def __init__(self, seed: int, density: float) -> None:
         self.seed = seed

@@ -149,7 +149,8 @@ class CorrelationExplorer(Explorer):
         "larger n help?"
     )
     hint_actions = (("drag", "ρ on the coverage curve"), ("set", "n"))
-    size = (9.0, 3.9)
+    size = (9.4, 3.9)
+    page_frames, page_variants = 320, 3
     redraws = ("structure", "n")
 
     def __init__(self, start: _Start, structure: str, seed: int, density: float) -> None:

@@ -127,7 +127,8 @@ class CountsExplorer(Explorer):
         "Then press Best fit."
     )
     hint_actions = (("drag", "clumping"), ("press", "best"))
-    size = (9.4, 4.0)
+    size = (9.6, 4.0)
+    page_frames, page_variants = 300, 10
     redraws = ("view", "group")
 
     def __init__(
@@ -148,12 +149,12 @@ class CountsExplorer(Explorer):
             {
                 "clumping": controls.log_slider("variance ÷ mean", 1, 0, 1, 0.01),
                 "best": controls.button("Best fit", "Set the maximum likelihood estimates"),
+                "view": controls.choice("view", {"bars": "bars", "hanging rootogram": "rootogram"}),
                 "group": group,
             },
             {
                 "mean": controls.slider("mean", 1.0, 0.1, 10.0, 0.01),
                 "distribution": controls.choice("your distribution", _OVERDISPERSED),
-                "view": controls.choice("view", {"bars": "bars", "hanging rootogram": "rootogram"}),
                 "new_field": controls.button("New field", "Simulate another field"),
             },
             density=density,

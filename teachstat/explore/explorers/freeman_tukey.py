@@ -27,7 +27,7 @@ from teachstat.explore import controls
 from teachstat.explore.base import Explorer, Readout, Step
 from teachstat.explore.explorers.notes import edge_note, folded_notes, require_simple_groups
 from teachstat.plots import style
-from teachstat.plots.freeman_tukey import ErrorPanel, VariancePanel
+from teachstat.plots.freeman_tukey import BAND_WIDTH, ErrorPanel, VariancePanel
 from teachstat.plots.verdict import Verdict
 
 _MAX_DEVIATE = 2.6  # this corresponds to a tail probability of about 0.005
@@ -116,7 +116,7 @@ class FreemanTukeyExplorer(Explorer):
         "the longest?"
     )
     hint_actions = (("drag", "p"),)
-    size = (9.4, 4.0)
+    size = (9.6, 4.0)
     redraws = ("n",)
 
     def __init__(self, model: Model | None, n: int, p: float, density: float) -> None:
@@ -166,9 +166,9 @@ class FreemanTukeyExplorer(Explorer):
             binomial.set_curves(*_binomial_curves(n))
             binomial.show(p, arcsine)
             poisson.show(n * p, root)
-            distances = (worst, _distances_from_target(arcsine), _distances_from_target(root))
-            for verdict, distance in zip(verdicts, distances, strict=True):
-                verdict.show(f"best: {min(distance, key=distance.__getitem__)}")
+            verdicts[0].show(f"smallest error: {min(worst, key=worst.__getitem__)}")
+            verdicts[1].show(_which_in_band(arcsine))
+            verdicts[2].show(_which_in_band(root))
             sentence = (
                 f"With n = {n} and p = {number(p)}, the deviate with the smallest maximum error is "
                 f"{min(worst, key=worst.__getitem__)}. At np = {number(n * p)}, the variance is "
@@ -247,8 +247,14 @@ def _variances(transforms: Mapping[str, Any], mean: Any) -> dict[str, Any]:
     return {name: exact_variance(t, mean, relative=True) for name, t in transforms.items()}
 
 
-def _distances_from_target(variances: Mapping[str, float]) -> dict[str, float]:
-    return {name: abs(variance - 1) for name, variance in variances.items()}
+def _which_in_band(variances: Mapping[str, float]) -> str:
+    inside = [name for name, variance in variances.items() if abs(variance - 1) <= BAND_WIDTH]
+    outside = [name for name in variances if name not in inside]
+    if not inside:
+        return "none is in the band"
+    if not outside:
+        return "all are in the band"
+    return f"only {inside[0]}" if len(inside) == 1 else f"{outside[0]} is outside"
 
 
 def _poisson_curves() -> tuple[Floats, dict[str, Floats]]:

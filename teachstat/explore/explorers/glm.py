@@ -78,6 +78,7 @@ class GLMExplorer(Explorer):
         "Choose each family in turn. Whose variance curve passes through the groups (blue squares)?"
     )
     hint_actions = (("set", "family"),)
+    page_frames, page_variants = 250, 10
     redraws = ("a", "b")
 
     def __init__(self, model: Model, density: float) -> None:
@@ -121,7 +122,7 @@ class GLMExplorer(Explorer):
         intervals = RatioPanel(right, fits, ratios, a, b)
         self.moving(*variance.artists, *residuals.artists, *intervals.artists)
         formula, scatter = Verdict(left, "Variance against mean"), Verdict(middle, "Residuals")
-        estimate = Verdict(right, "Ratio of two means")
+        estimate = Verdict(right, "Ratio of means, 95% CI")
         self.moving(formula, scatter, estimate)
         self.record("family", "mean")
         self.drag(variance.probe, x="mean")
@@ -137,7 +138,7 @@ class GLMExplorer(Explorer):
             readout = _readout(chosen, self["mean"], ratios[chosen.name], a, b)
             formula.show(f"variance = {chosen.formula}")
             _judge_residuals(scatter, readout.values["outside"], model.n)
-            estimate.show(f"{readable(readout.values['ratio'], 3)}, with 95% CIs")
+            estimate.show(f"estimate: {readable(readout.values['ratio'], 3)}")
             return readout
 
         return step

@@ -89,6 +89,7 @@ class LineupExplorer(Explorer):
     hint = "Which plot is least like the others? Click it, and then press Reveal."
     hint_actions = (("click", "Plot"), ("press", "reveal"))
     size = (8.4, 4.1)
+    page_frames, page_variants = 420, 7
     redraws = ("plot", "new")
 
     def __init__(self, model: Model, plot: str, seed: int, density: float) -> None:
@@ -99,7 +100,7 @@ class LineupExplorer(Explorer):
         controls.show(revealed, False)
         super().__init__(
             {
-                "guess": controls.slider("Your guess (0 for none)", 0, 0, _N_PLOTS),
+                "guess": controls.slider("Your guess", 0, 0, _N_PLOTS),
                 "reveal": controls.button("Reveal", "Show which plot is the real one"),
                 "new": controls.button("New lineup", "Simulate new plots, in a new order"),
                 "revealed": revealed,

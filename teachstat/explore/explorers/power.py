@@ -56,10 +56,7 @@ def power(
     Returns
     -------
     Explorer
-        Its ``controls`` are:
-
-        - ``effect``, ``n``, ``groups``, ``alpha``: as above
-        - ``enough``: a button that sets the smallest n with a power of 80%, or else the largest n
+        Its ``controls`` are ``effect``, ``n``, ``groups`` and ``alpha``, as above.
 
         Its ``values`` are ``power``, ``beta``, ``alpha``, ``critical``, ``df``, ``noncentrality``,
         ``effect_size`` (Cohen's f) and ``n_needed`` (for a power of 80%; None with no effect).
@@ -78,8 +75,7 @@ def power(
     --------
     >>> import teachstat as ts
     >>> explorer = ts.explore.power(effect=0.5, groups=2)
-    >>> explorer.controls["enough"].click()
-    >>> explorer.controls["n"].value
+    >>> explorer.values["n_needed"]
     64
     """
     effect, n, groups = finite("effect", effect), whole("n", n, 2), whole("groups", groups, 2)
@@ -102,8 +98,8 @@ class PowerExplorer(Explorer):
     hint_actions = (("drag", "effect"), ("drag", "n"))
     size = (9.6, 3.9)
     redraws = ("groups",)
-    page_frames = 2200
-    page_values = MappingProxyType({"groups": (2, 3, 4, 6)})
+    page_frames, page_variants = 700, 5
+    page_values = MappingProxyType({"groups": (2, 4, 6)})
 
     def __init__(self, effect: float, n: int, groups: int, alpha: float, density: float) -> None:
         alphas = {f"{100 * level:g}%": level for level in sorted({0.01, 0.05, 0.1, alpha})}
@@ -111,10 +107,9 @@ class PowerExplorer(Explorer):
             {
                 "effect": controls.slider("effect, in SDs", effect, 0.0, max(2.0, effect), 0.05),
                 "n": controls.slider("n per group", n, 2, max(100, n)),
-                "enough": controls.button("n for 80% power", "Set the smallest such sample size"),
+                "alpha": controls.choice("α", alphas, alpha),
             },
             {
-                "alpha": controls.choice("significance level α", alphas, alpha),
                 "groups": controls.slider("groups", groups, 2, _MAX_GROUPS),
             },
             density=density,
@@ -122,20 +117,17 @@ class PowerExplorer(Explorer):
 
     def draw(self, figure: Figure) -> Step:
         groups, largest_n = self["groups"], self.controls["n"].max
-        left, middle, right = figure.subplots(1, 3, width_ratios=(1, 2.3, 1.15))
+        left, middle, right = figure.subplots(1, 3, width_ratios=(1.25, 2.2, 1.1))
         populations = NormalPopulationsPanel(left, groups, self.controls["effect"].max)
         errors, curve = ErrorsPanel(middle), PowerCurvePanel(right, largest_n, _TARGET)
         effect_verdict, n_verdict = Verdict(left, "The populations"), Verdict(right, "Power curve")
-        middle.set_title("The distribution of F", pad=24)
+        Verdict(middle, "The distribution of F").show("each shaded area is a probability")
         self.moving(*populations.artists, *errors.artists, *curve.artists)
         self.moving(effect_verdict, n_verdict)
         self.main_panel(middle)
         self.drag(populations.handle, x="effect")
         self.drag(curve.handle, x="n")
-        self.jump("enough", n=lambda: self._enough(self["effect"]))
-        effects = (np.arange(21) / 10).tolist()
-        sizes = {*range(2, 21), *range(20, 101, 5), *map(self._enough, effects)}
-        self.record(effect=effects, n=sorted(sizes))
+        self.record("effect", "n")
         grid = np.unique(np.geomspace(2, largest_n, 20).round())
 
         @lru_cache(maxsize=2)  # the curve stays the same while its handle is dragged
@@ -156,11 +148,6 @@ class PowerExplorer(Explorer):
             return readout
 
         return step
-
-    def _enough(self, effect: float) -> int:
-        """The smallest n with the target power, or the end of the slider."""
-        largest = self.controls["n"].max
-        return min(_n_needed(effect, self["groups"], self["alpha"]) or largest, largest)
 
 
 def _test(effect: float, n: int, groups: int) -> tuple[float, int, int]:

@@ -136,7 +136,6 @@ class DegreesOfFreedomExplorer(Explorer):
     hint = "Four values must have a mean of 10. Drag the first three. Can you choose the fourth?"
     hint_actions = (("drag", "first"), ("drag", "second"), ("drag", "third"))
     size = (7.5, 3.7)
-    page_frames = 700
 
     def __init__(self, density: float) -> None:
         starts = {"first": 1, "second": -1, "third": 2}
@@ -165,7 +164,7 @@ class DegreesOfFreedomExplorer(Explorer):
             stems.set_data(*segments(at, at, 0 * at, np.array(deviations)))
             for x, marker, y in zip(at, [*handles, fourth_marker], deviations, strict=True):
                 marker.set_data([x], [y])
-            forced.show(f"the fourth deviation must be {deviations[-1]}")
+            forced.show(f"the fourth deviation must be {deviations[-1]}".replace("-", "−"))
             first, second, third, fourth = (10 + d for d in deviations)
             sentence = (
                 f"Deviations from the mean sum to 0. Given {first}, {second} and {third}, the "
@@ -181,7 +180,6 @@ class InteractionExplorer(Explorer):
     hint = "Drag the orange dots. When does the fertiliser's effect not depend on watering?"
     hint_actions = (("drag", "watered"), ("drag", "dry"))
     size = (7.5, 3.8)
-    page_frames = 1500
 
     def __init__(self, density: float) -> None:
         super().__init__(
@@ -236,9 +234,7 @@ class InteractionExplorer(Explorer):
 
 class CovariateExplorer(Explorer):
     title = "A covariate"
-    hint = (
-        "Drag the orange dot, so that diet B's lambs start heavier. Which difference is unchanged?"
-    )
+    hint = "Drag the orange dot sideways to change B's head start. Which difference is unchanged?"
     hint_actions = (("drag", "head_start"),)
     size = (7.5, 3.8)
 

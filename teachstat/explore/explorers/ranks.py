@@ -101,6 +101,7 @@ class RanksExplorer(Explorer):
         "transformation."
     )
     hint_actions = (("drag", "The diamond"), ("set", "transformation"))
+    page_frames, page_variants = 520, 8
     redraws = ("observation", "transformation")
 
     def __init__(self, model: Model, density: float) -> None:

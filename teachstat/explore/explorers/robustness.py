@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import lru_cache, partial
+from types import MappingProxyType
 from typing import Any
 
 import numpy as np
@@ -53,6 +54,7 @@ class _Start:
     variance_ratio: float = 1.0
     skew: float = 0.0
     note: str = ""
+    warning: str = ""  # why the sliders do not follow the data
 
     @classmethod
     def from_model(cls, model: Model) -> "_Start":
@@ -74,7 +76,7 @@ class _Start:
         varies = variances > 0
         if len(groups) < 2 or not varies.any():
             return cls(
-                note=f"The sliders could not be set from {name}, because that needs 2 or more "
+                warning=f"The sliders could not be set from {name}, because that needs 2 or more "
                 "groups and variation within them."
             )
 
@@ -164,10 +166,13 @@ class RobustnessExplorer(Explorer):
     )
     hint_actions = (("set", "variance_ratio"), ("press", "small_noisy"))
     size = (9.6, 4.0)
+    page_frames, page_variants = 120, 6  # each frame is a simulation
+    page_values = MappingProxyType({"skew": (3.0,), "effect": (1.0,), "groups": (6,)})
     redraws = ("groups",)
 
     def __init__(self, start: _Start, samples: int, seed: int, density: float) -> None:
-        self.origin, self.samples, self.seed = start.note, samples, seed
+        self.origin, self.warning = start.note, start.warning
+        self.samples, self.seed = samples, seed
         slider = partial(controls.slider, live=False, digits=1)
         ratio, largest = start.variance_ratio, max(60, start.n_first, start.n_last)
         super().__init__(
@@ -195,11 +200,11 @@ class RobustnessExplorer(Explorer):
         self.seed += 1
 
     def draw(self, figure: Figure) -> Step:
-        grid = figure.add_gridspec(2, 4, width_ratios=(1.7, 2.2, 1, 1))
+        grid = figure.add_gridspec(2, 4, width_ratios=(1.7, 2.6, 1, 1))
         left, middle = figure.add_subplot(grid[:, 0]), figure.add_subplot(grid[:, 1])
         populations = PopulationsPanel(left, self["groups"])
         summary = RatesPanel(middle, _NAMES, _ALPHA)
-        left.set_title("Populations, one sample", size=12)
+        left.set_title("The populations", size=12)
         middle.set_title("How often each test rejects", size=12)
         histograms = []
         for place, name in enumerate(_NAMES):
@@ -238,7 +243,7 @@ class RobustnessExplorer(Explorer):
         return step
 
     def _readout(self, sizes: list[int], rates: Floats, errors: Floats) -> Readout:
-        sentences = [f"The {len(sizes)} groups have {_describe_sizes(sizes)} observations."]
+        sentences = [f"There are {len(sizes)} groups of {_describe_sizes(sizes)}."]
         if self["effect"]:
             best = int(rates.argmax())
             sentences.append(
@@ -249,6 +254,8 @@ class RobustnessExplorer(Explorer):
         else:
             sentences.append("The true means are equal, so every rejection is a Type I error.")
             sentences.extend(_judge_error_rates(rates))
+        if self.warning:
+            sentences.append(self.warning)
         notes = [
             f"The rates are from {self.samples:,} simulated experiments. The last group has the "
             "largest variance. When the true means are equal, a test's histogram of p-values "
@@ -285,8 +292,8 @@ def _describe_sizes(sizes: list[int]) -> str:
 def _problem(error_rate: float) -> str:
     """What is wrong with a rate outside α/2 to 3α/2, Bradley's (1978) liberal criterion."""
     if error_rate > 1.5 * _ALPHA:
-        return "too often"
-    return "too rarely" if error_rate < 0.5 * _ALPHA else ""
+        return "too high"
+    return "too low" if error_rate < 0.5 * _ALPHA else ""
 
 
 def _judge_error_rates(rates: Floats) -> list[str]:

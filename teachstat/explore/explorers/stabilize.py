@@ -104,8 +104,8 @@ class StabilizeExplorer(Explorer):
         "press Best."
     )
     hint_actions = (("drag", "c"), ("press", "best"))
-    size = (9.0, 3.9)
-    page_frames = 2000
+    size = (9.4, 3.9)
+    page_frames, page_variants = 700, 6
     redraws = ("family",)
 
     def __init__(self, model: Model, family: str, max_r: float, density: float) -> None:

@@ -50,7 +50,7 @@ _LEGEND: dict[str, Any] = {
     "fontsize": 10,
     "borderpad": 0,
     "borderaxespad": 0.4,
-    "columnspacing": 0.7,
+    "columnspacing": 1.1,
     "handlelength": 1.2,
     "handletextpad": 0.3,
 }
@@ -129,6 +129,7 @@ class TransformsExplorer(Explorer):
         "another family."
     )
     size = (9.6, 4.1)
+    page_frames, page_variants = 300, 10
     redraws = ("family", "shift")
 
     def __init__(self, model: Model, first: type[Family], shift: float, density: float) -> None:
