@@ -1,224 +1,240 @@
-"""Three panels that show root finders solving for the zero of a log-likelihood's slope.
-
-Each panel has the `artists` that move, and `show(race, step)` draws the state after `step`
-evaluations. The brackets and the track have a lane for each method, side by side.
-"""
+"""Panels that show root finders solving for the zero of a log-likelihood's slope."""
 
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+import textwrap
+from collections.abc import Callable, Mapping, Sequence
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
-from matplotlib.text import Text
-from matplotlib.ticker import NullLocator
 from matplotlib.transforms import offset_copy
 
 from teachstat.core.arrays import Floats
-from teachstat.core.display.wording import number
 from teachstat.core.roots import Root
 from teachstat.core.roots.methods import METHODS
+from teachstat.core.roots.moves import Move
 from teachstat.core.roots.result import NAMES
 from teachstat.plots import style
 from teachstat.plots.handles import add_handle
+from teachstat.plots.numbers import shorten_ticks
+from teachstat.plots.rectangles import Rectangles
+from teachstat.plots.verdict import Verdict
+
+Slope = Callable[[Floats], Floats]
 
 _LARGEST = 1e12  # the points of a diverging search are clipped to this size
-_MARGIN = 0.03  # at each end of a lane
+_LOOKS = dict(zip(METHODS, style.SERIES, strict=False))
+_TITLES = {
+    "bisection": "Bisection: try the middle",
+    "quarter-step": "Quarter-step: go ¼ of the way",
+    "secant": "Secant: follow a straight line",
+    "newton": "Newton: follow the tangent",
+    "brent": "Brent: interpolate or bisect",
+}
+_LEFT, _RIGHT = 0.1, 0.9  # where the outermost points of a move are drawn
 
 
-@dataclass(frozen=True, eq=False)
-class Runner:
-    """A method's search, with rows of x, f(x) and the bracket's ends, ready to be drawn."""
+class MethodPanel:
+    """One method's latest move, on a view of the curve that zooms to fit the move.
 
-    found: Root
-    path: Floats
+    The axes are fixed, and the data are rescaled to them, because moving an axis is slow. The
+    curve is drawn between the heights 0 and 1, with the values of λ and a sentence below it.
+    `letters` is the number of letters that fit on one line.
+    """
 
-    @classmethod
-    def of(cls, found: Root) -> "Runner":
-        return cls(found, found.steps[["x", "fx", "low", "high"]].to_numpy().T)
+    def __init__(self, ax: Axes, method: str, slope: Slope, letters: int, points: int) -> None:
+        self._letters = letters
+        self._curve_between = lru_cache(maxsize=128)(
+            lambda low, high: slope(np.linspace(low, high, points))
+        )
+        color = _LOOKS[method]["color"]
+        is_narrow = letters < 45
+        ax.set(xlim=(0, 1), ylim=(-1.05 if is_narrow else -0.55, 1), xticks=[], yticks=[])
+        ax.spines[:].set_visible(False)
+        ax.fill_between([0, 1], 0, 1, fc="none", ec=style.BAND)
+        ax.set_ylabel("slope", size=10, y=1 - 0.5 / (1 - ax.get_ylim()[0]), labelpad=2)
+        self.status = Verdict(ax, _TITLES[method])
 
-    def up_to(self, step: int) -> Floats:
-        return np.clip(self.path[:, :step], -_LARGEST, _LARGEST)
+        self.kept = Rectangles(ax, style.DATA_FILL, alpha=0.55)
+        self.dropped = Rectangles(ax, style.BAND, alpha=0.7)
+        (self.zero,) = ax.plot([], [], color=style.THEORY, lw=1)
+        (self.curve,) = ax.plot([], [], color=style.DATA)
+        (self.construction,) = ax.plot([], [], "--", color=color, lw=1.5)
+        (self.stems,) = ax.plot([], [], color=style.MUTED, lw=1)
+        (self.ruler,) = ax.plot([], [], "|", color=style.THEORY, ms=11, mew=1.3)
+        (self.arrow,) = ax.plot([], [], color=color, lw=3)
+        (self.sources,) = ax.plot([], [], "o", color=style.DATA, ms=7)
+        (self.new,) = ax.plot([], [], _LOOKS[method]["marker"], color=color, ms=11, mec="white")
+        size = 9 if is_narrow else 10
+        look: dict[str, Any] = {"size": size, "va": "top", "in_layout": False}
+        self.ends = [
+            ax.text(_LEFT - 0.04, -0.04, "", ha="left", **look),
+            ax.text(_RIGHT + 0.04, -0.04, "", ha="right", **look),
+        ]
+        self.area_labels = [
+            ax.text(0, 0.98, words, ha="center", **look) for words in ("cut off", "bracket")
+        ]
+        self.zero_label = ax.text(0.01, 0, "0", size=10, va="bottom")
+        self.sentence = ax.text(0, -0.3 if is_narrow else -0.21, "", **look)
+        self.artists = (
+            self.dropped,
+            self.kept,
+            self.zero,
+            self.curve,
+            self.construction,
+            self.stems,
+            self.ruler,
+            self.arrow,
+            self.sources,
+            self.new,
+            *self.ends,
+            *self.area_labels,
+            self.zero_label,
+            self.sentence,
+            self.status,
+        )
+
+    def show(self, move: Move, start: tuple[float, float], sentence: str) -> float:
+        """Draw a move, and return how many times narrower its view is than the starting points."""
+        shown = np.clip(np.nan_to_num([*move.sources, move.point]), -_LARGEST, _LARGEST)
+        low, high = start if move.phase == "start" else _view_of(move, shown[:, 0])
+        width = high - low
+        margin = width * _LEFT / (_RIGHT - _LEFT)
+        heights = np.nan_to_num(self._curve_between(low - margin, high + margin))
+        bottom, top = min(heights.min(), 0), max(heights.max(), 0)
+
+        def across(x: Any) -> Floats:
+            return np.clip(_LEFT + (_RIGHT - _LEFT) * (np.asarray(x) - low) / width, 0, 1)
+
+        def up(f: Any) -> Floats:
+            return np.clip(0.08 + 0.72 * (np.asarray(f) - bottom) / (top - bottom or 1), 0, 1)
+
+        x, y, zero = across(shown[:, 0]), up(shown[:, 1]), float(up(0))
+        self.curve.set_data(np.linspace(0, 1, len(heights)), up(heights))
+        self.zero.set_data([0, 1], [zero, zero])
+        self.zero_label.set_y(zero + 0.015)
+        self.stems.set_data(x.repeat(3), np.ravel([(zero, height, np.nan) for height in y]))
+        self.sources.set_data(x[:-1], y[:-1])
+        self.new.set_data(x[-1:], y[-1:])
+        self._show_brackets(
+            *(across([end.x for end in b or ()]) for b in (move.before, move.after))
+        )
+        self._show_rule(move.phase, x, y, zero)
+
+        # Use enough digits to tell the two ends apart.
+        digits = int(np.clip(3 + math.log10(max(abs(low), abs(high), width) / width), 4, 7))
+        for text, end in zip(self.ends, (low, high), strict=True):
+            text.set_text(f"λ = {end:.{digits}g}" if self._letters >= 45 else f"{end:.{digits}g}")
+        self.sentence.set_text(textwrap.fill(sentence.replace(" = ", "\xa0=\xa0"), self._letters))
+        return (start[1] - start[0]) / width
+
+    def _show_brackets(self, before: Floats, after: Floats) -> None:
+        """Shade the bracket, and the part of the previous bracket that this move cut off."""
+        cut = np.empty(0)
+        if len(before) and len(after):
+            is_left_cut = after[0] > before[0]
+            cut = np.array([before[0], after[0]] if is_left_cut else [after[1], before[1]])
+        areas = zip((self.dropped, self.kept), self.area_labels, (cut, after), strict=True)
+        for area, text, sides in areas:
+            area.show(sides[:1], sides[1:], 0, 1)
+            text.set_visible(len(sides) > 0 and (sides[1] - sides[0]) * self._letters > 7)
+            if len(sides):
+                text.set_x(sides.mean())
+
+    def _show_rule(self, phase: str, x: Floats, y: Floats, zero: float) -> None:
+        """Show how the last of these points was found from the others."""
+        for line in (self.ruler, self.arrow, self.construction):
+            line.set_data([], [])
+        if phase in ("bisection", "quarter-step"):
+            marks = np.linspace(x[0], x[1], 3 if phase == "bisection" else 5)
+            self.ruler.set_data(marks, np.full(len(marks), zero))
+        if phase in ("quarter-step", "bracket", "bisection"):
+            back = x[-1] - math.copysign(0.02, x[-1] - x[0])
+            self.arrow.set_data(
+                [x[0], x[-1], back, x[-1], back], zero + np.array([0, 0, 0.045, 0, -0.045])
+            )
+        elif phase in ("secant", "newton"):
+            self.construction.set_data([*x[:-1], np.nan, x[0], x[-1]], [*y[:-1], 0, y[0], zero])
 
 
-def _method_lines(ax: Axes, **changes: Any) -> dict[str, Line2D]:
-    """A line for each method, with its colour and marker."""
-    changes.setdefault("linestyle", "")
-    return {
-        method: ax.plot([], [], **(look | changes))[0]
-        for method, look in zip(METHODS, style.SERIES, strict=False)
-    }
-
-
-def _method_texts(ax: Axes, rise: float, **options: Any) -> dict[str, Text]:
-    """A text for each method, `rise` points above its position. Its x runs from 0 to 1."""
-    lifted = offset_copy(ax.get_yaxis_transform(), ax.figure, y=rise, units="points")  # type: ignore[arg-type]
-    return {m: ax.text(0, 0, "", transform=lifted, size=11, **options) for m in METHODS}
-
-
-def _lanes(race: Sequence[Runner]) -> list[tuple[str, Runner, float]]:
-    """Each runner with its method and the height of its lane's middle."""
-    return [(r.found.method, r, 1 - (i + 0.5) / len(race)) for i, r in enumerate(race)]
-
-
-def _draw_lane_dividers(rules: Line2D, lanes: int) -> None:
-    heights = np.arange(1, lanes) / lanes
-    rules.set_data(np.tile([0, 1, np.nan], lanes - 1), heights.repeat(3))
-
-
-def _show_only_running(race: Sequence[Runner], *sets: dict[str, Any]) -> None:
-    running = {runner.found.method for runner in race}
-    for artists in sets:
-        for method, artist in artists.items():
-            artist.set_visible(method in running)
+def _view_of(move: Move, points: Floats) -> tuple[float, float]:
+    """The range of λ to show: that of the move's points, or its bracket if they are too close."""
+    low, high = float(points.min()), float(points.max())
+    if move.phase == "slope" or low == high:
+        reach = max(abs(low), 1e-3) / 10
+        if move.before:
+            reach = min(reach, move.before[1].x - move.before[0].x)
+        return low - reach, high + reach
+    return low, high
 
 
 class SlopePanel:
-    """The slope, a handle for each starting point, and each method's latest point."""
+    """The whole curve, a handle for each starting point, and each method's latest point."""
 
     def __init__(
-        self, ax: Axes, slope: Callable[[Floats], Floats], root: float, view: tuple[float, float]
+        self, ax: Axes, slope: Slope, root: float, view: tuple[float, float], methods: Sequence[str]
     ) -> None:
         grid = np.linspace(*view, 41)
-        heights = slope(grid)
-        self.steepest = float(np.nanmax(abs(heights)))
-        ax.axhline(0, color=style.MUTED, lw=1)
+        ax.axhline(0, color=style.THEORY, lw=1)
         ax.axvline(root, color=style.BEST, lw=1.5)
-        ax.plot(grid, heights, color=style.DATA)
-        ax.set(xlim=view, ylim=ax.get_ylim(), xlabel="λ (green: the root)")
-        ax.set_ylabel("slope of the log-likelihood")
-        ax.locator_params(nbins=5, steps=[1, 2, 5, 10])
-        self.wall = ax.axvline(root, color=style.ALARM, ls=":", visible=False)
-        (self.drops,) = ax.plot([], [], color=style.CURRENT, lw=1.3)
-        self.latest = _method_lines(ax, ms=7)
+        ax.plot(grid, slope(grid), color=style.DATA)
+        ax.set(xlim=view, ylim=ax.get_ylim(), ylabel="slope")
+        ax.set_xlabel("λ (orange: starts; green: root)", size=10, labelpad=2)
+        ax.set_title("Goal: where is the slope 0?", size=12)
+        ax.locator_params(axis="x", nbins=5, steps=[1, 2, 5, 10])
+        ax.locator_params(axis="y", nbins=2)
+        shorten_ticks(ax.xaxis)
+        shorten_ticks(ax.yaxis)
+        self.limit = ax.axvline(root, color=style.ALARM, ls=":", visible=False)
+        self.latest: list[Line2D] = [
+            ax.plot([], [], **(_LOOKS[method] | {"linestyle": "", "ms": 7}))[0]
+            for method in methods
+        ]
         self.starts = add_handle(ax), add_handle(ax)
         self._floor = ax.get_ylim()[0]
-        self.artists = (self.wall, self.drops, *self.latest.values(), *self.starts)
+        self.artists = (self.limit, *self.latest, *self.starts)
 
-    def show(self, race: Sequence[Runner], step: int) -> None:
-        _show_only_running(race, self.latest)
-        for method, runner, _ in _lanes(race):
-            self.latest[method].set_data(*runner.up_to(step)[:2, -1:])
-
-    def show_start(self, start: Floats, slopes: Floats, wall: float | None) -> None:
-        """Put a handle under each starting point, and a line at `wall`, the search's limit."""
+    def show(self, moves: Sequence[Move], start: Sequence[float], limit: float | None) -> None:
+        """Set each method's point and the handles. `limit` is where a bracket search must stop."""
+        for line, move in zip(self.latest, moves, strict=True):
+            line.set_data(*np.clip([move.point], -_LARGEST, _LARGEST).T)
         for handle, x in zip(self.starts, start, strict=True):
             handle.set_data([x], [self._floor])
-        heights = np.column_stack([[self._floor] * 2, slopes, [np.nan] * 2])
-        self.drops.set_data(start.repeat(3), heights.ravel())
-        self.wall.set(xdata=[wall or 0] * 2, visible=wall is not None)
+        self.limit.set(xdata=[limit or 0] * 2, visible=limit is not None)
 
 
-class BracketLanes:
-    """Each lane is zoomed to the bracket before this step, and shows the bracket after it."""
+class CountPanel:
+    """A row of blocks for each method, with one block for each evaluation.
 
-    def __init__(self, ax: Axes, root: float) -> None:
-        self._root = root
-        ax.set(xlim=(0, 1), ylim=(0, 1), xticks=[], yticks=[], frame_on=False)
-        ax.set_xlabel("grey: cut off by this step")
-        (self.rules,) = ax.plot([], [], color=style.BAND, lw=1)
-        (self.before,) = ax.plot([], [], color=style.BAND, lw=7, solid_capstyle="butt")
-        self.brackets = _method_lines(ax, linestyle="-", marker="", lw=7, solid_capstyle="butt")
-        self.tried = _method_lines(ax, ms=10, mec="white", mew=1)
-        (self.roots,) = ax.plot([], [], "|", color=style.BEST, ms=14, mew=2.5)
-        self.names, self.zooms = (
-            _method_texts(ax, 7, weight="bold"),
-            _method_texts(ax, 7, ha="right"),
+    `averages` holds published average counts, which are drawn when the race has finished.
+    """
+
+    def __init__(
+        self, ax: Axes, methods: Sequence[str], most: int, averages: Mapping[str, float]
+    ) -> None:
+        rows = range(len(methods))
+        ax.set(xlim=(0, 1.05 * max(most, *averages.values())), ylim=(len(methods) - 0.5, -0.6))
+        ax.set_yticks(rows, [NAMES[method] for method in methods], size=10)
+        ax.tick_params(axis="y", length=0)
+        ax.locator_params(axis="x", integer=True, nbins=6, steps=[1, 2, 5, 10])
+        ax.set_title("Evaluations: fewer is better", size=12)
+        self.caption = ax.text(0.5, 0, "", size=10, ha="center", va="top")
+        ax.set_xlabel(" ", size=10, labelpad=2)  # keeps room for the caption
+        self.caption.set_transform(offset_copy(ax.transAxes, ax.figure, y=-20, units="points"))  # type: ignore[arg-type]
+        self.blocks = [Rectangles(ax, _LOOKS[method]["color"]) for method in methods]
+        published = [(averages[m], row) for row, m in enumerate(methods) if m in averages]
+        (self.averages,) = ax.plot(
+            *np.transpose(published), "D", color=style.BEST, mec="white", ms=9
         )
-        self.lows, self.highs = _method_texts(ax, -15.5), _method_texts(ax, -15.5, ha="right")
-        self._by_method: tuple[dict[str, Any], ...] = (
-            self.brackets,
-            self.tried,
-            self.names,
-            self.zooms,
-            self.lows,
-            self.highs,
-        )
-        own = [artist for artists in self._by_method for artist in artists.values()]
-        self.artists = (self.rules, self.before, *own, self.roots)
+        self.artists = (*self.blocks, self.averages, self.caption)
 
-    def show(self, race: Sequence[Runner], step: int) -> None:
-        _show_only_running(race, *self._by_method)
-        _draw_lane_dividers(self.rules, len(race))
-        before, roots = [], []
-        for method, runner, y in _lanes(race):
-            x, _, lows, highs = runner.up_to(step)
-            seen = np.r_[x[-1], lows[-2:], highs[-2:]]
-            low, high = seen.min(), seen.max()
-            width = high - low or 1.0
-            places = np.array([lows[-1], highs[-1], x[-1], self._root])
-            left, right, tried, root = _MARGIN + (1 - 2 * _MARGIN) * (places - low) / width
-            self.brackets[method].set_data([left, right], [y, y])
-            self.tried[method].set_data([tried], [y])
-            before += [(_MARGIN, y), (1 - _MARGIN, y), (np.nan, y)]
-            if 0 <= root <= 1:
-                roots.append((root, y))
-            # Enough digits to tell the two ends apart.
-            digits = int(np.clip(3 + math.log10(max(abs(low), abs(high), width) / width), 3, 12))
-            zoom = (highs[0] - lows[0]) / width
-            for texts, x_position, text in (
-                (self.names, _MARGIN, NAMES[method]),
-                (self.zooms, 1 - _MARGIN, f"zoom × {_zoom_label(zoom)}"),
-                (self.lows, _MARGIN, number(low, digits)),
-                (self.highs, 1 - _MARGIN, number(high, digits)),
-            ):
-                texts[method].set(position=(x_position, y), text=text)
-        self.before.set_data(*np.transpose(before))
-        self.roots.set_data(*np.reshape(roots, (-1, 2)).T)
-
-
-def _zoom_label(zoom: float) -> str:
-    if zoom >= 1e7:
-        return _power_of_ten(round(math.log10(zoom)))
-    return f"{zoom:,.0f}" if zoom >= 10 else f"{zoom:.2g}"
-
-
-def _power_of_ten(exponent: int) -> str:
-    """10^exponent as a tick label."""
-    raised = str(exponent).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
-    return f"{10**exponent:g}" if abs(exponent) < 3 else f"10{raised}"
-
-
-class ConvergenceLanes:
-    """Each method moves to the right as its |slope| falls, and finishes at the tolerance."""
-
-    def __init__(self, ax: Axes, steepest: float, tol: float) -> None:
-        tol = max(tol, 1e-200)  # so that the axis can reach past it
-        top, finish = math.log10(max(steepest, 100 * tol)), math.log10(tol)
-        end = finish - 0.16 * (top - finish)
-        self._limits = 10 ** (end + 0.03 * (top - end)), 10**top
-        ax.set_xscale("log")
-        exponents = range(math.ceil(finish), math.floor(top) + 1)
-        exponents = exponents[:: math.ceil(len(exponents) / 4)]
-        ax.set_xticks([10.0**e for e in exponents], [_power_of_ten(e) for e in exponents])
-        ax.xaxis.set_minor_locator(NullLocator())
-        ax.set(xlim=(10 ** (top + 0.04 * (top - end)), 10**end), ylim=(0, 1), yticks=[])
-        ax.set_xlabel("|slope| at the latest point")
-        ax.spines["left"].set_visible(False)
-        ax.axvspan(10**end, tol, color=style.BAND, lw=0)
-        ax.axvline(tol, color=style.THEORY, lw=1.5, ls="--")
-        ax.set_title("finish", loc="right", size=11)
-        (self.rules,) = ax.plot([], [], color=style.BAND, lw=1, transform=ax.transAxes)
-        self.trails = _method_lines(ax, linestyle="-", marker="|", lw=1.3, ms=6, alpha=0.55)
-        self.runners = _method_lines(ax, ms=12, mec="white", mew=1)
-        self.standings = _method_texts(ax, 7)
-        self._by_method: tuple[dict[str, Any], ...] = (self.trails, self.runners, self.standings)
-        self.artists = (self.rules, *(a for artists in self._by_method for a in artists.values()))
-
-    def show(self, race: Sequence[Runner], step: int) -> None:
-        _show_only_running(race, *self._by_method)
-        _draw_lane_dividers(self.rules, len(race))
-        for method, runner, y in _lanes(race):
-            sizes = np.clip(np.nan_to_num(abs(runner.up_to(step)[1]), nan=_LARGEST), *self._limits)
-            self.trails[method].set_data(sizes, np.full(len(sizes), y))
-            self.runners[method].set_data(sizes[-1:], [y])
-            self.standings[method].set(position=(0.02, y), text=_status(runner, step))
-
-
-def _status(runner: Runner, step: int) -> str:
-    found, name = runner.found, NAMES[runner.found.method]
-    if step < found.evaluations:
-        return f"{name} at {number(runner.path[0, step - 1], 5)}"
-    return f"{name} {'done in' if found.converged else 'failed at'} {found.evaluations}"
+    def show(self, race: Sequence[Root], step: int, caption: str) -> None:
+        """Show the evaluations up to `step`, and the averages with their `caption` at the end."""
+        for row, (blocks, found) in enumerate(zip(self.blocks, race, strict=True)):
+            left = np.arange(min(step, found.evaluations))
+            blocks.show(left + 0.08, left + 0.92, row - 0.3, row + 0.3)
+        is_finished = all(found.converged and step >= found.evaluations for found in race)
+        self.averages.set_visible(is_finished)
+        self.caption.set_text(caption if is_finished else "one block for each λ that was tried")

@@ -1,7 +1,6 @@
-"""A sequence with its runs shaded and numbered, and the null distribution of the run count."""
+"""A sequence with its runs shaded and numbered, and the run counts of its shuffles."""
 
 import math
-from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -21,11 +20,13 @@ from teachstat.plots.rectangles import Rectangles
 from teachstat.plots.sequence import OrderPanel
 
 MOST_SHADED = 300
-_MOST_BARS = 200
+_MOST_BARS = 60
+_FEWEST_BLOCKS, _MOST_BLOCKS = 12, 35  # that fit in the height of the tallest bar
+_DIGITS_ACROSS = 44  # that fit along the histogram
 
 
 # Cached because every slider step needs the same numerals, and each outline is slow to build.
-@lru_cache(maxsize=MOST_SHADED)
+@lru_cache(maxsize=2048)
 def _numeral(value: int) -> Path:
     """A number as a centred outline, 10 points high. An outline moves much faster than text."""
     font = FontProperties(family="DejaVu Sans", style="normal", weight="normal")
@@ -33,26 +34,37 @@ def _numeral(value: int) -> Path:
     return path.transformed(Affine2D().translate(-3.2 * len(str(value)), -3.6))
 
 
-class RunsPanel:
-    """n deviations from a centre, in order. Each run is shaded on its own side, and numbered."""
+def _add_numerals(ax: Axes) -> PathCollection:
+    """An empty collection for the outlines that `_numeral` makes, placed in data coordinates."""
+    numerals = PathCollection(
+        [], [1], offsets=np.empty((0, 2)), offset_transform=ax.transData, fc=style.THEORY, lw=0
+    )
+    numerals.set(transform=IdentityTransform(), zorder=3, clip_on=False)
+    ax.add_collection(numerals, autolim=False)
+    return numerals
 
-    def __init__(self, ax: Axes, n: int, limits: tuple[float, float], ylabel: str) -> None:
-        strip = 0.1 * (limits[1] - limits[0])
+
+class RunsPanel:
+    """n deviations from a centre, in order. Each run is shaded on its own side, and numbered.
+
+    `digits` is about how many digits fit side by side along the axes.
+    """
+
+    def __init__(
+        self, ax: Axes, n: int, limits: tuple[float, float], ylabel: str, digits: int
+    ) -> None:
+        self._digits = digits
+        strip = 0.2 * (limits[1] - limits[0])
         self.edges = limits[0] - strip, limits[1] + strip
         self.rows = limits[0] - strip / 2, limits[1] + strip / 2
         self.n = n
         self.order = OrderPanel(ax, n, self.edges, ylabel=ylabel)
         self.shading = Rectangles(ax, style.DATA_FILL, alpha=0.6)
-        self.picked = Rectangles(ax, style.CURRENT, alpha=0.55)
-        self.numerals = PathCollection(
-            [], [1], offsets=np.empty((0, 2)), offset_transform=ax.transData, fc=style.THEORY, lw=0
-        )
-        self.numerals.set(transform=IdentityTransform(), zorder=3, clip_on=False)
-        ax.add_collection(self.numerals, autolim=False)
-        self.artists = (self.shading, self.picked, *self.order.artists, self.numerals)
+        self.numerals = _add_numerals(ax)
+        self.artists = (self.shading, *self.order.artists, self.numerals)
 
-    def show(self, signs: Signs, picked: int = 0) -> None:
-        """Move the points, and highlight run `picked`, from 1. Over 300 runs are not shaded."""
+    def show(self, signs: Signs) -> None:
+        """Move the points, and shade the runs unless there are more than `MOST_SHADED`."""
         self.order.show(signs.deviations)
         starts = signs.starts
         if len(starts) > MOST_SHADED:
@@ -60,10 +72,9 @@ class RunsPanel:
         left, right = starts + 0.5, np.append(starts, self.n)[1:] + 0.5
         side = (signs.deviations[starts] > 0).astype(int)
         self.shading.show(left, right, 0, np.take(self.edges, side))
-        self.picked.show(*self.shading.sides[max(picked - 1, 0) : picked].T)
 
         # Working back from the last run, number each run whose numeral has room.
-        middles, room = (left + right) / 2, self.n / 88 * (1 + 2.8 * len(str(len(starts))))
+        middles, room = (left + right) / 2, self.n / self._digits * (0.4 + len(str(len(starts))))
         numbered, taken = [], [np.inf, np.inf]
         for run in reversed(range(len(starts))):
             if taken[side[run]] - middles[run] >= room:
@@ -72,43 +83,103 @@ class RunsPanel:
         self.numerals.set_paths([_numeral(run + 1) for run in numbered])
         self.numerals.set_offsets(np.column_stack([middles, np.take(self.rows, side)])[numbered])
 
-
-def null_axis_limits(cuts: Sequence[Signs]) -> tuple[tuple[int, int], float]:
-    """The x limits and the height that `RunsNullPanel` needs to show any of these sequences."""
-    counts: list[float] = []
-    top = 0.0
-    for cut in cuts:
-        if cut.n_above and cut.n_below:
-            null = RunsNull(cut.n_above, cut.n_below)
-            ends = np.clip(null.mean + np.array([-5, 5]) * null.sd, 2, null.counts[-1])
-            counts += [len(cut.starts), *ends]
-            top = max(top, 1.2 * null.probabilities.max())
-    return (int(min(counts)), math.ceil(max(counts))), top
+    def clear(self) -> None:
+        """Show no sequence."""
+        self.order.show(np.empty(0))
+        self.shading.show([], [], 0, 0)
+        self.numerals.set_paths([])
 
 
-class RunsNullPanel:
-    """The exact distribution of the number of runs, its critical regions and the observed count."""
+class ShufflesPanel:
+    """A histogram of the shuffles' numbers of runs, with the observed number and its tail.
 
-    def __init__(self, ax: Axes, limits: tuple[int, int], top: float) -> None:
-        self.limits, self.top = limits, top
-        ax.set(xlabel="number of runs", ylabel="probability", ylim=(0, top))
-        margin = max(0.8, 0.06 * (limits[1] - limits[0]))  # the marker must fit at either end
-        self.edges = ax.set_xlim(limits[0] - margin, limits[1] + margin)
-        ax.xaxis.set_major_locator(MaxNLocator(4 if limits[1] < 1000 else 2, integer=True))
-        self.regions = Rectangles(ax, style.ALARM_FILL, alpha=0.7)
-        self.bars = Rectangles(ax, style.MUTED)
-        (self.observed,) = ax.plot([], [], "v-", markevery=[1], color=style.DATA, ms=8)
-        self.artists = (self.regions, self.bars, self.observed)
+    The exact distribution is drawn as an outline. The first few shuffles are drawn as blocks, and
+    the later ones are scaled so that the histogram has the same area as the outline.
+    """
 
-    def show(self, null: RunsNull, runs: int, lower: int | None, upper: int | None) -> None:
-        """Set the bars, shade R ≤ `lower` and R ≥ `upper`, and mark `runs`."""
-        low, high = self.limits
-        counts: Ints = null.counts[(null.counts >= low) & (null.counts <= high)]
-        stride = len(counts) // _MOST_BARS + 1
-        counts, half = counts[::stride], 0.38 if high - low < 45 else stride / 2
-        self.bars.show(counts - half, counts + half, 0, null.probabilities[counts - 2])
-        regions = [(self.edges[0], lower + 0.5)] if lower else []
-        regions += [(upper - 0.5, self.edges[1])] if upper else []
-        left, right = np.reshape(regions, (-1, 2)).T
-        self.regions.show(left, right, 0, self.top)
-        self.observed.set_data([runs, runs], [0, 0.95 * self.top])
+    def __init__(self, ax: Axes, limits: tuple[int, int], most_probable: float) -> None:
+        low, high = limits
+        self._width = math.ceil((high - low + 1) / _MOST_BARS)  # numbers of runs in each bar
+        self._limits = limits
+        self._full_height = 1.1 * most_probable * self._width
+        self._top = 1.2 * self._full_height
+        ax.set(
+            xlabel="number of runs (outline: exact distribution)",
+            ylabel="number of shuffles",
+            ylim=(0, self._top),
+            yticks=[],
+        )
+        self._ends = ax.set_xlim(low - 0.5 - self._width, high + 0.5 + self._width)
+        ax.xaxis.set_major_locator(MaxNLocator(8 if high < 1000 else 3, integer=True))
+
+        self.tail = Rectangles(ax, style.ALARM_FILL, alpha=0.45, zorder=0.5)
+        self.bars = Rectangles(ax, style.MUTED, alpha=0.7)
+        self.tail_bars = Rectangles(ax, style.ALARM)
+        self.latest = Rectangles(ax, style.CURRENT)
+        (self.exact,) = ax.plot([], [], color=style.THEORY, lw=1)
+        (self.observed,) = ax.plot([], [], color=style.DATA, lw=2.5, zorder=0.9)
+        self.numerals = _add_numerals(ax)
+        self.label = ax.text(0, 0.98 * self._top, "", va="top", size=11, color=style.DATA)
+        self.label.set_fontweight("bold")
+        self.artists = (
+            self.tail,
+            self.bars,
+            self.tail_bars,
+            self.latest,
+            self.exact,
+            self.observed,
+            self.numerals,
+            self.label,
+        )
+
+    def show_observed(self, null: RunsNull, runs: int, is_lower: bool) -> None:
+        """Draw the exact distribution, mark the observed number of runs, and shade its tail."""
+        # One edge of a bar is the edge of the tail, so that no bar is partly in the tail.
+        boundary = runs + 0.5 if is_lower else runs - 0.5
+        low, high = self._limits
+        first, last = (low - 0.5 - boundary) / self._width, (high + 0.5 - boundary) / self._width
+        self._edges = boundary + self._width * np.arange(math.floor(first), math.ceil(last) + 1)
+        self._in_tail = (self._edges[:-1] < boundary) == is_lower
+
+        heights, _ = np.histogram(null.counts, self._edges, weights=null.probabilities)
+        self.exact.set_data(self._edges.repeat(2), np.r_[0, heights.repeat(2), 0])
+        self.tail.show([boundary], self._ends[0 if is_lower else 1], 0, self._top)
+        self.observed.set_data([runs, runs], [0, self._top])
+        is_on_left = runs < (low + high) / 2
+        side = "left" if is_on_left else "right"
+        self.label.set(x=runs, text=f"  observed: {runs}  ", horizontalalignment=side)
+
+    def show(self, run_counts: Ints) -> None:
+        """Pile up these numbers of runs. The last of them is highlighted while it can be seen."""
+        clipped = np.clip(run_counts, *self._limits)
+        counts, _ = np.histogram(clipped, self._edges)
+        unit = self._full_height / max(counts.max(), _FEWEST_BLOCKS)  # the height of one shuffle
+        unit = min(unit, 1 / max(len(run_counts), 1))
+        are_blocks = unit > self._full_height / _MOST_BLOCKS
+        if are_blocks:
+            bar = np.repeat(np.arange(len(counts)), counts)
+            level = np.arange(len(bar)) - np.repeat(np.cumsum(counts) - counts, counts)
+            bottom, top = unit * level, unit * (level + 0.88)
+        else:
+            bar = np.flatnonzero(counts)
+            bottom, top = np.zeros(len(bar)), unit * counts[bar]
+        gap = 0.08 * self._width
+        sides = np.array([self._edges[bar] + gap, self._edges[bar + 1] - gap, bottom, top])
+        self.bars.show(*sides[:, ~self._in_tail[bar]])
+        self.tail_bars.show(*sides[:, self._in_tail[bar]])
+        latest = np.searchsorted(self._edges, clipped[-1:]) - 1
+        blocks = np.cumsum(counts)[latest] - 1 if are_blocks else []
+        self.latest.show(*sides[:, blocks])
+
+        # Write each count above its bar, if there is room for all of them.
+        has_room = len(counts) * (len(str(counts.max())) + 0.3) <= _DIGITS_ACROSS
+        numbered = np.flatnonzero(counts * has_room)
+        self.numerals.set_paths([_numeral(int(count)) for count in counts[numbered]])
+        x, y = self._edges[numbered] + self._width / 2, unit * counts[numbered] + 0.03 * self._top
+        self.numerals.set_offsets(np.column_stack([x, y]))
+
+
+def null_axis_limits(null: RunsNull, runs: int) -> tuple[int, int]:
+    """The range of numbers of runs that covers the null distribution and the observed `runs`."""
+    low, high = np.clip(null.mean + np.array([-4, 4]) * null.sd, 2, null.counts[-1])
+    return min(math.floor(low), runs), max(math.ceil(high), runs)

@@ -10,15 +10,16 @@ from teachstat.plots import style
 class Verdict(Text):
     """Set the title of `ax`, and keep a line below it for a result. Pass this to ``moving``.
 
-    A panel that is a third of the figure has room for about 26 characters.
+    A panel that is a third of the figure has room for about 26 characters. With no title, the line
+    takes the title's place.
     """
 
-    def __init__(self, ax: Axes, title: str) -> None:
+    def __init__(self, ax: Axes, title: str = "") -> None:
         super().__init__(0, 1, "", size=11, weight="bold", va="baseline", clip_on=False)
         lift = ScaledTranslation(0, 8 / 72, ax.figure.dpi_scale_trans)
         self.set_transform(ax.transAxes + lift)
         ax.add_artist(self)
-        ax.set_title(title, pad=24)
+        ax.set_title(title or " ", pad=24 if title else 8)
 
     def show(self, text: str, is_problem: bool = False) -> None:
         """Set the line. A problem is coloured, so its words must also say that it is one."""

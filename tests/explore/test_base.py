@@ -53,7 +53,7 @@ def test_a_released_explorer_still_updates():
 
 
 def test_double_density_doubles_the_pixels():
-    assert pixels(ts.explore.boxcox(density=2)).shape[:2] == (700, 1800)
+    assert pixels(ts.explore.boxcox(density=2)).shape[:2] == (820, 1920)
 
 
 def test_an_error_in_the_readout_keeps_its_fixes():

@@ -3,6 +3,7 @@ import pytest
 from scipy import special, stats
 
 import teachstat as ts
+from teachstat.plots.verdict import Verdict
 
 
 @pytest.mark.parametrize("lmbda", [-2, -0.5, 0, 0.37, 1, 2])
@@ -18,11 +19,69 @@ def test_numbers_and_points_follow_the_slider(crabs, lmbda):
     assert explorer.values["shapiro"] == pytest.approx(stats.shapiro(residuals).statistic)
     assert explorer.values["brown_forsythe_pvalue"] == pytest.approx(stats.levene(*samples).pvalue)
     assert explorer.values["F"] == pytest.approx(stats.f_oneway(*samples).statistic)
-    likelihood, spread, qq = explorer.figure.axes
-    z = residuals / residuals.std(ddof=1)
-    assert likelihood.lines[-1].get_xdata() == [lmbda]
-    assert spread.lines[1].get_ydata() == pytest.approx(z)
-    assert qq.lines[1].get_ydata() == pytest.approx(np.sort(z))
+    diagram, likelihood, qq = explorer.figure.axes
+    assert likelihood.lines[-1].get_xydata()[0, 0] == lmbda
+    if loglik > likelihood.get_ylim()[0]:  # the handle, the curve and the tile agree
+        assert likelihood.lines[-1].get_ydata() == pytest.approx([loglik])
+        assert np.interp(lmbda, *likelihood.lines[1].get_data()) == pytest.approx(loglik, abs=0.5)
+    assert float(explorer.readout.tiles["log-likelihood"]) == pytest.approx(loglik, abs=0.005)
+    assert qq.lines[1].get_ydata() == pytest.approx(np.sort(stats.zscore(residuals, ddof=1)))
+
+    raw, transformed = (line for line in diagram.lines if line.get_marker() == "o")
+    assert raw.get_xdata() == pytest.approx(rescaled(crabs.y))
+    assert transformed.get_ydata() == pytest.approx(rescaled(samples.ravel()))
+    x, y = diagram.lines[-1].get_data()
+    assert y == pytest.approx(rescaled(special.boxcox(1 + x * np.ptp(crabs.y), lmbda)))
+
+
+def rescaled(values):
+    return (values - values.min()) / np.ptp(values)
+
+
+def verdicts(explorer):
+    return [
+        text.get_text()
+        for ax in explorer.figure.axes
+        for text in ax.texts
+        if isinstance(text, Verdict)
+    ]
+
+
+def test_each_panel_has_its_own_verdict(poisons):
+    explorer = ts.explore.boxcox(poisons)
+    assert verdicts(explorer) == [
+        "Equal variances: rejected",
+        "λ is outside the 95% CI",
+        "Normality: rejected",
+    ]
+    explorer.controls["reciprocal"].click()
+    assert verdicts(explorer) == [
+        "Equal variances: not rejected",
+        "λ is inside the 95% CI",
+        "Normality: not rejected",
+    ]
+
+
+def test_the_boxes_are_the_quartiles_of_each_group(crabs):
+    explorer = ts.explore.boxcox(crabs, shift=1)
+    explorer.controls["log"].click()
+    boxes = [line for line in explorer.figure.axes[0].lines if len(line.get_xdata()) == 6 * 8][-1]
+    expected = np.quantile(rescaled(np.log1p(crabs.y)).reshape(6, 25), [0.5, 0.75, 0.25], axis=1)
+    assert boxes.get_ydata().reshape(6, 8)[:, [0, 1, 3]] == pytest.approx(expected.T)
+
+
+def test_twelve_long_names_and_large_values_can_be_read():
+    rng = np.random.default_rng(0)
+    groups = {
+        f"High nitrogen irrigated {i}": 1.347e12 + rng.lognormal(3, size=4) for i in range(12)
+    }
+    explorer = ts.explore.boxcox(ts.Model.from_groups(groups))
+    explorer.controls["best"].click()
+    diagram = explorer.figure.axes[0]
+    texts = [text.get_text() for text in diagram.texts]
+    assert all(any(text.endswith(name) for text in texts) for name in groups)
+    assert "1,347,000,000,000" in diagram.get_xlabel()
+    assert np.isfinite(diagram.lines[-1].get_ydata()).all()
 
 
 def test_buttons_jump_to_their_powers():
@@ -49,7 +108,7 @@ def test_the_range_follows_the_data():
         assert np.isfinite(explorer.values["loglik"])
 
 
-def test_zeros_are_explained_and_a_shift_mends_them(crabs):
+def test_zeros_are_explained_and_a_shift_allows_them(crabs):
     explorer = ts.explore.boxcox(crabs)
     explorer.controls["best"].click()
     assert "33 of 150" in explorer.readout.sentence

@@ -6,19 +6,31 @@ import teachstat as ts
 from tests.explore.layout import skip_layout  # noqa: F401
 
 
-def sample_on_show(explorer):
-    return explorer.figure.axes[1].lines[1].get_ydata()
+def points(explorer):
+    return next(
+        line for line in explorer.figure.axes[0].lines if line.get_marker() == "o"
+    ).get_ydata()
+
+
+def area(vertices):
+    x, y = np.transpose(vertices)
+    return abs(x @ np.roll(y, 1) - y @ np.roll(x, 1)) / 2
 
 
 @pytest.mark.parametrize("point", [1, 20, 48])
-def test_the_picked_point_is_marked_in_both_panels(poisons, point):
+def test_both_shaded_areas_are_the_points_proportion(poisons, point):
     explorer = ts.explore.qq(poisons)
     explorer.controls["point"].value = point
+    proportion = (point - 0.5) / 48
     value = np.sort(stats.zscore(poisons.residuals, ddof=1))[point - 1]
-    expected = stats.norm.ppf((point - 0.5) / 48)
-    histogram, qq = explorer.figure.axes
-    assert histogram.lines[1].get_xdata() == pytest.approx([value, value])
-    assert qq.lines[-1].get_xydata()[0] == pytest.approx([expected, value])
+    ax = explorer.figure.axes[0]
+    assert ax.lines[-1].get_xydata()[0] == pytest.approx([stats.norm.ppf(proportion), value])
+    bars, shaded_bars, shaded_curve = ax.patches
+    lengths = [np.sum(patch.sides[:, 1] - patch.sides[:, 0]) for patch in (shaded_bars, bars)]
+    assert lengths[0] / lengths[1] == pytest.approx(proportion)
+    whole_curve = area(ax.collections[1].get_paths()[0].vertices)
+    shaded = area(shaded_curve.get_path().vertices)
+    assert shaded / whole_curve == pytest.approx(proportion, abs=0.003)
     assert explorer.values["W"] == pytest.approx(0.9122891769)  # R: shapiro.test
 
 
@@ -39,12 +51,33 @@ def test_each_shape(shape, has_its_shape):
     explorer = ts.explore.qq()
     explorer.controls["shape"].value = shape
     explorer.controls["n"].value = 500
-    z = sample_on_show(explorer)
+    z = points(explorer)
     assert len(z) == explorer.controls["point"].max == 500
     assert has_its_shape(z)
     assert explorer.values["pvalue"] == pytest.approx(stats.shapiro(z).pvalue, rel=1e-4)
-    densities, edges, _ = explorer.figure.axes[0].patches[0].get_data()
-    assert densities @ np.diff(edges) == pytest.approx(1)
+
+
+@pytest.mark.parametrize(
+    ("slider", "sign", "moment", "pattern"),
+    [
+        ("skewness", 1, stats.skew, [0, 1]),
+        ("skewness", -1, stats.skew, [1, 1]),
+        ("tails", 1, stats.kurtosis, [0, 0]),
+        ("tails", -1, stats.kurtosis, [1, 0]),
+    ],
+)
+def test_the_sliders_bend_the_plot_into_a_pattern(slider, sign, moment, pattern):
+    explorer = ts.explore.qq(stats.norm.ppf((np.arange(100) + 0.5) / 100))
+    highlight, moments = explorer.figure.axes[1].patches[0], []
+    assert len(highlight.sides) == 0
+    for amount in (0, 0.3, 0.6, 0.9):
+        explorer.controls[slider].value = sign * amount
+        z = points(explorer)
+        moments.append(sign * moment(z))
+        assert np.all(np.diff(z) > 0)
+    assert np.all(np.diff(moments) > 0.05)
+    assert explorer.values["W"] == pytest.approx(stats.shapiro(z).statistic, abs=1e-3)
+    assert highlight.sides[0, ::2].tolist() == pattern
 
 
 def test_resampling_is_new_but_repeatable():
@@ -57,7 +90,7 @@ def test_resampling_is_new_but_repeatable():
 
 def test_a_large_sample_is_thinned_but_keeps_its_tails():
     y = np.random.default_rng(0).standard_t(4, 50_000)
-    z = sample_on_show(ts.explore.qq(y))
+    z = points(ts.explore.qq(y))
     assert len(z) <= 2000
     assert z[-25:] == pytest.approx(np.sort(stats.zscore(y, ddof=1))[-25:])
 

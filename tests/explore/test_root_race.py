@@ -3,10 +3,12 @@ import re
 import numpy as np
 import pytest
 from scipy import stats
+from scipy.interpolate import barycentric_interpolate
 
 import teachstat as ts
+from teachstat.core.roots.finders import find_root
 from teachstat.core.roots.methods import METHODS
-from teachstat.plots import style
+from teachstat.core.roots.moves import moves_of
 from tests.explore.layout import skip_layout  # noqa: F401
 
 # Watthanacheewakul, section IV.
@@ -14,16 +16,12 @@ TWELVE = [-1, 0.01, 0.2625, 0.199375, 0.246719, 0.234883]
 TWELVE += [0.243760, 0.245979, 0.246534, 0.246395, 0.246499, 0.246473]
 
 
-def lane(explorer, method):
-    """What a method's lane shows: its texts, and the x of its lines in each of the three panels."""
-    color = style.SERIES[METHODS.index(method)]["color"]
-    lines = [
-        [np.asarray(line.get_xdata()) for line in ax.lines if line.get_color() == color]
-        for ax in explorer.figure.axes
-    ]
-    _, brackets, track = explorer.figure.axes
-    texts = [*brackets.texts, *track.texts][METHODS.index(method) :: len(METHODS)]
-    return [text.get_text() for text in texts], *lines
+def view(explorer, method):
+    """A method's texts, the x of its new point, and the sides of its cut-off part and bracket."""
+    ax = explorer.figure.axes[METHODS.index(method)]
+    texts = [" ".join(text.get_text().split()) for text in ax.texts]
+    kept, cut = ((patch.sides[:, :2].ravel() - 0.1) / 0.8 for patch in ax.patches)
+    return " | ".join(texts), (ax.lines[-1].get_xdata()[0] - 0.1) / 0.8, cut, kept
 
 
 def finish(explorer):
@@ -48,51 +46,66 @@ def test_it_opens_at_the_start_of_the_papers_twelve_points():
     assert "quarter-step in 12 and bisection in 19" in explorer.readout.sentence
 
 
-def test_each_step_uncovers_one_evaluation():
+def test_each_step_adds_one_evaluation():
     explorer = ts.explore.root_race()
+    counts = explorer.figure.axes[3]
     for step in range(1, 20):
         explorer.controls["step"].value = step
-        _, (latest,), _, (trail, _) = lane(explorer, "quarter-step")
-        assert latest == pytest.approx(TWELVE[:step][-1:], abs=1e-6)
-        assert (len(lane(explorer, "bisection")[3][0]), len(trail)) == (step, min(step, 12))
+        assert [len(row.sides) for row in counts.patches] == [step, min(step, 12)]
         assert len(table_rows(explorer)) == step
-    assert lane(explorer, "quarter-step")[0][-1] == "quarter-step done in 12"
-    explorer.controls["step"].value = 4
-    sizes = [44.442623, 9.038474, 0.553462, 1.673146]
-    assert lane(explorer, "quarter-step")[3][0] == pytest.approx(sizes, abs=2e-4)
-    assert explorer.figure.axes[2].get_xscale() == "log"
+        assert counts.lines[0].get_visible() == (step == 19)
+    assert "Finished in 12" in view(explorer, "quarter-step")[0]
+    assert counts.lines[0].get_xdata() == pytest.approx([19.112, 13.495])  # Table I, n = 30
 
 
-def test_a_lanes_view_follows_its_bracket():
+def test_each_view_zooms_to_its_bracket_and_explains_its_point():
     explorer = ts.explore.root_race()
     explorer.controls["step"].value = 4  # both cut the bracket from 0.01 to 0.2625
-    for method, kept in (("bisection", 0.5), ("quarter-step", 0.75)):
-        texts, _, (bracket, tried), _ = lane(explorer, method)
-        assert texts[:3] == [method, "zoom × 4", "0.01"]
-        assert (bracket - 0.03) / 0.94 == pytest.approx([kept, 1])
-        assert tried == bracket[:1]
-    for step in range(4, 20):
+    for method, fraction, reason in (
+        ("bisection", 0.5, "try the middle, λ = 0.13625"),
+        ("quarter-step", 0.75, "right end, so go ¼ of the way from it, to λ = 0.199375"),
+    ):
+        texts, new, cut, kept = view(explorer, method)
+        assert "λ = 0.01 | λ = 0.2625" in texts
+        assert reason in texts
+        assert [new, *cut, *kept] == pytest.approx([fraction, 0, fraction, fraction, 1])
+    for step in range(4, 19):
         explorer.controls["step"].value = step
-        texts, _, (bracket, _), _ = lane(explorer, "bisection")
-        assert np.ptp(bracket) == pytest.approx(0.94 / 2)
-        assert texts[1] == f"zoom × {2 ** (step - 2):,}"
+        texts, new, _, kept = view(explorer, "bisection")
+        assert (new, np.ptp(kept)) == pytest.approx((0.5, 0.5))
+        assert f"zoom × {2 ** (step - 2):,}" in texts
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("start", [(-2, 2), (-1, 0.01), (1, 3)])
+def test_each_move_follows_from_the_points_that_it_shows(method, start):
+    slope = ts.boxcox(ts.datasets.exponential_sample()["x"]).score
+    for move in moves_of(find_root(method, slope, *start, 1e-6))[2:]:
+        x, f = np.transpose(move.sources)
+        if move.phase == "bisection":
+            assert move.point.x == pytest.approx(x.mean())
+        elif move.phase == "quarter-step":
+            assert abs(f[0]) <= abs(f[1])
+            assert move.point.x == pytest.approx(0.75 * x[0] + 0.25 * x[1])
+        elif move.phase in ("secant", "newton", "quadratic"):  # interpolate x as a function of f
+            assert move.point.x == pytest.approx(barycentric_interpolate(f, x, 0), abs=1e-7)
 
 
 def test_the_view_holds_still_while_a_start_moves_within_it():
     explorer = finish(ts.explore.root_race())
-    ax = explorer.figure.axes[0]
+    ax = explorer.figure.axes[2]
     limits = ax.get_xlim()
     explorer.controls["b"].value = 0.5
-    assert explorer.figure.axes[0] is ax
+    assert explorer.figure.axes[2] is ax
     assert [line.get_xdata()[0] for line in ax.lines[-2:]] == [-1, 0.5]
     assert explorer.values["points"]["bisection"][:3] == [-1, 0.5, -0.25]
     assert explorer["step"] == explorer.values["evaluations"]["bisection"]
     explorer.controls["b"].value = -1
     assert "two different" in explorer.error
     explorer.controls["b"].value = -1.1
-    assert explorer.figure.axes[0].get_xlim() == limits
+    assert explorer.figure.axes[2].get_xlim() == limits
     explorer.controls["b"].value = 5
-    assert explorer.figure.axes[0].get_xlim()[1] > 5
+    assert explorer.figure.axes[2].get_xlim()[1] > 5
 
 
 def test_play_and_the_slider_move_together():
@@ -118,9 +131,9 @@ def test_all_five_on_a_users_model_and_start(crabs):
         explorer.controls["b"].value = 3
     assert list(explorer.values["root"].values()) == pytest.approx([-0.160287] * 5, abs=2e-6)
     assert all(x[:2] == [-2, 3] for x in explorer.values["points"].values())
-    assert sum(text.get_visible() for text in explorer.figure.axes[2].texts) == 5
+    assert all("Finished" in view(explorer, method)[0] for method in METHODS)
     explorer.controls["safeguard"].value = False
-    assert "Newton ran away" in explorer.readout.sentence
+    assert "Newton diverged" in explorer.readout.sentence
 
 
 def test_the_printed_search_works_on_the_example_and_can_be_made_to_fail():

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from teachstat.core.arrays import Floats
+from teachstat.core.assumptions.quantiles import standardized
 
 
 @dataclass(frozen=True)
@@ -63,3 +64,21 @@ SHAPES = {
         "one point is far from the line that the other points follow",
     ),
 }
+
+
+def reshaped(z: Floats, skewness: float, tails: float) -> Floats:
+    """Change the shape of z-scores without changing their order, and standardise them again.
+
+    `skewness` and `tails` run from −1 to 1, and 0 makes no change. A positive `skewness` lengthens
+    the right tail. A positive `tails` lengthens both tails, and a negative one shortens them.
+
+    Skewness and longer tails come from the sinh-arcsinh transformation, ``sinh(a arcsinh z + b)``.
+    Shorter tails come from ``arcsinh(cz)``.
+    """
+    if tails > 0:
+        z = standardized(np.sinh((1 + tails) * np.arcsinh(z)))
+    elif tails < 0:
+        z = standardized(np.arcsinh(-4 * tails * z))
+    if skewness:
+        z = standardized(np.sinh(np.arcsinh(z) + 1.2 * skewness))
+    return z

@@ -1,4 +1,4 @@
-"""Learn to read a QQ plot: one point at a time, and one shape at a time."""
+"""The QQ plot explorer: the two equal areas that place a point, and the shapes that bend a plot."""
 
 import math
 from dataclasses import dataclass
@@ -8,29 +8,30 @@ from statistics import NormalDist
 import numpy as np
 from matplotlib.figure import Figure
 
-from teachstat.core.arrays import Floats, Ints
+from teachstat.core.arrays import Floats
 from teachstat.core.assumptions.normality import normality
-from teachstat.core.assumptions.quantiles import normal_scores, plotting_positions, standardized
+from teachstat.core.assumptions.quantiles import standardized
 from teachstat.core.assumptions.shapiro import shapiro_wilk
 from teachstat.core.display import Paragraph
-from teachstat.core.display.wording import evidence, number, p_number
+from teachstat.core.display.wording import number, p_text
 from teachstat.core.errors import DataError, one_of, whole
 from teachstat.core.model import Model, Sample, as_model
-from teachstat.core.simulate.shapes import SHAPES
+from teachstat.core.simulate.shapes import SHAPES, reshaped
 from teachstat.data import datasets
 from teachstat.explore import controls
 from teachstat.explore.base import Explorer, Readout, Step
 from teachstat.explore.explorers.counter import counter
-from teachstat.explore.explorers.notes import edge_note, residual_notes
+from teachstat.explore.explorers.notes import residual_notes
 from teachstat.plots import style
-from teachstat.plots.handles import add_handle, add_rug
-from teachstat.plots.histogram import HistogramPanel, histogram_bars
-from teachstat.plots.qq import QQPanel
-from teachstat.plots.thinning import thin_ranks
+from teachstat.plots.qq_areas import PatternKey, QQAreasPanel, percent_text
+from teachstat.plots.verdict import Verdict
 
 _OWN = "residuals"
-_REACH = 6  # SDs on show for simulated values: one scale serves every shape
-_RECORDED_SAMPLES, _RECORDED_POINTS = 6, 20  # of each shape
+_ALPHA = 0.05
+_NOTES = (
+    "Each point of a normal sample falls in the grey band about 95 times in 100.",
+    "A red diamond marks a value that lies outside the plot.",
+)
 
 
 def qq(
@@ -41,20 +42,42 @@ def qq(
     seed: int = 0,
     density: float = 1,
 ) -> Explorer:
-    """Explore a normal QQ plot beside the histogram of the same values.
+    """Explore how a normal QQ plot is made, and what its patterns mean.
+
+    Use it to learn to read a QQ plot. Each point pairs a value with the normal quantile that has
+    the same proportion below it, and both proportions are shaded. Two sliders add skewness and tail
+    weight to the values, which bends the plot.
 
     Parameters
     ----------
     model : Model or numbers, optional
-        Whose residuals to show. By default the hermit crab counts.
+        The model whose residuals are shown. By default the hermit crab counts.
     shape : str
         Open on simulated values instead: ``normal``, ``skewed``, ``left-skewed``, ``heavy``,
         ``light``, ``bimodal``, ``rounded`` or ``outlier``.
     n : int
         The size of a simulated sample.
     seed : int
+        The seed of the simulated samples.
     density : float
         2 gives a sharper picture for a projector, and takes longer to draw.
+
+    Returns
+    -------
+    Explorer
+        Its main controls are ``point``, ``skewness`` and ``tails``. Its `values` include the chosen
+        point's ``value``, ``expected`` and ``proportion``, and Shapiro-Wilk's ``W`` and ``pvalue``.
+
+    See Also
+    --------
+    teachstat.plots.qq_plot : A QQ plot on your own axes.
+    lineup : Pick out a real QQ plot from simulated ones.
+
+    Notes
+    -----
+    The proportion for the i-th of n values is (i − ½)/n, or (i − ⅜)/(n + ¼) if n ≤ 10, as in R. The
+    histogram is shaded up to exactly that proportion, so the point's own bar is partly shaded. The
+    sliders change the values that are shown and tested. They never change your model.
 
     Examples
     --------
@@ -69,130 +92,152 @@ def qq(
 
 @dataclass(frozen=True, eq=False)
 class _Sample:
-    """Sorted, standardised values, with what a step needs of them."""
+    """Sorted z-scores, with their Shapiro-Wilk test and their moments."""
 
     z: Floats
-    rows: Ints
-    test: tuple[float, float]
-    bars: tuple[Floats, Floats]
+    w: float
+    pvalue: float
+    skewness: float
+    kurtosis: float  # the excess over that of a normal distribution
 
     @classmethod
-    def of(cls, values: Floats) -> "_Sample":
-        if len(values) < 3 or not np.ptp(values):
-            raise DataError("A QQ plot needs at least 3 values that are not all equal.")
-        rows = np.argsort(values, kind="stable")
-        z = standardized(values)[rows]
-        return cls(z, rows, shapiro_wilk(z), histogram_bars(z))
+    def of(cls, z: Floats) -> "_Sample":
+        squares = z * z
+        variance = squares.mean()
+        skewness, kurtosis = (squares * z).mean() / variance**1.5, (squares**2).mean() / variance**2
+        return cls(z, *shapiro_wilk(z), float(skewness), float(kurtosis - 3))
+
+    @property
+    def pattern(self) -> str | None:
+        """The nearest of the usual patterns, if normality is rejected and one of them is clear."""
+        if self.pvalue >= _ALPHA:
+            return None
+        # Skewness alone raises the kurtosis, so the tails must explain more than that.
+        if self.kurtosis > 0.7 + 4 * self.skewness**2:
+            return "heavy"
+        if abs(self.skewness) > 0.5:
+            return "skewed" if self.skewness > 0 else "left-skewed"
+        return "light" if self.kurtosis < -0.7 else None
 
 
 class QQExplorer(Explorer):
     title = "Reading a QQ plot"
     hint = (
-        "Click a point, or drag the orange dot. Its height in the QQ plot is its position along "
-        "the histogram. Then try the simulated shapes under Values."
+        "Move Point: the two orange areas stay the same proportion. Then add skewness, and watch "
+        "the plot bend."
     )
+    hint_actions = (("set", "point"), ("set", "skewness"))
+    size = (9.6, 4.1)
     redraws = ("shape", "n")
 
     def __init__(self, model: Model, shape: str, n: int, seed: int, density: float) -> None:
         self.model, self.seed = model, seed
         shapes = {f"simulated: {kind.name}": key for key, kind in SHAPES.items()}
         size = model.n if shape == _OWN else n
-        super().__init__(
-            {"point": controls.slider("Point", math.ceil(0.9 * size), 1, size, wide=True)},
-            {
-                "shape": controls.choice(
-                    "Values", {"the model's residuals": _OWN, **shapes}, shape
-                ),
-                "resample": controls.button("Resample", "Draw a new sample of this shape"),
-                "n": controls.slider("n to simulate", n, min(n, 5), max(n, 500), live=False),
-                "sample": counter(),
-            },
-            density=density,
-        )
+        main = {
+            "point": controls.slider("Point", math.ceil(0.9 * size), 1, size),
+            "skewness": controls.slider("Add skewness", 0.0, -1.0, 1.0, 0.1, digits=1),
+            "tails": controls.slider("Add tail weight", 0.0, -1.0, 1.0, 0.1, digits=1),
+        }
+        more = {
+            "shape": controls.choice("Values", {"the model's residuals": _OWN, **shapes}, shape),
+            "resample": controls.button("Resample", "Draw a new sample of this shape"),
+            "n": controls.slider("Sample size", n, min(n, 5), max(n, 500), live=False),
+            "sample": counter(),
+        }
+        super().__init__(main, more, density=density)
+        self.on_click("resample", self._resample)
 
-    def _take_sample(self, shape: str, number: int) -> _Sample:
-        if shape == _OWN:
-            normality(self.model)  # refuses residuals whose shape says nothing of the errors
-            return _Sample.of(self.model.residuals)
-        rng = np.random.default_rng([self.seed, number])
-        return _Sample.of(SHAPES[shape].draw(rng, self["n"]))
+    def _resample(self) -> None:
+        self.controls["sample"].value += 1
+
+    def _values(self, sample: int) -> Floats:
+        """The residuals, or the simulated sample with this number."""
+        if self["shape"] == _OWN:
+            normality(self.model)  # raises an error if the design fixes the shape of the residuals
+            values = self.model.residuals
+        else:
+            rng = np.random.default_rng([self.seed, sample])
+            values = SHAPES[self["shape"]].draw(rng, self["n"])
+        if len(values) < 3 or not np.ptp(values):
+            raise DataError("A QQ plot needs at least 3 values that are not all equal.")
+        return values
+
+    def _title(self) -> str:
+        if self["shape"] != _OWN:
+            return f"QQ plot of simulated values: {SHAPES[self['shape']].name}"
+        name = style.plain(self.model.name, 24)
+        return f"QQ plot of {'the residuals of ' if self.model.design.terms else ''}{name}"
 
     def draw(self, figure: Figure) -> Step:
-        own = self["shape"] == _OWN
+        is_own = self["shape"] == _OWN
         for name in ("n", "resample"):
-            controls.show(self.controls[name], not own)
-        take = lru_cache(maxsize=4)(self._take_sample)
+            controls.show(self.controls[name], not is_own)
 
-        def sample() -> _Sample:
-            return take(self["shape"], self["sample"])
+        @lru_cache(maxsize=1)
+        def z_scores(sample: int) -> Floats:
+            return np.sort(standardized(self._values(sample)))
 
-        n, (densities, edges) = len(sample().z), sample().bars
-        limits = (edges[0], edges[-1]) if own else (-_REACH, _REACH)
-        top = 0.2 * max(4 if own else 5, math.ceil(densities.max() / 0.19))
-        point = self.controls["point"]
-        share = point.value / point.max
-        point.max, point.value = n, max(1, round(share * n))
+        @lru_cache(maxsize=1)
+        def show_sample(sample: int, skewness: float, tails: float) -> _Sample:
+            """Moving only the point leaves all of this as it is."""
+            shown = _Sample.of(reshaped(z_scores(sample), skewness, tails))
+            panel.show_sample(shown.z)
+            key.show(shown.pattern)
+            is_rejected = shown.pvalue < _ALPHA
+            subject = "Reshaped values. " if skewness or tails else ""
+            outcome = "rejected" if is_rejected else "not rejected"
+            verdict.show(f"{subject}Normality: {outcome}", is_rejected)
+            return shown
 
-        left, right = figure.subplots(1, 2)
-        name = "standardised residual" if own else "standardised value"
-        histogram = HistogramPanel(left, limits, top, name)
-        panel = QQPanel(right, n, name, limits)
-        left.set_title(f"Residuals of {style.plain(self.model.name, 18)}" if own else "Simulated")
-        right.set_title("QQ plot and 95% band")
-        (stem,) = left.plot([], [], color=style.CURRENT, lw=2.5, zorder=5)
-        (corner,) = right.plot([], [], color=style.CURRENT, lw=1.5, zorder=5)
-        handle = add_handle(right)
-        self.moving(*histogram.artists, *panel.artists, stem, corner, handle)
-        self.drag(handle, x=("point", lambda quantile: n * NormalDist().cdf(quantile) + 0.5))
-        self.pick(panel.dots.points, "point", (panel.ranks + 1).tolist())
-        if own:
-            z, rows = sample().z[panel.ranks], sample().rows[panel.ranks]
-            rug = add_rug(left, z)
-            self.moving(rug)  # so that it lies over the bars
-            self.record("point")
+        z = z_scores(self["sample"])
+        n, point = len(z), self.controls["point"]
+        fraction = point.value / point.max
+        point.max, point.value = n, max(1, round(fraction * n))
+        limits = min(-4, math.floor(z[0] - 0.1)), max(4, math.ceil(z[-1] + 0.1))
+
+        left, right = figure.subplots(1, 2, width_ratios=(2.2, 1))
+        ylabel = "standardised residual" if is_own else "standardised value"
+        panel = QQAreasPanel(left, n, limits, ylabel)
+        verdict = Verdict(left, self._title())
+        key = PatternKey(right)
+        right.set_title("Patterns to look for", pad=24)
+
+        self.moving(*panel.artists, *key.artists, verdict)
+        self.drag(panel.handle, x=("point", lambda z: n * NormalDist().cdf(z) + 0.5))
+        self.pick(panel.points, "point", (panel.ranks + 1).tolist())
+        self.record("point", "skewness", "tails")
+        if is_own:
             self.describe(self.model)
-            self.hover(panel.dots.points, rows)
-            self.hover(rug, rows, "Residual under the histogram")
-        else:
-            points = (thin_ranks(n, _RECORDED_POINTS) + 1).tolist()
-            samples = range(self["sample"], self["sample"] + _RECORDED_SAMPLES)
-            self.record(point=points, shape=list(SHAPES), sample=samples)
-        self.jump("resample", sample=lambda: self["sample"] + 1)
+            self.hover(panel.points, np.argsort(self.model.residuals, kind="stable")[panel.ranks])
 
         def step() -> Readout:
-            z, rank = sample().z, np.array([self["point"] - 1])
-            value, expected = float(z[rank][0]), float(normal_scores(n, rank)[0])
-            shown = np.clip(value, *limits)
-            histogram.show(*sample().bars)
-            panel.dots.show(panel.scores, z[panel.ranks])
-            stem.set_data([shown, shown], [0, top])
-            corner.set_data([right.get_xlim()[0], expected, expected], [shown, shown, limits[0]])
-            handle.set_data([expected], [shown])
-            return self._readout(sample(), value, expected)
+            shown = show_sample(self["sample"], self["skewness"], self["tails"])
+            return self._readout(shown, *panel.show_point(self["point"] - 1))
 
         return step
 
-    def _readout(self, sample: _Sample, value: float, expected: float) -> Readout:
-        n, point, (w, pvalue) = len(sample.z), self["point"], sample.test
-        below = float(plotting_positions(n, np.array(point - 1)))
+    def _readout(
+        self, sample: _Sample, proportion: float, quantile: float, value: float
+    ) -> Readout:
+        n, point = len(sample.z), self["point"]
         sentence = (
-            f"Point {point} of {n}, counting from the smallest, is at {value:.2f} SD. A normal "
-            f"sample would put it near {expected:.2f}, which has {below:.1%} of the curve below "
-            f"it. There is {evidence(pvalue, 'against normality')}."
+            f"Point {point} of {n} has {percent_text(proportion)} of the data below it. Its height "
+            f"is its value, {value:.2f}. Its x is the z with the same proportion of the normal "
+            f"curve below it, {quantile:.2f}. For normal data, the two are about equal."
         )
-        notes = ["Each point of a normal sample falls in the grey band about 95 times in 100."]
-        if self["shape"] != _OWN:
-            kind = SHAPES[self["shape"]]
-            sentence += f" Simulated {kind.name}: in a large sample, {kind.signature}."
-            notes.append(edge_note(int(np.sum(abs(sample.z) > _REACH))))
+        if self["shape"] == _OWN:
+            notes = [*residual_notes(self.model), *self.model.notes]
         else:
-            sentence = " ".join([sentence, *residual_notes(self.model), *self.model.notes])
-        values = {"n": n, "W": w, "pvalue": pvalue, "point": point}
+            kind = SHAPES[self["shape"]]
+            notes = [f"Simulated {kind.name}: in a large sample, {kind.signature}."]
+        values = {"n": n, "W": sample.w, "pvalue": sample.pvalue, "point": point}
+        values |= {"value": value, "expected": quantile, "proportion": proportion}
+        values |= {"skewness": sample.skewness, "excess_kurtosis": sample.kurtosis}
         tiles = {
-            "this point": f"{value:.2f} SD",
-            "expected if normal": f"{expected:.2f} SD",
-            "Shapiro-Wilk W": number(w),
-            "p-value": p_number(pvalue),
+            "Shapiro-Wilk": f"W = {number(sample.w, 3)}, {p_text(sample.pvalue)}",
+            "skewness (normal: 0)": f"{sample.skewness:.2f}",
+            "excess kurtosis (normal: 0)": f"{sample.kurtosis:.2f}",
         }
-        values |= {"value": value, "expected": expected}
-        return Readout(sentence, values, tiles, [Paragraph(" ".join(notes))])
+        folded = {"Notes": [Paragraph(" ".join([*notes, *_NOTES]))]}
+        return Readout(sentence, values, tiles, folded=folded)

@@ -1,4 +1,4 @@
-"""The steps of several root finders side by side, uncovered a row at a time."""
+"""The steps of several root finders side by side, revealed one row at a time."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -28,7 +28,7 @@ class _Rendered(Block):
 
 
 class RaceTable:
-    """Every row is written once, so that a step of the slider only has to join them."""
+    """A table of each method's steps. The rows are formatted once, to keep the slider fast."""
 
     def __init__(self, race: Sequence[Root]) -> None:
         # The ends of the bracket are shown while there is room for them.
@@ -64,14 +64,14 @@ class RaceTable:
         self._markup = [cells("td", row) for row in self._rows]
 
     def up_to(self, step: int) -> Block:
-        """The table with row `step` marked. Later rows keep their room, so the page stays still."""
+        """The table with row `step` marked. Later rows are hidden but still take up space."""
         first, body = max(0, step - _MOST_ROWS), ""
         for call, row in enumerate(self._markup[first : first + _MOST_ROWS], start=first + 1):
-            look = f"background:{style.CURRENT}44" if call == step else ""
-            body += f'<tr style="{"visibility:hidden" if call > step else look}">{row}</tr>'
+            css = f"background:{style.CURRENT}44" if call == step else ""
+            body += f'<tr style="{"visibility:hidden" if call > step else css}">{row}</tr>'
         return _Rendered(
             "\n".join("  ".join(row) for row in self._rows[first:step]),
-            # Of no width of its own, so that a wide table scrolls and does not stretch the picture.
+            # A width of 0 makes a wide table scroll, so that it does not stretch the picture.
             '<div style="overflow:auto;width:0;min-width:100%">'
             '<table style="border-collapse:collapse;font-size:13px;'
             f'font-variant-numeric:tabular-nums">{self._head}<tbody>{body}</tbody></table></div>',

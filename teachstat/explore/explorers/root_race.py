@@ -1,20 +1,24 @@
-"""Watch root finders race to the Box-Cox λ, one evaluation at a time."""
+"""The root finder race: several methods solve for the Box-Cox λ, one evaluation at a time."""
 
-from collections.abc import Callable, Sequence
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import lru_cache
 
 import ipywidgets as widgets
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from teachstat.core.display import Paragraph
-from teachstat.core.display.wording import listing, number
+from teachstat.core.display.wording import number
 from teachstat.core.errors import DataError, whole
 from teachstat.core.model import Model, Sample, as_model
 from teachstat.core.roots import Root
 from teachstat.core.roots.bracket import printed_rule_limits
 from teachstat.core.roots.finders import find_root
 from teachstat.core.roots.methods import METHODS
+from teachstat.core.roots.moves import Move, moves_of
 from teachstat.core.roots.result import NAMES
 from teachstat.core.roots.search import checked_pair, checked_start, checked_tolerance
 from teachstat.core.transforms.boxcox import BoxCoxFit, boxcox
@@ -22,24 +26,22 @@ from teachstat.data import datasets
 from teachstat.explore import controls
 from teachstat.explore.base import Explorer, Readout, Step
 from teachstat.explore.explorers.race_table import RaceTable
-from teachstat.plots.root_race import BracketLanes, ConvergenceLanes, Runner, SlopePanel
+from teachstat.explore.explorers.race_wording import describe_race, describe_status, explain_move
+from teachstat.plots.root_race import CountPanel, MethodPanel, SlopePanel
 
 _OPTIONAL = METHODS[2:]
 _MOST_STEPS = 120
-_FURTHEST = 1e6  # of a starting λ from 0
-_NEAR = 0.05  # a λ this close to the root is as good as the root
-_FAILURES = {
-    "stalled": "stalled",
-    "no-bracket": "found no bracket",
-    "tolerance": "reached rounding error before the tolerance",
-    "jump": "reached rounding error before the tolerance",
-    "limit": "ran out of evaluations",
-    "flat": "ran away from the root",
-    "undefined": "ran away from the root",
-}
-_KEY = (
-    "Each step works out the slope once. A bracket is a pair of points with the root between them."
+_LARGEST_START = 1e6
+_CLOSE_TO_ROOT = 0.05  # a λ that is further from the root than this gets a warning
+_TABLE_KEY = (
+    "Each step evaluates the slope once. Low and high are the ends of the interval after it."
 )
+# Watthanacheewakul's Table I, with β = 1: the mean evaluations for 1,000 samples of each size.
+_PUBLISHED_AVERAGES = {
+    10: {"bisection": 16.890, "quarter-step": 12.283},
+    30: {"bisection": 19.112, "quarter-step": 13.495},
+    100: {"bisection": 21.030, "quarter-step": 15.127},
+}
 
 
 def root_race(
@@ -52,6 +54,10 @@ def root_race(
     density: float = 1,
 ) -> Explorer:
     """Race bisection, the quarter-step method and others to the Box-Cox λ.
+
+    Use it to see how a root finder chooses its points. The best λ is the root of the slope of the
+    log-likelihood. Each method has its own view of that curve, which zooms in as its bracket
+    shrinks, and a sentence that gives the reason for its latest point.
 
     Parameters
     ----------
@@ -68,6 +74,23 @@ def root_race(
     density : float
         2 gives a sharper picture for a projector, and takes longer to draw.
 
+    Returns
+    -------
+    Explorer
+        Its main control is ``step``. Its `values` include each method's ``points`` so far, and its
+        final ``evaluations``, ``root`` and ``status``.
+
+    See Also
+    --------
+    teachstat.roots.quarter_step, teachstat.roots.bisection : Solve any equation.
+    teachstat.simulate.root_race : Average the evaluations over many samples.
+
+    Notes
+    -----
+    The averages at the finish are from Table I of Watthanacheewakul's paper, for 1,000 exponential
+    samples of 10, 30 or 100 values, whichever is nearest to your n. The paper does not give its
+    starting points, so the averages are a guide and not a prediction for your race.
+
     Examples
     --------
     >>> import teachstat as ts
@@ -81,13 +104,26 @@ def root_race(
     return RootRaceExplorer(sample, shift, start, tol, whole("seed", seed), density)
 
 
+@dataclass(frozen=True, eq=False)
+class _Search:
+    """One method's finished search."""
+
+    found: Root
+    moves: list[Move]
+
+    def move_at(self, step: int) -> Move:
+        """The move at this step, or the last move if the search has ended."""
+        return self.moves[min(step, len(self.moves)) - 1]
+
+
 class RootRaceExplorer(Explorer):
     title = "The root finder race"
     hint = (
-        "Press Play. Which method finds the slope's zero first? Drag an orange dot to move a start."
+        "Press Play, or go one step at a time. Which method reaches slope 0 in fewer evaluations?"
     )
-    size = (9.0, 3.5)
-    redraws = ("tol", "shift", "resample", "reset")
+    hint_actions = (("play", "step"),)
+    size = (9.6, 4.1)
+    redraws = ("tol", "shift", "resample", "reset", "printed", "safeguard", *_OPTIONAL)
 
     def __init__(
         self,
@@ -98,10 +134,15 @@ class RootRaceExplorer(Explorer):
         seed: int,
         density: float,
     ) -> None:
-        self.model, self._seed, self._draws = model, seed, 0
+        self.model, self._seed, self._samples_drawn = model, seed, 0
         self._view = (0.0, 0.0)
-        self._find: Callable[..., Runner] | None = None
-        self._opening = {"a": start[0], "b": start[1], "tol": tol, "shift": shift, "printed": False}
+        self._initial_settings = {
+            "a": start[0],
+            "b": start[1],
+            "tol": tol,
+            "shift": shift,
+            "printed": False,
+        }
         tolerances = sorted(
             {tol, *(float(f"1e-{e}") for e in (1, 2, 3, 4, 6, 8, 10))}, reverse=True
         )
@@ -132,63 +173,66 @@ class RootRaceExplorer(Explorer):
     def changed(self, name: str) -> None:
         if name in ("step", "play"):
             self.controls["step"].value = self.controls["play"].value = self[name]
-        elif name in self.redraws or self._find is None:
-            self._find = None
-            self.invalidate()
-        elif (
-            self._view[0] <= min(self["a"], self["b"]) <= max(self["a"], self["b"]) <= self._view[1]
-        ):
-            self._follow()
-        else:
+        elif name in ("a", "b") and not self._view[0] <= self[name] <= self._view[1]:
             self.invalidate()
 
     def _resample(self) -> None:
-        self._draws += 1
+        self._samples_drawn += 1
 
     def _reset(self) -> None:
-        self._draws, self._view = 0, (0.0, 0.0)
-        self._set(self._opening | {"step": 1})
+        self._samples_drawn, self._view = 0, (0.0, 0.0)
+        self._set(self._initial_settings | {"step": 1})
 
     def _stall(self) -> None:
-        """Start with the root about half a width away, where the printed search reaches a third."""
+        """Start with the root about half a width away. The printed search reaches only a third."""
         b = round(self._fit().lmbda - 0.5, 1)
         self._set({"a": round(b - 1, 1), "b": b, "printed": True, "step": _MOST_STEPS})
 
     def _set(self, settings: dict[str, float]) -> None:
-        self._find = None  # the race waits until all of them are set
         self.invalidate()
         for name, value in settings.items():
             self.controls[name].value = value
 
     def _fit(self) -> BoxCoxFit:
         fit = boxcox(self.model, self["shift"])
-        if not self._draws:
+        if not self._samples_drawn:
             return fit
-        groups, rng = self.model.groups, np.random.default_rng([self._seed, self._draws])
+        groups, rng = self.model.groups, np.random.default_rng([self._seed, self._samples_drawn])
         means = groups.spread(groups.means(self.model.y + self["shift"]))
         return boxcox(self.model.with_response(rng.exponential(means)))
 
-    def _race(self, everyone: bool = False) -> list[Runner]:
-        assert self._find is not None
+    def _start(self) -> tuple[float, float]:
         a, b = checked_start(self["a"], self["b"])
-        if max(-a, b) > _FURTHEST:
-            raise DataError(f"Start between -{_FURTHEST:.0f} and {_FURTHEST:.0f}. Try -2 and 2.")
-        return [
-            self._find(method, a, b, self["printed"], self["safeguard"])
-            for method in METHODS
-            if method not in _OPTIONAL or everyone or self[method]
-        ]
+        if max(-a, b) > _LARGEST_START:
+            limit = f"{_LARGEST_START:,.0f}"
+            raise DataError(
+                f"The starting points must be between -{limit} and {limit}. Try -2 and 2."
+            )
+        return a, b
 
-    def _follow(self) -> None:
-        """Fit the controls to the race. A slider at its end stays at the end."""
-        controls.show(self.controls["safeguard"], self["secant"] or self["newton"])
-        last, slider = max(r.found.evaluations for r in self._race()), self.controls["step"]
+    def _search(self, method: str, fit: BoxCoxFit, start: tuple[float, float]) -> _Search:
+        rule = "printed" if self["printed"] else "growing"
+        found = find_root(
+            method,
+            fit.score,
+            *start,
+            self["tol"],
+            _MOST_STEPS,
+            search=rule,
+            safeguard=self["safeguard"],
+        )
+        return _Search(found, moves_of(found))
+
+    def _set_last_step(self, last: int) -> None:
+        """Make the slider as long as the race. If it was at its end, it stays at the end."""
+        slider = self.controls["step"]
         step = last if slider.value == slider.max > 1 else min(slider.value, last)
         slider.max = self.controls["play"].max = last
         slider.value = step
+        self.record("step")
 
-    def _look_at(self, *points: float) -> tuple[float, float]:
-        """A view with room to drag in. One that holds these points already is kept."""
+    def _view_containing(self, *points: float) -> tuple[float, float]:
+        """A range of λ with room to drag in. The current one is kept if it suits these points."""
         low, high = min(points), max(points)
         margin, (left, right) = 0.35 * (high - low), self._view
         if not (left <= low and high <= right and right - left < 60 * margin):
@@ -196,104 +240,116 @@ class RootRaceExplorer(Explorer):
         return self._view
 
     def draw(self, figure: Figure) -> Step:
-        self._find = None
-        fit, tol = self._fit(), self["tol"]
+        controls.show(self.controls["safeguard"], self["secant"] or self["newton"])
+        fit, methods = self._fit(), [m for m in METHODS if m not in _OPTIONAL or self[m]]
 
-        @lru_cache(maxsize=2 * len(METHODS))
-        def find(method: str, a: float, b: float, printed: bool, safeguard: bool) -> Runner:
-            search = "printed" if printed else "growing"
-            return Runner.of(
-                find_root(
-                    method, fit.score, a, b, tol, _MOST_STEPS, search=search, safeguard=safeguard
-                )
-            )
+        @lru_cache(maxsize=1)  # the race is run again only when a starting point moves
+        def run_race(start: tuple[float, float]) -> tuple[list[_Search], RaceTable]:
+            searches = [self._search(method, fit, start) for method in methods]
+            self._set_last_step(max(len(search.moves) for search in searches))
+            return searches, RaceTable([search.found for search in searches])
 
-        self._find = find
-        self._follow()
-        left, middle, right = figure.subplots(1, 3, width_ratios=(0.95, 1.25, 1.25))
-        slope = SlopePanel(
-            left, fit.score, fit.lmbda, self._look_at(self["a"], self["b"], fit.lmbda)
-        )
-        brackets, track = (
-            BracketLanes(middle, fit.lmbda),
-            ConvergenceLanes(right, slope.steepest, tol),
-        )
-        left.set_title("Where is the slope 0?")
-        middle.set_title("Each method's bracket")
-        right.set_title("The race")
-        self.moving(*slope.artists, *brackets.artists, *track.artists)
-        # Without Python the slider cannot grow, so a slower method cannot join then.
-        last = self.controls["step"].max
-        quick = [
-            r.found.method for r in self._race(everyone=True)[2:] if r.found.evaluations <= last
+        run_race(self._start())
+        method_axes, overview_ax, count_ax = _add_axes(figure, len(methods))
+        letters, points = 56 if len(methods) == 2 else 38, 21 if self.model.n < 5000 else 7
+        panels = [
+            MethodPanel(ax, method, fit.score, letters, points)
+            for ax, method in zip(method_axes, methods, strict=True)
         ]
-        self.record(step=range(1, last + 1), **dict.fromkeys(quick, (False, True)))
-        self.play("step")
-        self.drag(slope.starts[0], x="a", label="The first starting point")
-        self.drag(slope.starts[1], x="b", label="The second starting point")
-        table_of = lru_cache(maxsize=1)(lambda *race: RaceTable([r.found for r in race]))
+        view = self._view_containing(self["a"], self["b"], fit.lmbda)
+        overview = SlopePanel(overview_ax, fit.score, fit.lmbda, view, methods)
+        size = min(_PUBLISHED_AVERAGES, key=lambda n: abs(math.log(n / self.model.n)))
+        averages = _PUBLISHED_AVERAGES[size]
+        caption = f"◆ the paper's averages (n = {size}): "
+        caption += " and ".join(f"{average:.1f}" for average in averages.values())
+        counts = count_ax and CountPanel(count_ax, methods, self.controls["step"].max, averages)
+        for panel in filter(None, (*panels, overview, counts)):
+            self.moving(*panel.artists)
+        self.play("step", seconds=1.2)
+        self.drag(overview.starts[0], x="a", label="The first starting point")
+        self.drag(overview.starts[1], x="b", label="The second starting point")
 
         def step() -> Readout:
-            done, runners = self["step"], self._race()
-            race, start = [r.found for r in runners], np.array([self["a"], self["b"]], dtype=float)
-            for panel in (slope, brackets, track):
-                panel.show(runners, done)
-            context, wall = self._context(race, fit.lmbda)
-            slopes = runners[0].up_to(2)[1] if race[0].evaluations > 1 else np.zeros(2)
-            slope.show_start(start, slopes[:: 1 if start[0] < start[1] else -1], wall)
-            values = {
-                "step": done,
-                "lmbda": fit.lmbda,
-                "points": {r.found.method: r.path[0, :done].tolist() for r in runners},
-                **{
-                    name: {r.method: getattr(r, name) for r in race}
-                    for name in ("evaluations", "root", "status")
-                },
-            }
-            folded = {"Every step so far": [Paragraph(_KEY), table_of(*runners).up_to(done)]}
-            return Readout(context + _commentary(race, done), values, folded=folded)
+            start = self._start()
+            searches, table = run_race(start)
+            now, race = self["step"], [search.found for search in searches]
+            for panel, search in zip(panels, searches, strict=True):
+                move = search.move_at(now)
+                zoom = panel.show(move, start, explain_move(search.found.method, move))
+                panel.status.show(*describe_status(search.found, now, zoom))
+            moves = [search.move_at(now) for search in searches]
+            overview.show(moves, (self["a"], self["b"]), self._search_limit(fit.lmbda))
+            if counts:
+                counts.show(race, now, caption)
+            return self._readout(searches, table, fit.lmbda, size)
 
         return step
 
-    def _context(self, race: Sequence[Root], root: float) -> tuple[str, float | None]:
-        """What to know before reading the race, and where the printed search must stop."""
-        context, wall = f"Simulated exponential sample {self._draws}. " * bool(self._draws), None
+    def _search_limit(self, root: float) -> float | None:
+        """How far the printed bracket search can go towards the root, if it is in use."""
+        if not self["printed"]:
+            return None
+        a, b = self._start()
+        low, high = printed_rule_limits(a, b)
+        return high if root > b else low
+
+    def _warnings(self, race: Sequence[Root], root: float) -> list[str]:
+        """What the reader must know before reading the result."""
+        sentences = []
+        if self._samples_drawn:
+            sentences.append(f"Simulated exponential sample {self._samples_drawn}.")
         if self.model.blocks or self.model.units or self.model.slopes == "separate":
-            context += "The likelihood is that of the whole design, as in ts.boxcox. "
+            sentences.append("The likelihood is that of the whole design.")
         if self["printed"]:
-            a, b = sorted((self["a"], self["b"]))
-            low, high = printed_rule_limits(a, b)
-            wall = high if root > b else low
-            context += (
+            low, high = printed_rule_limits(*self._start())
+            sentences.append(
                 f"The printed bracket search can only reach from {number(low, 3)} to "
-                f"{number(high, 3)} (the dotted line is its limit), "
-                f"{'and' if low < root < high else 'but'} the root is at {number(root, 3)}. "
+                f"{number(high, 3)} (dotted line), "
+                f"{'and' if low < root < high else 'but'} the root is at {number(root, 3)}."
             )
-        if any(r.converged and abs(r.root - root) > _NEAR for r in race):
-            context += (
-                "The likelihood is so flat that the slope is within the tolerance well away from "
-                f"the root, {number(root)}. "
+        if any(r.converged and abs(r.root - root) > _CLOSE_TO_ROOT for r in race):
+            sentences.append(
+                "The likelihood is so flat that the slope is within the tolerance far from the "
+                f"root, {number(root)}."
             )
-        return context, wall
+        return sentences
+
+    def _readout(
+        self, searches: Sequence[_Search], table: RaceTable, root: float, published_size: int
+    ) -> Readout:
+        step, race = self["step"], [search.found for search in searches]
+        values = {
+            "step": step,
+            "lmbda": root,
+            "points": {s.found.method: [m.point.x for m in s.moves[:step]] for s in searches},
+            "evaluations": {found.method: found.evaluations for found in race},
+            "root": {found.method: found.root for found in race},
+            "status": {found.method: found.status for found in race},
+        }
+        sentences = [*self._warnings(race, root), describe_race(race, step)]
+        if all(found.converged and step >= found.evaluations for found in race):
+            averages = _PUBLISHED_AVERAGES[published_size]
+            sentences.append(
+                f"In Watthanacheewakul's paper, 1,000 exponential samples of {published_size} took "
+                f"{averages['quarter-step']:.1f} on average by quarter-step, and "
+                f"{averages['bisection']:.1f} by bisection."
+            )
+        tiles = {
+            f"{NAMES[s.found.method]}: latest slope": number(s.move_at(step).point.f, 3)
+            for s in searches
+        }
+        tiles["finish when"] = f"|slope| < {number(self['tol'])}"
+        folded = {"Every step so far": [Paragraph(_TABLE_KEY), table.up_to(step)]}
+        return Readout(" ".join(sentences), values, tiles, folded=folded)
 
 
-def _commentary(race: Sequence[Root], step: int) -> str:
-    """Who has finished after this many evaluations, who has failed, and who is still going."""
-    stopped = sorted((r for r in race if r.evaluations <= step), key=lambda r: r.evaluations)
-    parts = []
-    if finished := [r for r in stopped if r.converged]:
-        counts = listing(f"{NAMES[r.method]} in {r.evaluations}" for r in finished)
-        parts.append(f"Found λ = {number(finished[0].root)}: {counts} steps.")
-    for failure in dict.fromkeys(_FAILURES.values()):
-        if names := [NAMES[r.method] for r in stopped if _FAILURES.get(r.status) == failure]:
-            words = listing(names)
-            parts.append(f"{words[0].upper()}{words[1:]} {failure}.")
-    if going := [NAMES[r.method] for r in race if r.evaluations > step]:
-        doing = "still closing in"
-        if step <= 2:
-            doing = "trying the two starting points"
-        elif step <= race[0].evaluations - race[0].after_bracket:
-            doing = "still searching: the slope had one sign at both starting points"
-        verb = "is" if len(going) == 1 else "are"
-        parts.append(f"At step {step}, {listing(going)} {verb} {doing}.")
-    return " ".join(parts)
+def _add_axes(figure: Figure, methods: int) -> tuple[list[Axes], Axes, Axes | None]:
+    """Axes for each method, for the whole curve, and for the counts if there is room for them."""
+    columns = 2 if methods == 2 else 3
+    # Each row is laid out separately, because only some of the panels have tick labels.
+    rows = figure.subfigures(2, 1, height_ratios=(1.85, 1) if methods <= 3 else (1, 1))
+    axes = [
+        *rows[0].subplots(1, columns, gridspec_kw={"wspace": 0.05}),
+        *rows[1].subplots(1, 2 if methods <= 3 else 3),
+    ]
+    return axes[:methods], axes[methods], axes[methods + 1] if methods < 5 else None

@@ -1,14 +1,11 @@
-"""Count the runs in a sequence, and see how unusual that count would be in a random order."""
+"""The runs explorer: shuffles of a sequence pile up into the null distribution of its runs."""
 
-import math
-from dataclasses import replace
-from functools import lru_cache
+from dataclasses import dataclass, replace
+from functools import lru_cache, partial
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
-from matplotlib.ticker import MaxNLocator
 
 from teachstat.core.arrays import Ints
 from teachstat.core.assumptions.correlated_errors import checked_correlation, correlated
@@ -26,6 +23,7 @@ from teachstat.core.assumptions.residual_order import (
 from teachstat.core.assumptions.runs import RunsTest
 from teachstat.core.assumptions.runs import runs as runs_test
 from teachstat.core.assumptions.runs_null import RunsNull
+from teachstat.core.assumptions.runs_shuffles import Shuffles, Tail
 from teachstat.core.display import Block, Paragraph
 from teachstat.core.display.wording import label, quoted
 from teachstat.core.errors import DataError, one_of, whole
@@ -33,19 +31,27 @@ from teachstat.core.model import Model, Sample, as_model
 from teachstat.data import datasets
 from teachstat.explore import controls
 from teachstat.explore.base import Explorer, Readout, Step
+from teachstat.explore.explorers import runs_readout
 from teachstat.explore.explorers.counter import counter
 from teachstat.explore.explorers.notes import residual_notes
-from teachstat.explore.explorers.runs_words import about_groups, about_run, about_tests
 from teachstat.plots import style
-from teachstat.plots.runs import RunsNullPanel, RunsPanel, null_axis_limits
-from teachstat.plots.sequence import LagPanel, limits_including_zero
-from teachstat.plots.thinning import thin_rows
+from teachstat.plots.runs import null_axis_limits
+from teachstat.plots.runs_figure import RunsFigure
+from teachstat.plots.sequence import limits_including_zero
 
 _ALL, _SIMULATED = "all", "simulated"
 _MOST_GROUPS_LISTED = 200
 _CENTERS = ("mean", "median")
-_SHUFFLES = 10  # on the slider
-_RECORDED_SAMPLES, _MOST_RECORDED_RUNS = 8, 30
+_MOST_SHUFFLES, _MOST_SHUFFLES_OF_LONG_SERIES = 10_000, 1_000
+_LONG_SERIES = 5_000
+_RECORDED_SHUFFLES = sorted(
+    {*range(11), *(b + i for b in (100, 200, 1000, 1100, 2000) for i in range(4))}
+)
+_SHUFFLE_BUTTONS = {
+    "shuffle": ("Shuffle once", 1),
+    "shuffle_100": ("Shuffle 100 times", 100),
+    "shuffle_1000": ("Shuffle 1,000 times", 1000),
+}
 
 
 def runs(
@@ -58,7 +64,12 @@ def runs(
     seed: int = 0,
     density: float = 1,
 ) -> Explorer:
-    """Explore the runs test and the Durbin-Watson test on a sequence.
+    """Explore the runs test by shuffling a sequence.
+
+    Use it to see where the p-value of the runs test comes from. Each shuffle puts the same values
+    in a random order, and its number of runs is added to a histogram. The proportion of shuffles
+    that are at least as extreme as the observed order approaches the exact one-sided p-value. A
+    lag plot and the Durbin-Watson test show the same sequence in another way.
 
     Parameters
     ----------
@@ -67,13 +78,34 @@ def runs(
     group : label, optional
         Open on this group, and not on all the residuals.
     center : {"mean", "median"}
+        The line that divides the values into runs.
     rho : float, optional
         Open on a simulated AR(1) series with this correlation instead.
     n : int
         The length of a simulated series.
     seed : int
+        The seed of the shuffles and of the simulated series.
     density : float
         2 gives a sharper picture for a projector, and takes longer to draw.
+
+    Returns
+    -------
+    Explorer
+        The control ``order`` is the number of shuffles so far. In `values`, ``observed_runs``,
+        ``observed_pvalue`` (two-sided) and ``one_sided_pvalue`` are for the true order, and
+        ``as_extreme`` counts the ``shuffles`` in its tail. ``runs``, ``pvalue``, ``d``,
+        ``d_pvalue`` and ``rho_hat`` are for the latest shuffle, or for the true order before any.
+
+    See Also
+    --------
+    teachstat.runs, teachstat.durbin_watson : The tests without a picture.
+    correlation : What autocorrelation does to the F test.
+
+    Notes
+    -----
+    There can be up to 10,000 shuffles, or 1,000 for a series of more than 5,000 values. The
+    one-sided p-value is for the tail in which the observed count lies. The verdict uses the
+    two-sided p-value, with α = 0.05.
 
     Examples
     --------
@@ -93,13 +125,23 @@ def runs(
     return RunsExplorer(model, series, center, rho or 0.0, n, whole("seed", seed), density)
 
 
+@dataclass(frozen=True, eq=False)
+class _Analysis:
+    """A sequence in one order, with its two tests. Durbin-Watson is None for too few values."""
+
+    signs: Signs
+    runs: RunsTest
+    serial: DurbinWatsonTest | None
+
+
 class RunsExplorer(Explorer):
-    title = "Runs and serial correlation"
+    title = "The runs test"
     hint = (
-        "A run is a stretch of values on one side of the line: click one. Then shuffle the "
-        "sequence, to see how many runs chance alone gives."
+        "Shuffle once, and then 1,000 times. How often is a random order as extreme as the "
+        "observed one? Click a run."
     )
-    size = (9.0, 3.6)
+    hint_actions = (("press", "shuffle"), ("press", "shuffle_1000"), ("click", "Run"))
+    size = (9.6, 4.1)
     redraws = ("series", "center", "n")
 
     def __init__(
@@ -113,45 +155,44 @@ class RunsExplorer(Explorer):
         density: float,
     ) -> None:
         self.model, self.seed = model, seed
-        self._order = self._laps = 0  # after the slider's last shuffle come fresh ones
         self.within_groups = groups_share_times(model)
         options: dict[str, int | str] = {f"all {Series.of(model).noun}": _ALL}
         for position, name in enumerate(model.groups.labels if model.by else ()):
             if position < _MOST_GROUPS_LISTED or position == series:
                 options[f"{model.group_name} {label(name)}"] = position
         options["a simulated series"] = _SIMULATED
-        reach = max(0.95, abs(rho))
-        super().__init__(
-            {
-                "rho": controls.slider("Correlation ρ", rho, -reach, reach, 0.01),
-                "order": controls.slider("Shuffle number", 0, 0, _SHUFFLES),
-                "n": controls.slider("n", n, min(n, 10), max(n, 200), live=False),
+        largest_rho = max(0.95, abs(rho))
+        main = {
+            **{
+                name: controls.button(text, "Put the same values in a random order")
+                for name, (text, _) in _SHUFFLE_BUTTONS.items()
             },
-            {
-                "series": controls.choice("Show", options, series),
-                "center": controls.choice("cut at the", _CENTERS, center),
-                "shuffle": controls.button("Shuffle", "Put the same values in a random order"),
-                "restore": controls.button("True order"),
-                "resample": controls.button("Resample", "Simulate a new series"),
-                "run": counter("Run"),
-                "sample": counter(),
-            },
-            density=density,
-        )
+            "restore": controls.button("Start again", "Remove all the shuffles"),
+            "series": controls.choice("Show", options, series),
+        }
+        more = {
+            "order": controls.slider("Shuffles so far", 0, 0, _MOST_SHUFFLES),
+            "center": controls.choice("Centre", _CENTERS, center),
+            "rho": controls.slider("Autocorrelation ρ", rho, -largest_rho, largest_rho, 0.01),
+            "n": controls.slider("Length n", n, min(n, 10), max(n, 200), live=False),
+            "resample": controls.button("Resample", "Simulate a new series"),
+            "run": counter("Run"),
+            "sample": counter(),
+        }
+        super().__init__(main, more, density=density)
+        self.on_click("resample", self._resample)
+
+    def _resample(self) -> None:
+        self.controls["sample"].value += 1
 
     def changed(self, name: str) -> None:
-        if name == "order":
-            if (self._order, self["order"]) == (_SHUFFLES, 1):
-                self._laps += 1
-                self.invalidate()
-            self._order = self["order"]
-        elif name in ("series", "rho", "n", "sample"):
+        if name in ("series", "center", "rho", "n", "sample"):
             self.controls["order"].value = self.controls["run"].value = 0
         if name in ("rho", "n", "sample"):
             self.controls["series"].value = _SIMULATED
 
     def _rows(self) -> Ints:
-        """The model's rows that are on show, in their true order."""
+        """The model's rows that are shown, in their true order."""
         if self["series"] == _SIMULATED:
             return np.arange(self["n"])
         if self["series"] == _ALL:
@@ -172,12 +213,6 @@ class RunsExplorer(Explorer):
         self.model.require_variation()
         return Series.of(self.model).take(self._rows())
 
-    def _places(self, n: int, order: int) -> Ints:
-        """Where each value on show comes in the true order."""
-        shuffle = order + _SHUFFLES * self._laps
-        rng = np.random.default_rng([self.seed, self["sample"], shuffle])
-        return rng.permutation(n) if order else np.arange(n)
-
     def _name(self) -> str:
         if self["series"] == _SIMULATED:
             return "the simulated series"
@@ -192,129 +227,128 @@ class RunsExplorer(Explorer):
                 f"There are no runs to count in {self._name()}: {signs.n_above} above the "
                 f"{self['center']} and {signs.n_below} below. Choose another centre or series."
             )
-        return replace(
-            signs, deviations=signs.deviations[self._places(len(signs.deviations), self["order"])]
-        )
+        return signs
 
-    def _mark_groups(self, ax: Axes) -> list[Line2D]:
-        """Rule off the groups, where each is one stretch of the sequence."""
+    def _analyse(self, signs: Signs, is_true_order: bool) -> _Analysis:
+        sample = as_model(signs.deviations)
+        # For all the residuals in their true order, Durbin-Watson allows for the model's design.
+        model = self.model if is_true_order and self["series"] == _ALL else sample
+        try:
+            serial = durbin_watson(model, "two-sided", within_groups=self.within_groups)
+        except DataError:
+            serial = None
+        return _Analysis(signs, runs_test(sample, center=0), serial)
+
+    def _mark_groups(self, ax: Axes) -> None:
+        """Draw a line between the groups, if each group is one stretch of the sequence."""
         groups = self.model.groups
         codes = groups.codes[rows_in_order(self.model, self.within_groups)]
         joins = np.flatnonzero(np.diff(codes))
-        if not len(joins) == len(groups) - 1 <= 30:
-            return []
-        return [ax.axvline(join + 1.5, color=style.THEORY, lw=1, ls=":") for join in joins]
+        if 0 < len(joins) == len(groups) - 1 <= 30:
+            for join in joins:
+                ax.axvline(join + 1.5, color=style.THEORY, lw=1, ls=":")
+            ax.set_xlabel("position in order (dotted: next group)")
+
+    def _add_panels(self, figure: Figure, signs: Signs) -> RunsFigure:
+        e, null = signs.deviations, RunsNull(signs.n_above, signs.n_below)
+        if self["series"] == _SIMULATED:  # these limits suit every ρ
+            limits = lag_limits = (-3.3, 3.3)
+            counts, null = (2, len(e)), RunsNull(len(e) // 3, len(e) - len(e) // 3)
+        else:
+            limits, lag_limits = limits_including_zero(e), limits_including_zero(e - e.mean())
+            counts = null_axis_limits(null, len(signs.starts))
+        panels = RunsFigure(
+            figure,
+            len(e),
+            f"Observed order: {style.plain(self._name(), 36)}",
+            self["center"],
+            (limits, lag_limits, counts),
+            float(null.probabilities.max()),
+        )
+        if self["series"] == _ALL:
+            self._mark_groups(panels.observed_axes)
+        return panels
+
+    def _declare_buttons(self, n: int) -> None:
+        most = _MOST_SHUFFLES if n <= _LONG_SERIES else _MOST_SHUFFLES_OF_LONG_SERIES
+        self.controls["order"].max = most
+
+        def after(more: int) -> int:
+            return min(self["order"] + more, most)
+
+        for name, (_, more) in _SHUFFLE_BUTTONS.items():
+            self.jump(name, order=partial(after, more))
+        self.jump("restore", order=0, run=0)
 
     def draw(self, figure: Figure) -> Step:
-        simulated = self["series"] == _SIMULATED
-        for control in ("rho", "n", "resample"):
-            controls.show(self.controls[control], simulated)
-        controls.show(self.controls["order"], not simulated)
-        self.jump("resample", sample=lambda: self["sample"] + 1)
-        self.jump("shuffle", order=lambda: self["order"] % _SHUFFLES + 1)
-        self.jump("restore", order=0)
-        e, series, rows = self._signs().deviations, self._series(), self._rows()
-        n = len(e)
-        if simulated:
-            limits = lag_limits = (-3.3, 3.3)
-            counts, top, name = (2, n), 1.6 / math.sqrt(n), "value"
+        is_simulated = self["series"] == _SIMULATED
+        for name in ("rho", "n", "resample"):
+            controls.show(self.controls[name], is_simulated)
+        signs, rows = self._signs(), self._rows()
+        panels = self._add_panels(figure, signs)
+        self._declare_buttons(len(rows))
+        self.moving(*panels.artists)
+        self.pick((panels.observed_axes, lambda: panels.observed.shading.sides), "run", label="Run")
+        self.record(order=_RECORDED_SHUFFLES, run=range(min(len(signs.starts), 8) + 1))
+        if is_simulated:
+            self.describe([f"simulated value {i + 1} of {len(rows)}" for i in range(len(rows))])
         else:
-            cuts = [Signs.of(series, center) for center in _CENTERS]
-            limits = limits_including_zero(np.concatenate([cut.deviations for cut in cuts]), 0.04)
-            lag_limits, (counts, top) = limits_including_zero(e - e.mean()), null_axis_limits(cuts)
-            is_raw = self["series"] != _ALL and self.model.design.is_cell_means
-            name = self.model.name if is_raw or not self.model.design.terms else "residual"
-
-        left, middle, right = figure.subplots(1, 3, width_ratios=(2.4, 1.1, 1))
-        sequence = RunsPanel(left, n, limits, f"{style.plain(name, 16)} − centre")
-        distribution = RunsNullPanel(middle, counts, top)
-        lag = LagPanel(right, n, lag_limits, "value" if simulated else "residual")
-        left.set_title(f"Runs in {style.plain(self._name(), 24)}")
-        middle.set_title("In a random order")
-        right.set_title("Lag plot")
-        right.xaxis.set_major_locator(MaxNLocator(3, steps=[1, 2, 5, 10]))
-        rules = self._mark_groups(left) if self["series"] == _ALL else []
-        key = {
-            "a run": sequence.shading,
-            **({"next group": rules[0]} if rules else {}),
-            "reject at 5%": distribution.regions,
-            "runs observed": distribution.observed,
-            "slope: estimated ρ": lag.line,
-        }
-        figure.legend(
-            key.values(), key, loc="outside lower center", ncols=5, borderpad=0, columnspacing=1
-        )
-        self.moving(*sequence.artists, *distribution.artists, *lag.artists)
-        self.pick((left, lambda: sequence.shading.sides), "run", label="Run")
-        if simulated:
-            samples = range(self["sample"], self["sample"] + _RECORDED_SAMPLES)
-            self.record(rho=[i / 10 for i in range(-9, 10)], sample=samples)
-            self.describe([f"simulated value {i + 1} of {n}" for i in range(n)])
-        else:
-            orders = range(_SHUFFLES + 1)
-            most = max(
-                len(replace(cut, deviations=cut.deviations[self._places(n, order)]).starts)
-                for cut in cuts
-                for order in orders
-            )
-            picks = {"run": range(most + 1)} if most <= _MOST_RECORDED_RUNS else {}
-            self.record(order=orders, center=_CENTERS, **picks)
             self.describe(self.model)
-        sample = as_model(e)
+        by_group = []
+        if self["series"] == _ALL:
+            by_group = runs_readout.table_by_group(self.model, self["center"])
 
-        @lru_cache(maxsize=2 * _SHUFFLES + 2)
-        def analysed(*_: object) -> tuple[Signs, Model, RunsTest, DurbinWatsonTest | None]:
-            signs = self._signs()
-            shown = sample.with_response(signs.deviations)
-            return signs, shown, runs_test(shown, center=0), self._durbin_watson(shown)
+        # The arguments are the controls on which the observed sequence depends.
+        @lru_cache(maxsize=1)
+        def show_observed(*_: object) -> tuple[_Analysis, Shuffles]:
+            observed = self._analyse(self._signs(), is_true_order=True)
+            panels.show_observed(observed.signs, observed.runs, observed.serial)
+            return observed, Shuffles(observed.signs.deviations, [self.seed, self["sample"]])
 
-        @lru_cache
-        def by_group(center: str) -> list[Block]:
-            return about_groups(self.model, center) if self["series"] == _ALL else []
+        @lru_cache(maxsize=32)
+        def analyse_shuffle(observed: _Analysis, shuffles: Shuffles, number: int) -> _Analysis:
+            if number == 0:
+                return observed
+            deviations = observed.signs.deviations[shuffles.order(number)]
+            return self._analyse(replace(observed.signs, deviations=deviations), False)
 
-        def now() -> tuple[Signs, Model, RunsTest, DurbinWatsonTest | None]:
-            return analysed(*(self[name] for name in ("order", "center", "rho", "sample")))
-
-        def in_sequence() -> Ints:
-            return rows[self._places(n, self["order"])][thin_rows(now()[0].deviations)]
-
-        def in_lag_plot() -> Ints:
-            e = now()[1].residuals
-            return rows[self._places(n, self["order"])][1:][thin_rows(np.hypot(e[:-1], e[1:]))]
-
-        self.hover(sequence.order.dots.points, in_sequence)
-        self.hover(lag.dots.points, in_lag_plot, "Point of the lag plot")
+        self.hover(panels.observed.order.dots.points, lambda: rows[panels.observed_rows])
+        self.hover(panels.lag.dots.points, lambda: rows[panels.lag_rows], "Point of the lag plot")
 
         def step() -> Readout:
-            signs, shown, test, serial = now()
-            sequence.show(signs, self["run"])
-            distribution.show(
-                RunsNull(test.n_above, test.n_below), test.runs, test.lower, test.upper
-            )
-            lag.show(shown.residuals, serial.rho if serial else None)
-            picked = Paragraph(about_run(signs, self["run"], self["center"]))
-            return replace(self._readout(test, serial), extra=[picked, *by_group(self["center"])])
+            observed, shuffles = show_observed(self["rho"], self["sample"])
+            latest = analyse_shuffle(observed, shuffles, self["order"])
+            run_counts = shuffles.run_counts(self["order"])
+            panels.show_run(self["run"])
+            panels.show_shuffles(latest.signs, run_counts)
+            return self._readout(observed, latest, run_counts, by_group)
 
         return step
 
-    def _durbin_watson(self, shown: Model) -> DurbinWatsonTest | None:
-        """The test for the model's own design where that is on show; None for too few rows."""
-        whole_model = self["series"] == _ALL and not self["order"]
-        try:
-            model = self.model if whole_model else shown
-            return durbin_watson(model, "two-sided", within_groups=self.within_groups)
-        except DataError:
-            return None
+    def _notes(self) -> list[str]:
+        if self["series"] == _SIMULATED:
+            return [f"The series is simulated, with ρ = {self['rho']:.2f}."]
+        order = describe_order(self.model, self.within_groups and self["series"] == _ALL)
+        within = self.within_groups or self["series"] != _ALL
+        notes = [*residual_notes(self.model), *order_notes(self.model, within)]
+        return [f"The plot shows {self._name()}, {order}.", *notes]
 
-    def _readout(self, test: RunsTest, serial: DurbinWatsonTest | None) -> Readout:
-        if self["order"]:
-            order = "shuffled"
-        elif self["series"] == _SIMULATED:
-            order = f"with ρ = {self['rho']:.2f}"
-        else:
-            order = describe_order(self.model, self.within_groups and self["series"] == _ALL)
-        notes = []
-        if self["series"] != _SIMULATED:
-            within = self.within_groups or self["series"] != _ALL
-            notes = [*residual_notes(self.model), *order_notes(self.model, within)]
-        return about_tests(test, serial, f"{self._name()}, {order}", self["center"], notes)
+    def _readout(
+        self, observed: _Analysis, latest: _Analysis, run_counts: Ints, by_group: list[Block]
+    ) -> Readout:
+        test, center = observed.runs, self["center"]
+        tail = Tail.of(test)
+        values = runs_readout.values_of(latest.runs, latest.serial) | {
+            "observed_runs": test.runs,
+            "observed_pvalue": test.pvalue,
+            "one_sided_pvalue": tail.pvalue,
+            "shuffles": len(run_counts),
+            "as_extreme": tail.count(run_counts),
+        }
+        sentence = runs_readout.describe_run(observed.signs, self["run"], center)
+        sentence = sentence or runs_readout.describe_shuffles(test, run_counts, center)
+        notes = [*self._notes(), *runs_readout.notes_on(test, center)]
+        folded: dict[str, list[Block]] = {"Notes": [Paragraph(" ".join(notes))]}
+        if by_group:
+            folded["Each group"] = by_group
+        return Readout(sentence, values, runs_readout.tiles(test, observed.serial), folded=folded)
