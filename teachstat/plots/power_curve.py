@@ -22,6 +22,7 @@ from teachstat.core.model.groups import Groups
 from teachstat.core.transforms.power import shifted_label
 from teachstat.plots import style
 from teachstat.plots.dots import jitter
+from teachstat.plots.label import Label
 from teachstat.plots.numbers import readable
 from teachstat.plots.thinning import thin_rows
 from teachstat.plots.verdict import Verdict
@@ -29,12 +30,13 @@ from teachstat.plots.verdict import Verdict
 _OUTPUT_LEFT, _RIGHT = 1.1, 2.1  # the x range of the transformed values
 _TOP = 1.04
 _GAP = 0.05  # between the curve and the raw values
+_BREAK = (np.nan, np.nan)  # in a line
 _MOST_LABELS = 12
 _MOST_BOXES = 40
 _BAND_COLORS = (style.SERIES[1]["color"], style.SERIES[2]["color"])
-_CAPTION = "A steep curve spreads values out,\nand a flat one squeezes them.\n"
-_KEY_FOR_GROUPS = "Box: the middle half of a group.\nShaded: the paths of two boxes."
-_KEY_FOR_ONE_SAMPLE = "Shaded: the lower and upper halves."
+_CAPTION = "A steep curve spreads values;\na flat curve squeezes them.\n"
+_KEY_FOR_GROUPS = "Box: a group's middle half.\nShaded: two boxes' paths."
+_KEY_FOR_ONE_SAMPLE = "Shaded: the two halves."
 
 
 def rescaled_power(logs: Floats, largest: float, lmbda: float) -> Floats:
@@ -125,14 +127,12 @@ class PowerCurvePanel:
         self._followed = self._ranges_to_follow()
         self.bands = [self._add_band(color) for color in _BAND_COLORS]
         (self.guides,) = ax.plot([], [], color=style.MUTED, lw=0.7, zorder=1)
-        (self.arrows,) = ax.plot([], [], ">", color=style.MUTED, ms=5, mew=0)
         ax.plot(self._ticks, np.full(len(self._ticks), -_GAP), "^", color=style.MUTED, mew=0)
         (self.curve,) = ax.plot([], [], color=style.CURRENT, lw=3.5, zorder=5)
         self._add_headings()
         self.artists = (
             *self.bands,
             self.guides,
-            self.arrows,
             self.points,
             self.boxes,
             self.curve,
@@ -209,8 +209,8 @@ class PowerCurvePanel:
             offset_copy(ax.get_xaxis_transform(), ax.figure, y=rise, units="points")  # type: ignore[arg-type]
             for rise in (5, 11)
         )
-        self.base = ax.text(0.5, 1, "", transform=for_base, ha="right", size=14, **look)
-        self.exponent = ax.text(0.5, 1, "", transform=for_exponent, size=10, **look)
+        self.base = Label(ax, 0.5, 1, "", transform=for_base, ha="right", size=14, **look)
+        self.exponent = Label(ax, 0.5, 1, "", transform=for_exponent, size=10, **look)
 
     def _add_band(self, color: str) -> PathPatch:
         band = PathPatch(Path(np.empty((0, 2))), fc=color, lw=0, alpha=0.45, zorder=0.5)
@@ -243,12 +243,12 @@ class PowerCurvePanel:
 
         # Each guide goes up from a tick to the curve, and then across.
         heights, end = self._transform(self._ticks, lmbda), _OUTPUT_LEFT - 0.04
+        back = end - 0.025  # of the arrowhead
         corners = [
-            [(x, -_GAP), (x, y), (end, y), (np.nan, np.nan)]
+            [(x, -_GAP), (x, y), (end, y), (back, y + 0.012), (back, y - 0.012), (end, y), _BREAK]
             for x, y in zip(self._ticks, heights, strict=True)
         ]
         self.guides.set_data(*np.reshape(corners, (-1, 2)).T)
-        self.arrows.set_data(np.full(len(heights), end), heights)
 
         # Each band goes the same way, from a box of raw values to its box of transformed values.
         for band, (strip, x) in zip(self.bands, self._followed, strict=True):

@@ -19,6 +19,7 @@ from teachstat.core.assumptions.quantiles import (
 from teachstat.core.simulate.shapes import reshaped
 from teachstat.plots import style
 from teachstat.plots.handles import add_handle
+from teachstat.plots.label import Label
 from teachstat.plots.rectangles import Rectangles
 from teachstat.plots.thinning import thin_ranks
 
@@ -62,9 +63,9 @@ class QQAreasPanel:
         self.handle = add_handle(ax)
         look: dict[str, Any] = {"size": 11, "weight": "bold", "color": style.THEORY, "zorder": 5}
         top = high - 0.02 * (high - low)
-        self.data_label = ax.text(self._left + 0.1 * reach, top, "", va="top", **look)
+        self.data_label = Label(ax, self._left + 0.15 * reach, top, "", va="top", **look)
         middle = 0.6 * self._bottom + 0.4 * low
-        self.normal_label = ax.text(self._left + 0.1 * reach, middle, "", va="center", **look)
+        self.normal_label = Label(ax, self._left, middle, "", va="center", **look)
         self.artists = (
             self.bars,
             self.data_area,
@@ -106,6 +107,7 @@ class QQAreasPanel:
         shown = np.clip(z[self.ranks], low, high)
         self.points.set_data(self.scores, shown)
         is_off_scale = shown != z[self.ranks]
+        self.off_scale.set_visible(bool(is_off_scale.any()))
         self.off_scale.set_data(self.scores[is_off_scale], shown[is_off_scale])
 
         width = 1 if self._n < 25 else 0.5 if self._n < 250 else 0.25
@@ -133,14 +135,14 @@ class QQAreasPanel:
         self.guides.set_data([self._left, quantile, quantile], [height, height, self._bottom])
         self.handle.set_data([quantile], [height])
         percent = percent_text(proportion)
-        self.data_label.set_text(f"{percent} of the data\nlie below {_signed(value)}")
+        self.data_label.set_text(f"{percent} of the\ndata lie\nbelow {_signed(value)}")
         self.normal_label.set_text(
             f"{percent} of the\nnormal curve lies\nbelow {_signed(quantile)}"
         )
         # Keep the label clear of the dashed line.
         low, high = self._limits
-        is_high = height > high - 0.18 * (high - low)
-        self.data_label.set_y((height if is_high else high) - 0.02 * (high - low))
+        is_high = height > high - 0.28 * (high - low)
+        self.data_label.set_y((height if is_high else high) - 0.03 * (high - low))
         return proportion, quantile, value
 
 

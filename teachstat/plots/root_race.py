@@ -18,6 +18,7 @@ from teachstat.core.roots.moves import Move
 from teachstat.core.roots.result import NAMES
 from teachstat.plots import style
 from teachstat.plots.handles import add_handle
+from teachstat.plots.label import Label
 from teachstat.plots.numbers import shorten_ticks
 from teachstat.plots.rectangles import Rectangles
 from teachstat.plots.verdict import Verdict
@@ -70,14 +71,14 @@ class MethodPanel:
         size = 9 if is_narrow else 10
         look: dict[str, Any] = {"size": size, "va": "top", "in_layout": False}
         self.ends = [
-            ax.text(_LEFT - 0.04, -0.04, "", ha="left", **look),
-            ax.text(_RIGHT + 0.04, -0.04, "", ha="right", **look),
+            Label(ax, _LEFT - 0.04, -0.06, "", ha="left", **look),
+            Label(ax, _RIGHT + 0.04, -0.06, "", ha="right", **look),
         ]
         self.area_labels = [
-            ax.text(0, 0.98, words, ha="center", **look) for words in ("cut off", "bracket")
+            Label(ax, 0, 0.95, words, ha="center", **look) for words in ("cut off", "bracket")
         ]
-        self.zero_label = ax.text(0.01, 0, "0", size=10, va="bottom")
-        self.sentence = ax.text(0, -0.3 if is_narrow else -0.21, "", **look)
+        self.zero_label = Label(ax, 0.01, 0, "0", size=10, va="bottom")
+        self.sentence = Label(ax, 0, -0.34 if is_narrow else -0.24, "", **look)
         self.artists = (
             self.dropped,
             self.kept,
@@ -220,9 +221,9 @@ class CountPanel:
         ax.tick_params(axis="y", length=0)
         ax.locator_params(axis="x", integer=True, nbins=6, steps=[1, 2, 5, 10])
         ax.set_title("Evaluations: fewer is better", size=12)
-        self.caption = ax.text(0.5, 0, "", size=10, ha="center", va="top")
+        self.caption = Label(ax, 0.5, 0, "", size=10, ha="center", va="top")
         ax.set_xlabel(" ", size=10, labelpad=2)  # keeps room for the caption
-        self.caption.set_transform(offset_copy(ax.transAxes, ax.figure, y=-20, units="points"))  # type: ignore[arg-type]
+        self.caption.set_transform(offset_copy(ax.transAxes, ax.figure, y=-23, units="points"))  # type: ignore[arg-type]
         self.blocks = [Rectangles(ax, _LOOKS[method]["color"]) for method in methods]
         published = [(averages[m], row) for row, m in enumerate(methods) if m in averages]
         (self.averages,) = ax.plot(

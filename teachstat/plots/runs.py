@@ -16,6 +16,7 @@ from teachstat.core.arrays import Ints
 from teachstat.core.assumptions.residual_order import Signs
 from teachstat.core.assumptions.runs_null import RunsNull
 from teachstat.plots import style
+from teachstat.plots.label import Label
 from teachstat.plots.rectangles import Rectangles
 from teachstat.plots.sequence import OrderPanel
 
@@ -119,7 +120,7 @@ class ShufflesPanel:
         (self.exact,) = ax.plot([], [], color=style.THEORY, lw=1)
         (self.observed,) = ax.plot([], [], color=style.DATA, lw=2.5, zorder=0.9)
         self.numerals = _add_numerals(ax)
-        self.label = ax.text(0, 0.98 * self._top, "", va="top", size=11, color=style.DATA)
+        self.label = Label(ax, 0, 0.99 * self._top, "", va="top", size=11, color=style.DATA)
         self.label.set_fontweight("bold")
         self.artists = (
             self.tail,
@@ -142,12 +143,12 @@ class ShufflesPanel:
         self._in_tail = (self._edges[:-1] < boundary) == is_lower
 
         heights, _ = np.histogram(null.counts, self._edges, weights=null.probabilities)
+        self._exact_heights, self._runs = heights, runs
         self.exact.set_data(self._edges.repeat(2), np.r_[0, heights.repeat(2), 0])
         self.tail.show([boundary], self._ends[0 if is_lower else 1], 0, self._top)
-        self.observed.set_data([runs, runs], [0, self._top])
         is_on_left = runs < (low + high) / 2
         side = "left" if is_on_left else "right"
-        self.label.set(x=runs, text=f"  observed: {runs}  ", horizontalalignment=side)
+        self.label.set(x=runs, text=f"  observed: {runs:,}  ", horizontalalignment=side)
 
     def show(self, run_counts: Ints) -> None:
         """Pile up these numbers of runs. The last of them is highlighted while it can be seen."""
@@ -175,8 +176,14 @@ class ShufflesPanel:
         has_room = len(counts) * (len(str(counts.max())) + 0.3) <= _DIGITS_ACROSS
         numbered = np.flatnonzero(counts * has_room)
         self.numerals.set_paths([_numeral(int(count)) for count in counts[numbered]])
-        x, y = self._edges[numbered] + self._width / 2, unit * counts[numbered] + 0.03 * self._top
+        tops = unit * counts if are_blocks else np.maximum(unit * counts, self._exact_heights)
+        x, y = self._edges[numbered] + self._width / 2, tops[numbered] + 0.03 * self._top
         self.numerals.set_offsets(np.column_stack([x, y]))
+
+        # The line for the observed number of runs stops above its bar and that bar's count.
+        own_top = tops[np.searchsorted(self._edges, self._runs) - 1]
+        start = own_top + 0.07 * self._top if own_top else 0
+        self.observed.set_data([self._runs] * 2, [start, self._top])
 
 
 def null_axis_limits(null: RunsNull, runs: int) -> tuple[int, int]:

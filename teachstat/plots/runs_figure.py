@@ -10,6 +10,7 @@ from teachstat.core.assumptions.residual_order import Signs
 from teachstat.core.assumptions.runs import RunsTest
 from teachstat.core.assumptions.runs_null import RunsNull
 from teachstat.core.assumptions.runs_shuffles import Tail
+from teachstat.core.display.wording import number
 from teachstat.plots import style
 from teachstat.plots.rectangles import Rectangles
 from teachstat.plots.runs import RunsPanel, ShufflesPanel
@@ -38,7 +39,7 @@ class RunsFigure:
         most_probable: float,
     ) -> None:
         value_limits, lag_limits, run_limits = limits
-        grid = figure.add_gridspec(2, 3, width_ratios=(2.1, 1, 2.6), wspace=0.04)
+        grid = figure.add_gridspec(2, 3, width_ratios=(1.9, 1.15, 2.6), wspace=0.04)
         places = grid[0, :2], grid[:, 2], grid[1, 0], grid[1, 1]
         top, right, bottom, small = (figure.add_subplot(place) for place in places)
         self.observed_axes = top
@@ -56,8 +57,9 @@ class RunsFigure:
         self._verdict = Verdict(top, title)
         self._tail_count = Verdict(right, "All the shuffles")
         self._shuffle_title = Verdict(bottom)
-        small.set_title("Lag plot", size=11)
-        self.picked = Rectangles(top, style.CURRENT, alpha=0.55)
+        self._lag_title = Verdict(small)
+        self._lag_title.set(size=10, x=-0.1)
+        self.picked = Rectangles(top, style.CURRENT, alpha=0.8)
         (self.picked_points,) = small.plot(
             [], [], "s", color=style.CURRENT, mec=style.THEORY, mew=0.7, ms=6, zorder=4
         )
@@ -71,6 +73,7 @@ class RunsFigure:
             self._verdict,
             self._tail_count,
             self._shuffle_title,
+            self._lag_title,
         )
 
     def show_observed(self, signs: Signs, test: RunsTest, serial: DurbinWatsonTest | None) -> None:
@@ -79,6 +82,9 @@ class RunsFigure:
         self._centered = signs.deviations - signs.deviations.mean()
         self.observed.show(signs)
         self.lag.show(self._centered, serial.rho if serial else None)
+        self._lag_title.show(
+            f"Lag plot, r = {round(serial.rho, 2) + 0:.2f}" if serial else "Lag plot"
+        )
         # The position in the sequence of each point that is drawn.
         self.observed_rows = thin_rows(signs.deviations)
         self.lag_rows = 1 + thin_rows(np.hypot(self._centered[:-1], self._centered[1:]))
@@ -116,4 +122,4 @@ class RunsFigure:
         self.shuffled.show(latest)
         self._shuffle_title.show(f"Shuffle {total:,} has {run_counts[-1]:,} runs")
         count = self._tail.count(run_counts)
-        self._tail_count.show(f"{count:,} of {total:,} had {self._tail}")
+        self._tail_count.show(f"{self._tail}: {count:,}/{total:,} = {number(count / total, 2)}")

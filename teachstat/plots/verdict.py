@@ -1,13 +1,13 @@
 """A line under a panel's title that says what the panel shows at the current settings."""
 
 from matplotlib.axes import Axes
-from matplotlib.text import Text
 from matplotlib.transforms import ScaledTranslation
 
 from teachstat.plots import style
+from teachstat.plots.label import Label
 
 
-class Verdict(Text):
+class Verdict(Label):
     """Set the title of `ax`, and keep a line below it for a result. Pass this to ``moving``.
 
     A panel that is a third of the figure has room for about 26 characters. With no title, the line
@@ -15,10 +15,9 @@ class Verdict(Text):
     """
 
     def __init__(self, ax: Axes, title: str = "") -> None:
-        super().__init__(0, 1, "", size=11, weight="bold", va="baseline", clip_on=False)
+        super().__init__(ax, 0, 1, size=11, weight="bold")
         lift = ScaledTranslation(0, 8 / 72, ax.figure.dpi_scale_trans)
         self.set_transform(ax.transAxes + lift)
-        ax.add_artist(self)
         ax.set_title(title or " ", pad=24 if title else 8)
 
     def show(self, text: str, is_problem: bool = False) -> None:

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from teachstat.core.assumptions.normality import normality
 from teachstat.core.display import Paragraph
-from teachstat.core.display.wording import number, p_text
+from teachstat.core.display.wording import number
 from teachstat.core.evidence.assessment import Unavailable, try_to_run
 from teachstat.core.evidence.equal_variances import variance_test
 from teachstat.core.inference.anova.analysis import anova
@@ -20,6 +20,7 @@ from teachstat.data import datasets
 from teachstat.explore import controls
 from teachstat.explore.base import Explorer, Readout, Step
 from teachstat.explore.explorers.notes import residual_notes
+from teachstat.explore.explorers.tiles import statistic_tile
 from teachstat.plots.boxcox_likelihood import LikelihoodPanel
 from teachstat.plots.numbers import readable
 from teachstat.plots.power_curve import PowerCurvePanel
@@ -103,6 +104,7 @@ class BoxCoxExplorer(Explorer):
     )
     hint_actions = (("set", "lmbda"),)
     size = (9.6, 4.1)
+    page_bytes = 850_000
     redraws = ("ignore_groups", "shift")
 
     def __init__(self, model: Model, shift: float, density: float) -> None:
@@ -238,12 +240,12 @@ def _readout(
             notes.append(reason(test))
         else:
             values[key], values[f"{key}_pvalue"] = test.statistic, test.pvalue
-            statistic = f"{test.symbol} = {number(test.statistic, 3)}"
-            tiles[_TEST_NAMES[key]] = f"{statistic}, {p_text(test.pvalue)}"
+            statistic = number(test.statistic, 3)
+            tiles[_TEST_NAMES[key]] = statistic_tile(test.symbol, statistic, test.pvalue)
     if after.design.treatments:
         f, pvalue = _overall_test(after)
         values["F"], values["F_pvalue"] = f, pvalue
-        tiles[_anova_caption(after)] = f"F = {number(f, 3)}, {p_text(pvalue)}"
+        tiles[_anova_caption(after)] = statistic_tile("F", number(f, 3), pvalue)
 
     low, high = (readable(end, 3) for end in fit.interval)
     sentences = [

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from functools import lru_cache
 from statistics import NormalDist
+from types import MappingProxyType
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -13,7 +14,7 @@ from teachstat.core.assumptions.normality import normality
 from teachstat.core.assumptions.quantiles import standardized
 from teachstat.core.assumptions.shapiro import shapiro_wilk
 from teachstat.core.display import Paragraph
-from teachstat.core.display.wording import number, p_text
+from teachstat.core.display.wording import number
 from teachstat.core.errors import DataError, one_of, whole
 from teachstat.core.model import Model, Sample, as_model
 from teachstat.core.simulate.shapes import SHAPES, reshaped
@@ -22,12 +23,15 @@ from teachstat.explore import controls
 from teachstat.explore.base import Explorer, Readout, Step
 from teachstat.explore.explorers.counter import counter
 from teachstat.explore.explorers.notes import residual_notes
+from teachstat.explore.explorers.tiles import statistic_tile
 from teachstat.plots import style
 from teachstat.plots.qq_areas import PatternKey, QQAreasPanel, percent_text
 from teachstat.plots.verdict import Verdict
 
 _OWN = "residuals"
 _ALPHA = 0.05
+_RECORDED_POINTS, _RECORDED_AMOUNTS = 25, (-1.0, -0.5, 0.0, 0.5, 1.0)
+_NORMAL = NormalDist()
 _NOTES = (
     "Each point of a normal sample falls in the grey band about 95 times in 100.",
     "A red diamond marks a value that lies outside the plot.",
@@ -123,11 +127,13 @@ class _Sample:
 class QQExplorer(Explorer):
     title = "Reading a QQ plot"
     hint = (
-        "Move Point: the two orange areas stay the same proportion. Then add skewness, and watch "
-        "the plot bend."
+        "Move Point: both orange areas are always the same percentage. Then bend the plot with the "
+        "other sliders."
     )
     hint_actions = (("set", "point"), ("set", "skewness"))
     size = (9.6, 4.1)
+    page_values = MappingProxyType({"n": (10, 200)})
+    page_variants, page_frames = 14, 1300
     redraws = ("shape", "n")
 
     def __init__(self, model: Model, shape: str, n: int, seed: int, density: float) -> None:
@@ -204,9 +210,10 @@ class QQExplorer(Explorer):
         right.set_title("Patterns to look for", pad=24)
 
         self.moving(*panel.artists, *key.artists, verdict)
-        self.drag(panel.handle, x=("point", lambda z: n * NormalDist().cdf(z) + 0.5))
+        self.drag(panel.handle, x=("point", lambda z: n * _NORMAL.cdf(z) + 0.5))
         self.pick(panel.points, "point", (panel.ranks + 1).tolist())
-        self.record("point", "skewness", "tails")
+        points = np.linspace(1, n, min(n, _RECORDED_POINTS)).round().astype(int).tolist()
+        self.record(point=points, skewness=_RECORDED_AMOUNTS, tails=_RECORDED_AMOUNTS)
         if is_own:
             self.describe(self.model)
             self.hover(panel.points, np.argsort(self.model.residuals, kind="stable")[panel.ranks])
@@ -223,8 +230,8 @@ class QQExplorer(Explorer):
         n, point = len(sample.z), self["point"]
         sentence = (
             f"Point {point} of {n} has {percent_text(proportion)} of the data below it. Its height "
-            f"is its value, {value:.2f}. Its x is the z with the same proportion of the normal "
-            f"curve below it, {quantile:.2f}. For normal data, the two are about equal."
+            f"is its value, {value:.2f}. It lies above z = {quantile:.2f}, which has the same "
+            "percentage of the normal curve below it. For normal data, the two numbers are close."
         )
         if self["shape"] == _OWN:
             notes = [*residual_notes(self.model), *self.model.notes]
@@ -235,7 +242,7 @@ class QQExplorer(Explorer):
         values |= {"value": value, "expected": quantile, "proportion": proportion}
         values |= {"skewness": sample.skewness, "excess_kurtosis": sample.kurtosis}
         tiles = {
-            "Shapiro-Wilk": f"W = {number(sample.w, 3)}, {p_text(sample.pvalue)}",
+            "Shapiro-Wilk": statistic_tile("W", number(sample.w, 3), sample.pvalue),
             "skewness (normal: 0)": f"{sample.skewness:.2f}",
             "excess kurtosis (normal: 0)": f"{sample.kurtosis:.2f}",
         }

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from types import MappingProxyType
 
 import ipywidgets as widgets
 import numpy as np
@@ -27,6 +28,7 @@ from teachstat.explore import controls
 from teachstat.explore.base import Explorer, Readout, Step
 from teachstat.explore.explorers.race_table import RaceTable
 from teachstat.explore.explorers.race_wording import describe_race, describe_status, explain_move
+from teachstat.plots.numbers import readable
 from teachstat.plots.root_race import CountPanel, MethodPanel, SlopePanel
 
 _OPTIONAL = METHODS[2:]
@@ -123,6 +125,8 @@ class RootRaceExplorer(Explorer):
     )
     hint_actions = (("play", "step"),)
     size = (9.6, 4.1)
+    page_values = MappingProxyType({"tol": (1e-2, 1e-8)})
+    page_variants, page_frames = 16, 400
     redraws = ("tol", "shift", "resample", "reset", "printed", "safeguard", *_OPTIONAL)
 
     def __init__(
@@ -310,7 +314,7 @@ class RootRaceExplorer(Explorer):
         if any(r.converged and abs(r.root - root) > _CLOSE_TO_ROOT for r in race):
             sentences.append(
                 "The likelihood is so flat that the slope is within the tolerance far from the "
-                f"root, {number(root)}."
+                f"root, {readable(root)}."
             )
         return sentences
 
@@ -335,7 +339,7 @@ class RootRaceExplorer(Explorer):
                 f"{averages['bisection']:.1f} by bisection."
             )
         tiles = {
-            f"{NAMES[s.found.method]}: latest slope": number(s.move_at(step).point.f, 3)
+            f"{NAMES[s.found.method]}: latest slope": readable(s.move_at(step).point.f, 3)
             for s in searches
         }
         tiles["finish when"] = f"|slope| < {number(self['tol'])}"

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
+from types import MappingProxyType
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -44,9 +45,8 @@ _MOST_GROUPS_LISTED = 200
 _CENTERS = ("mean", "median")
 _MOST_SHUFFLES, _MOST_SHUFFLES_OF_LONG_SERIES = 10_000, 1_000
 _LONG_SERIES = 5_000
-_RECORDED_SHUFFLES = sorted(
-    {*range(11), *(b + i for b in (100, 200, 1000, 1100, 2000) for i in range(4))}
-)
+_RECORDED_SHUFFLES = (*range(11), 100, 101, 200, 300, 1000, 1001, 1100, 2000, 3000)
+_MOST_RECORDED_RUNS = 18
 _SHUFFLE_BUTTONS = {
     "shuffle": ("Shuffle once", 1),
     "shuffle_100": ("Shuffle 100 times", 100),
@@ -142,6 +142,8 @@ class RunsExplorer(Explorer):
     )
     hint_actions = (("press", "shuffle"), ("press", "shuffle_1000"), ("click", "Run"))
     size = (9.6, 4.1)
+    page_values = MappingProxyType({"n": ()})
+    page_variants, page_frames = 11, 800
     redraws = ("series", "center", "n")
 
     def __init__(
@@ -289,10 +291,12 @@ class RunsExplorer(Explorer):
         self._declare_buttons(len(rows))
         self.moving(*panels.artists)
         self.pick((panels.observed_axes, lambda: panels.observed.shading.sides), "run", label="Run")
-        self.record(order=_RECORDED_SHUFFLES, run=range(min(len(signs.starts), 8) + 1))
+        clickable = range(min(len(signs.starts), _MOST_RECORDED_RUNS) + 1)
         if is_simulated:
+            self.record(order=(0, 1, 100, 1000), rho=(-0.8, -0.4, 0, 0.3, 0.8), run=clickable)
             self.describe([f"simulated value {i + 1} of {len(rows)}" for i in range(len(rows))])
         else:
+            self.record(order=_RECORDED_SHUFFLES, run=clickable)
             self.describe(self.model)
         by_group = []
         if self["series"] == _ALL:

@@ -12,6 +12,7 @@ from teachstat.core.assumptions.runs_shuffles import Tail
 from teachstat.core.display import Block, Paragraph, Table
 from teachstat.core.display.wording import number, p_text, plural
 from teachstat.core.model import Model
+from teachstat.explore.explorers.tiles import statistic_tile
 from teachstat.plots.runs import MOST_SHADED
 
 _MOST_GROUPS_IN_TABLE = 24
@@ -34,8 +35,9 @@ def tiles(test: RunsTest, serial: DurbinWatsonTest | None) -> dict[str, str]:
         "exact, two-sided": p_text(test.pvalue),
     }
     if serial:
-        shown["lag 1 autocorrelation"] = f"{round(serial.rho, 2) + 0:.2f}"
-        shown["Durbin-Watson, two-sided"] = f"d = {serial.statistic:.2f}, {p_text(serial.pvalue)}"
+        shown["Durbin-Watson, two-sided"] = statistic_tile(
+            "d", f"{serial.statistic:.2f}", serial.pvalue
+        )
     return shown
 
 
@@ -91,7 +93,7 @@ def notes_on(test: RunsTest, center: str) -> list[str]:
     if test.runs > MOST_SHADED:
         notes.append("The runs are too many to shade.")
     notes.append(
-        "The dashed line in the lag plot has the lag 1 autocorrelation as its slope. The "
+        "The dashed line in the lag plot has the lag 1 autocorrelation, r, as its slope. The "
         "Durbin-Watson test assumes normal errors."
     )
     return notes
