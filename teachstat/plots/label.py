@@ -13,7 +13,7 @@ _FRACTION_ABOVE_ANCHOR = {"top": 0, "center": 0.5, "baseline": 1, "bottom": 1}
 
 
 class Label(Text):
-    """Like ``ax.text``, but about three times as fast to draw, because it skips matplotlib's layout.
+    """Like ``ax.text``, but faster to draw, because it skips matplotlib's text layout.
 
     The text is horizontal, unclipped and plain: it has no math, and no box around it.
     """

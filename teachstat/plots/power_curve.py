@@ -182,14 +182,7 @@ class PowerCurvePanel:
             ax.set_ylabel(name, y=(-_GAP - self._bottom) / 2 / (_TOP - self._bottom))
         if names_fit:
             caption = _CAPTION + (_KEY_FOR_GROUPS if count > 1 else _KEY_FOR_ONE_SAMPLE)
-            ax.text(
-                _OUTPUT_LEFT,
-                -0.19 if count > 1 else -0.1,
-                caption,
-                va="top",
-                size=10,
-                in_layout=False,
-            )
+            Label(ax, _OUTPUT_LEFT, -0.21, caption, va="top", size=10, in_layout=False)
             return
         # The names start below the columns' numbers.
         heights = np.linspace(-0.2, min(self._bottom, -0.11 - 0.09 * len(shown)), len(shown))
