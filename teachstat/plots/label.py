@@ -1,6 +1,6 @@
 """Text that is drawn at every step of a slider."""
 
-from typing import Any
+from typing import Any, cast
 
 from matplotlib import rcParams
 from matplotlib.axes import Axes
@@ -26,7 +26,7 @@ class Label(Text):
         if not (self.get_visible() and self.get_text()):
             return
         font, lines = self.get_fontproperties(), self.get_text().replace(r"\$", "$").split("\n")
-        size = renderer.points_to_pixels(font.get_size_in_points())
+        size = cast(float, renderer.points_to_pixels(font.get_size_in_points()))
         x, y = self.get_transform().transform(self.get_position())
         height = size * (_CAPITAL_HEIGHT + _LINE_HEIGHT * (len(lines) - 1))
         top = y + _FRACTION_ABOVE_ANCHOR[self.get_verticalalignment()] * height

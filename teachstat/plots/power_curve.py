@@ -155,9 +155,8 @@ class PowerCurvePanel:
             unit = 10.0 ** math.ceil(math.log10(self._range) + 1)
             origin = low // unit * unit
             text += f"\n(axis: y − {origin:,.15g})"
-        ticks = MaxNLocator(5 if 0.01 < self._range < 1e4 else 3, steps=[1, 2, 5, 10]).tick_values(
-            low - origin, high - origin
-        )
+        locator = MaxNLocator(5 if 0.01 < self._range < 1e4 else 3, steps=[1, 2, 5, 10])
+        ticks = np.asarray(locator.tick_values(low - origin, high - origin))
         positions = (ticks - (low - origin)) / self._range
         shown = (positions > -0.03) & (positions < 1.001) & (ticks + origin >= 0)
         ax.set_xticks(positions[shown], [readable(tick, 6) for tick in ticks[shown]])
@@ -218,7 +217,9 @@ class PowerCurvePanel:
         else:
             widths = quartiles[:, 2] - quartiles[:, 0]
             narrowest = np.where(widths > 0, widths, np.inf).argmin()
-            ends = [(int(i), *quartiles[i, ::2]) for i in (narrowest, widths.argmax())]
+            ends = [
+                (int(i), quartiles[i, 0], quartiles[i, 2]) for i in (narrowest, widths.argmax())
+            ]
         fractions = np.linspace(0, 1, 9) ** 2
         return [(strip, low + (high - low) * fractions) for strip, low, high in ends]
 

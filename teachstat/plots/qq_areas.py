@@ -89,7 +89,7 @@ class QQAreasPanel:
         ax.fill_between(x, self._bottom, self._curve(x), color=style.BAND, lw=0)
         ax.plot(x, self._curve(x), color=style.THEORY, lw=1.3)
 
-        ticks = MaxNLocator(6, integer=True).tick_values(low, high)
+        ticks = np.asarray(MaxNLocator(6, integer=True).tick_values(low, high))
         ax.set_yticks(ticks[(ticks >= low) & (ticks <= high)])
         ax.set_xticks(range(-int(reach), int(reach) + 1))
         ax.spines["left"].set_bounds(low, high)

@@ -190,7 +190,7 @@ class SlopePanel:
         shorten_ticks(ax.yaxis)
         self.limit = ax.axvline(root, color=style.ALARM, ls=":", visible=False)
         self.latest: list[Line2D] = [
-            ax.plot([], [], **(_LOOKS[method] | {"linestyle": "", "ms": 7}))[0]
+            ax.plot([], [], _LOOKS[method]["marker"], color=_LOOKS[method]["color"], ms=7)[0]
             for method in methods
         ]
         self.starts = add_handle(ax), add_handle(ax)

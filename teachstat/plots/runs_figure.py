@@ -51,7 +51,7 @@ class RunsFigure:
         self.lag = LagPanel(small, n, lag_limits, "value")
         small.set(xticks=[], yticks=[])
         for axis in (small.xaxis, small.yaxis):
-            axis.label.set_size(10)
+            axis.label.set_fontsize(10)
         bottom.xaxis.set_major_locator(MaxNLocator(4, integer=True, steps=[1, 2, 5, 10]))
 
         self._verdict = Verdict(top, title)

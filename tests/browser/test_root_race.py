@@ -12,7 +12,6 @@ pytestmark = pytest.mark.browser
 
 def test_it_fits_a_laptop_and_plays_with_no_kernel(page, tmp_path, monkeypatch):
     monkeypatch.setattr("teachstat.explore.player.recording.MAX_FRAMES", 38)
-    monkeypatch.setattr("teachstat.explore.outputs._PAGE_SECONDS", 600)
     page.set_viewport_size({"width": 1366, "height": 768})
     page.goto(ts.explore.root_race().to_html(tmp_path / "race.html").as_uri())
     player = Player(page)
@@ -26,7 +25,7 @@ def test_it_fits_a_laptop_and_plays_with_no_kernel(page, tmp_path, monkeypatch):
     press("Step forward")
     player.says("At step 2,")
     press("Play")
-    player.says("still closing in")
+    player.says("At step 3,")
     press("Pause")
     held = player.value("step")
     press("Step back")

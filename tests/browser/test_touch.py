@@ -67,8 +67,8 @@ def test_a_click_picks_a_point_of_the_qq_plot_and_highhighlights_its_row(offline
     player.says("Point 48 of 48")
     player.swipe(player.point("pick", 0), player.point("pick", 0))
     player.says("Point 1 of 48")
-    player.drag(player.point("drag"), player.point("pick", 46))
-    player.says("Point 47 of 48")
+    player.drag(player.point("drag"), player.point("pick", 45))
+    player.says("Point 46 of 48")
     expect(player.control("n")).to_be_hidden()
 
 
@@ -101,12 +101,12 @@ def test_real_runs_are_clicked_and_shuffled(offline, page):
     expect(player.node).to_contain_text("Run 3 is 1 value below the mean, at position 6.")
     expect(player.tip).to_have_text("row 5\ny: 3")
     expect(player.node.locator(".ts-rings > *")).to_have_count(2)
-    player.slide("order", 1)
-    player.says("shuffled")
-    player.control("shuffle").click()
-    assert player.value("order") == 1
     player.control("restore").click()
-    player.says("in the order of the rows, there are 5 runs")
+    player.says("There are 5 runs here.")
+    player.control("shuffle").click()
+    player.says("of 1 shuffle had")
+    player.control("shuffle_1000").click()
+    player.says("of 1,001 shuffles had")
 
 
 def test_any_observation_in_ranks_can_be_dragged(lab):

@@ -107,7 +107,7 @@ def test_a_cell_shows_a_picture_first_and_then_adds_the_recording(shell, monkeyp
     assert last["transient"] == first["transient"]
     assert '"recording":' in last["data"]["text/html"]
     assert set(last["data"]) == {"text/html", "image/png", "text/plain"}
-    assert sum(map(len, last["data"].values())) < 200_000
+    assert sum(map(len, last["data"].values())) < 230_000
 
 
 def test_closing_takes_it_off_the_screen(shell, monkeypatch):

@@ -70,9 +70,9 @@ def describe_race(race: Sequence[Root], step: int) -> str:
     stopped = sorted((r for r in race if r.evaluations <= step), key=lambda r: r.evaluations)
     if not stopped:
         return (
-            f"Step {step}. The best λ is where the log-likelihood has slope 0. A bracket has "
-            "slopes of opposite signs at its ends, so it contains that λ. Each new point replaces "
-            "the end that has the same sign."
+            f"At step {step}, no method has reached the best λ, where the log-likelihood has slope "
+            "0. A bracket has slopes of opposite signs at its ends, so it contains that λ. Each "
+            "new point replaces the end with the same sign."
         )
     sentences = []
     if finished := [r for r in stopped if r.converged]:

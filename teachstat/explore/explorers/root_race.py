@@ -351,9 +351,10 @@ def _add_axes(figure: Figure, methods: int) -> tuple[list[Axes], Axes, Axes | No
     """Axes for each method, for the whole curve, and for the counts if there is room for them."""
     columns = 2 if methods == 2 else 3
     # Each row is laid out separately, because only some of the panels have tick labels.
-    rows = figure.subfigures(2, 1, height_ratios=(1.85, 1) if methods <= 3 else (1, 1))
+    grid = figure.add_gridspec(2, 1, height_ratios=(1.85, 1) if methods <= 3 else (1, 1))
+    upper, lower = figure.add_subfigure(grid[0]), figure.add_subfigure(grid[1])
     axes = [
-        *rows[0].subplots(1, columns, gridspec_kw={"wspace": 0.05}),
-        *rows[1].subplots(1, 2 if methods <= 3 else 3),
+        *upper.subplots(1, columns, gridspec_kw={"wspace": 0.05}),
+        *lower.subplots(1, 2 if methods <= 3 else 3),
     ]
     return axes[:methods], axes[methods], axes[methods + 1] if methods < 5 else None
