@@ -9,6 +9,7 @@ from PIL import Image
 
 from teachstat.core.display import Picture
 from teachstat.plots.canvas import compact, new_figure
+from teachstat.plots.numbers import shorten_all_ticks
 from teachstat.plots.style import house_style
 
 _DENSITY = 1.6
@@ -40,5 +41,6 @@ def side_by_side(charts: Sequence[Chart]) -> Figure:
         parts = figure.subfigures(1, len(charts), squeeze=False).flat
         for chart, part in zip(charts, parts, strict=True):
             chart.draw(part)
+        shorten_all_ticks(figure)
         figure.canvas.draw()
     return figure

@@ -81,9 +81,7 @@ def _draw_panels(title: str, draw: _Draw, versions: Sequence[Residuals], figure:
     ):
         draw(ax, version)
         words = f"{title}\n{style.plain(version.label, 26)}" if len(versions) > 1 else title
-        # A power of ten above the axis would run into the title.
-        has_power = not 1e-4 <= max(map(abs, ax.get_ylim())) < 1e6
-        ax.set_title(words, y=1, pad=18 if has_power else 6, fontsize=12)
+        ax.set_title(words, y=1, pad=6, fontsize=12)
 
 
 def _boxes(ax: Axes, version: Residuals) -> None:
@@ -114,8 +112,6 @@ def _lag(ax: Axes, version: Residuals) -> None:
     rho = ordering.correlation(residuals)
     lag_plot(ax, residuals[ordering.rows], rho=rho, joined=ordering.joined)
     ax.locator_params(axis="x", nbins=4)
-    if not 1e-4 <= np.abs(residuals).max() < 1e6:
-        ax.set_xlabel("previous")  # to leave room for the power of ten
 
 
 def _in_order(ax: Axes, version: Residuals) -> None:

@@ -1,6 +1,6 @@
 """The report's plots of the result: each group's estimate over its data, or the fitted lines."""
 
-import textwrap
+import math
 from functools import partial
 
 import numpy as np
@@ -33,7 +33,7 @@ def estimate_charts(model: Model, estimates: Estimates) -> list[Chart]:
         return [Chart("Fitted lines", caption, (_WIDTH, 3.4), draw)]
     tables = [table for table in estimates.tables if len(table.groups) <= _MOST_GROUPS]
     cells = [table for table in tables if len(table.factors) > 1]
-    if cells and _number_of_lines(model, cells[0]) <= len(style.SERIES):
+    if cells and _suits_an_interaction_plot(model, cells[0]):
         return [_interaction_chart(model, cells[0])]
     return [_group_chart(model, table) for table in cells or tables]
 
@@ -64,13 +64,8 @@ def _limits_on_page(table: GroupEstimates, y: Floats) -> tuple[Floats, Floats]:
     return low, np.nan_to_num(table.high, nan=np.nan, posinf=y.max() + margin)
 
 
-def _wrapped(name: object, width: int) -> str:
-    lines = textwrap.wrap(style.shortened(name, 3 * width), width) or [""]
-    return "\n".join(style.plain(line) for line in lines)
-
-
 def _group_chart(model: Model, table: GroupEstimates) -> Chart:
-    names = [_wrapped(name, 16) for name in table.groups.labels]
+    names = [style.wrapped(name, 16) for name in table.groups.labels]
     lines = max(name.count("\n") + 1 for name in names)
     height = 0.8 + len(names) * max(0.36 if len(names) <= 12 else 0.22, 0.21 * lines)
     draw = partial(_draw_groups, model, table, names)
@@ -95,9 +90,13 @@ def _draw_groups(model: Model, table: GroupEstimates, names: list[str], figure: 
     log_spacing(ax, "x", model, y.min(), y.max())
 
 
-def _number_of_lines(model: Model, table: GroupEstimates) -> int:
-    counts = sorted(len(model.design.named[name].levels) for name in table.factors)
-    return int(np.prod(counts[:-1]))
+def _suits_an_interaction_plot(model: Model, table: GroupEstimates) -> bool:
+    """Whether there is a style for each line, and room along the axis for the levels' names."""
+    *others, along = sorted((model.design.named[name].levels for name in table.factors), key=len)
+    longest_word = max(len(word) for level in along for word in label(level).split() or [""])
+    return (
+        math.prod(map(len, others)) <= len(style.SERIES) and len(along) * (longest_word + 1) <= 44
+    )
 
 
 def _interaction_chart(model: Model, table: GroupEstimates) -> Chart:
@@ -130,8 +129,8 @@ def _draw_cells(model: Model, table: GroupEstimates, figure: Figure) -> None:
             x[first][cells], table.estimate[cells], **look, ms=7, mec="white", zorder=4
         )
         entries.append((line, name))
-    width = max(40 // len(along.levels), 3)
-    ax.set_xticks(range(len(along.levels)), [_wrapped(name, width) for name in along.levels])
+    width = max(40 // len(along.levels), 8)
+    ax.set_xticks(range(len(along.levels)), [style.wrapped(name, width) for name in along.levels])
     ax.set(xlabel=style.plain(along.name), ylabel=style.plain(response, 26))
     _legend(ax, entries, " × ".join(label(factor.name) for factor in others))
     log_spacing(ax, "y", model, y.min(), y.max())

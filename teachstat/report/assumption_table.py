@@ -162,7 +162,7 @@ def _independence_rows(decision: Decision) -> list[Row]:
 
     before = cluster_cell(decision.clusters_as_given[0])
     after = before
-    if decision.choice.revision.changes("units"):
+    if decision.choice.adds_clusters:
         after = Cell("not assumed")
     elif decision.choice.revision.transformation:
         after = cluster_cell(clustering.pvalue)

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 from teachstat.core.decision.decide import Decision
 from teachstat.core.decision.methods import Method
-from teachstat.core.decision.sensitivity import Reading
+from teachstat.core.decision.sensitivity import Reading, Role
 from teachstat.core.display import InlineCode, Message
 from teachstat.core.display.messages import DesignWarning
-from teachstat.core.display.wording import label, plural
+from teachstat.core.display.wording import label, p_text, plural
 from teachstat.core.evidence.assessment import Unavailable
 from teachstat.core.evidence.autocorrelation import Autocorrelation
 from teachstat.core.evidence.clustering import Clustering
@@ -44,12 +44,24 @@ def cautions(decision: Decision) -> Iterator[Caution]:
             yield Caution("the model may not match the design", note)
     for suspect in decision.choice.suspect_values:
         yield _suspect_value(decision, suspect)
-    if failure := _failure(decision):
+    if decision.factorial_effects:
+        yield Caution(
+            "there is no replication",
+            Message(
+                "With one observation in each cell, the ANOVA has no error term. The result below "
+                "is from ",
+                InlineCode("ts.effects(model)"),
+                ", which judges each effect against the small ones.",
+            ),
+        )
+    elif failure := _failure(decision):
         yield Caution("this model cannot be tested", failure)
     if not decision.given.has_variation:
         return
     if caution := _independence(decision):
         yield caution
+    if decision.is_binary and decision.chosen.units:
+        yield _binary_within_units(decision)
     if decision.exposure is not None:
         code = 'ts.glm(model, "poisson", dispersion="pearson", exposure={})'
         yield Caution(
@@ -61,6 +73,21 @@ def cautions(decision: Decision) -> Iterator[Caution]:
                 ".",
             ),
         )
+
+
+def _binary_within_units(decision: Decision) -> Caution:
+    words = Message(
+        "An ANOVA of 0s and 1s is only a rough approximation. The usual analysis is a mixed "
+        "logistic regression, which teachstat does not fit; glmer in R's package lme4 does."
+    )
+    friedman = decision.analysis(Method.FRIEDMAN)
+    if friedman and friedman.overall:
+        words += Message(
+            " Cochran's Q test, from ",
+            InlineCode("ts.friedman(model)"),
+            f", gives {p_text(friedman.overall.pvalue)}.",
+        )
+    return Caution("the response is 0 or 1, and has a random effect", words)
 
 
 def _failure(decision: Decision) -> str:
@@ -81,7 +108,7 @@ def _suspect_value(decision: Decision, suspect: SuspectValue) -> Caution:
 
 def _independence(decision: Decision) -> Caution | None:
     if clustering := decision.choice.clustering:
-        if decision.choice.revision.changes("units"):
+        if decision.choice.adds_clusters:
             return _units_added(decision, clustering)
         found = sentence(clustering_clause(clustering, decision))
         options = (_reading(decision, clustering, r) for r in decision.sensitivity.readings)
@@ -115,7 +142,7 @@ def _units_added(decision: Decision, clustering: Clustering) -> Caution:
     found = sentence(clustering_clause(clustering, decision))
     if not clustering.is_significant:
         found = f"Each {shared} has several observations and belongs to only one group."
-    random = names(level.name for level in decision.chosen.design.units)
+    random = names(level.name for level in decision.choice.intercepts_only.model.design.units)
     words = Message(
         f"{found} The result below allows for this, with a random effect for each {random}. "
         "If that matches your design, use ",
@@ -126,18 +153,22 @@ def _units_added(decision: Decision, clustering: Clustering) -> Caution:
     if decision.recommended and ignoring and ignoring.overall:
         pvalues = other_pvalues(decision.recommended, ignoring, decision.alpha)
         words += f" If the observations were independent, the test would give {pvalues}."
-    return Caution("the observations are clustered", words)
+    options = (_reading(decision, clustering, reading) for reading in decision.sensitivity.readings)
+    return Caution("the observations are clustered", words, tuple(options))
 
 
 def _reading(decision: Decision, clustering: Clustering, reading: Reading) -> Message:
     column, analysis = label(clustering.column), reading.analysis
-    conditions = {
-        "units": f"If each {names(clustering.names)} is one and the same subject, plot or block "
-        "wherever it appears",
-        "by": f"If {column} is a treatment",
-        "order": f"If {column} records time or position",
-    }
-    condition = conditions[reading.fix.name]
+    units = reading.fix.value if isinstance(reading.fix.value, list) else [reading.fix.value]
+    unit = label(units[0][-1] if isinstance(units[0], tuple) else units[0])
+    condition = {
+        Role.SAME_UNITS: f"If each label of {unit} means the same subject, plot or block wherever "
+        "it appears",
+        Role.NESTED_UNITS: f"If the labels of {unit} start again in each group, and mean "
+        "different subjects or plots",
+        Role.TREATMENT: f"If {column} is a treatment",
+        Role.POSITION: f"If {column} records time or position",
+    }[reading.role]
     if analysis and isinstance(analysis.overall, Unavailable):
         return Message(f"{condition}, the groups cannot be compared. ", reason(analysis.overall))
     words = Message(f"{condition}, use ", reading.fix, ".")

@@ -16,6 +16,7 @@ from teachstat.core.evidence.autocorrelation import Autocorrelation
 from teachstat.core.evidence.normality import Normality, Robustness, Shape
 from teachstat.core.evidence.outliers import Outliers
 from teachstat.core.evidence.sphericity import SphericityCheck
+from teachstat.core.fixes import Fix
 from teachstat.report.cautions import (
     autocorrelation_advice,
     gls_alternative,
@@ -24,7 +25,7 @@ from teachstat.report.cautions import (
 )
 from teachstat.report.changes import changed_conclusions, other_pvalues
 from teachstat.report.formatting import sentence
-from teachstat.report.names import analysis_code, model_code, response_name
+from teachstat.report.names import call, model_code, response_name
 from teachstat.report.reasons import compares_typical_values, transformation_reason
 from teachstat.report.verdicts import is_assumed, second_test_words
 from teachstat.report.violations import violation
@@ -48,7 +49,7 @@ def caveats(decision: Decision) -> list[str]:
     if decision.recommended:
         if not decision.is_binary:
             found += _remaining_violations(decision)
-        found += [_arithmetic_means(decision), _counts(decision)]
+        found.append(_arithmetic_means(decision))
     elif not decision.given.design.terms:
         found.append(_one_sample(decision))
         if (outliers := decision.after["outliers"]).is_problem:
@@ -82,6 +83,11 @@ def _normality(decision: Decision, found: Assessment) -> str:
         return "This may be due to the outlier."
     if found.shape is Shape.SHORT_TAILS:
         return "Two peaks in the histogram would suggest that a factor is missing from the model."
+    model, analysis = decision.chosen, decision.recommended
+    if analysis and analysis.is_t_test and found.robustness is Robustness.NOT_ROBUST:
+        test = "rank_sum" if model.design.is_cell_means else "signed_rank"
+        code = InlineCode(call(test, model_code(decision.choice.revision)))
+        return Message("The p-value is therefore approximate. A rank test is ", code, ".")
     return _ROBUSTNESS[found.robustness]
 
 
@@ -89,7 +95,7 @@ def _equal_variances(decision: Decision, found: Assessment) -> str:
     choice, sizes = decision.choice, decision.chosen.groups.sizes
     if choice.reason is Reason.ROBUST_TO_VARIANCES:  # the reason for the method says this already
         return ""
-    if choice.method is Method.KRUSKAL:
+    if choice.method.uses_ranks:
         return "The groups may therefore differ in shape as well as in location."
     if sizes.min() == sizes.max():
         return "The analysis pools the variances, so the CIs are only approximate."
@@ -98,8 +104,10 @@ def _equal_variances(decision: Decision, found: Assessment) -> str:
 
 def _linearity(decision: Decision, found: Assessment) -> str:
     model = decision.chosen
+    if formula := decision.formula_with_curvature:
+        return Message("To add a term for this, use ", Fix("formula", formula), ".")
     if model.covariates:
-        return "Add a squared term, and check the model again."
+        return "The fitted line may therefore mislead."
     if model.blocks or model.units:
         return "The effect of the treatments may differ between blocks or subjects."
     return "The factors may interact."
@@ -116,7 +124,12 @@ def _sphericity(decision: Decision, found: Assessment) -> str:
         f"{p_text(pvalue)} for {term.replace(':', ' × ')}"
         for term, pvalue in found.test.corrected.items()
     )
-    return f"Report the Greenhouse-Geisser corrected tests: {corrected}."
+    return Message(
+        f"Report the Greenhouse-Geisser corrected tests: {corrected}. To compare pairs within "
+        "subjects, use the method ",
+        InlineCode('"paired-t"'),
+        ", which does not assume sphericity.",
+    )
 
 
 def _outliers(decision: Decision, found: Assessment) -> str:
@@ -147,8 +160,8 @@ _ADVICE: dict[str, Callable[[Decision, Assessment], str]] = {
 def _independence(decision: Decision) -> str:
     before, after = decision.before["independence"], decision.after["independence"]
     if decision.choice.method is Method.GLS:
-        return "The autocorrelation is estimated, so in short series GLS rejects too often."
-    if decision.choice.revision.changes("units") and after.is_doubtful:
+        return ""
+    if decision.choice.adds_clusters and after.is_doubtful:
         fault = violation(after, decision.chosen)
         return f"Within each unit, {fault}. " + gls_alternative(decision)
     if unmodelled_autocorrelation(decision):
@@ -175,17 +188,6 @@ def _arithmetic_means(decision: Decision) -> str:
         f"The arithmetic means do not differ significantly (Welch's ANOVA, "
         f"{p_text(welch.overall.pvalue)}), so do not claim a difference in averages or totals."
     )
-
-
-def _counts(decision: Decision) -> str:
-    poisson, choice = decision.analysis(Method.POISSON), decision.choice
-    if (
-        not (poisson and poisson.overall and choice.transformation)
-        or choice.revision.changes_design
-    ):
-        return ""
-    code = InlineCode(analysis_code(poisson))
-    return Message("For counts, an alternative is quasi-Poisson regression: ", code, ".")
 
 
 def _one_sample(decision: Decision) -> str:

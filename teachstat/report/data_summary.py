@@ -36,7 +36,7 @@ class DataSummary:
             has_factor=bool(model.by),
             groups=tuple(zip(map(label, model.groups.labels), sizes, strict=True)),
             left_out=tuple(note for note in notes if isinstance(note, Omission)),
-            unused_columns=tuple(map(label, _unused_columns(model))),
+            unused_columns=tuple(label(name) for name in model.data if name not in model.columns),
             notes=tuple(note for note in notes if not isinstance(note, Omission)),
         )
 
@@ -75,13 +75,3 @@ class DataSummary:
             "unused_columns": list(self.unused_columns),
             "notes": list(self.notes),
         }
-
-
-def _unused_columns(model: Model) -> list[Any]:
-    used = {*model.by, *model.covariates, model.order, *model.blocks}
-    for unit in model.units:
-        used.update(unit if isinstance(unit, tuple) else [unit])
-    measured = model.response
-    while measured.before is not None:
-        measured = measured.before
-    return [name for name in model.data if name not in used and str(name) != measured.name]

@@ -11,10 +11,12 @@ from teachstat.core.decision.group_estimates import GroupEstimates
 from teachstat.core.decision.methods import Analysis, Method
 from teachstat.core.decision.slopes import Slope
 from teachstat.core.display.wording import label, listing, p_text, strength_of_evidence
+from teachstat.core.evidence.assessment import TermTest
 from teachstat.core.model.design import Term
 from teachstat.report.formatting import (
     capitalized,
     confidence_level,
+    degrees_of_freedom,
     fixed,
     names,
     statistic_text,
@@ -28,11 +30,19 @@ EFFECT_SIZES = {
     Measure.PARTIAL_ETA_SQUARED: "partial η²",
     Measure.R_SQUARED: "R²",
     Measure.EPSILON_SQUARED: "ε²",
+    Measure.COHENS_D: "Cohen's d",
+    Measure.RANK_BISERIAL: "rank-biserial r",
     Measure.KENDALL_W: "Kendall's W",
     Measure.DEVIANCE_EXPLAINED: "pseudo-R²",
 }
 _STRENGTHS = {"evidence": "and", "only weak evidence": "and", "no evidence": "or"}
-POST_HOC_NAMES = {"tukey": "Tukey", "games-howell": "Games-Howell", "dunn": "Dunn"}
+POST_HOC_NAMES = {
+    "tukey": "Tukey",
+    "games-howell": "Games-Howell",
+    "dunn": "Dunn",
+    "nemenyi": "Nemenyi",
+    "paired-t": "Holm-adjusted paired t",
+}
 
 
 @dataclass(frozen=True)
@@ -47,7 +57,8 @@ class Estimate:
 
 def term_name(term: Term) -> str:
     """``poison × treatment``."""
-    return " × ".join(map(label, term.columns))
+    name = " × ".join(label(v) for v in term.variables if v not in term.nested_in)
+    return f"{name} within {names(term.nested_in)}" if term.nested_in else name
 
 
 def group_name(factors: tuple[Hashable, ...], group: Any) -> str:
@@ -66,6 +77,8 @@ def measured_name(analysis: Analysis) -> str:
 
 def finding(analysis: Analysis, estimates: Estimates, alpha: float, in_full: bool) -> str:
     """Each term's conclusion. With several terms, the statistics are given only `in_full`."""
+    if estimates.variance_components:
+        return _random_finding(analysis, estimates, alpha)
     if len(analysis.terms) == 1:
         return _single_finding(analysis, estimates, alpha)
     sentences, terms = [], _terms_to_quote(analysis, estimates)
@@ -76,7 +89,7 @@ def finding(analysis: Analysis, estimates: Estimates, alpha: float, in_full: boo
             if strength != ("evidence" if pvalue < alpha else strength_of_evidence(pvalue, alpha)):
                 continue
             numbers = _numbers(analysis, estimates, term) if in_full else p_text(pvalue)
-            if len(term.columns) == 1:
+            if len(term.variables) - len(term.nested_in) == 1:
                 main_effects.append(f"{term_name(term)} ({numbers})")
             else:
                 claims.append(f"{_interaction_claim(term)} ({numbers})")
@@ -86,7 +99,7 @@ def finding(analysis: Analysis, estimates: Estimates, alpha: float, in_full: boo
             sentences.append(f"There is {strength} {f', {conjunction} '.join(claims)}.")
     if estimates.interactions:
         *first, last = estimates.interactions[0].columns
-        if not estimates.interactions[0].is_covariate:
+        if not (estimates.interactions[0].is_covariate or estimates.interactions[0].nested_in):
             sentences.append(
                 f"The interaction means that the effect of {label(first[0])} depends on "
                 f"{names([*first[1:], last])}, so compare the cell means."
@@ -105,7 +118,7 @@ def _terms_to_quote(analysis: Analysis, estimates: Estimates) -> list[Term]:
 
 
 def _interaction_claim(term: Term) -> str:
-    if term.is_covariate:
+    if term.is_covariate and term.factors:
         return f"that the slope on {label(term.columns[-1])} differs by {names(term.factors)}"
     return f"of the {term_name(term)} interaction"
 
@@ -132,7 +145,34 @@ def _single_finding(analysis: Analysis, estimates: Estimates, alpha: float) -> s
     if not pvalue < alpha:
         claim = f"there is {strength_of_evidence(pvalue, alpha)} that {claim}"
     test, size = statistic_text(analysis.terms[term.name]), _effect_size(estimates, term)
+    if analysis.is_t_test:
+        test = _t_test_text(analysis.terms[term.name], estimates.tables[0])
+    elif analysis.method is Method.MANN_WHITNEY:
+        test = f"U = {label(analysis.terms[term.name].statistic)}, two-sided {p_text(pvalue)}"
     return f"{capitalized(claim)}: {test}, effect size {size}."
+
+
+def _t_test_text(test: TermTest, means: GroupEstimates) -> str:
+    """t is the square root of F, with the sign of the first group's mean minus the second's."""
+    assert isinstance(test.df, tuple)
+    t = math.copysign(math.sqrt(test.statistic), means.estimate[0] - means.estimate[1])
+    return f"t({degrees_of_freedom(test.df[1])}) = {fixed(t)}, two-sided {p_text(test.pvalue)}"
+
+
+def _random_finding(analysis: Analysis, estimates: Estimates, alpha: float) -> str:
+    """For each random term: its test, and its share of the variance."""
+    sentences, response = [], response_name(analysis.revision)
+    shares = {component.name: component.icc for component in estimates.variance_components}
+    for name, test in analysis.terms.items():
+        strength = strength_of_evidence(test.pvalue, alpha)
+        words = f"There is {strength} that {response} varies by {name}: {statistic_text(test)}"
+        icc, low, high = shares.get(name, (math.nan,) * 3)
+        if not math.isnan(icc):
+            words += f", intraclass correlation {fixed(icc)}"
+        if not math.isnan(low):
+            words += f" (95% CI {fixed(low)} to {fixed(high)})"
+        sentences.append(f"{words}.")
+    return " ".join(sentences)
 
 
 def _settings(at: Mapping[Hashable, Any]) -> str:

@@ -30,9 +30,16 @@ METHODS = {
     Method.KRUSKAL: MethodNames(
         "Kruskal-Wallis", "mean ranks", "Kruskal-Wallis test", "ts.kruskal({})"
     ),
+    Method.BOOTSTRAP: MethodNames("bootstrap", "means", "bootstrap test", "ts.bootstrap_test({})"),
+    Method.MANN_WHITNEY: MethodNames(
+        "Mann-Whitney", "mean ranks", "Mann-Whitney test", "ts.rank_sum({})"
+    ),
     Method.FRIEDMAN: MethodNames("Friedman", "mean ranks", "Friedman test", "ts.friedman({})"),
     Method.GLS: MethodNames(
-        "GLS", "means", "generalized least squares (GLS)", 'ts.gls({}, "ar1"{options})'
+        "GLS",
+        "means",
+        "generalized least squares (GLS)",
+        'ts.gls({}, "ar1"{options}, df="satterthwaite")',
     ),
     Method.BINOMIAL: MethodNames(
         "binomial GLM", "odds of a 1", "logistic regression", 'ts.glm({}, "binomial")'
@@ -123,8 +130,15 @@ def analysis_key(analysis: Analysis) -> str:
 
 def usual_name(analysis: Analysis) -> str:
     """The name that a textbook gives the test, as it is written within a sentence."""
+    model = analysis.revision.model
+    if analysis.is_t_test:
+        if analysis.method is Method.WELCH:
+            return "Welch's t test"
+        return "paired t test" if model.units or model.blocks else "two-sample t test"
     if analysis.method is Method.ANOVA:
-        return _anova_name(analysis.revision.model)
+        return _anova_name(model)
+    if analysis.method is Method.WELCH and len(analysis.terms) > 1:
+        return "Welch-James test"
     return METHODS[analysis.method].title
 
 
@@ -134,18 +148,28 @@ def _anova_name(model: Model) -> str:
     if model.covariates and model.by:
         return "ANCOVA"
     if model.covariates:
-        return "linear regression" if len(model.covariates) == 1 else "multiple regression"
+        if len(model.covariates) > 1:
+            return "multiple regression"
+        return "polynomial regression" if model.design.derived else "linear regression"
+    if any(term.nested_in for term in model.design.terms):
+        return "nested ANOVA"
     name = f"{_WAYS.get(len(model.by), 'factorial')} ANOVA"
     if model.blocks:
-        return "randomised block ANOVA" if len(model.by) == 1 else f"{name} with blocks"
+        is_simple = len(model.by) == len(model.blocks) == 1
+        return "randomised block ANOVA" if is_simple else f"{name} with blocks"
     return name
 
 
 def _mixed_model_name(model: Model) -> str:
-    if model.covariates or not model.by:
+    design = model.design
+    if not design.treatments:
+        return "random-effects ANOVA"
+    shares_one_subject = all(set(design.random[0].columns) <= set(t.columns) for t in design.random)
+    if model.covariates or not (design.is_nested or shares_one_subject):
         return "linear mixed model"
-    levels = model.design.units
-    within = set(model.by) - set(model.design.fixed_within(levels[-1].groups))
+    # With nested units a factor is "within" if it varies inside the smallest of them.
+    units = design.units[-1] if design.is_nested else design.units[0]
+    within = set(model.by) - set(design.fixed_within(units.groups))
     if not within:
         return "nested ANOVA"
     if len(within) < len(model.by):
@@ -157,6 +181,8 @@ def title(analysis: Analysis) -> str:
     """``one-way ANOVA of log(count + 1) by site``."""
     model, response = analysis.revision.model, response_name(analysis.revision)
     words = f"{usual_name(analysis)} of {response}"
+    if not model.design.treatments:
+        return words
     if model.by:
         return f"{words} by {listing(map(label, (*model.by, *model.covariates)))}"
     return f"{words} on {listing(map(label, model.covariates))}"

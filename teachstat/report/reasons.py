@@ -10,6 +10,7 @@ from teachstat.core.display.wording import label, listing
 from teachstat.core.evidence.assessment import Assessment, Status
 from teachstat.core.evidence.equal_variances import EqualVariances
 from teachstat.core.evidence.normality import Normality
+from teachstat.core.evidence.random_structure import RandomStructure
 from teachstat.core.evidence.transformation import Transformation
 from teachstat.core.fixes import Fix
 from teachstat.report.formatting import capitalized, fixed, names, sentence
@@ -22,6 +23,8 @@ _TRANSFORMABLE = ("equal_variance", "linearity", "normality")  # the most import
 def reason(decision: Decision) -> str:
     """The reasons for the design, the transformation and the method, in that order."""
     revision, sentences = decision.choice.revision, []
+    if structure := decision.choice.random_structure:
+        sentences.append(_random_structure_reason(structure))
     if revision.changes("slopes"):
         fault = violation(decision.before["slopes"], decision.given)
         sentences.append(f"{capitalized(fault)}, so each group has its own slope.")
@@ -33,6 +36,19 @@ def reason(decision: Decision) -> str:
         sentences.append("You asked to compare means, which rules out ranks and transformations.")
     sentences.append(_method_reason(decision))
     return " ".join(filter(None, sentences))
+
+
+def _random_structure_reason(structure: RandomStructure) -> str:
+    subject = label(structure.subject)
+    if structure.covariate is not None:
+        return (
+            f"The slope on {label(structure.covariate)} may differ from one {subject} to another, "
+            "so the model has a random slope. Without it, tests of the slope reject too often."
+        )
+    return (
+        f"Each {subject} may respond differently to {names(structure.factors)}, so each term is "
+        f"tested against its own interaction with {subject}."
+    )
 
 
 def transformation_reason(decision: Decision, transformation: Transformation) -> str:
@@ -105,7 +121,19 @@ def _method_reason(decision: Decision) -> str:
         return (
             f"The group sizes are unequal ({sizes.min()} to {sizes.max()}), which makes the "
             "ordinary F test sensitive to unequal variances, even ones that no test detects. "
-            "Welch's ANOVA does not assume equal variances."
+            "Welch's test does not assume equal variances."
+        )
+    if rule is Reason.SKEWED_AND_UNEQUAL_SIZES:
+        return (
+            f"The groups are skewed and of unequal size ({sizes.min()} to {sizes.max()}), so "
+            "Welch's test would reject too often. The bootstrap finds the p-value of Welch's F by "
+            "resampling, and assumes neither normality nor equal variances."
+        )
+    if rule is Reason.UNEQUAL_CELLS:
+        return (
+            f"The cells are of unequal size ({sizes.min()} to {sizes.max()}), and "
+            f"{sd_ratio(_sd_ratio(decision))}. If that difference is real, it distorts the "
+            "ordinary F tests. The Welch-James test does not assume equal variances."
         )
     writers = {
         Reason.NOT_NORMAL: _ranks_reason,
@@ -140,7 +168,7 @@ def _constant_group_reason(decision: Decision) -> str:
     model, method = decision.chosen, decision.choice.method
     constant = tuple(g for g, v in zip(model.groups.labels, model.variances, strict=True) if v == 0)
     fact = f"There is no variation in {group_names(model, constant)}"
-    if method is Method.KRUSKAL:
+    if method.uses_ranks:
         return f"{fact}, so a variance cannot be estimated there. A rank test needs no variances."
     if method is Method.ANOVA:
         return f"{fact}, so Welch's ANOVA cannot be used, and the variances are pooled."
@@ -155,10 +183,10 @@ def _sd_ratio(decision: Decision) -> float:
 def _unequal_variances_reason(decision: Decision) -> str:
     fact = capitalized(sd_ratio(_sd_ratio(decision)))
     if decision.after["equal_variance"].is_problem:
-        return f"{fact}, and Welch's ANOVA does not assume equal variances."
+        return f"{fact}, and Welch's test does not assume equal variances."
     return (
         f"{fact}. The test of equal variances can miss such a difference in groups of this size, "
-        "and if it is real, the ordinary F test rejects too often. Welch's ANOVA is valid "
+        "and if it is real, the ordinary F test rejects too often. Welch's test is valid "
         "either way."
     )
 
@@ -174,7 +202,7 @@ def _pooling_reason(decision: Decision) -> str:
     if decision.after["equal_variance"].is_doubtful:
         return f"{sentence(fact)} With {equal} group sizes, the F test is only mildly affected."
     if _sd_ratio(decision) > 2:
-        return f"{sentence(fact)} In groups this small, that can be due to chance."
+        return f"{sentence(fact)} In groups this small that can be chance, so they are pooled."
     return f"{sentence(fact)} With {equal} group sizes, the F test is robust to this difference."
 
 
@@ -184,14 +212,14 @@ def _design_reason(decision: Decision) -> str:
         parts.append(
             f"removes the differences between blocks ({names(model.blocks)}) from the error"
         )
-    if model.units:
+    if model.units and not decision.choice.random_structure:
         units = names((level.name for level in model.design.units), "or")
         parts.append(f"has a random effect for observations that share the same {units}")
     if model.by and model.covariates and not decision.choice.revision.changes("slopes"):
         parts.append(f"adjusts the groups' means for {names(model.covariates)}")
     if parts:
         return f"The model {listing(parts)}."
-    if decision.choice.revision.transformation or decision.choice.revision.changes("slopes"):
+    if decision.chosen is not decision.given:
         return ""
     if any(found.is_doubtful for found in decision.after.values()):
         return "No conventional transformation fits clearly better, so the model is kept as given."
@@ -203,6 +231,8 @@ def meaning(decision: Decision) -> str:
     model, method = decision.chosen, decision.choice.method
     if method is Method.BINOMIAL:
         return f"The test compares the odds that {model.name} is 1."
+    if not model.design.treatments:
+        return f"The analysis divides the variance of {model.name} among its sources."
     if not model.by:
         return f"The test is of how the mean changes with {names(model.covariates)}."
     if compares_typical_values(decision):

@@ -5,13 +5,22 @@ from functools import cached_property
 
 from teachstat.core.decision.decide import Decision
 from teachstat.core.decision.estimates import Comparison, Estimates
-from teachstat.core.display import Code, Content, Displayable, Document, Heading, Message
+from teachstat.core.display import (
+    Code,
+    Content,
+    Displayable,
+    Document,
+    Heading,
+    InlineCode,
+    Message,
+)
 from teachstat.core.model import Model
 from teachstat.report import findings, reasons
 from teachstat.report.blocks import Captioned
 from teachstat.report.findings import Estimate
 from teachstat.report.formatting import capitalized
 from teachstat.report.names import response_name, title, usual_name
+from teachstat.report.next_steps import further_analyses
 from teachstat.report.remedies import Remedy
 from teachstat.report.scripts import Script
 from teachstat.report.tables import CaptionedTable, result_tables
@@ -139,7 +148,8 @@ class Recommendation(Displayable, Remedy):
         sentences = [self.finding(), *(estimate.words for estimate in self._shown_estimates)]
         tables = [Captioned(table.caption, table.table, table.note) for table in self.tables]
         heading = "Result (provisional: see the warning)" if is_provisional else "Result"
-        return [Heading(heading), " ".join(sentences), *tables]
+        formula = Message("Model fitted: ", InlineCode(self.model.formula))
+        return [Heading(heading), " ".join(sentences), formula, *tables]
 
     def reason_blocks(self) -> list[Content]:
         """The report's section on the choice of analysis."""
@@ -147,7 +157,12 @@ class Recommendation(Displayable, Remedy):
         if reasons.compares_typical_values(self.decision):
             sentences.append(self.meaning)
         code = Code(self._code(self._shown_estimates))
-        return [Heading("Why this analysis"), Message.joined(sentences), code]
+        return [
+            Heading("Why this analysis"),
+            Message.joined(sentences),
+            code,
+            *further_analyses(self.decision),
+        ]
 
     def blocks(self) -> list[Content]:
         """Both sections."""

@@ -71,6 +71,8 @@ def _recommendation(chosen: Recommendation, estimates: Estimates) -> dict[str, A
         **{name: getattr(chosen, name) for name in ("result", "meaning", "reason", "script")},
         "effect_sizes": {"measure": sizes.measure.value, "terms": sizes.values},
         "groups": [_group_estimates(table) for table in estimates.tables],
+        "formula": chosen.model.formula,
+        "variance_components": [vars(part) for part in estimates.variance_components],
         "slopes": [vars(slope) for slope in estimates.slopes],
     }
 

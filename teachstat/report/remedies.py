@@ -158,7 +158,7 @@ def agreement(decision: Decision, is_independence_in_doubt: bool) -> str:
         )
     if not is_independence_in_doubt:
         return words
-    if decision.choice.revision.changes("units") or decision.choice.method is Method.GLS:
+    if decision.choice.adds_clusters or decision.choice.method is Method.GLS:
         return f"{words} Only the recommended one allows for correlated observations."
     return f"{words} All of them assume independence, which is in doubt here."
 

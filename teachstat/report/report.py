@@ -23,6 +23,7 @@ from teachstat.report.blocks import Folded, PythonOnly, WarningBox
 from teachstat.report.cautions import Caution, cautions
 from teachstat.report.caveats import caveats
 from teachstat.report.data_summary import DataSummary
+from teachstat.report.next_steps import further_analyses
 from teachstat.report.outcomes import NotRun, Outcome, not_run
 from teachstat.report.outlier_list import outlier_blocks
 from teachstat.report.recommendation import Recommendation
@@ -115,6 +116,8 @@ class Report(Result):
     def title(self) -> str:
         if self.recommended:
             return self.recommended.heading
+        if self._decision.factorial_effects:
+            return self._decision.factorial_effects.title
         by = f" by {self.model.group_name}" if self.model.by else ""
         return f"Assumptions for {self.model.name}{by}"
 
@@ -190,10 +193,11 @@ class Report(Result):
 
     @property
     def advice(self) -> tuple[str, ...]:
-        chosen, middle = self.recommended, []
+        chosen, middle, further = self.recommended, [], []
         if chosen:
             middle = [f"Use {chosen.phrase}: {chosen.code}. {chosen.reason}", chosen.meaning]
-        return (*self.cautions, *middle, *self.caveats)
+            further = list(further_analyses(self._decision))
+        return (*self.cautions, *middle, *self.caveats, *further)
 
     @cached_property
     def remedies(self) -> pd.DataFrame:
@@ -248,6 +252,8 @@ class Report(Result):
         if chosen:
             blocks += chosen.result_blocks(is_provisional=bool(self._warnings))
             blocks.append(figures.Charts(partial(figures.result_charts, decision)))
+        elif decision.factorial_effects:
+            return [*blocks, Heading("Result"), *decision.factorial_effects.document().blocks]
         blocks += [Heading("Assumptions"), assumption_table(decision)]
         if self.caveats:
             blocks.append(Bullets(self.caveats))

@@ -32,6 +32,12 @@ class Script:
         lines, code = [], analysis_code(self.analysis, self._model)
         if self._model != "model":
             lines.append(f"{self._model} = {model_code(self.analysis.revision)}")
+        if self.analysis.is_t_test:
+            is_pooled = (
+                self.analysis.method is Method.ANOVA
+                and self.analysis.revision.model.design.is_cell_means
+            )
+            code = call("t_test", self._model, **({"equal_variances": True} if is_pooled else {}))
         if self._source == "fit":
             return [*lines, f"fit = {code}", "print(fit)"]
         return [*lines, f"print({code})"]
@@ -48,6 +54,8 @@ class Script:
 
     def group_estimates(self, table: GroupEstimates) -> list[str]:
         """Print each group's estimate and its confidence interval."""
+        if self.analysis.method is Method.BOOTSTRAP:  # the test prints its own intervals
+            return []
         if table.summary is Summary.PROBABILITY:
             return ["print(fit.means)"]
         if table.summary is Summary.MEDIAN:

@@ -10,6 +10,7 @@ from teachstat.core.arrays import Floats
 from teachstat.core.decision.estimates import Estimates
 from teachstat.core.decision.group_estimates import GroupEstimates, Summary
 from teachstat.core.decision.methods import Analysis, Method
+from teachstat.core.decision.variance_components import VarianceComponent
 from teachstat.core.display import Table
 from teachstat.core.display.wording import label, number, p_number
 from teachstat.report.findings import (
@@ -52,8 +53,10 @@ def _table(
 
 def result_tables(analysis: Analysis, estimates: Estimates, alpha: float) -> list[CaptionedTable]:
     """Every table for this analysis. A single test is quoted in a sentence, and needs none."""
-    tables = []
-    if len(analysis.revision.model.design.terms) > 1 and not analysis.method.uses_ranks:
+    if estimates.variance_components:
+        return [_variance_table(analysis, estimates.variance_components)]
+    tables, is_quoted = [], analysis.method.uses_ranks or analysis.is_t_test
+    if len(analysis.revision.model.design.terms) > 1 and not is_quoted:
         tables.append(anova_table(analysis, estimates))
     lettered = [table for table in estimates.tables if _has_letters(table)]
     for table in estimates.tables:
@@ -95,7 +98,7 @@ def anova_table(analysis: Analysis, estimates: Estimates) -> CaptionedTable:
 
 def _f_columns(analysis: Analysis) -> list[_Column]:
     """With one error term it is the last row. Otherwise each term has its own error df."""
-    table = analysis.result.table
+    table = analysis.result.terms if analysis.method is Method.WELCH else analysis.result.table
     has_own_errors = "df_error" in table
     if has_own_errors:
         table = table.head(len(analysis.revision.model.design.terms))
@@ -186,3 +189,17 @@ def _slope_table(analysis: Analysis, estimates: Estimates, alpha: float) -> Capt
     numbers: list[_Column] = [(heading, [estimate for (estimate,), _ in rows])]
     numbers.append((confidence_level(level), [interval for _, (interval,) in rows]))
     return CaptionedTable(caption, _table(labels, numbers))
+
+
+def _variance_table(analysis: Analysis, components: list[VarianceComponent]) -> CaptionedTable:
+    total = sum(component.variance[0] for component in components)
+    variances, intervals, shares = [], [], []
+    for component in components:
+        variance, low, high = component.variance
+        variances.append(number(variance, 3))
+        intervals.append("none" if math.isnan(low) else f"{number(low, 3)} to {number(high, 3)}")
+        shares.append(f"{100 * variance / total:.0f}%")
+    numbers: list[_Column] = [("variance", variances), ("95% CI", intervals), ("share", shares)]
+    table = _table([("Source", [component.name for component in components])], numbers)
+    note = "A term's share of the total variance is its intraclass correlation."
+    return CaptionedTable(f"Variance components of {response_name(analysis.revision)}", table, note)

@@ -74,13 +74,15 @@ def is_assumed(decision: Decision, key: str) -> bool:
     if decision.recommended is None:
         return True
     if key == "independence":
-        adds_units = revision.changes("units") and not decision.after[key].test
+        adds_units = decision.choice.adds_clusters and not decision.after[key].test
         return not (method is Method.GLS or adds_units)
     if key == "slopes":
         return revision.model.slopes != "separate"
     if method is Method.BINOMIAL or method is Method.FRIEDMAN:
         return False
-    if method is Method.KRUSKAL:
+    if method is Method.BOOTSTRAP:
+        return key == "outliers"
+    if method.uses_ranks:
         return key == "equal_variance"
     if key == "sphericity":
         return method is not Method.GLS
@@ -204,7 +206,7 @@ def _answer(decision: Decision, key: str, verdict: Verdict) -> str:
     is_doubtful = verdict.status in (Status.PROBLEM.value, Status.UNCLEAR.value)
     if not (is_doubtful and decision.recommended):
         return ""
-    adds_units = key == "independence" and decision.choice.revision.changes("units")
+    adds_units = key == "independence" and decision.choice.adds_clusters
     if adds_units or not is_assumed(decision, key):
         return "The recommended analysis does not assume this."
     if key == "independence" or key not in decision.after:

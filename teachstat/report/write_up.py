@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterator, Sequence
 
 from teachstat.core.decision.decide import Decision
+from teachstat.core.decision.methods import Method
 from teachstat.core.display import Bullets, Content, Document, Heading
 from teachstat.core.display.wording import label, listing, plural
 from teachstat.core.evidence.assessment import Status
@@ -75,7 +76,8 @@ def write_up(chosen: Recommendation, cautions: Sequence[str], caveats: Sequence[
     decision = chosen.decision
     assert decision.estimates is not None
     tables = list(chosen.tables)
-    if len(chosen.model.design.terms) == 1 and chosen.analysis.method.pools_variances:
+    is_f_test = chosen.analysis.method.pools_variances and not chosen.analysis.is_t_test
+    if is_f_test and len(chosen.model.design.terms) == len(chosen.model.design.treatments) == 1:
         tables.insert(0, anova_table(chosen.analysis, decision.estimates))
     numbered = [
         Captioned(f"Table {place}. {table.caption}", table.table, table.note)
@@ -102,11 +104,18 @@ def _design(chosen: Recommendation) -> Iterator[str]:
         groups = "between 2 groups" if len(sizes) == 2 else f"among {len(sizes)} groups"
         subject = f"compared {model.name} {groups} defined by {names(model.by)}"
         subject += f" (n = {model.n}; {each} per group)"
+    elif not model.covariates:
+        subject = f"estimated the variance components of {model.name} (n = {model.n})"
     else:
         subject = f"related {model.name} to {names(model.covariates)} (n = {model.n})"
-    article = "the " if chosen.analysis.method.uses_ranks else ""
+    takes_article = chosen.analysis.method.uses_ranks or chosen.analysis.method is Method.BOOTSTRAP
+    if chosen.analysis.is_t_test and chosen.analysis.method is Method.ANOVA:
+        takes_article = True
+    article = "the " if takes_article else ""
     yield f"We {subject}, using {article}{chosen.phrase}."
-    if parts := _model_terms(model):
+    if not (model.design.is_factorial and model.design.is_nested):
+        yield f"The model was {chosen.model.formula}."
+    elif parts := _model_terms(model):
         yield f"The model included {listing(parts)}."
     if getattr(chosen.analysis.result, "method", None) == "REML":
         yield "It was fitted by REML, with Satterthwaite's degrees of freedom."

@@ -6,8 +6,9 @@ from functools import cached_property
 
 from teachstat.core.assumptions.outliers import Outliers, outliers
 from teachstat.core.decision.estimates import Estimates, estimate
+from teachstat.core.decision.layouts import is_one_way, quantitative_factors
 from teachstat.core.decision.methods import Analysis, Method, analyse, usual_methods
-from teachstat.core.decision.policy import Choice, Reason, choose
+from teachstat.core.decision.policy import Choice, choose
 from teachstat.core.decision.revision import Revision
 from teachstat.core.decision.sensitivity import Sensitivity, sensitivity_analyses
 from teachstat.core.evidence.assessment import Assessment, Status, Unavailable, try_to_run
@@ -20,13 +21,18 @@ from teachstat.core.evidence.autocorrelation import (
     with_second_test,
 )
 from teachstat.core.evidence.clustering import cluster_test
-from teachstat.core.evidence.equal_variances import pooled_type_i_error
-from teachstat.core.evidence.model_form import assess_linearity, assess_slopes
+from teachstat.core.evidence.model_form import (
+    assess_linearity,
+    assess_slopes,
+    formula_with_curvature,
+)
 from teachstat.core.evidence.ordering import Ordering
-from teachstat.core.evidence.response_type import is_binary, likely_exposure
+from teachstat.core.evidence.response_type import is_binary, likely_exposure, looks_like_counts
+from teachstat.core.evidence.sphericity import assess_sphericity
 from teachstat.core.evidence.unused_columns import unreplicated_unit
+from teachstat.core.inference.effects import effects
 from teachstat.core.model import Model
-from teachstat.core.results import HypothesisTest
+from teachstat.core.results import HypothesisTest, Result
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,7 +85,14 @@ class Decision:
         found = {"independence": assess_autocorrelation(model, self.chosen_ordering, self.alpha)}
         if self.choice.slopes:
             found["slopes"] = assess_slopes(model, self.alpha)
-        return found | assess_residuals(model, self.alpha)
+        found |= assess_residuals(model, self.alpha)
+        structure = self.choice.random_structure
+        if structure and structure.factors:  # Mauchly's test takes the subjects alone as units
+            repeated = self.choice.intercepts_only.model
+            repeated = repeated.changed(units=list(repeated.units[:1]))
+            if sphericity := assess_sphericity(repeated, self.alpha):
+                found["sphericity"] = sphericity
+        return found
 
     @cached_property
     def _without_codes(self) -> Model:
@@ -101,7 +114,7 @@ class Decision:
     @cached_property
     def chosen_ordering(self) -> Ordering:
         """The order of the chosen model's residuals."""
-        if self.choice.revision.changes("units"):
+        if self.choice.adds_clusters:
             return Ordering.of(self.chosen)
         return self._tested_ordering
 
@@ -146,7 +159,10 @@ class Decision:
     @cached_property
     def estimates(self) -> Estimates | None:
         """Those of the recommended analysis."""
-        return estimate(self.recommended, self.alpha) if self.recommended else None
+        if self.recommended is None:
+            return None
+        sphericity = self.after.get("sphericity")
+        return estimate(self.recommended, self.alpha, bool(sphericity and sphericity.is_doubtful))
 
     @cached_property
     def sensitivity(self) -> Sensitivity:
@@ -166,6 +182,34 @@ class Decision:
         return is_binary(self.given)
 
     @property
+    def is_one_way(self) -> bool:
+        """Whether the chosen model is independent groups of one factor."""
+        return is_one_way(self.chosen)
+
+    @property
+    def looks_like_counts(self) -> bool:
+        """Whether the response seems to be counts."""
+        return looks_like_counts(self.given)
+
+    @property
+    def quantitative_factors(self) -> list[Hashable]:
+        """The factors whose levels may be amounts, such as doses."""
+        return quantitative_factors(self.chosen)
+
+    @cached_property
+    def factorial_effects(self) -> Result | None:
+        """For an unreplicated two-level factorial, which has no ANOVA, the result of `effects`."""
+        if self.given.design.df_residual or len(self.given.by) < 2:
+            return None
+        result = try_to_run(effects, self.given)
+        return None if isinstance(result, Unavailable) else result
+
+    @cached_property
+    def formula_with_curvature(self) -> str | None:
+        """The chosen formula with the squares or interactions that it lacks."""
+        return formula_with_curvature(self.choice.revision.untransformed, self.chosen)
+
+    @property
     def has_repeated_times(self) -> bool:
         """Whether rows share their times, as those of unnamed subjects would."""
         return has_repeated_times(self.given)
@@ -180,13 +224,6 @@ class Decision:
         """For counts, a column that may be the time or area over which they were counted."""
         return likely_exposure(self.given) if self.analysis(Method.POISSON) else None
 
-    @property
-    def pooled_type_i_error(self) -> float | None:
-        """If unequal variances ruled out the ordinary ANOVA, its estimated Type I error rate."""
-        if self.choice.reason is Reason.UNEQUAL_VARIANCES:
-            return pooled_type_i_error(self.chosen)
-        return None
-
     def analysis(self, method: Method) -> Analysis | None:
         """The analysis of the given model by this method, if that is one of the usual methods."""
         wanted = Revision(self.given)
@@ -196,9 +233,11 @@ class Decision:
 def decide(model: Model, alpha: float, wants_means: bool) -> Decision:
     """Choose an analysis, and run it beside the usual methods."""
     choice = choose(model, alpha, wants_means)
-    if not model.design.treatments:
+    if not (model.design.treatments or choice.revision.model.units):
         return Decision(model, alpha, wants_means, choice, (), None)
-    wanted = [(method, Revision(model)) for method in usual_methods(model)]
+    wanted = []
+    if model.design.treatments or model.units:
+        wanted = [(method, Revision(model)) for method in usual_methods(model)]
     if choice.transformation:
         wanted.append((Method.ANOVA, choice.revision.transformed(choice.transformation)))
     wanted.append((choice.method, choice.revision))

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from enum import Enum
 
+import numpy as np
+
 from teachstat.core.decision.layouts import is_one_way
 from teachstat.core.decision.methods import Analysis, Method
 from teachstat.core.evidence.assessment import TermTest
@@ -16,6 +18,8 @@ class Measure(Enum):
     PARTIAL_ETA_SQUARED = "partial_eta2"
     R_SQUARED = "r_squared"
     EPSILON_SQUARED = "epsilon2"
+    COHENS_D = "cohens_d"
+    RANK_BISERIAL = "rank_biserial"
     KENDALL_W = "kendall_w"
     DEVIANCE_EXPLAINED = "deviance_explained"
 
@@ -31,7 +35,9 @@ class EffectSizes:
 def effect_sizes(analysis: Analysis) -> EffectSizes:
     """The effect size of each term that the analysis tests."""
     measure = _measure(analysis)
-    values = {name: _value(measure, analysis, name) for name in analysis.terms}
+    values: dict[str, float] = {}
+    for term in analysis.revision.model.design.treatments:
+        values[term.name] = _value(measure, analysis, term.name)
     return EffectSizes(measure, values)
 
 
@@ -41,10 +47,14 @@ def _measure(analysis: Analysis) -> Measure:
         Method.KRUSKAL: Measure.EPSILON_SQUARED,
         Method.FRIEDMAN: Measure.KENDALL_W,
         Method.GAMES_HOWELL: Measure.ETA_SQUARED,
+        Method.BOOTSTRAP: Measure.ETA_SQUARED,
+        Method.MANN_WHITNEY: Measure.RANK_BISERIAL,
         Method.BINOMIAL: Measure.DEVIANCE_EXPLAINED,
     }
     if method in fixed:
         return fixed[method]
+    if analysis.is_t_test:
+        return Measure.COHENS_D
     if method is not Method.GLS and is_one_way(model):
         return Measure.OMEGA_SQUARED
     if method is Method.ANOVA and len(model.design.terms) == 1 and not model.units:
@@ -57,6 +67,12 @@ def _value(measure: Measure, analysis: Analysis, term: str) -> float:
     model = analysis.revision.model
     if measure is Measure.KENDALL_W:
         return float(analysis.result.concordance)
+    if measure is Measure.RANK_BISERIAL:  # the statistic is Mann and Whitney's U
+        return float(abs(2 * test.statistic / model.groups.sizes.prod() - 1))
+    if measure is Measure.COHENS_D:
+        # The SD is the pooled one, or for pairs that of the differences, whose variance is 2 MSE.
+        variance = model.mse if is_one_way(model) else 2 * model.mse
+        return float(np.ptp(model.groups.means(model.centered)) / np.sqrt(variance))
     if measure is Measure.EPSILON_SQUARED:
         return test.statistic / (model.n - 1)
     if measure is Measure.DEVIANCE_EXPLAINED:  # the statistic is the fall in deviance

@@ -12,13 +12,14 @@ from teachstat.core.decision.effect_sizes import EffectSizes, effect_sizes
 from teachstat.core.decision.group_estimates import (
     MOST_COMPARED,
     GroupEstimates,
+    PostHoc,
     Summary,
-    compare_pairs,
     group_estimates,
     source_of,
 )
 from teachstat.core.decision.methods import Analysis, Method
 from teachstat.core.decision.slopes import FittedLines, Slope, slopes_and_lines
+from teachstat.core.decision.variance_components import VarianceComponent, variance_components
 from teachstat.core.errors import DataError
 from teachstat.core.inference.means.marginal import marginal
 from teachstat.core.inference.pairwise import Pairwise
@@ -61,28 +62,31 @@ class Estimates:
     tables: list[GroupEstimates]
     interactions: list[Term]
     comparisons: list[Comparison]
+    variance_components: list[VarianceComponent]
     slopes: list[Slope]
     lines: FittedLines | None
 
 
-def estimate(analysis: Analysis, alpha: float) -> Estimates:
+def estimate(analysis: Analysis, alpha: float, lacks_sphericity: bool) -> Estimates:
     """Estimate everything that the analysis and the data allow."""
     model, pvalues = analysis.revision.model, analysis.pvalues
     ranked = sorted(model.design.treatments, key=lambda term: pvalues[term.name])
-    interactions = [t for t in ranked if len(t.columns) > 1 and pvalues[t.name] < alpha]
+    interactions = [
+        t for t in ranked if t.factors and len(t.columns) > 1 and pvalues[t.name] < alpha
+    ]
 
-    tables = []
+    tables, post_hoc = [], PostHoc(analysis, alpha, lacks_sphericity)
     for factors in _factors_to_tabulate(analysis, interactions):
         with suppress(DataError):  # as for a factor that is confounded with blocks
             # Without an interaction, the comparisons that matter are those of each factor.
-            compare = len(factors) == 1 or bool(interactions)
-            tables.append(group_estimates(analysis, factors, alpha, compare))
+            compare = len(factors) == 1 or bool(interactions) or not tables
+            tables.append(group_estimates(analysis, factors, alpha, post_hoc if compare else None))
     tables = [table for table in tables if not np.isnan(table.estimate).all()]
 
     comparisons: list[Comparison] = []
     if tables and tables[0].summary in _COMPARABLE:
         if interactions:
-            comparisons = _simple_effects(analysis, interactions[0], alpha)
+            comparisons = _simple_effects(analysis, interactions[0], post_hoc)
         else:
             comparisons = _largest_differences(tables)
     slopes, lines = slopes_and_lines(analysis, alpha)
@@ -90,7 +94,8 @@ def estimate(analysis: Analysis, alpha: float) -> Estimates:
         effect_sizes=effect_sizes(analysis),
         tables=tables,
         interactions=interactions,
-        comparisons=comparisons,
+        comparisons=[c for c in comparisons if not np.isnan(c.pair.low)],
+        variance_components=variance_components(analysis),
         slopes=slopes,
         lines=lines,
     )
@@ -122,9 +127,11 @@ def _largest_differences(tables: list[GroupEstimates]) -> list[Comparison]:
     ]
 
 
-def _simple_effects(analysis: Analysis, term: Term, alpha: float) -> list[Comparison]:
+def _simple_effects(analysis: Analysis, term: Term, post_hoc: PostHoc) -> list[Comparison]:
     """Compare the levels of the term's smallest factor at two settings of its other columns."""
     design = analysis.revision.model.design
+    if term.is_covariate and term.columns[-1] not in design.covariates:  # such as I(x^2)
+        return []
     factor, *others = sorted(term.factors, key=lambda name: len(design.named[name].levels))
     if len(design.named[factor].levels) > MOST_COMPARED:
         return []
@@ -137,7 +144,7 @@ def _simple_effects(analysis: Analysis, term: Term, alpha: float) -> list[Compar
         return []
     comparisons = []
     for at in settings:
-        if pairs := compare_pairs(analysis, alpha, factor=factor, at=at):
+        if pairs := post_hoc(factor=factor, at=at):
             comparisons.append(Comparison((factor,), at, _extreme_pair(pairs), pairs))
     return comparisons
 

@@ -1,6 +1,7 @@
 """An estimate for each group, with its confidence interval and its letters."""
 
 from collections.abc import Hashable
+from contextlib import suppress
 from dataclasses import dataclass
 from enum import Enum
 from typing import Any
@@ -17,6 +18,14 @@ from teachstat.core.model.design import cells_of
 from teachstat.core.model.groups import Groups
 
 MOST_COMPARED = 30  # with more groups, letters are unreadable and every pair takes too long
+_POST_HOC_METHODS = {
+    Method.WELCH: "games-howell",
+    Method.GAMES_HOWELL: "games-howell",
+    Method.BOOTSTRAP: "games-howell",
+    Method.KRUSKAL: "dunn",
+    Method.MANN_WHITNEY: "dunn",
+    Method.FRIEDMAN: "nemenyi",
+}
 
 
 class Summary(Enum):
@@ -64,31 +73,31 @@ class GroupEstimates:
 
 def source_of(analysis: Analysis) -> Any:
     """What `means` and `pairwise` must be given, so that they match the analysis."""
-    return analysis.result if analysis.method is Method.GLS else analysis.revision.model
+    has_own_fit = analysis.method in (Method.GLS, Method.BINOMIAL)
+    return analysis.result if has_own_fit else analysis.revision.model
 
 
-def post_hoc_method(method: Method) -> str | None:
-    """The method of `pairwise` that makes the same assumptions as this test."""
-    if method.pools_variances:
-        return "tukey"
-    if method in (Method.WELCH, Method.GAMES_HOWELL):
-        return "games-howell"
-    return "dunn" if method is Method.KRUSKAL else None
+@dataclass(frozen=True)
+class PostHoc:
+    """The comparisons of pairs that make the same assumptions as an analysis."""
 
+    analysis: Analysis
+    alpha: float
+    lacks_sphericity: bool
 
-def compare_pairs(analysis: Analysis, alpha: float, **options: Any) -> Pairwise | None:
-    """The post hoc comparisons that go with the analysis, if the data allow them."""
-    method = post_hoc_method(analysis.method)
-    if method is None:
-        return None
-    try:
-        return pairwise(source_of(analysis), method, alpha, **options)
-    except DataError:
+    def __call__(self, **options: Any) -> Pairwise | None:
+        """The comparisons, if the data allow them. The options are those of `pairwise`."""
+        methods = [_POST_HOC_METHODS.get(self.analysis.method, "tukey")]
+        if self.lacks_sphericity and self.analysis.method is Method.ANOVA:
+            methods.insert(0, "paired-t")  # which refuses a factor that is between subjects
+        for method in methods:
+            with suppress(DataError):
+                return pairwise(source_of(self.analysis), method, self.alpha, **options)
         return None
 
 
 def group_estimates(
-    analysis: Analysis, factors: tuple[Hashable, ...], alpha: float, compare: bool
+    analysis: Analysis, factors: tuple[Hashable, ...], alpha: float, post_hoc: PostHoc | None
 ) -> GroupEstimates:
     """The estimates for the cells of these factors. Raises DataError if there are none."""
     model = analysis.revision.model
@@ -104,12 +113,15 @@ def group_estimates(
     else:
         summary = _kind_of_mean(analysis, factors)
         pooled = analysis.method.pools_variances
-        table = means(source_of(analysis), level=level, pooled=pooled, **options).table
+        if analysis.method is Method.BOOTSTRAP:
+            table, level = analysis.result.table, 0.95
+        else:
+            table = means(source_of(analysis), level=level, pooled=pooled, **options).table
         columns = ["back", "back_low", "back_high"] if "back" in table else ["mean", "low", "high"]
         rows = table[columns].to_numpy()
     pairs = None
-    if compare and len(groups) <= MOST_COMPARED:
-        pairs = compare_pairs(analysis, alpha, **options)
+    if post_hoc and len(groups) <= MOST_COMPARED:
+        pairs = post_hoc(**options)
     estimate, low, high = rows.T
     return GroupEstimates(summary, factors, groups, estimate, low, high, level, pairs)
 

@@ -9,7 +9,12 @@ from typing import Any
 import pandas as pd
 
 from teachstat.core.assumptions.residual_order import groups_share_times
-from teachstat.core.decision.layouts import has_too_many_groups_for_welch, is_complete_blocks
+from teachstat.core.decision.layouts import (
+    has_too_many_groups_for_welch,
+    is_complete_blocks,
+    is_complete_factorial,
+    is_two_groups,
+)
 from teachstat.core.decision.revision import Revision
 from teachstat.core.errors import DataError
 from teachstat.core.evidence.assessment import Obstacle, TermTest, Unavailable
@@ -20,6 +25,8 @@ from teachstat.core.inference.glm import GLM, glm
 from teachstat.core.inference.gls import gls
 from teachstat.core.inference.kruskal import kruskal
 from teachstat.core.inference.pairwise import pairwise
+from teachstat.core.inference.rank_sum import rank_sum
+from teachstat.core.inference.resampling.bootstrap import bootstrap_test
 from teachstat.core.inference.welch import welch
 from teachstat.core.model import Model
 from teachstat.core.results import HypothesisTest
@@ -33,7 +40,9 @@ class Method(Enum):
     ANOVA = "anova"
     WELCH = "welch"
     GAMES_HOWELL = "games-howell"
+    BOOTSTRAP = "bootstrap"
     KRUSKAL = "kruskal"
+    MANN_WHITNEY = "mann-whitney"
     FRIEDMAN = "friedman"
     GLS = "gls"
     BINOMIAL = "binomial"
@@ -41,7 +50,7 @@ class Method(Enum):
 
     @property
     def uses_ranks(self) -> bool:
-        return self in (Method.KRUSKAL, Method.FRIEDMAN)
+        return self in (Method.KRUSKAL, Method.MANN_WHITNEY, Method.FRIEDMAN)
 
     @property
     def pools_variances(self) -> bool:
@@ -80,6 +89,11 @@ class Analysis:
         return self.result if isinstance(self.result, HypothesisTest) else None
 
     @property
+    def is_t_test(self) -> bool:
+        """Whether the F test is the square of a t test, which is its usual name."""
+        return self.method in (Method.ANOVA, Method.WELCH) and is_two_groups(self.revision.model)
+
+    @property
     def series_are_groups(self) -> bool:
         """Whether this is GLS with each group as a series of its own."""
         return self.method is Method.GLS and _series_are_groups(self.revision.model)
@@ -113,7 +127,9 @@ def _anova(model: Model) -> _Fit:
 def _welch(model: Model) -> _Fit:
     if has_too_many_groups_for_welch(model):
         return _unavailable(Obstacle.TOO_MANY_SMALL_GROUPS)
-    return _overall_only(welch(model))
+    result = welch(model)
+    tests = _f_tests(result.terms, model) if is_complete_factorial(model) else []
+    return result, TermTest.of(result), tests
 
 
 def _games_howell(model: Model) -> _Fit:
@@ -130,7 +146,7 @@ def _series_are_groups(model: Model) -> bool:
 
 def _gls(model: Model) -> _Fit:
     """The overall test is that of the most significant term, with Bonferroni's adjustment."""
-    fit = gls(model, "ar1", within_groups=_series_are_groups(model))
+    fit = gls(model, "ar1", within_groups=_series_are_groups(model), df="satterthwaite")
     tests = _f_tests(fit.table, model)
     paired = zip(model.design.terms, tests, strict=True)
     treatments = [test for term, test in paired if not term.is_block]
@@ -153,11 +169,25 @@ _FITTERS: dict[Method, Callable[[Model], _Fit]] = {
     Method.WELCH: _welch,
     Method.GAMES_HOWELL: _games_howell,
     Method.KRUSKAL: lambda model: _overall_only(kruskal(model)),
+    Method.BOOTSTRAP: lambda model: _overall_only(bootstrap_test(model)),
+    Method.MANN_WHITNEY: lambda model: _overall_only(rank_sum(model)),
     Method.FRIEDMAN: lambda model: _overall_only(friedman(model)),
     Method.GLS: _gls,
     Method.BINOMIAL: lambda model: _glm(model, "binomial"),
     Method.POISSON: lambda model: _glm(model, "poisson", "pearson"),
 }
+
+
+def _random_tests(table: pd.DataFrame) -> dict[str, TermTest]:
+    """The test of each random term: F in a balanced design, and otherwise a likelihood ratio."""
+    tests = {}
+    for name, row in table.iterrows():
+        if row["test"] == "F":
+            df = row["df"], row["df_error"]
+            tests[str(name)] = TermTest("F", row["statistic"], df, row["pvalue"])
+        else:
+            tests[str(name)] = TermTest("χ²", row["statistic"], row["df"], row["pvalue"])
+    return tests
 
 
 def analyse(method: Method, revision: Revision) -> Analysis:
@@ -169,6 +199,8 @@ def analyse(method: Method, revision: Revision) -> Analysis:
         result, overall, tests = _unavailable(error.with_traceback(None))
     if isinstance(overall, TermTest) and len(design.treatments) == 1:
         terms = {design.treatments[0].name: overall}
+    elif isinstance(overall, TermTest) and not design.treatments:
+        terms = _random_tests(result.random_tests)
     else:
         paired = zip(design.terms, tests, strict=False)
         terms = {term.name: test for term, test in paired if not term.is_block}

@@ -50,8 +50,12 @@ class Revision:
     def with_fix(self, fix: Fix) -> "Revision":
         """With one more argument of `Model` changed, and no transformation."""
         changed = self.untransformed.changed(**{fix.name: fix.value})
-        return Revision(changed, self.missing_codes, (*self.fixes, fix))
+        earlier = () if fix.name == "formula" else self.fixes  # a formula states the whole design
+        return Revision(changed, self.missing_codes, (*earlier, fix))
 
     def transformed(self, transformation: Transformation | None) -> "Revision":
         """With this transformation, or with none."""
+        if transformation and transformation.model.design is not self.untransformed.design:
+            model = self.untransformed.transformed(transformation.transform)
+            transformation = replace(transformation, model=model)
         return replace(self, transformation=transformation)

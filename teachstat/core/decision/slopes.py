@@ -9,6 +9,7 @@ import numpy as np
 from teachstat.core.arrays import Floats
 from teachstat.core.decision.group_estimates import source_of
 from teachstat.core.decision.methods import Analysis, Method
+from teachstat.core.errors import DataError
 from teachstat.core.inference.slopes import slopes
 
 MOST_LINES = 6
@@ -45,7 +46,10 @@ def slopes_and_lines(analysis: Analysis, alpha: float) -> tuple[list[Slope], Fit
         return [], None
     if analysis.method is Method.BINOMIAL:
         return _odds_ratios(analysis), None
-    result = slopes(source_of(analysis), 1 - alpha)
+    try:
+        result = slopes(source_of(analysis), 1 - alpha)
+    except DataError:
+        return [], None
     found = [
         Slope(row["term"], row.get("group"), row["estimate"], row["low"], row["high"])
         for row in result.table.to_dict("records")

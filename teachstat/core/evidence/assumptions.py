@@ -20,7 +20,7 @@ def assess_residuals(model: Model, alpha: float) -> dict[str, Assessment]:
     found["normality"] = assess_normality(model, alpha)
     found["equal_variance"] = assess_equal_variances(model, alpha)
     found["outliers"] = assess_outliers(model, alpha)
-    if model.units:
+    if model.units and model.design.is_nested:
         found["units"] = assess_unit_means(model, alpha)
     if sphericity := assess_sphericity(model, alpha):
         found["sphericity"] = sphericity

@@ -86,7 +86,7 @@ class Clustering:
 
 def find_clustering(model: Model) -> Clustering | None:
     """The strongest evidence of clusters, or else a column whose layout or name suggests them."""
-    if not model.has_variation:
+    if not (model.has_variation and model.design.is_nested):
         return None
     columns = label_columns(model)
     candidates = _candidates(model, columns)

@@ -1,8 +1,10 @@
 """Does the model have the right form: additive effects, straight lines and parallel slopes?"""
 
 from dataclasses import dataclass
+from itertools import combinations
 
 from teachstat.core.assumptions.curvature import curvature
+from teachstat.core.errors import DataError
 from teachstat.core.evidence.assessment import (
     MINOR_SHARE,
     Assessment,
@@ -12,9 +14,12 @@ from teachstat.core.evidence.assessment import (
     Unavailable,
     try_to_run,
 )
+from teachstat.core.formula import formula_name
 from teachstat.core.inference.anova import Anova, anova
 from teachstat.core.model import Model
 from teachstat.core.model.design import Term
+
+_MOST_TERMS_TRIED = 10
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -65,3 +70,25 @@ def assess_slopes(model: Model, alpha: float) -> Assessment:
     test = TermTest("F", float(row["F"]), df, min(1.0, fit.pvalues[place] * len(places)))
     status = Status.PROBLEM if test.pvalue < alpha else Status.NO_EVIDENCE
     return ParallelSlopes(test, status, term=terms[place], terms_tested=len(places), fit=fit)
+
+
+def formula_with_curvature(untransformed: Model, tested: Model) -> str | None:
+    """The formula with the term that best removes the curvature from the `tested` model.
+
+    That is a covariate's square, a product of two covariates, or an interaction of two factors.
+    """
+    covariates = [formula_name(name) for name in untransformed.covariates]
+    terms = [f"I({name}^2)" for name in covariates]
+    terms += map(":".join, combinations(covariates, 2))
+    terms += map(":".join, combinations(map(formula_name, untransformed.by), 2))
+    mean_squares = {}
+    for term in terms[:_MOST_TERMS_TRIED]:
+        try:
+            formula = untransformed.formula_with(term)
+            larger = untransformed.changed(formula=formula).with_response(tested.response)
+        except DataError:
+            continue
+        if 0 < larger.design.df_residual < tested.design.df_residual:
+            mean_squares[formula] = larger.mse
+    best = min(mean_squares, key=mean_squares.__getitem__, default=None)
+    return best if best and mean_squares[best] < tested.mse else None

@@ -52,7 +52,10 @@ def is_nested(model: Model, groups: Groups) -> bool:
 
 def label_columns(model: Model) -> dict[Hashable, Factor]:
     """The unused columns whose labels repeat."""
-    used = {*model.by, *model.blocks, *model.covariates, *model.units}
+    in_combinations = {name for unit in model.units if isinstance(unit, tuple) for name in unit}
+    # The order, and a column that only helps to name units, may still identify clusters.
+    used = {*model.columns} - {model.order} - in_combinations
+    used |= {*model.by, *model.blocks, *model.covariates, *model.units}
     response = (model.response.scale or model).name
     counts = Counter(model.data.columns.tolist())
     names = [n for n in counts if counts[n] == 1 and n not in used and str(n) != response]
