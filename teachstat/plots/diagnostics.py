@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from teachstat.core.assumptions.checked_residuals import checked_residuals
 from teachstat.core.assumptions.quantiles import standardized
 from teachstat.core.evidence.ordering import Ordering
 from teachstat.core.model import Model
@@ -89,7 +90,8 @@ def _boxes(ax: Axes, version: Residuals) -> None:
 
 
 def _qq(ax: Axes, version: Residuals) -> None:
-    qq_plot(ax, version.model.residuals, "std. residual")
+    checked = checked_residuals(version.model)
+    qq_plot(ax, checked.values, "std. difference" if checked.pairs else "std. residual")
 
 
 def _against_fitted(ax: Axes, version: Residuals) -> None:

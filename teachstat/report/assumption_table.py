@@ -9,6 +9,7 @@ from teachstat.core.display.wording import label, p_text
 from teachstat.core.evidence.assessment import Assessment, Obstacle, Status, Unavailable
 from teachstat.core.evidence.autocorrelation import Autocorrelation
 from teachstat.core.evidence.equal_variances import EqualVariances
+from teachstat.core.evidence.normality import Normality
 from teachstat.core.evidence.outliers import Outliers
 from teachstat.report.formatting import names
 from teachstat.report.names import response_name, usual_name
@@ -136,6 +137,8 @@ def _row(decision: Decision, key: str) -> Row:
     if key == "independence":
         order = "row order" if decision.given.order is None else label(decision.given.order)
         test = f"Durbin-Watson on {order}, two-sided"
+    if isinstance(found, Normality) and found.tested == "differences":
+        test += " of the differences"
     after_cell = _cell(after)
     if not is_assumed(decision, key):
         after_cell = Cell("not assumed")

@@ -106,7 +106,7 @@ class Recommendation(Displayable, Remedy):
         return tuple(
             findings.slope_estimate(self.analysis, slope, self.alpha, tuple(script.slopes()))
             for slope in found.slopes
-            if slope.term in self.model.covariates
+            if slope.term in self.model.design.predictors and not slope.is_coefficient
         )
 
     @property
@@ -133,7 +133,7 @@ class Recommendation(Displayable, Remedy):
             if len(table.groups) > 2:
                 lines += script.letters(table)
         if self._found.slopes:
-            lines += script.slopes()
+            lines += script.slopes(self._found.are_coefficients)
         for estimate in estimates:
             if not set(estimate.code) <= set(lines):
                 lines += estimate.code

@@ -82,7 +82,7 @@ class Script:
         pair, pairs = comparison.pair, self._pairwise(comparison.pairs.method, **options)
         return [f"print({pairs}.pair({python_literal(pair.a)}, {python_literal(pair.b)}))"]
 
-    def slopes(self) -> list[str]:
+    def slopes(self, are_coefficients: bool = False) -> list[str]:
         """Print the slopes."""
         if self.analysis.method is Method.BINOMIAL:
             return [
@@ -90,4 +90,5 @@ class Script:
                 'print(np.exp(fit.coefficients[["estimate", "low", "high"]]))',
             ]
         level = {} if self.alpha == 0.05 else {"level": 1 - self.alpha}
-        return [f"print({call('slopes', self._source, **level)})"]
+        function = "coefficients" if are_coefficients else "slopes"
+        return [f"print({call(function, self._source, **level)})"]

@@ -176,7 +176,7 @@ def _group_caption(analysis: Analysis, found: GroupEstimates) -> str:
 def _slope_table(analysis: Analysis, estimates: Estimates, alpha: float) -> CaptionedTable:
     model, slopes = analysis.revision.model, estimates.slopes
     labels: list[_Column] = [("term", [label(slope.term) for slope in slopes])]
-    if model.slopes == "separate":
+    if slopes[-1].group is not None:
         labels.append((model.group_name, [label(slope.group) for slope in slopes]))
     # Covariates have their own units, so each row gets its own number of decimals.
     rows = [_intervals(*np.array([[s.estimate], [s.low], [s.high]])) for s in slopes]
@@ -184,7 +184,7 @@ def _slope_table(analysis: Analysis, estimates: Estimates, alpha: float) -> Capt
     caption, heading, level = f"Change in {response} per unit", "slope", 1 - alpha
     if analysis.method is Method.BINOMIAL:
         caption, heading, level = f"Odds that {response} = 1, per unit", "odds ratio", 0.95
-    elif not model.by:
+    elif estimates.are_coefficients or not model.by:
         caption, heading = f"Regression coefficients for {response}", "estimate"
     numbers: list[_Column] = [(heading, [estimate for (estimate,), _ in rows])]
     numbers.append((confidence_level(level), [interval for _, (interval,) in rows]))

@@ -42,7 +42,7 @@ def _describe(found: Assessment, model: Model) -> str:
 
 @_describe.register
 def _(found: Normality, model: Model) -> str:
-    subject = "the residuals" if model.design.terms else "the values"
+    subject = "the paired differences" if found.tested == "differences" else f"the {found.tested}"
     side = "right" if found.skewness > 0 else "left"
     skewness, kurtosis = fixed(found.skewness, 1), fixed(found.kurtosis, 1)
     return {

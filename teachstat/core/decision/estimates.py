@@ -66,6 +66,11 @@ class Estimates:
     slopes: list[Slope]
     lines: FittedLines | None
 
+    @property
+    def are_coefficients(self) -> bool:
+        """Whether `slopes` holds the coefficients of a curve, which has no single slope."""
+        return any(slope.is_coefficient for slope in self.slopes)
+
 
 def estimate(analysis: Analysis, alpha: float, lacks_sphericity: bool) -> Estimates:
     """Estimate everything that the analysis and the data allow."""

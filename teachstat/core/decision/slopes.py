@@ -10,6 +10,7 @@ from teachstat.core.arrays import Floats
 from teachstat.core.decision.group_estimates import source_of
 from teachstat.core.decision.methods import Analysis, Method
 from teachstat.core.errors import DataError
+from teachstat.core.inference.coefficients import coefficients
 from teachstat.core.inference.slopes import slopes
 
 MOST_LINES = 6
@@ -28,6 +29,7 @@ class Slope:
     estimate: float
     low: float
     high: float
+    is_coefficient: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,9 +52,14 @@ def slopes_and_lines(analysis: Analysis, alpha: float) -> tuple[list[Slope], Fit
         result = slopes(source_of(analysis), 1 - alpha)
     except DataError:
         return [], None
+    table = result.table
+    if result.at_means:  # a curve has no single slope, so give its coefficients
+        table = coefficients(source_of(analysis), level=1 - alpha).table.reset_index(names="term")
     found = [
-        Slope(row["term"], row.get("group"), row["estimate"], row["low"], row["high"])
-        for row in result.table.to_dict("records")
+        Slope(
+            row["term"], row.get("group"), row["estimate"], row["low"], row["high"], result.at_means
+        )
+        for row in table.to_dict("records")
     ]
     if len(model.groups) > MOST_LINES:
         return found, None
@@ -67,5 +74,6 @@ def _odds_ratios(analysis: Analysis) -> list[Slope]:
     if model.slopes == "separate":
         return []
     table = analysis.result.coefficients[["estimate", "low", "high"]]
+    names = [name for name in model.design.predictors if str(name) in table.index]
     with np.errstate(over="ignore"):
-        return [Slope(name, None, *np.exp(table.loc[str(name)])) for name in model.covariates]
+        return [Slope(name, None, *np.exp(table.loc[str(name)])) for name in names]

@@ -5,7 +5,8 @@ from enum import Enum, auto
 
 import numpy as np
 
-from teachstat.core.arrays import quantiles
+from teachstat.core.arrays import Floats, quantiles
+from teachstat.core.assumptions.checked_residuals import checked_residuals
 from teachstat.core.assumptions.moments import skewness_and_kurtosis
 from teachstat.core.assumptions.normality import normality
 from teachstat.core.evidence.assessment import LARGE_SAMPLE, Assessment, Status, try_to_run
@@ -39,8 +40,12 @@ class Robustness(Enum):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Normality(Assessment):
-    """The Shapiro-Wilk test of the residuals. `kurtosis` is the excess, which is 0 if normal."""
+    """The Shapiro-Wilk test. `kurtosis` is the excess, which is 0 for a normal distribution.
 
+    `tested` is ``"residuals"``, ``"values"`` for one sample, or ``"differences"`` for pairs.
+    """
+
+    tested: str
     shape: Shape
     skewness: float
     kurtosis: float
@@ -53,10 +58,11 @@ def assess_normality(model: Model, alpha: float) -> Assessment:
     test = try_to_run(normality, model)
     if not test:
         return Assessment(test)
-    skewness, kurtosis = map(float, skewness_and_kurtosis(model.residuals))
+    checked = checked_residuals(model)
+    skewness, kurtosis = map(float, skewness_and_kurtosis(checked.values))
     kurtosis -= 3
     distinct = len(np.unique(model.centered))
-    shape = _shape(model, skewness, kurtosis, distinct)
+    shape = _shape(checked.values, skewness, kurtosis, distinct)
     if test.pvalue >= alpha:
         status = Status.NO_EVIDENCE
     elif model.n >= LARGE_SAMPLE and shape is Shape.NEARLY_NORMAL:
@@ -66,6 +72,7 @@ def assess_normality(model: Model, alpha: float) -> Assessment:
     return Normality(
         test,
         status,
+        tested=checked.kind,
         shape=shape,
         skewness=skewness,
         kurtosis=kurtosis,
@@ -74,11 +81,11 @@ def assess_normality(model: Model, alpha: float) -> Assessment:
     )
 
 
-def _shape(model: Model, skewness: float, kurtosis: float, distinct: int) -> Shape:
-    if distinct <= FEW_VALUES and model.n >= 3 * distinct:
+def _shape(residuals: Floats, skewness: float, kurtosis: float, distinct: int) -> Shape:
+    if distinct <= FEW_VALUES and len(residuals) >= 3 * distinct:
         return Shape.FEW_DISTINCT_VALUES
     # A few outliers can produce any skewness, so the central 90% must be asymmetric too.
-    low, median, high = quantiles(model.residuals, 0.05, 0.5, 0.95)
+    low, median, high = quantiles(residuals, 0.05, 0.5, 0.95)
     is_asymmetric = np.sign(skewness) * (high + low - 2 * median) > 0.1 * (high - low)
     if abs(skewness) >= MILD_SKEWNESS and (is_asymmetric or kurtosis < MILD_KURTOSIS):
         return Shape.SKEWED

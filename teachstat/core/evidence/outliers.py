@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from teachstat.core.arrays import Bools
+from teachstat.core.assumptions.checked_residuals import checked_residuals
 from teachstat.core.assumptions.grubbs import grubbs
 from teachstat.core.distributions import t_sf
 from teachstat.core.evidence.assessment import MINOR_SHARE, Assessment, Status, try_to_run
@@ -95,7 +96,11 @@ def outlying_rows(model: Model, alpha: float) -> OutlyingRows:
     Outliers inflate the variance and so mask each other, but nothing masks the last of them. The
     first step is Grubbs' test at `alpha`, and the later steps share a further tenth of `alpha`.
     """
-    steps = list(_remove_one_by_one(model))
+    checked = checked_residuals(model)
+    steps = list(_remove_one_by_one(checked.model))
+    if pairs := checked.pairs:  # an extreme difference may be due to either of its two rows
+        both = np.column_stack([pairs.first, pairs.second])
+        steps = [(tuple(both[list(rows)].ravel().tolist()), pvalue) for rows, pvalue in steps]
     for count in range(len(steps), 0, -1):
         pvalue = steps[count - 1][1]
         level = alpha if count == 1 else alpha / 10 / len(steps)
