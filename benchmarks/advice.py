@@ -17,7 +17,7 @@ import pandas as pd
 
 import teachstat as ts
 from teachstat.core.decision.layouts import is_one_way
-from teachstat.core.decision.methods import Method, analyse
+from teachstat.core.decision.methods import analyse
 from teachstat.core.decision.policy import choose
 from teachstat.core.inference.oneway import f_ratio
 from teachstat.core.inference.welch import welch_f
@@ -108,10 +108,31 @@ def _series(rho: float) -> Draw:
     return lambda rng: skeleton.with_response(50 + root @ rng.normal(size=60))
 
 
+def _two_within(rng: np.random.Generator) -> ts.Model:
+    """10 subjects get all 3 × 3 treatments, and each responds to each factor in their own way."""
+    parts = [(5, (10, 1, 1)), (3, (10, 3, 1)), (3, (10, 1, 3)), (2, (10, 3, 3))]
+    y = np.sum([np.broadcast_to(rng.normal(0, sd, shape), (10, 3, 3)) for sd, shape in parts], 0)
+    table = pd.DataFrame(list(np.ndindex(10, 3, 3)), columns=["subject", "other", "g"])
+    return ts.Model(table.assign(y=100 + y.ravel()), "y", ["other", "g"], units="subject")
+
+
+def _own_slopes(rng: np.random.Generator) -> ts.Model:
+    """3 groups of 9 subjects, measured 5 times. Each subject grows at their own rate."""
+    subject, time = np.divmod(np.arange(135), 5)
+    level, slope = rng.normal([[200], [20]], [[6], [4]], (2, 27))
+    y = rng.normal(level[subject] + slope[subject] * time, 4)
+    table = {"y": y, "g": subject // 9, "time": time, "subject": subject}
+    return ts.Model(table, "y", "g", covariates="time", slopes="separate", units="subject")
+
+
+def _scored_term(m: ts.Model) -> str:
+    return "g:time" if m.covariates else "g"
+
+
 def _anova(m: ts.Model) -> float:
     if is_one_way(m):
         return float(f_ratio(m.centered, m.groups)[1])
-    return float(ts.anova(m).table.loc["g", "pvalue"])
+    return float(ts.anova(m).table.loc[_scored_term(m), "pvalue"])
 
 
 def _welch(m: ts.Model) -> float:
@@ -146,7 +167,7 @@ SUITED: dict[str, Test] = {
     "angular": lambda m: _anova(m.transformed(ts.transforms.Angular())),
     "units": lambda m: _anova(m.changed(units="subject")),
     "Friedman": lambda m: ts.friedman(m).pvalue,
-    "gls": lambda m: ts.gls(m, "ar1").table["pvalue"].iloc[0],
+    "gls": lambda m: ts.gls(m, "ar1", df="satterthwaite").table["pvalue"].iloc[0],
 }
 
 
@@ -170,6 +191,7 @@ SIZE = [
     Scenario("n 6/12/24, SD 1:2:3", _normal(UNEVEN, [3, 6, 9]), "Welch"),
     Scenario("n 4/8/12/16, SD 4:3:2:1", _normal([4, 8, 12, 16], [12, 9, 6, 3]), "Welch"),
     Scenario("3 × 10, SD 1:1:4", _normal([10] * 3, [3, 3, 12]), "Welch"),
+    Scenario("5 × 4, SD 1:1:1:1:3", _normal([4] * 5, [3, 3, 3, 3, 9]), "Welch"),
     Scenario("5 × 6, SD 1:1:1:1:3", _normal([6] * 5, [3, 3, 3, 3, 9]), "Welch"),
     Scenario("lognormal, 3 × 10", _lognormal([10] * 3), "log ANOVA"),
     Scenario("lognormal, n 6/12/24", _lognormal(UNEVEN), "log ANOVA"),
@@ -180,7 +202,7 @@ SIZE = [
     Scenario("t(2), n 6/12/24", _heavy(UNEVEN, 2), "ranks"),
     Scenario("t(3), n 6/12/24, scale 3:2:1", _heavy(UNEVEN, 3, [3, 2, 1]), "Welch"),
     Scenario("Poisson(1), n 6/12/24", _counts(UNEVEN, 1), "quasi-Poisson"),
-    Scenario("clumped counts, n 6/12/24", _counts(UNEVEN, 5, 0.7), "quasi-Poisson"),
+    Scenario("overdispersed counts, n 6/12/24", _counts(UNEVEN, 5, 0.7), "quasi-Poisson"),
     Scenario("proportions near 0.9, n 6/12/24", _shares(UNEVEN, 0.9), "angular"),
     Scenario("0 or 1, 3 × 20", _shares([20] * 3, 0.3, 1), "logistic"),
     Scenario(
@@ -189,14 +211,19 @@ SIZE = [
     Scenario(
         'the same, `compare="means"`', _equal_means([30] * 3, [0.4, 0.7, 1]), "Welch", "means"
     ),
-    Scenario("equal means, clumping differs, 3 × 30", _counts([30] * 3, 5, [0.5, 2, 10]), "Welch"),
+    Scenario(
+        "equal means, overdispersion differs, 3 × 30", _counts([30] * 3, 5, [0.5, 2, 10]), "Welch"
+    ),
     Scenario('those, `compare="means"`', _counts([30] * 3, 5, [0.5, 2, 10]), "Welch", "means"),
     Scenario("2 × 2, 6 in a cell", _two_factors([6] * 4), "ANOVA"),
     Scenario("2 × 2, n 4/4/12/12, SD 3:3:1:1", _two_factors([4, 4, 12, 12], [9, 9, 3, 3])),
+    Scenario("2 × 2, n 4/4/12/12, SD 2:2:1:1", _two_factors([4, 4, 12, 12], [6, 6, 3, 3])),
+    Scenario("two factors within subjects", _two_within),
+    Scenario("slopes that differ among subjects", _own_slopes),
     Scenario("4 treatments in 10 blocks", _blocks(0.6, blocks="subject"), "ANOVA"),
     Scenario("clusters given as units, ρ 0.5", _clusters(0.5, units="subject"), "ANOVA"),
-    Scenario("clusters in a spare column, ρ 0.5", _clusters(0.5), "units"),
-    Scenario("clusters in a spare column, ρ 0.1", _clusters(0.1), "units"),
+    Scenario("clusters in an unused column, ρ 0.5", _clusters(0.5), "units"),
+    Scenario("clusters in an unused column, ρ 0.1", _clusters(0.1), "units"),
     Scenario("clusters in no column, ρ 0.5", _unnamed(_clusters(0.5))),
     Scenario("AR(1) in `order`, ρ 0.5, 2 × 30", _series(0.5), "gls"),
 ]
@@ -213,12 +240,12 @@ POWER = [
     Scenario("t(2), 3 × 15", _heavy([15] * 3, 2, 1, [0, 0.8, 1.6]), "ranks"),
     Scenario("t(3), n 6/12/24", _heavy(UNEVEN, 3, 1, [0, 0.7, 1.4]), "ranks"),
     Scenario("Poisson, 3 × 10", _counts([10] * 3, [2, 3, 4]), "quasi-Poisson"),
-    Scenario("clumped counts, 3 × 20", _counts([20] * 3, [3, 5, 8], 1), "quasi-Poisson"),
+    Scenario("overdispersed counts, 3 × 20", _counts([20] * 3, [3, 5, 8], 1), "quasi-Poisson"),
     Scenario("proportions, 3 × 10", _shares([10] * 3, [0.85, 0.9, 0.94]), "angular"),
     Scenario("2 × 2, lognormal", _two_factors([6] * 4, 5, 5, log=True), "log ANOVA"),
     Scenario("blocks, t(2) errors", _blocks(0.6, 0.6, 2, blocks="subject"), "Friedman"),
-    Scenario("subjects in a spare column, ρ 0.6", _blocks(0.6, 0.4), "units"),
-    Scenario("clusters in a spare column, ρ 0.5", _clusters(0.5, 1), "units"),
+    Scenario("subjects in an unused column, ρ 0.6", _blocks(0.6, 0.4), "units"),
+    Scenario("clusters in an unused column, ρ 0.5", _clusters(0.5, 1), "units"),
 ]
 
 
@@ -234,9 +261,7 @@ def _rates(scenario: Scenario, samples: int) -> pd.Series:
     def advised(model: ts.Model) -> float:
         """The part of `check` that chooses and runs `recommended`, without the rest."""
         choice = choose(model, ALPHA, wants_means=scenario.compare == "means")
-        if bare := {Method.ANOVA: _anova, Method.WELCH: _welch}.get(choice.method):  # no tables
-            return bare(choice.revision.model)
-        return analyse(choice.method, choice.revision).pvalues.get("g", 1.0)
+        return analyse(choice.method, choice.revision).pvalues.get(_scored_term(model), 1.0)
 
     tests = {"advised": advised, "ANOVA": _anova, "Welch": _welch}
     tests |= {scenario.suited: SUITED[scenario.suited]} if scenario.suited else {}
@@ -251,7 +276,7 @@ def _rates(scenario: Scenario, samples: int) -> pd.Series:
 def _table(scenarios: list[Scenario], samples: int) -> Iterator[str]:
     """Markdown, with each rate that misses its target in bold."""
     is_power = all(scenario in POWER for scenario in scenarios)
-    kind = "power" if is_power else "size"
+    kind = "power" if is_power else "Type I error"
     yield f"| {kind}, % | advised | always ANOVA | always Welch | suited |"
     yield "|---|--:|--:|--:|---|"
     for scenario in scenarios:

@@ -137,6 +137,8 @@ def _row(decision: Decision, key: str) -> Row:
     if key == "independence":
         order = "row order" if decision.given.order is None else label(decision.given.order)
         test = f"Durbin-Watson on {order}, two-sided"
+        if decision.given.units and decision.given.order is None:
+            test = "not tested"
     if isinstance(found, Normality) and found.tested == "differences":
         test += " of the differences"
     after_cell = _cell(after)
@@ -192,10 +194,11 @@ def headings(decision: Decision) -> tuple[str, ...]:
 def assumption_table(decision: Decision) -> AssumptionTable:
     """A row for each assumption that was tested on the given model or on the chosen one."""
     rows = []
+    always_shown = ["normality"] if decision.given.units else ["normality", "equal_variance"]
     for key in _KEYS:
         tested = [found[key].test for found in (decision.before, decision.after) if key in found]
         if key == "independence":
             rows += _independence_rows(decision)
-        elif any(tested) or key in ("normality", "equal_variance", "outliers"):
+        elif any(tested) or key in always_shown:
             rows.append(_row(decision, key))
     return AssumptionTable(rows, headings(decision))

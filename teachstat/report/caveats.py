@@ -79,6 +79,8 @@ def _remaining_violations(decision: Decision) -> Iterator[str]:
 def _normality(decision: Decision, found: Assessment) -> str:
     assert isinstance(found, Normality)
     outliers = decision.after["outliers"]
+    if found.robustness is Robustness.EXPLAINED_BY_VARIANCES:
+        return _ROBUSTNESS[found.robustness]
     if isinstance(outliers, Outliers) and outliers.is_problem and len(outliers.outlying) == 1:
         return "This may be due to the outlier."
     if found.shape is Shape.SHORT_TAILS:
@@ -135,6 +137,9 @@ def _sphericity(decision: Decision, found: Assessment) -> str:
 def _outliers(decision: Decision, found: Assessment) -> str:
     recommended, without = decision.recommended, decision.sensitivity.without_outliers
     words = "Check the data for mistakes, but keep values that are real."
+    is_pooled = decision.choice.method.pools_variances
+    if not is_pooled and decision.after["equal_variance"].is_doubtful:
+        words = f"A group with a large variance can look like this. {words}"
     if not (recommended and without and without.overall):
         return words
     assert isinstance(found, Outliers)

@@ -64,7 +64,7 @@ def term_name(term: Term) -> str:
 def group_name(factors: tuple[Hashable, ...], group: Any) -> str:
     """A level after its factor's name, unless it is a word that stands alone."""
     if len(factors) == 1:
-        is_word = isinstance(group, str) and len(group) > 3
+        is_word = isinstance(group, str) and (len(group) > 3 or group.startswith(label(factors[0])))
         return group if is_word else f"{label(factors[0])} {label(group)}"
     return " with ".join(f"{label(f)} {label(x)}" for f, x in zip(factors, group, strict=True))
 

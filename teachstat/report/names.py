@@ -167,11 +167,12 @@ def _mixed_model_name(model: Model) -> str:
     shares_one_subject = all(set(design.random[0].columns) <= set(t.columns) for t in design.random)
     if model.covariates or not (design.is_nested or shares_one_subject):
         return "linear mixed model"
-    # With nested units a factor is "within" if it varies inside the smallest of them.
-    units = design.units[-1] if design.is_nested else design.units[0]
-    within = set(model.by) - set(design.fixed_within(units.groups))
+    within_outermost = set(model.by) - set(design.fixed_within(design.units[0].groups))
+    within = within_outermost
+    if design.is_nested:
+        within = set(model.by) - set(design.fixed_within(design.units[-1].groups))
     if not within:
-        return "nested ANOVA"
+        return "mixed-model ANOVA" if within_outermost else "nested ANOVA"
     if len(within) < len(model.by):
         return "split-plot (mixed) ANOVA"
     return "repeated-measures ANOVA"

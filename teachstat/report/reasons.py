@@ -27,6 +27,8 @@ def reason(decision: Decision) -> str:
         sentences.append(_random_structure_reason(structure))
     if revision.changes("slopes"):
         fault = violation(decision.before["slopes"], decision.given)
+        if revision.transformation:
+            fault = f"before the transformation, {fault}"
         sentences.append(f"{capitalized(fault)}, so each group has its own slope.")
     if revision.transformation:
         sentences.append(transformation_reason(decision, revision.transformation))

@@ -41,7 +41,11 @@ from teachstat.core.evidence.equal_variances import bartlett_pvalue, pooled_type
 from teachstat.core.evidence.missing_codes import SuspectValue, suspect_values
 from teachstat.core.evidence.model_form import assess_slopes
 from teachstat.core.evidence.normality import MILD_SKEWNESS, Normality, Robustness, assess_normality
-from teachstat.core.evidence.random_structure import RandomStructure, random_structure
+from teachstat.core.evidence.random_structure import (
+    RandomStructure,
+    random_structure,
+    subject_interactions,
+)
 from teachstat.core.evidence.response_type import is_binary, is_discrete
 from teachstat.core.evidence.transformation import Transformation, find_transformation
 from teachstat.core.fixes import Fix
@@ -109,7 +113,9 @@ def choose(model: Model, alpha: float, wants_means: bool) -> Choice:
     revision = _without_codes(model, suspects)
     transformation = find_transformation(revision.model)
 
-    clustering = find_clustering(revision.transformed(transformation).model)
+    clustering = None
+    if not (len(model.units) == 1 and subject_interactions(revision.model)):  # those come below
+        clustering = find_clustering(revision.transformed(transformation).model)
     with_clusters = None
     if clustering and clustering.is_experimental_unit:
         with_clusters = testable_with(revision, clustering.fix)

@@ -38,7 +38,7 @@ def random_structure(model: Model) -> RandomStructure | None:
     """The further random terms that the model's outermost units need, if they need any."""
     if not (model.units and model.design.is_nested and model.design.treatments):
         return None
-    return _subject_interactions(model) or _random_slope(model)
+    return subject_interactions(model) or _random_slope(model)
 
 
 def _grouping(model: Model) -> str:
@@ -48,14 +48,14 @@ def _grouping(model: Model) -> str:
     return ":".join(map(formula_name, term.columns))
 
 
-def _subject_interactions(model: Model) -> RandomStructure | None:
+def subject_interactions(model: Model) -> RandomStructure | None:
     """With several factors within subjects, each is tested against its interaction with subjects.
 
     Blocks are exempt: their plots are randomised separately, so one error serves all the terms.
     """
     design, subjects = model.design, model.design.units[0]
     within = [f for f in design.factors if f.name not in design.fixed_within(subjects.groups)]
-    if len(within) < 2 or model.covariates or is_block_name(subjects.name):
+    if len(within) < 2 or model.covariates or not design.is_nested or is_block_name(subjects.name):
         return None
     subject, terms = _grouping(model), []
     for size in range(1, len(within) + 1):
