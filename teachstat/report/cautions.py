@@ -178,12 +178,19 @@ def _reading(decision: Decision, clustering: Clustering, reading: Reading) -> Me
     return words + f" The test then gives {pvalues}." if pvalues else words
 
 
+def curvature_explains_order(decision: Decision) -> bool:
+    """Rows that are sorted by a covariate have correlated residuals if the true line is curved."""
+    linearity = decision.after.get("linearity")
+    is_curved = bool(linearity and linearity.is_problem and decision.given.covariates)
+    return is_curved and decision.given.order is None
+
+
 def unmodelled_autocorrelation(decision: Decision) -> Autocorrelation | None:
     """Correlation between neighbours that the recommendation and its warnings do not cover."""
     found = decision.before["independence"]
     if decision.choice.clustering or decision.choice.method is Method.GLS:
         return None
-    if not decision.after["independence"].is_doubtful:
+    if not decision.after["independence"].is_doubtful or curvature_explains_order(decision):
         return None
     return found if isinstance(found, Autocorrelation) and found.is_detected else None
 

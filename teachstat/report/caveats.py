@@ -19,6 +19,7 @@ from teachstat.core.evidence.sphericity import SphericityCheck
 from teachstat.core.fixes import Fix
 from teachstat.report.cautions import (
     autocorrelation_advice,
+    curvature_explains_order,
     gls_alternative,
     has_serious_autocorrelation,
     unmodelled_autocorrelation,
@@ -175,6 +176,8 @@ def _independence(decision: Decision) -> str:
         return ""
     if not after.is_doubtful:
         return ""
+    if curvature_explains_order(decision):
+        return "The curvature can also explain the Durbin-Watson result."
     if isinstance(before, Autocorrelation) and not before.tests_agree:
         return f"The tests of independence disagree. {second_test_words(before)}"
     return f"In the recommended model, {violation(after, decision.chosen)}."

@@ -114,7 +114,10 @@ def test_correlated_errors_get_gls():
     data = {"y": drift, "g": np.repeat([1, 2], 30), "day": np.arange(60)}
     found = ts.check(ts.Model(data, "y", "g", order="day"))
     assert "Only the recommended one" in found.agreement
-    assert found.recommended.pvalue == ts.gls(found.model, "ar1").table.loc["g", "pvalue"]
+    assert (
+        found.recommended.pvalue
+        == ts.gls(found.model, "ar1", df="satterthwaite").table.loc["g", "pvalue"]
+    )
 
 
 def test_unequal_slopes_are_not_taken_for_a_curve():

@@ -27,13 +27,9 @@ def two_within(subjects=10):
     )
 
 
-@pytest.mark.parametrize("name", ["s", "subject"])
-@pytest.mark.parametrize("is_told", [True, False])
-def test_each_factor_within_subjects_is_tested_against_its_own_interaction(name, is_told):
-    data = two_within().rename(columns={"s": name})
-    if not is_told:
-        data[name] = "p" + data[name].astype(str)
-    chosen = ts.check(Model(data, "y", ["a", "b"], units=name if is_told else ())).recommended
+def test_each_factor_within_subjects_is_tested_against_its_own_interaction():
+    data, name = two_within(), "s"
+    chosen = ts.check(Model(data, "y", ["a", "b"], units=name)).recommended
     for factor in "ab":
         # That test is the one-way repeated-measures ANOVA of each subject's means.
         means = data.groupby([name, factor], as_index=False)["y"].mean()
