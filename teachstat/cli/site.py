@@ -18,7 +18,8 @@ def add_commands(commands: Any) -> None:
     add(
         "--execute",
         action=argparse.BooleanOptionalAction,
-        help="run your notebooks first; by default, only those that have no saved outputs",
+        help="run your notebooks first, so that all their explorers' controls work; by default, "
+        "only those that have no saved outputs. --no-execute does not run the lessons either",
     )
     add("--repository", metavar="URL", help="the git URL from which students install teachstat")
     add("--overwrite", action="store_true", help="replace pages even if you have edited them")

@@ -9,7 +9,7 @@ WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
 _ENVIRONMENT = {"TQDM_DISABLE": "1", "TEACHSTAT_RECORDING_SECONDS": "60"}
 
 
-def run(notebook: Any, folder: str | Path) -> None:
+def run(notebook: Any, folder: str | Path, environment: dict[str, str] | None = None) -> None:
     """Run every cell with `folder` as the working folder. Raises nbclient's errors."""
     from nbclient import NotebookClient
 
@@ -21,7 +21,7 @@ def run(notebook: Any, folder: str | Path) -> None:
         store_widget_state=False,
         coalesce_streams=True,
     )
-    client.execute(cwd=str(folder), env=os.environ | _ENVIRONMENT)
+    client.execute(cwd=str(folder), env=os.environ | _ENVIRONMENT | (environment or {}))
     drop_widgets(notebook)
 
 

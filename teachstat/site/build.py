@@ -1,9 +1,12 @@
 """Build a whole site."""
 
+import copy
 import io
+import os
 import zipfile
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote, unquote
@@ -16,13 +19,14 @@ from teachstat.core.display.wording import plural
 from teachstat.core.errors import DataError
 from teachstat.explore.player.page import joined
 from teachstat.lessons import cards, editions, glossary
-from teachstat.site import cells, gallery, markdown, notebooks, output_folder, pages, practice
+from teachstat.site import cells, explorers, gallery, markdown, notebooks, output_folder, pages, practice
 from teachstat.site.pages import Page
 
 TITLE = "Can you trust your ANOVA?"
 _FRONT = Path(__file__).parent / "front"
 _RESERVED_NAMES = ("index", "gallery", "glossary", "practice", "search")
 _DOWNLOADS = "notebooks"
+_MAX_KERNELS = 4
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,7 +40,8 @@ class SiteOptions:
     only : bool
         Whether to leave out the lessons, the gallery and the practice.
     execute : bool or None
-        Whether to run `notebooks`. If None, only those that have never been run are run.
+        Whether to run `notebooks`. If None, only those that have never been run are run. Unless
+        it is False, the lessons are run too, so that every control of their explorers works.
     draws : int
         How many problems of each kind the practice page has.
     """
@@ -62,13 +67,26 @@ def build(
     """Write a site. Nothing is written until all of it has been made."""
     output_folder.generated_files(folder)  # raises at once if the folder cannot be used
     site = _Site(options, _read_notebooks(options, progress))
-    progress(f"Converting {plural(len(site.notebooks), 'notebook')}")
-    site.add_notebooks()
-    if not options.only:
-        progress("Recording the explorers")
-        site.add_gallery()
-        progress("Generating practice problems")
-        site.files |= practice.files(options.kinds, options.draws)
+    own = notebooks.find(options.notebooks)
+
+    def for_page(notebook: notebooks.Notebook) -> notebooks.Notebook:
+        if notebook.path in own or options.execute is False:
+            return replace(notebook, node=copy.deepcopy(notebook.node))
+        return notebooks.with_explorers_recorded(notebook)
+
+    # Each thread waits for a kernel that records a lesson, while this one records the gallery.
+    pool = ThreadPoolExecutor(min(os.cpu_count() or 1, _MAX_KERNELS))
+    try:
+        page_versions = pool.map(for_page, site.notebooks)
+        if not options.only:
+            progress("Recording the explorers, which takes a few minutes")
+            site.add_gallery()
+            progress("Generating practice problems")
+            site.files |= practice.files(options.kinds, options.draws)
+        progress(f"Converting {plural(len(site.notebooks), 'notebook')}")
+        site.add_notebooks(list(page_versions))
+    finally:
+        pool.shutdown(cancel_futures=True)
     site.add_pages()
     output_folder.write_site(folder, site.files, overwrite)
 
@@ -104,11 +122,13 @@ class _Site:
         self._pages = {n.path.name: quote(f"{n.path.stem}.html") for n in sources}
         self._pages[glossary.FILE] = "glossary.html"
 
-    def add_notebooks(self) -> None:
-        """A page for each notebook, and the files that can be downloaded."""
-        for notebook in self.notebooks:
+    def add_notebooks(self, page_versions: Sequence[notebooks.Notebook]) -> None:
+        """A page from each notebook's version in `page_versions`, and the files to download."""
+        for notebook, page_version in zip(self.notebooks, page_versions, strict=True):
             path = notebook.path
-            page = self._make_page(path, cells.to_html(notebook))
+            self.files |= explorers.move_variants_to_files(page_version.node)
+            explorers.drop_variants(notebook.node)
+            page = self._make_page(path, cells.to_html(page_version))
             page.download = quote(f"{_DOWNLOADS}/{path.name}")
             page.items = {source.name: list(source.items) for source in notebook.sources.values()}
             self.lessons.append(page)

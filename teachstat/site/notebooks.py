@@ -1,8 +1,9 @@
 """Find, read and, if necessary, run the notebooks that a site is made of."""
 
 import re
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,7 @@ from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernel
 
 from teachstat.core.errors import DataError
 from teachstat.lessons import authoring, cards, items, running
+from teachstat.site import explorers
 
 _REMOVE_TAGS = {"remove-cell", "remove_cell"}
 
@@ -59,7 +61,8 @@ def read(path: Path, execute: bool | None, progress: Callable[[str], None]) -> N
         raise DataError(f"{path} is not a notebook that Jupyter can open.") from None
     if execute or (execute is None and was_never_run):
         progress(f"Running {path.name}")
-        _run(node, path)
+        with _reporting_errors(path):
+            explorers.run(node, path.parent)
     running.drop_widgets(node)
     authoring.insert_questions(node, path.parent)
     node.cells = [
@@ -83,9 +86,16 @@ def _reset_cards(node: Any, folder: Path) -> dict[str, items.LessonItems]:
     return sources
 
 
-def _run(node: Any, path: Path) -> None:
+def with_explorers_recorded(lesson: Notebook) -> Notebook:
+    """A saved lesson with its explorers recorded again, so that all their controls work."""
+    with _reporting_errors(lesson.path):
+        return replace(lesson, node=explorers.rerecorded(lesson.node))
+
+
+@contextmanager
+def _reporting_errors(path: Path) -> Iterator[None]:
     try:
-        running.run(node, path.parent)
+        yield
     except (CellExecutionError, CellTimeoutError, DeadKernelError) as error:
         last_line = re.sub(r"\x1b\[[\d;]*m", "", str(error)).strip().splitlines()[-1]
         raise DataError(
