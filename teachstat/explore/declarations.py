@@ -28,7 +28,8 @@ class DeclarationMixin:
         Parameters
         ----------
         *artists : matplotlib artists
-            Text may move and change. A whole Axes may also change, with its limits and ticks.
+            Text may move and change. A whole Axes may also change, with its limits and ticks,
+            which takes about 10 ms a step.
         """
         self._declarations.moving.extend(artists)
 
@@ -70,7 +71,7 @@ class DeclarationMixin:
             The name of the button.
         **values
             The value for each control. If it changes from step to step, pass a function that
-            returns it.
+            returns it. Without Python, such a value beyond the last stop wraps round to the first.
         """
         self._declarations.jumps[button] = values
 
@@ -94,6 +95,9 @@ class DeclarationMixin:
         label: str = "",
     ) -> None:
         """Let the user drag an artist to set one or two controls.
+
+        In a panel with one such handle, a mouse press anywhere moves the handle there. The axes
+        should keep their limits during a drag.
 
         Parameters
         ----------
@@ -170,6 +174,8 @@ class DeclarationMixin:
 
     def describe(self, source: TooltipSource | Callable[[], TooltipSource]) -> None:
         """Set the tooltips of the observations. `hover` attaches them to points.
+
+        Of more than 2,000 observations, the 2,000 that the plots keep have tooltips.
 
         Parameters
         ----------

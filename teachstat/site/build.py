@@ -19,7 +19,16 @@ from teachstat.core.display.wording import plural
 from teachstat.core.errors import DataError
 from teachstat.explore.player.page import joined
 from teachstat.lessons import cards, editions, glossary
-from teachstat.site import cells, explorers, gallery, markdown, notebooks, output_folder, pages, practice
+from teachstat.site import (
+    cells,
+    explorers,
+    gallery,
+    markdown,
+    notebooks,
+    output_folder,
+    pages,
+    practice,
+)
 from teachstat.site.pages import Page
 
 TITLE = "Can you trust your ANOVA?"

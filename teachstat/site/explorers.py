@@ -35,7 +35,9 @@ def rerecorded(node: Any) -> Any:
     with tempfile.TemporaryDirectory() as empty:  # so that no saved answers are read or written
         run(fresh, empty)
     for i in with_explorers:
-        pairs = zip(_explorer_outputs(node.cells[i]), _explorer_outputs(fresh.cells[i]), strict=False)
+        pairs = zip(
+            _explorer_outputs(node.cells[i]), _explorer_outputs(fresh.cells[i]), strict=False
+        )
         for saved, new in pairs:
             saved.data = new.data
     return node
@@ -65,5 +67,9 @@ def drop_variants(node: Any) -> None:
 
 def _explorer_outputs(cell: Any) -> Iterator[Any]:
     for output in cell.get("outputs", []):
-        if output.get("data", {}).get("text/html", "").startswith('<div class="teachstat-explorer"'):
+        if (
+            output.get("data", {})
+            .get("text/html", "")
+            .startswith('<div class="teachstat-explorer"')
+        ):
             yield output

@@ -96,7 +96,9 @@ class _Firefox:
         return json.loads(result["result"]["value"])
 
     def screenshot(self):
-        return _image(self._call("browsingContext.captureScreenshot", context=self._context)["data"])
+        return _image(
+            self._call("browsingContext.captureScreenshot", context=self._context)["data"]
+        )
 
 
 @contextmanager

@@ -76,6 +76,20 @@ def test_a_student_works_through_lesson_1(page, visit, site):
     expect(page.locator(".ts-summary")).to_contain_text("9 still to do")
 
 
+def test_a_lessons_switch_works_and_its_variants_load_only_when_needed(page, visit, site):
+    from tests.browser.players import Player
+
+    visit("01-start-here.html")
+    player = Player(page)
+    assert page.evaluate("window.teachstatVariants") is None
+    page.evaluate("document.querySelectorAll('.cell').forEach(cell => cell.inert = false)")
+    expect(player.control("shift")).to_be_hidden()
+    before = player.sentence.text_content()
+    player.control("ignore_groups").click()
+    expect(player.sentence).not_to_have_text(before)
+    assert "teachstat.variants" not in (site / "notebooks" / FIRST_LESSON).read_text("utf-8")
+
+
 def test_practice_marks_and_remembers(page, visit):
     visit("practice.html#anova")
     problem, form = ts.questions.draw("anova", 0), card(page, "Practice problem")

@@ -88,3 +88,53 @@ class Samples(Explorer):
             return Readout(f"Sample {self['sample']}, {self['x']} in units of {self['unit']}.")
 
         return step
+
+
+class Counter(Explorer):
+    """One recorded slider. The other controls and the points need variants in a web page."""
+
+    title, hint = "Counter", "Type an offset."
+    hint_actions = (("set", "offset"),)
+    offline_hint, offline_hint_actions = "Press Add.", (("press", "add"),)
+    redraws = ("colour", "size")
+    page_frames = 300
+
+    def __init__(self):
+        self.counts, self.heights = [0], np.array([2.0, 5.0])
+        super().__init__(
+            {
+                "x": controls.slider("x", 1, 0, 3),
+                "add": controls.button("Add"),
+                "reset": controls.button("Reset"),
+            },
+            {
+                "colour": controls.choice("colour", ["red", "green", "blue"]),
+                "size": controls.slider("size", 10, 10, 50),
+                "offset": controls.entry("offset", 0.0),
+            },
+            density=0.5,
+        )
+        self.page_values = {"size": (10, 30)}
+        self.on_click("add", lambda: self.counts.append(self.counts[-1] + 1))
+        self.on_click("reset", self._reset)
+
+    def _reset(self):
+        self.counts, self.heights = [0], np.array([2.0, 5.0])
+
+    def draw(self, figure):
+        unused, ax = figure.subplots(1, 2)
+        unused.set_axis_off()
+        ax.set(xlim=(0, 5), ylim=(0, 12), xticks=[], yticks=[])
+        (dots,) = ax.plot([], [], "o", color=self["colour"], ms=self["size"])
+        self.moving(dots)
+        self.record("x")
+        self.drag_points(dots, lambda i, x, y: self.heights.put(i, y), recorded=True)
+
+        def step():
+            dots.set_data([self["x"], 4], self.heights + self["offset"])
+            return Readout(
+                f"x {self['x']}, count {self.counts[-1]}, {self['colour']}, size {self['size']}, "
+                f"heights {self.heights.round().astype(int)}."
+            )
+
+        return step

@@ -27,7 +27,8 @@ def parse(path):
 @pytest.fixture(scope="module")
 def site(tmp_path_factory, sweeps):
     folder = tmp_path_factory.mktemp("site")
-    build(folder, SiteOptions() if sweeps else SiteOptions(explorers=[], kinds=["anova"], draws=1))
+    quick = SiteOptions(explorers=[], kinds=["anova"], draws=1, execute=False)
+    build(folder, SiteOptions() if sweeps else quick)
     return folder
 
 
@@ -119,11 +120,14 @@ def test_an_instructors_notebook_is_run_and_published_with_its_own_items(tmp_pat
         assert not re.search("secret|Your answer:", path.read_text(encoding="utf-8"))
 
 
-def test_own_notebooks_follow_the_course_or_replace_a_lesson_and_saved_outputs_are_used(tmp_path):
+def test_own_notebooks_follow_the_course_or_replace_a_lesson_and_saved_outputs_are_used(
+    tmp_path, monkeypatch
+):
     saved = new_code_cell("1 / 0", outputs=[new_output("stream", text="saved")])
     own = [tmp_path / "a.ipynb", tmp_path / lessons()[0].name]
     for path in own:
         write(path, saved)
+    monkeypatch.setattr("teachstat.site.explorers.rerecorded", lambda lesson: lesson)
     build(
         tmp_path / "site", SiteOptions(notebooks=own, lessons=lessons()[:2], explorers=[], kinds=[])
     )

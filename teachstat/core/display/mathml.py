@@ -82,6 +82,7 @@ def _mend(parent: Element) -> None:
         parent.attrib.pop(name, None)
     if parent.tag == "mover" and parent[-1].tag == "mo":
         parent.set("accent", "true")
+        _draw_bar_as_rule(parent)
     if parent.tag == "mo" and parent.text in ("|", "/"):
         parent.attrib.update(lspace="0.05em", rspace="0.05em")
     if parent.tag == "mrow":
@@ -96,6 +97,15 @@ def _mend(parent: Element) -> None:
                     parent.insert(place + 1, Element("mspace", width="0.17em"))
                 if not follows_a_sign:
                     parent.insert(place, Element("mspace", width="0.17em"))
+
+
+def _draw_bar_as_rule(mover: Element) -> None:
+    """Replace the bar over one letter by a thin box. Safari puts a bar's glyph far too high."""
+    if mover[-1].text in ("¯", "―") and len("".join(mover[0].itertext())) == 1:
+        style = "background:currentColor;print-color-adjust:exact"
+        label = {"role": "img", "aria-label": "bar"}
+        mover[-1] = Element("mspace", label, width="0.6em", height="0.09em", style=style)
+        mover.set("accent", "false")  # an accent would touch the letter
 
 
 def _clauses(row: Element) -> Iterator[list[list[Element]]]:

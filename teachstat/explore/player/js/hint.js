@@ -8,7 +8,7 @@
  * @param {Target[]} targets
  * @param {[string, string]} action
  */
-export function targetOfAction(targets, [verb, name]) {
+function targetOfAction(targets, [verb, name]) {
   const kinds = verb === "click" ? ["pick"] : ["drag", "move"];
   return targets.find(
     ({ gesture, controls }) =>

@@ -4,7 +4,6 @@
 /** @import { Hit, Target } from "./targets.js" */
 import { KEY_STEPS } from "./controls.js";
 import { clamp, element, setAttributes } from "./dom.js";
-import { DRAG_STEPS } from "./variants.js";
 
 const KEY_HELP = {
   drag: "Arrow keys move it.",
@@ -13,6 +12,7 @@ const KEY_HELP = {
   hover: "Arrow keys choose one.",
 };
 const PIXELS_PER_KEY = 5;
+const SAME_STOP_PIXELS = 1;
 
 export class KeyboardInput {
   node = element("div", { class: "ts-keys" });
@@ -107,10 +107,25 @@ export class KeyboardInput {
       return;
     }
     const [x, y] = target.boxes[index];
-    const [left, top, right, bottom] = target.axesBox;
-    const betweenStops = (axis === "x" ? right - left : bottom - top) / DRAG_STEPS;
-    const hasPython = this.state.connection.status !== "absent";
-    const distance = steps * (hasPython ? PIXELS_PER_KEY : betweenStops);
+    const distance = this.distanceForKey({ target, index }, steps, axis);
     target.apply(this.state, index, axis === "x" ? [x + distance, y] : [x, y - distance], true);
+  }
+
+  /**
+   * How far a key moves a point, in pixels. A recorded point moves to its next stop.
+   * @param {Hit} hit
+   * @param {number} steps
+   * @param {string} axis
+   */
+  distanceForKey({ target, index }, steps, axis) {
+    const stops = this.state.dragStops(target.id, index);
+    if (!stops) return PIXELS_PER_KEY * steps;
+    const [left, top, right, bottom] = target.axesBox;
+    const length = axis === "x" ? right - left : bottom - top;
+    const from = target.fractions(target.boxes[index])["xy".indexOf(axis)];
+    const ahead = stops
+      .map((stop) => (stop - from) * length)
+      .filter((distance) => distance * Math.sign(steps) > SAME_STOP_PIXELS);
+    return ahead.at(steps > 0 ? 0 : -1) ?? 0;
   }
 }

@@ -136,6 +136,14 @@ export class PageState extends State {
     return this.variants.forDrag(gesture, index) >= 0;
   }
 
+  /**
+   * @param {number} gesture
+   * @param {number} index
+   */
+  dragStops(gesture, index) {
+    return this.variants.all[this.variants.forDrag(gesture, index)]?.stops[DRAGGED];
+  }
+
   /** @param {Values} values */
   set(values) {
     for (const [name, wanted] of Object.entries(values)) {

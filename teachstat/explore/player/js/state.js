@@ -238,6 +238,14 @@ export class State {
   }
 
   /**
+   * The recorded positions of a point that can be dragged, as fractions of its axis.
+   * @type {(gesture: number, index: number) => number[] | undefined}
+   */
+  dragStops() {
+    return undefined;
+  }
+
+  /**
    * Whether the recording is enough to make a control or a button work.
    * @param {string} name
    */

@@ -3,7 +3,6 @@
 
 /** In a recording, the position of the dragged point as a fraction of its axis. */
 export const DRAGGED = "@dragged";
-export const DRAG_STEPS = 24;
 
 /** @type {(first: number, second: number) => boolean} */
 export const isClose = (first, second) =>
