@@ -199,7 +199,7 @@ class VariantRecorder:
         picture = self._picture()
         if change.kind == "drag":
             frames, size = self._share()
-            recording = self._drag_recording(*change.target, frames)
+            recording = self._drag_recording(change.target, frames)
             self._add(picture, recording, size, origin).summary["drag"] = change.target
         elif change.kind == "button":
             self._add_press(picture, origin, change)
@@ -254,7 +254,8 @@ class VariantRecorder:
             )
         return self._add(picture, recording, size, origin)
 
-    def _drag_recording(self, gesture_index: int, point: int, frames: int) -> Recording:
+    def _drag_recording(self, target: tuple[int, int], frames: int) -> Recording:
+        gesture_index, point = target
         session = self._session
         gesture = session.current_drawing().declarations.gestures[gesture_index]
         start = gesture.artist.axes.transAxes.inverted().transform(gesture.points()[point])
