@@ -47,7 +47,7 @@ def test_points_are_dragged_one_at_a_time(player):
     player.says("heights [9 5]")
     player.drag(player.point("move", 1), player.within("move", 0.8, 0.25))
     player.says("heights [2 3]")
-    for key in ("ArrowRight", "Shift+ArrowUp", "Shift+ArrowUp"):
+    for key in ("ArrowRight", "Shift+ArrowUp"):
         player.node.locator("[data-gesture=move]").press(key)
     player.says("heights [2 4]")
 

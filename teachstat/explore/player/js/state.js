@@ -340,14 +340,19 @@ export class State {
 
   /**
    * Replace a value beyond the last stop by the first stop, so that a button such as Resample
-   * cycles through the recorded samples.
+   * cycles through the recorded samples. A value whose nearest stop is the present one becomes the
+   * next stop, so that the button always has an effect.
    * @param {Values} values
    */
   wrapAround(values) {
     const wrapped = { ...values };
     for (const [name, value] of Object.entries(values)) {
       const stops = this.recording?.stops.get(name);
-      if (stops && value > Math.max(...stops)) wrapped[name] = stops[0];
+      const from = this.values[name];
+      if (!stops || value === from) continue;
+      const ahead = stops.filter((stop) => (stop - from) * (value - from) > 0);
+      ahead.sort((a, b) => Math.abs(a - value) - Math.abs(b - value));
+      wrapped[name] = value > Math.max(...stops) ? stops[0] : (ahead[0] ?? value);
     }
     return wrapped;
   }
