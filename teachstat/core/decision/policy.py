@@ -260,7 +260,9 @@ def _one_way_method(model: Model) -> tuple[Method, Reason]:
 def _variances_rule_out_pooling(model: Model) -> bool:
     """For groups of about one size."""
     # The SDs of small groups differ widely by chance, and Welch's test has little power in them.
-    if bartlett_pvalue(model) < BARTLETT_LEVEL and pooled_type_i_error(model) > MOST_TYPE_I_ERROR:
+    if bartlett_pvalue(model) >= BARTLETT_LEVEL:
+        return False
+    if pooled_type_i_error(model) > MOST_TYPE_I_ERROR:
         return True
     brown_forsythe = f_ratio(absolute_deviations(model.centered, model.groups), model.groups)[1]
     return bool(brown_forsythe < LEVEL and model.variances.max() > 1.5**2 * model.variances.min())
