@@ -155,7 +155,7 @@ class PowerCurvePanel:
             unit = 10.0 ** math.ceil(math.log10(self._range) + 1)
             origin = low // unit * unit
             text += f"\n(axis: y − {origin:,.15g})"
-        locator = MaxNLocator(5 if 0.01 < self._range < 1e4 else 3, steps=[1, 2, 5, 10])
+        locator = MaxNLocator(4 if 0.01 < self._range < 1e4 else 3, steps=[1, 2, 5, 10])
         ticks = np.asarray(locator.tick_values(low - origin, high - origin))
         positions = (ticks - (low - origin)) / self._range
         shown = (positions > -0.03) & (positions < 1.001) & (ticks + origin >= 0)
@@ -192,10 +192,10 @@ class PowerCurvePanel:
     def _add_headings(self) -> None:
         ax = self._ax
         raised = offset_copy(ax.get_xaxis_transform(), ax.figure, y=24, units="points")  # type: ignore[arg-type]
-        self.verdict = Verdict(ax, "2. Through the curve")
+        self.verdict = Verdict(ax, "2. Up to the curve")
         left, right = ax.get_xlim()
         self.verdict.set_x((_OUTPUT_LEFT - left) / (right - left))
-        ax.text(_OUTPUT_LEFT, 1, "3. Transformed values", transform=raised, size=13)
+        ax.text(_OUTPUT_LEFT, 1, "3. Transformed", transform=raised, size=13)
         look: dict[str, Any] = {"color": style.THEORY, "weight": "bold"}
         for_base, for_exponent = (
             offset_copy(ax.get_xaxis_transform(), ax.figure, y=rise, units="points")  # type: ignore[arg-type]
