@@ -67,7 +67,7 @@ class SumsOfSquaresPanel:
         self.ax = ax
         ax.set(xlim=(-0.6, 2.6), ylim=(0, 1.3 * (largest.between + largest.within)))
         ax.set_xticks(range(3), ["between", "within", "total"])
-        ax.set_ylabel("sum of squared deviations")
+        ax.set_ylabel("sum of squares")
         self.between, self.within = Rectangles(ax, style.BEST), Rectangles(ax, style.DATA)
         (self.beyond,) = ax.plot([], [], "^", color=style.ALARM, ms=8, clip_on=False, zorder=4)
         self.artists = (self.between, self.within, self.beyond)
