@@ -1,6 +1,7 @@
 """Panels for the power explorer: the populations, the two distributions of F, and the power."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -14,6 +15,7 @@ from teachstat.plots.anova import segments
 from teachstat.plots.handles import add_handle
 
 _MAX_ROOT_F = 6.0
+_POWER_FILL = (style.BEST, 0.6)
 _CURVE_HEIGHT = 0.58  # of a row, whose height is 1. The text is above the curve.
 
 
@@ -67,8 +69,7 @@ class ErrorsPanel:
         ax.text(0, 1.94, "If H₀ is true (equal means)", size=11)
         ax.text(0, 0.86, "If the means are as you set them", size=11)
         self.type_1, self.type_2, self.power = (
-            ax.add_patch(Polygon(np.zeros((3, 2)), fc=colour, lw=0))
-            for colour in (style.ALARM, style.ALARM_FILL, (style.BEST, 0.6))
+            _add_area(ax, colour) for colour in (style.ALARM, style.ALARM_FILL, _POWER_FILL)
         )
         (self.null,) = ax.plot([], [], color=style.THEORY, lw=1.6)
         (self.actual,) = ax.plot([], [], color=style.DATA, lw=1.8)
@@ -114,8 +115,14 @@ class ErrorsPanel:
             return
         self.beta_text.set_text(f"Type II error: {percent(1 - power)}")
         self.power_text.set_text(f"Power: {percent(power)}")
-        self.power.set_facecolor((style.BEST, 0.6))
+        self.power.set_facecolor(_POWER_FILL)
         self.type_2.set_visible(True)
+
+
+def _add_area(ax: Axes, colour: Any) -> Polygon:
+    polygon = Polygon(np.zeros((3, 2)), fc=colour, lw=0)
+    ax.add_patch(polygon)
+    return polygon
 
 
 def _area(x: Floats, y: Floats, base: float) -> Floats:
