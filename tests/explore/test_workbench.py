@@ -404,6 +404,8 @@ def test_a_two_way_table_is_shown_in_long_format(bench, open_sample):
     bench.controls["formula"].value = "growth ~ Soil + water"
     assert bench.model.design.df_residual == 22
     assert_code_repeats_analysis(bench)
+    bench.controls["layout"].value = "rows"
+    assert bench.model.formula == "growth ~ group"
 
 
 @pytest.mark.parametrize(

@@ -82,10 +82,10 @@ class SummaryRows:
         """The positions of the summary rows, from the first method that finds any."""
         is_repeated = any(self._counts[self._labels[i]] > 1 for i in self._named)
         return (
-            (self._subtotals() if is_repeated else [])
+            (self._subtotals(log) if is_repeated else [])
             or self._labelled(log)
-            or self._subtotals()
-            or self._leading()
+            or self._subtotals(log)
+            or self._leading(log)
             or self._group_means()
             or self._unlabelled(log)
         )
@@ -136,7 +136,7 @@ class SummaryRows:
         # A row of totals may have a mean in one column, but each such cell counts against it.
         return min(1, chance * 100 ** min(len(numeric) - len(matching), 100))
 
-    def _subtotals(self) -> list[int]:
+    def _subtotals(self, log: Log) -> list[int]:
         """Summaries under each group. A group that is really called Average does not add up."""
         if not any(len(self._labels[i]) > 1 for i in self._named):
             return []
@@ -152,7 +152,18 @@ class SummaryRows:
             start = run[-1] + 1
             chance *= chance_of_run
         is_repeated = len({self._labels[i] for i in found}) < len(found)
-        return found if chance < (4 * _CHANCE if is_repeated else _CHANCE / 10) else []
+        if chance < (4 * _CHANCE if is_repeated else _CHANCE / 10):
+            return found
+        if found:
+            self._note_doubt(found[0], log)
+        return []
+
+    def _note_doubt(self, i: int, log: Log) -> None:
+        """Note, once, that a row with the label of a summary was kept."""
+        number, cells = self._rows[i]
+        note = kept_note(number, f"is called {quoted(row_label(cells))}")
+        if note not in log.caveats:
+            log.caveats.append(note)
 
     def _summary_runs(self) -> list[list[int]]:
         """The positions of each run of consecutive rows that have the labels of summaries."""
@@ -203,7 +214,7 @@ class SummaryRows:
         if self._has_mean_and_spread(named) or names_a_test(label) or "±" in label:
             return list(range(first, len(self._rows)))
         if len(label) > 2 and summaries_called(label):
-            log.caveats.append(kept_note(self._rows[first][0], f"is called {quoted(label)}"))
+            self._note_doubt(first, log)
         return []
 
     def _has_mean_and_spread(self, named: list[int]) -> bool:
@@ -221,7 +232,7 @@ class SummaryRows:
         is_under_title = not any(map(is_value, self._rows[i - 1][1]))
         return i > self._named[0] and (is_under_title or any(self._labels[: self._named[0]]))
 
-    def _leading(self) -> list[int]:
+    def _leading(self, log: Log) -> list[int]:
         """Summaries between the names and the data."""
         names = [row_label(cells) for _, cells in self._rows[:_MOST_SUMMARIES]]
         count = next((i for i, name in enumerate(names) if not summaries_called(name)), 0)
@@ -229,7 +240,11 @@ class SummaryRows:
         if not means or len(set(names[:count])) < count or names[means[0]] in names[count:]:
             return []
         chance = math.prod(self._chance_of_row(i, count, len(self._rows)) for i in range(count))
-        return list(range(count)) if chance < _CHANCE else []
+        if chance < _CHANCE:
+            return list(range(count))
+        if chance < 1:
+            self._note_doubt(means[0], log)
+        return []
 
     def _group_means(self) -> list[int]:
         """A row for each group under the table, with its mean, as ``Low`` or ``Low mean``."""

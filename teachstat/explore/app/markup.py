@@ -20,7 +20,7 @@ WORKING = text('<div role="status">Working…</div>')
 
 def small(body: str) -> str:
     """HTML in a smaller font, as for a legend."""
-    return f'<div style="font-size:13px;margin:2px 0">{body}</div>'
+    return f'<div style="font-size:13px;line-height:1.4;margin:2px 0">{body}</div>'
 
 
 def heading(title: str, hint: str = "", level: int = 2) -> str:

@@ -233,6 +233,8 @@ class ModelPanel:
 
     def changed(self, name: str) -> None:
         """Update the other controls. A column that is given a new role loses its old one."""
+        if name == "layout":  # these describe columns that the new layout may not have
+            self.controls["by_name"].value = self.controls["formula"].value = ""
         lists = ("by", "covariates", "blocks")
         if name == "y" or name in lists:
             taken = (self["y"],) if name == "y" else self[name]

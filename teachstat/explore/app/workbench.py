@@ -33,6 +33,10 @@ from teachstat.report.checking import Report, check
 _STYLE = """<style>
 .teachstat-bench .widget-html-content { min-width: 0 }
 .teachstat-bench .jp-RenderedHTMLCommon { padding-right: 0 }
+.teachstat-bench .widget-dropdown { max-width: calc(100% - 16px) !important }
+.teachstat-bench .widget-dropdown > select { min-width: 0 }
+.teachstat-bench .widget-text { flex-wrap: wrap; height: auto }
+.teachstat-bench .widget-text input { flex: 1 1 110px; width: 0 }
 .teachstat-bench pre, .teachstat-bench pre * { white-space: pre-wrap !important;
   overflow-wrap: anywhere;
   font-family: var(--jp-code-font-family, monospace) !important }

@@ -68,7 +68,7 @@ def test_the_code_that_orders_plain_answers_runs():
         (["Undetermined", "Undetermined"], (Fix("missing", "Undetermined"),)),
         (["lost", "dead"], (Fix("missing", ["lost", "dead"]),)),
         (["<5", "<5"], ()),
-        (["Total", "4"], ()),
+        (["Total", "Total"], ()),
         (["12a", "4"], ()),
     ],
 )
