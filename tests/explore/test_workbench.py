@@ -248,6 +248,7 @@ def test_closing_leaves_no_widget_behind():
         (ts.datasets.exponential_sample(), Roles("x")),
         (pd.DataFrame({"a": A, "b": B}), Roles("b", is_wide=True)),
         (pd.DataFrame({"id": range(1, 6), "a": A, "b": B}), Roles("b", is_wide=True)),
+        (pd.DataFrame({"variety": list("vwxyz"), "a": A, "b": B}), Roles("b", rows="variety")),
         (pd.DataFrame({"id": range(1, 6), "b": B}), Roles("b")),
         (pd.DataFrame({"age": [31, 45, 28, 60, 52], "b": B}), Roles("b")),
     ],

@@ -12,6 +12,7 @@ import pandas as pd
 
 from teachstat.core.arrays import Floats
 from teachstat.core.display.wording import label
+from teachstat.core.tables.row_labels import is_written_once
 
 _ID_NAME = re.compile(
     r"#|№|(^|[\W_])(id|ids|no|nr|num|number|nummer|numéro|número|index|code|tag)\W*$"
@@ -33,6 +34,11 @@ _FACTOR_NAME = re.compile(
 def name_words(name: object) -> str:
     """A column's name in lower case, with ``SubjectID`` split into two words."""
     return re.sub(r"(?<=[a-z])(?=ID$|Id$|No$)", " ", label(name)).strip().casefold()
+
+
+def is_id_name(name: object) -> bool:
+    """Whether a column's name is like ``ID``, ``Mouse`` or ``Plot``."""
+    return bool(_ID_NAME.search(name_words(name)))
 
 
 def is_block_name(name: object) -> bool:
@@ -101,6 +107,8 @@ class Candidate:
         """Whether the numbers look like the levels of a factor, as 1, 1, 1, 2, 2, 2 do."""
         if self.numbers is None or not self.is_leftmost or self._is_in_series:
             return False
+        if is_written_once(self.column):
+            return True
         levels, counts = np.unique(self.numbers, return_counts=True)
         if len(self.numbers) < 6 or len(levels) < 2 or counts.min() < 2:
             return False
@@ -115,7 +123,7 @@ class Candidate:
 
     @property
     def _has_id_name(self) -> bool:
-        return bool(_ID_NAME.search(self._words))
+        return is_id_name(self.column.name)
 
     @property
     def _is_in_series(self) -> bool:

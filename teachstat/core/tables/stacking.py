@@ -69,10 +69,14 @@ def stack(
         )
     if not isinstance(groups, pd.DataFrame) and (rows, units, between) == (None, None, []):
         return LongTable(_stack_lists(groups, y, by), by=[by])
-
-    # 1. Find the columns that label the rows, and the columns that hold values.
     frame = columns.as_frame(groups)
-    labels = _find_labels(frame, rows, units, between)
+    return _stack_table(frame, _find_labels(frame, rows, units, between), y, by, columns_are_blocks)
+
+
+def _stack_table(
+    frame: pd.DataFrame, labels: RowLabels, y: str, by: str, columns_are_blocks: bool
+) -> LongTable:
+    # 1. Find the columns that hold values.
     frame, notes = _with_complete_labels(frame, labels)
     wide = WideTable(frame, labels)
     if not wide.values:

@@ -183,7 +183,7 @@ class WideTable:
         for name, column in self._frame.items():
             if name in self.values:
                 is_factor = len(self.values) > 2 and self._candidate(name).could_be_coded_factor()
-                problem = "was read as values, but its numbers repeat as the levels of a factor do"
+                problem = "was read as values, but its numbers look like the levels of a factor"
             else:
                 is_factor = _has_levels(column) and self._is_text(name)
                 problem = "is not in the model, but its labels divide the rows into groups"

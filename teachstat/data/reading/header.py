@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass, field, replace
-from itertools import pairwise
+from itertools import chain, pairwise
 
 from teachstat.core.display.messages import Message, Omission
 from teachstat.core.display.wording import quoted
@@ -50,9 +50,7 @@ def find_top(rows: list[Row], header: bool | int | str, sep: str, as_text: bool,
 
     `header` is "auto", True for the first row, False for none, or a row's number.
     """
-    rows = [row for row in rows if not all(_RULE.fullmatch(str(c)) for c in row[1] if c != "")]
-    if not rows:
-        raise DataError("The file is empty. Check that it was saved with its data.")
+    rows = _without_rules(rows)
     shape = DataShape(rows)
     if sep == " " and header == "auto":
         rows = [(number, _rejoined(cells, shape)) for number, cells in rows]
@@ -76,6 +74,14 @@ def find_top(rows: list[Row], header: bool | int | str, sep: str, as_text: bool,
         is_doubtful = header == "auto" and _title_could_be_data(top, shape)
         (log.caveats if is_doubtful else log.skipped).append(title_note(top.above))
     return top
+
+
+def _without_rules(rows: list[Row]) -> list[Row]:
+    """The rows other than lines such as ``-----``. Raises DataError if none is left."""
+    rows = [row for row in rows if not all(_RULE.fullmatch(str(c)) for c in row[1] if c != "")]
+    if not rows:
+        raise DataError("The file is empty. Check that it was saved with its data.")
+    return rows
 
 
 def _header_position(
@@ -112,22 +118,30 @@ def _with_unnamed_column(top: Top, sep: str, log: Log) -> Top:
     """
     if len(top.body) < 2 or any(len(cells) != len(top.names) + 1 for _, cells in top.body):
         return top
-    first, last = ([cells[j] for _, cells in top.body] for j in (0, -1))
-    if not any(last):
+    side = _unnamed_side(top, sep)
+    if side is None:
         return top
-    are_row_numbers = first == [str(i + 1) for i in range(len(first))]
-    if _ends_in_labels(top.names, last, sep) and not (are_row_numbers and top.names[0]):
-        side, names = "last", [*top.names, ""]
-    elif sep in (" ", "\t") and len(set(first)) == len(first):
-        side, names = "first", ["", *top.names]
-    else:
-        return top
-    if not (are_row_numbers and side == "first"):
+    if side == "last" or not _are_row_numbers(top.body):
         log.caveats.append(
             f"Each row has one more cell than there are column names. The {side} column was taken "
             "to be the one with no name. If that is wrong, give every column a name."
         )
-    return replace(top, names=names)
+    return replace(top, names=["", *top.names] if side == "first" else [*top.names, ""])
+
+
+def _unnamed_side(top: Top, sep: str) -> str | None:
+    """Which column has no name: "first", "last", or None if the rows do not show it."""
+    first, last = ([cells[j] for _, cells in top.body] for j in (0, -1))
+    if not any(last):
+        return None
+    has_r_row_numbers = _are_row_numbers(top.body) and top.names[0] != ""
+    if _ends_in_labels(top.names, last, sep) and not has_r_row_numbers:
+        return "last"
+    return "first" if sep in (" ", "\t") and len(set(first)) == len(first) else None
+
+
+def _are_row_numbers(rows: list[Row]) -> bool:
+    return all(cells[0] == str(i) for i, (_, cells) in enumerate(rows, 1))
 
 
 def _ends_in_labels(names: list[str], last: list[Cell], sep: str) -> bool:
@@ -135,7 +149,8 @@ def _ends_in_labels(names: list[str], last: list[Cell], sep: str) -> bool:
     labels_repeat = len(set(last)) <= len(last) / 2
     if sep in (",", " "):  # the extra cell may be half of 1,5 or of a label with a space
         return names[0] == "" and len(names) > 2 and labels_repeat
-    return names[0] == "" or len(set(last)) == 1 or (labels_repeat and names[1:3] == ["1", "2"])
+    is_plate = names[0] == "" or names[1:3] == ["1", "2"]
+    return is_plate or len(set(last)) == 1
 
 
 def _without_units(top: Top, header: Row, shape: DataShape, is_given: bool, log: Log) -> Top:
@@ -328,18 +343,21 @@ def _numbers_the_columns(cells: list[Cell], below: list[Row]) -> bool:
     numbers = [float(text) for text in texts]
     steps = {b - a for a, b in pairwise(numbers)}
     ranges_away = 1 if steps == {1} and len(numbers) > 2 else 3  # 1, 2, 3 needs less evidence
-    return min(steps) > 0 and all(
-        _is_far_from_column(number, below, j, ranges_away) for j, number in enumerate(numbers)
-    )
-
-
-def _is_far_from_column(number: float, rows: list[Row], j: int, ranges_away: float) -> bool:
-    found = [possible_numbers(cells[j]) for _, cells in rows if j < len(cells)]
-    values = [numbers[0] for numbers in found if numbers]
-    if len(set(values)) < 3:
+    columns = [_numbers_in_column(below, j) for j in range(len(numbers))]
+    if min(steps) <= 0 or min(map(len, columns)) < 2:
         return False
-    low, high = min(values), max(values)
-    return max(low - number, number - high) > ranges_away * (high - low)
+    everything = list(chain(*columns))
+    for number, values in zip(numbers, columns, strict=True):
+        spread = values if len(set(values)) > 2 else everything  # two values show little spread
+        distance = max(min(values) - number, number - max(values))
+        if distance <= ranges_away * max(max(spread) - min(spread), 1):
+            return False
+    return True
+
+
+def _numbers_in_column(rows: list[Row], j: int) -> list[float]:
+    found = (possible_numbers(cells[j]) for _, cells in rows if j < len(cells))
+    return [numbers[0] for numbers in found if numbers]
 
 
 def _no_header_note(row: Row, is_last: bool) -> str:

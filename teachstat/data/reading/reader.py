@@ -136,9 +136,9 @@ def read(
 
     **Summary rows** are recalculated. A row called Average, Total, Max or the like is left out only
     if its values are that statistic of the other rows, and a match by chance is unlikely (about 1
-    in 200). Otherwise it is kept, with a note if it matches or is at the end. A row with no known label
-    needs a chance under 1 in 10,000, and a file of up to 2,000 rows. Rows whose labels no group
-    would have, such as p-value, or Mean together with SD, are left out whatever their values.
+    in 200). Otherwise it is kept, with a note if it matches or is at the end. A row with no known
+    label needs a chance under 1 in 10,000, and a file of up to 2,000 rows. Rows whose labels no
+    group would have, such as p-value, or Mean together with SD, are left out whatever their values.
 
     **SPSS, Stata and SAS.** The formats are sav, zsav, por, dta, sas7bdat and xpt. SPSS files and
     version 8 xpt files need the package pyreadstat. Declared missing values are missing. A column

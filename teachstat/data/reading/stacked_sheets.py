@@ -40,19 +40,29 @@ def read_sheets(
     if file_rows:
         frame.index = pd.Index([f"{s}!{row}" for s, row in zip(frame[_SHEET], rows, strict=True)])
 
-    invalid_cells, headings = defaultdict(list), {}
+    headings: dict[str, str] = {}
     for name, table in tables.items():
         notes += [_on_sheet(name, note) for note in metadata.file_notes(table)]
         skipped += [_on_sheet(name, note) for note in metadata.skipped(table)]
         headings.update(metadata.headings(table))
-        for column in table:
-            for text, row in metadata.invalid_cells(table[column]):
-                invalid_cells[spellings[column]].append((text, f"{name}!{row}"))
+    invalid_cells = _invalid_cells(tables, spellings)
     metadata.attach(
         frame, notes=notes, skipped=skipped, invalid_cells=invalid_cells, headings=headings
     )
     step = f"The sheets {listing(map(quoted, names))} were stacked."
     return Reading(frame, rows, "", (step, *skipped), tuple(notes))
+
+
+def _invalid_cells(
+    tables: dict[str, pd.DataFrame], spellings: dict[str, str]
+) -> dict[str, list[tuple[str, str]]]:
+    """For each column, the cells that are not numbers, with their sheets and rows."""
+    found = defaultdict(list)
+    for sheet, table in tables.items():
+        for name in table:
+            for text, row in metadata.invalid_cells(table[name]):
+                found[spellings[name]].append((text, f"{sheet}!{row}"))
+    return dict(found)
 
 
 def _on_sheet(sheet: str, note: str) -> Message:

@@ -55,14 +55,21 @@ def _chance(cell: Cell, values: Floats) -> float:
     return min(1, 10.0 ** -_decimals(cell) / (2 * spread)) if spread else 1
 
 
+def _decimals_needed(values: Floats, most: int) -> int:
+    """The fewest decimals that show these values exactly, so that 18.0 counts as 18."""
+    return next((d for d in range(most) if np.allclose(values, values.round(d), 1e-12, 0)), most)
+
+
 def _chance_of_match(cell: Cell, values: Floats) -> float:
     """Like `_chance`, but lower for a cell that is far from the values or has more decimals."""
-    step = 10.0 ** -_decimals(cell)
+    stated = min(possible_numbers(cell), key=lambda number: abs(number - np.mean(values)))
+    own = _decimals_needed(np.array([stated]), _decimals(cell))
+    usual = _decimals_needed(values, _decimals(cell))
+    step = 10.0 ** -max(own, usual)
     spread = max(float(np.std(values, ddof=1)), step / 2)
-    distance = min(abs(number - np.mean(values)) for number in possible_numbers(cell)) / spread
+    distance = abs(stated - float(np.mean(values))) / spread
     chance = step / (2 * spread) / max(distance, 1) ** 2
-    has_more_decimals = np.allclose(values, np.round(values, _decimals(cell) - 1), 1e-12, 0)
-    return chance / 100 if _decimals(cell) and has_more_decimals and len(values) > 2 else chance
+    return chance / 100 if own > usual and len(values) > 2 else chance
 
 
 class SummaryRows:
@@ -127,14 +134,16 @@ class SummaryRows:
         chance = math.prod(
             _chance_of_match(cells[j], self._values(j, start, stop)) for j in matching
         )
-        if not could_name_a_group(label):
-            chance /= 1000
-        elif not any(
-            row_label(row) for _, row in self._rows[start:stop]
-        ):  # a word under a column of numbers
-            chance /= 10
         # A row of totals may have a mean in one column, but each such cell counts against it.
-        return min(1, chance * 100 ** min(len(numeric) - len(matching), 100))
+        chance *= 100 ** min(len(numeric) - len(matching), 100)
+        return min(1, chance * self._chance_of_label(label, start, stop))
+
+    def _chance_of_label(self, label: str, start: int, stop: int) -> float:
+        """A rough weight for how plausible this label is for data, after these rows."""
+        if not could_name_a_group(label):
+            return 0.001
+        has_labels_above = any(row_label(cells) for _, cells in self._rows[start:stop])
+        return 1 if has_labels_above else 0.1
 
     def _subtotals(self, log: Log) -> list[int]:
         """Summaries under each group. A group that is really called Average does not add up."""
@@ -180,7 +189,15 @@ class SummaryRows:
             return []
         if any(self._labels[named[0]] in self._above(j) for j in range(len(self._rows[-1][1]))):
             return []
-        return self._confirmed_by_values(named, start) or self._confirmed_by_labels(named, log)
+        for k, i in enumerate(named):  # a pupil called Max may come before the real summaries
+            found = self._confirmed_by_values(named[k:], i if k else start)
+            if found:
+                for kept in named[:k]:
+                    self._note_doubt(kept, log)
+                return found
+            if not could_name_a_group(self._labels[i]):
+                break
+        return self._confirmed_by_labels(named, log)
 
     def _confirmed_by_values(self, named: list[int], start: int) -> list[int]:
         """The rows after the data, where the end of the data is found by recalculating."""
@@ -213,8 +230,9 @@ class SummaryRows:
             return list(range(first, len(self._rows)))
         if self._has_mean_and_spread(named) or names_a_test(label) or "±" in label:
             return list(range(first, len(self._rows)))
-        if len(label) > 2 and summaries_called(label):
-            self._note_doubt(first, log)
+        for i in named:
+            if len(self._labels[i]) > 2 and summaries_called(self._labels[i]):
+                self._note_doubt(i, log)
         return []
 
     def _has_mean_and_spread(self, named: list[int]) -> bool:

@@ -9,8 +9,8 @@ import pandas as pd
 
 from teachstat.core.errors import DataError
 from teachstat.core.tables.durations import in_seconds
-from teachstat.core.tables.identifiers import is_block_name
-from teachstat.core.tables.row_labels import RowLabels
+from teachstat.core.tables.identifiers import is_block_name, is_id_name
+from teachstat.core.tables.row_labels import RowLabels, is_written_once
 from teachstat.core.tables.wide import WideTable, is_replicate
 
 _SAMPLE_ROWS = 5000  # a guess looks at no more rows than this
@@ -99,13 +99,20 @@ def two_way_columns(frame: pd.DataFrame) -> list[Hashable]:
     """The columns of values, if they follow a column of labels and could measure one thing."""
     sample, names, labels = _sample(frame), list(frame.columns), row_label_column(frame)
     values = value_columns(frame, labels)
-    if len(values) < 2 or labels in numeric_columns(frame):
+    if len(values) < 2 or names.index(labels) > names.index(values[0]):
         return []
-    if names.index(labels) > names.index(values[0]) or not _is_factor(sample[labels].dropna()):
+    if not _labels_groups_of_rows(sample[labels], values):
         return []
     columns = [x for name in values if (x := _numbers(sample[name])) is not None]
     has_coded_factor = any(_is_counter(x) or (_is_factor(x) and _is_balanced(x)) for x in columns)
     return values if _ranges_are_close(columns) and not has_coded_factor else []
+
+
+def _labels_groups_of_rows(column: pd.Series, value_names: list[Hashable]) -> bool:
+    """Whether a column is a factor. Numbers count only beside columns with names such as 15, 70."""
+    if _numbers(column) is not None and _numbers(pd.Series(value_names)) is None:
+        return False
+    return is_written_once(column) or _is_factor(column.dropna())
 
 
 def _is_balanced(column: pd.Series) -> bool:
@@ -129,17 +136,35 @@ def guess_roles(frame: pd.DataFrame) -> Roles:
     factors = [name for name in sample if name != y and _is_factor(sample[name].dropna())]
     factors.sort(key=lambda name: (name in numeric, name in counters))
 
-    first = frame.columns[0]
-    if first not in numeric and len(numeric) > 1 and all(map(is_block_name, numeric)):
-        return Roles(y, rows=first, columns="blocks")
-    has_replicate_columns = sum(map(is_replicate, numeric)) > 1
-    if has_replicate_columns and not is_replicate(first) and len(factors) <= 1:
-        return Roles(y, rows=first)
+    column_kind = _kind_of_columns(frame.columns[0], numeric)
+    if column_kind and len(factors) <= 1:
+        return Roles(y, rows=frame.columns[0], columns=column_kind)
     if len(two_way_columns(frame)) > 2:  # two columns are more often two different measurements
         return Roles(y, tuple(factors[:1]), between=(row_label_column(frame),))
     if _columns_are_groups(frame, numeric, factors):
-        return Roles(y, is_wide=True)
+        return _roles_of_wide_table(frame, y)
     return Roles(y, tuple(factors[:1]))
+
+
+def _roles_of_wide_table(frame: pd.DataFrame, y: Hashable) -> Roles:
+    """The groups are the rows if the first column labels them with text other than IDs."""
+    first = frame.columns[0]
+    if first in numeric_columns(frame) or is_id_name(first):
+        return Roles(y, is_wide=True)
+    try:
+        WideTable(frame)
+    except DataError:  # the labels were not recognised as IDs
+        return Roles(y, rows=first)
+    return Roles(y, is_wide=True)
+
+
+def _kind_of_columns(first: Hashable, numeric: Collection[Hashable]) -> str | None:
+    """Whether the columns after the first are named as "blocks" or "replicates", or neither."""
+    if sum(map(is_block_name, numeric)) > 1 and not is_block_name(first):
+        return "blocks"
+    if sum(map(is_replicate, numeric)) > 1 and not is_replicate(first):
+        return "replicates"
+    return None
 
 
 def _response_score(values: pd.Series) -> tuple[bool, bool, float]:

@@ -28,6 +28,13 @@ def test_rows_that_only_partly_match_a_summary_are_kept_with_a_note(name):
     assert "was read as data" in reading.caveats[0]
 
 
+def test_pupils_called_max_and_min_stay_above_a_total_and_with_decimals():
+    pupils = pd.read_csv(SAMPLES / "pupils_max_min.csv").astype({"Mark": float})
+    text = pupils.to_csv(index=False)
+    for content in (text, f"{text}Total,,{pupils['Mark'].sum()}"):
+        assert ts.read(content.encode()).to_dict() == pupils.to_dict()
+
+
 @pytest.mark.parametrize("last", [["Average"], ["Total"], ["Max"], ["Max", "Min"]], ids=str)
 def test_random_rows_with_the_names_of_statistics_are_seldom_dropped(last):
     rng, dropped = np.random.default_rng(1), 0
