@@ -15,6 +15,7 @@ from teachstat.core.model import Model
 from teachstat.plots import style
 from teachstat.plots.boxes import box_plot
 from teachstat.plots.chart import Chart
+from teachstat.plots.group_axis import extra_width
 from teachstat.plots.histogram import HistogramPanel, histogram_bars
 from teachstat.plots.qq import qq_plot
 from teachstat.plots.residuals import residual_plot, scale_location_plot
@@ -72,7 +73,10 @@ _Draw = Callable[[Axes, Residuals], None]
 
 
 def _chart(title: str, caption: str, draw: _Draw, versions: Sequence[Residuals]) -> Chart:
-    size = _PANEL_WIDTH, _PANEL_HEIGHT * len(versions)
+    width = _PANEL_WIDTH
+    if draw is _boxes:
+        width += extra_width(versions[0].model.groups.labels)
+    size = width, _PANEL_HEIGHT * len(versions)
     return Chart(title, caption, size, partial(_draw_panels, title, draw, versions))
 
 

@@ -34,7 +34,8 @@ def fixed(value: float, decimals: int = 2) -> str:
     """
     if not math.isfinite(value) or abs(value) >= 1e15:
         return number(value, 3)
-    return f"{round(value, decimals) + 0.0:.{decimals}f}".replace("-", "−")
+    commas = "," if abs(value) >= 1e6 else ""
+    return f"{round(value, decimals) + 0.0:{commas}.{decimals}f}".replace("-", "−")
 
 
 def to_precision(values: Sequence[float], margins: Sequence[float]) -> list[str]:
