@@ -50,7 +50,7 @@ def test_with_a_kernel_python_and_the_player_agree(lab):
         player.control("cube_root").press("Enter")
         player.says("λ = 0.333 (the cube")
         player.control("ignore_groups").click()
-        player.says("Taken as one sample")
+        player.says("As one sample")
         assert page.evaluate(RUN, "explorer.values['lmbda'] == 1 / 3") == "True"
         page.evaluate(RUN, "setattr(explorer.controls['lmbda'], 'value', 0.123)")
         player.says("λ = 0.123 ")
@@ -67,10 +67,14 @@ def test_with_a_kernel_python_and_the_player_agree(lab):
 
         player.control("lmbda").focus()
         reached = []
-        for _ in range(14):
+        for _ in range(15):
             page.keyboard.press("Tab")
-            reached.append(page.evaluate("document.activeElement.type ?? 'picture'"))
-        assert reached == ["text", *["button"] * 8, "text", "checkbox", *["picture"] * 3]
+            reached.append(
+                page.evaluate("document.activeElement.type ?? document.activeElement.tagName")
+            )
+        assert reached[:7] == ["text", *["button"] * 5, "SUMMARY"]
+        assert sorted(reached[7:12]) == [*["button"] * 3, "checkbox", "text"]
+        assert reached[12:] == ["DIV"] * 3  # the picture's handle and points
         page.keyboard.press("Control+s")
         page.wait_for_function("!jupyterapp.shell.currentWidget.context.model.dirty")
 
@@ -91,7 +95,7 @@ with session.LOCK:
         player.control("ignore_groups").click()
         expect(player.notice).to_contain_text("Python is busy")
         gate.touch()
-        player.says("Taken as one sample")
+        player.says("As one sample")
         expect(player.notice).to_be_empty()
 
         player.until("player.state.recording")
