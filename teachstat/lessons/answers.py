@@ -10,6 +10,9 @@ browser. A record may contain:
 ``ticks``     the positions of the checklist's points that the student has ticked
 ``draft``     text that has been typed but not committed
 ``cell``      the answer that the item's cell gave when it was last run
+
+A choice is saved as the text of its option. If that option has since been reworded, the record is
+translated when it is read, by the item's ``formerly`` table. The layout of the file is the same.
 """
 
 import json
@@ -19,13 +22,29 @@ from typing import Any
 from teachstat.assign.files.versions import FORMAT, require_format
 from teachstat.core.errors import DataError
 from teachstat.data.saving import save
+from teachstat.lessons import items
 
 FOLDER = "my-answers"
 Record = dict[str, Any]
 
 
-def read(path: Path) -> dict[str, Record]:
-    """Every record in the file, by the id of its item."""
+def read(path: Path, source: items.LessonItems | None = None) -> dict[str, Record]:
+    """Every record in the file, by the id of its item, with options in their present wording.
+
+    By default, `source` is the lesson of the course that has the file's name.
+    """
+    records = _read_as_saved(path)
+    if source is None and path.stem in items.lesson_names():
+        source = items.load(path.stem)
+    known = source.items if source else {}
+    for item_id, record in records.items():
+        for part in ("answer", "cell"):
+            if item_id in known and part in record:
+                record[part] = known[item_id].current_wording(record[part])
+    return records
+
+
+def _read_as_saved(path: Path) -> dict[str, Record]:
     if not path.exists():
         return {}
     try:
@@ -42,7 +61,7 @@ def read(path: Path) -> dict[str, Record]:
 
 def write(path: Path, records: dict[str, Record]) -> None:
     """Save these records. Other records in the file are kept, since another notebook may use it."""
-    stored = {"format": FORMAT, "answers": read(path) | records}
+    stored = {"format": FORMAT, "answers": _read_as_saved(path) | records}
     save(path, json.dumps(stored, indent=1) + "\n", overwrite=True)
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import nbformat
+from IPython.utils.capture import capture_output
 
 from teachstat.assign.files.error_locations import locating_errors
 from teachstat.assign.questions import Number
@@ -28,6 +29,12 @@ def lesson_name(notebook: Any) -> str | None:
 def items_in(cell: Any) -> list[str]:
     """The ids of the items that a cell shows."""
     return _CALL.findall(cell.source) if cell.cell_type == "code" else []
+
+
+def is_explorer(output: Any) -> bool:
+    """Whether a cell's output is an explorer."""
+    html = output.get("data", {}).get("text/html", "")
+    return html.startswith('<div class="teachstat-explorer"')
 
 
 def insert_questions(notebook: Any, folder: Path) -> None:
@@ -61,7 +68,7 @@ def prepare(notebook: Any, folder: Path) -> None:
 
 
 def _question_cell(item: items.Item) -> Any:
-    text = f"### {item.label}: {item.title}\n\n{item.problem.text.strip()}"
+    text = f"### {item.name}: {item.title}\n\n{item.problem.text.strip()}"
     cell = nbformat.v4.new_markdown_cell(text, metadata={QUESTION: item.id})
     cell.id = re.sub(r"[^A-Za-z0-9_-]", "-", f"ask-{item.id}")[:64]
     return cell
@@ -76,8 +83,11 @@ def solution_check_source(notebook: Any) -> str:
 
 
 def check_solutions(name: str, variables: dict[str, Any]) -> None:
-    """Run each solution's code with the lesson's `variables`, and check its answer."""
+    """Run each item's code with the lesson's `variables`, and check each solution's answer."""
     for item in items.load(name).items.values():
+        if item.shows:
+            with locating_errors(f"[{item.id}], shows"), capture_output():
+                _last_value(item.shows, dict(variables))
         if not item.problem.code:
             continue
         with (

@@ -1,7 +1,7 @@
 """A lesson's predictions and exercises, read from the one file that defines them."""
 
 import sys
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -18,11 +18,19 @@ else:
 
 SOURCES = Path(__file__).parent / "sources"
 _REQUIRED = ("kind", "title", "text", "answer")
-_EXERCISE_SETTINGS = ("hints", "solution", "code", "needs_notebook", "practice")
+_EXERCISE_SETTINGS = (
+    "hints",
+    "solution",
+    "code",
+    "shows",
+    "needs_notebook",
+    "advanced",
+    "practice",
+)
 # For each kind: its class of problem, the settings that it needs, and those that it may have.
 _KINDS: dict[str, tuple[type[Problem], tuple[str, ...], tuple[str, ...]]] = {
-    "prediction": (Choice, ("options",), ("covers", "practice")),
-    "choice": (Choice, ("options",), _EXERCISE_SETTINGS),
+    "prediction": (Choice, ("options",), ("covers", "formerly", "practice")),
+    "choice": (Choice, ("options",), ("formerly", *_EXERCISE_SETTINGS)),
     "number": (Number, ("tolerance",), ("mistakes", *_EXERCISE_SETTINGS)),
     "interval": (Interval, ("tolerance",), ("mistakes", *_EXERCISE_SETTINGS)),
     "text": (Text, ("checklist",), _EXERCISE_SETTINGS),
@@ -40,7 +48,13 @@ class Item:
     correct_reply : str
         The reply to the correct option. Replies to the wrong ones are in the problem's mistakes.
     covers : int
-        How many of the cells after a prediction give its answer away.
+        The outputs of this many cells after a prediction give its answer away.
+    shows : str
+        Code whose output lets a student do the exercise on the site, without Python.
+    advanced : bool
+        Whether the exercise needs covariance algebra or calculus.
+    formerly : dict
+        For each earlier wording of an option, its present wording.
     practice : str
         The topic or kind of `teachstat.practice` for a student who got this wrong.
     """
@@ -54,6 +68,23 @@ class Item:
     covers: int = 0
     needs_notebook: bool = False
     practice: str = ""
+    shows: str = ""
+    advanced: bool = False
+    formerly: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def name(self) -> str:
+        """The label, with a mark if the exercise is advanced."""
+        return f"{self.label} (advanced)" if self.advanced else self.label
+
+    def current_wording(self, answer: Any) -> Any:
+        """The present wording of an option that has been reworded. Other answers are unchanged."""
+        if not self.formerly:
+            return answer
+        try:  # as an option is matched, ignoring case
+            return self.formerly[one_of("The answer", answer, self.formerly)]
+        except DataError:
+            return answer
 
 
 @dataclass(frozen=True)
@@ -65,6 +96,11 @@ class LessonItems:
     practice: tuple[str, ...]
 
 
+def lesson_names() -> list[str]:
+    """The names of the course's lessons, in order."""
+    return sorted(path.stem for path in SOURCES.glob("*.toml"))
+
+
 def load(name: str | Path, folder: Path = Path()) -> LessonItems:
     """The items of a lesson of the course, or those in a ``.toml`` file relative to `folder`."""
     if str(name).endswith(".toml"):
@@ -72,8 +108,7 @@ def load(name: str | Path, folder: Path = Path()) -> LessonItems:
         if not path.is_file():
             raise DataError(f"There is no file {path}. Keep it beside the notebook that uses it.")
     else:
-        known = sorted(path.stem for path in SOURCES.glob("*.toml"))
-        path = SOURCES / f"{one_of('The lesson', name, known)}.toml"
+        path = SOURCES / f"{one_of('The lesson', name, lesson_names())}.toml"
     try:
         tables = tomllib.loads(path.read_text(encoding="utf-8-sig"))
     except ValueError as error:
@@ -109,7 +144,21 @@ def _item(key: str, table: Any, earlier: list[Item]) -> Item:
         covers=whole("covers", table.get("covers", 0)),
         needs_notebook=bool(table.get("needs_notebook")),
         practice=str(table.get("practice", "")),
+        shows=str(table.get("shows", "")).strip(),
+        advanced=bool(table.get("advanced")),
+        formerly=_former_wordings(table),
     )
+
+
+def _former_wordings(table: dict[str, Any]) -> dict[str, str]:
+    formerly = table.get("formerly", {})
+    if not isinstance(formerly, dict):
+        raise DataError("formerly must be a table, with a line for each reworded option.")
+    for old, new in formerly.items():
+        one_of("A present wording in formerly", new, table["options"])
+        if old in table["options"]:
+            raise DataError(f"{quoted(old)} is in formerly, so it cannot also be an option.")
+    return formerly
 
 
 def _check_settings(table: dict[str, Any], kind: str) -> None:

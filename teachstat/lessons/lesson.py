@@ -96,7 +96,7 @@ class Lesson:
         """
         found = self._source.items[one_of("The item", item, self._source.items)]
         error_message = "" if is_blank(answer) else self._submit(found, answer)
-        title = f"{found.label}: {found.title}"
+        title = f"{found.name}: {found.title}"
         if _shell() is None:
             verdict = found.problem.check(self._record(found.id).get("answer"))
             print(title, error_message or verdict.feedback, sep="\n")
@@ -120,7 +120,7 @@ class Lesson:
         if _shell() is None:
             for item in self._source.items.values():
                 status = self._record(item.id).get("status", "")
-                print(f"{item.label}, {item.title}: {cards.STATUS_WORDS[status]}")
+                print(f"{item.name}, {item.title}: {cards.STATUS_WORDS[status]}")
             return
         self._show(
             cards.SUMMARY,
@@ -130,7 +130,7 @@ class Lesson:
         )
 
     def _records(self) -> dict[str, Record]:
-        return answers.read(self._file) | self._unsaved
+        return answers.read(self._file, self._source) | self._unsaved
 
     def _record(self, item: str) -> Record:
         return self._records().get(item, {})
@@ -138,7 +138,8 @@ class Lesson:
     def _submit(self, item: items.Item, answer: object) -> str:
         """Save a cell's answer, unless the cell gave it before. Returns any error message."""
         try:
-            value, record = clean(answer, item.problem.form), self._record(item.id)
+            value = clean(item.current_wording(answer), item.problem.form)
+            record = self._record(item.id)
         except DataError as error:  # raising it would stop Run All, and hide the hints
             return str(error)
         if value == record.get("cell") or (item.kind == "prediction" and "answer" in record):
