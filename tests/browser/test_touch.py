@@ -62,7 +62,7 @@ def test_a_click_picks_a_point_of_the_qq_plot_and_highhighlights_its_row(offline
     player = offline(ts.explore.qq(poisons), frames=48)
     page.mouse.move(*player.point("pick", -1))
     expect(player.tip).to_contain_text("poison × treatment: 2 × B\ntime: 1.24")
-    expect(player.node.locator(".ts-rings > *")).to_have_count(2)
+    expect(player.node.locator(".ts-rings > *")).to_have_count(1)
     page.mouse.click(*player.point("pick", -1))
     player.says("Point 48 of 48")
     player.swipe(player.point("pick", 0), player.point("pick", 0))
