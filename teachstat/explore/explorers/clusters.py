@@ -116,7 +116,7 @@ class ClustersExplorer(Explorer):
         self.moving(*dots.artists, means, naive, assumed, actual, rho_handle, subsamples_handle)
         self.moving(rate, error)
         self.main_panel(middle)
-        self.record("rho", "units", "subsamples")
+        self.record(rho=_RHOS[::2].round(1), subsamples=(1, 2, 3, 4, 6, 8, 12), units=(2, 3, 5, 8))
         self.drag(rho_handle, x="rho")
         self.drag(subsamples_handle, x="subsamples")
 
