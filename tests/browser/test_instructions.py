@@ -21,7 +21,7 @@ SCREEN = {"width": 960 + 24, "height": 640 + 24}  # a page has margins of 12 pix
 
 _LOOK = """node => node.player.canvas.toDataURL() + node.player.svg.innerHTML
     + node.player.readout.node.textContent"""
-# The kind of the gesture that an action names, its place among that kind, and its size and axes.
+# The kind of the gesture that an action names, its place among that kind, and its number of points.
 _GESTURE = """(node, [verb, name]) => {
     const {targets} = node.player.overlay;
     const target = targets.find(({gesture, controls}) =>
@@ -88,7 +88,9 @@ def perform(player, verb, name):
             player.page.mouse.click(*start)
         else:
             corners = [player.within(kind, at, at, nth) for at in (0.15, 0.85)]
-            player.drag(start, max(corners, key=lambda end: abs(complex(*end) - complex(*start))))
+            # A handle may move along either axis, so go to the further side of each.
+            sides = zip(start, *corners, strict=True)
+            player.drag(start, [a if abs(a - at) > abs(b - at) else b for at, a, b in sides])
 
 
 def wait_for_change(player, before):
