@@ -15,6 +15,7 @@ from teachstat.plots.anova import segments
 from teachstat.plots.handles import add_handle
 
 _MAX_ROOT_F = 6.0
+_TYPE_2_FILL = (style.MUTED, 0.55)
 _POWER_FILL = (style.BEST, 0.6)
 _CURVE_HEIGHT = 0.58  # of a row, whose height is 1. The text is above the curve.
 
@@ -63,20 +64,20 @@ class ErrorsPanel:
         roots = np.arange(_MAX_ROOT_F + 1)
         ax.set(xlim=(0, _MAX_ROOT_F), ylim=(0, 2.05), yticks=[])
         ax.set_xticks(roots, [f"{root**2:g}" for root in roots])
-        ax.set_xlabel("F statistic (square-root scale)")
+        ax.set_xlabel("F = MS between / MS within (√ scale)")
         ax.spines["left"].set_visible(False)
         ax.axhline(1.05, color=style.THEORY, lw=0.8)
         ax.text(0, 1.94, "If H₀ is true (equal means)", size=11)
         ax.text(0, 0.86, "If the means are as you set them", size=11)
         self.type_1, self.type_2, self.power = (
-            _add_area(ax, colour) for colour in (style.ALARM, style.ALARM_FILL, _POWER_FILL)
+            _add_area(ax, colour) for colour in (style.ALARM, _TYPE_2_FILL, _POWER_FILL)
         )
         (self.null,) = ax.plot([], [], color=style.THEORY, lw=1.6)
         (self.actual,) = ax.plot([], [], color=style.DATA, lw=1.8)
         (self.critical,) = ax.plot([], [], color=style.THEORY, lw=1.3, ls="--")
         self.critical_text = ax.text(0, 1.5, "", size=11)
         self.alpha_text = ax.text(0, 1.2, "", size=11, weight="bold", color=style.ALARM)
-        self.beta_text = ax.text(0, 0.71, "", size=11, weight="bold", color=style.ALARM)
+        self.beta_text = ax.text(0, 0.71, "", size=11, weight="bold", color=style.THEORY)
         self.power_text = ax.text(
             _MAX_ROOT_F, 0.71, "", size=11, weight="bold", color=style.BEST, ha="right"
         )
@@ -113,7 +114,7 @@ class ErrorsPanel:
             self.power.set_facecolor(style.ALARM)
             self.type_2.set_visible(False)
             return
-        self.beta_text.set_text(f"Type II error: {percent(1 - power)}")
+        self.beta_text.set_text(f"↓ Type II error: {percent(1 - power)}")
         self.power_text.set_text(f"Power: {percent(power)}")
         self.power.set_facecolor(_POWER_FILL)
         self.type_2.set_visible(True)

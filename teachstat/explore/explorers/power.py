@@ -23,6 +23,9 @@ from teachstat.plots.verdict import Verdict
 _TARGET = 0.8
 _MAX_EFFECT, _MAX_N, _MAX_GROUPS = 4.0, 1000, 8
 _NOTES = (
+    "F is the mean square (MS) between the groups divided by the MS within them, so a large F is "
+    "evidence that the means differ. Its axis has a square-root scale, and the curves are rescaled "
+    "so that areas are still probabilities.",
     "A Type I error rejects a true H₀, and has probability α. A Type II error fails to reject a "
     "false H₀, and has probability β. The power is 1 − β. Each shaded area is one of these.",
     "The effect is the largest mean minus the smallest, in SDs, with the other means evenly spaced "
@@ -192,7 +195,6 @@ def _readout(effect: float, n: int, groups: int, alpha: float) -> Readout:
         "power, 1 − β": percent(chance) if effect else "no effect",
         "Type II error rate, β": percent(1 - chance) if effect else "no effect",
         "Type I error rate, α": f"{100 * alpha:g}%",
-        "effect size, Cohen's f": f"{effect_size:.2f}",
         "observations in all": f"{n * groups:,}",
     }
     return Readout(sentence, values, tiles, folded=folded_notes(*_NOTES))
