@@ -15,7 +15,7 @@ from teachstat.core.inference.linear.fit import hypothesis_matrices
 from teachstat.core.inference.linear.fitting import MixedFit, mixed_fit
 from teachstat.core.inference.linear.strata import Strata
 from teachstat.core.model import Model
-from teachstat.core.model.design import Term
+from teachstat.core.model.design import Design, Term
 
 _COLUMNS = ["df", "ss", "ms", "F", "pvalue", "df_error", "ms_error", "error"]
 
@@ -51,7 +51,7 @@ def mixed_anova(model: Model, ss_type: int, title: str, notes: list[str]) -> Mix
     )
     return MixedAnova(
         title=title,
-        notes=(*model.notes, *fit.notes, *notes, *_method_notes(fit.strata)),
+        notes=(*model.notes, *fit.notes, *notes, *_method_notes(fit.strata, design)),
         statistic=float(overall["F" if tested else "statistic"]),
         pvalue=overall["pvalue"],
         df=(overall["df"], overall["df_error"]) if is_f_test else overall["df"],
@@ -77,7 +77,7 @@ def _errors(strata: Strata, model: Model) -> pd.DataFrame:
     return pd.DataFrame({"df": strata.df, "ss": ss, "ms": ss / strata.df}, strata.names)
 
 
-def _method_notes(strata: Strata) -> list[str]:
+def _method_notes(strata: Strata, design: Design) -> list[str]:
     if strata.is_balanced:
         return []
     if strata.has_slopes:
@@ -85,11 +85,14 @@ def _method_notes(strata: Strata) -> list[str]:
     elif strata.is_nested:
         reason = "The data are unbalanced"
     else:
-        reason = "The crossed random terms do not give separate error strata"
-    return [
-        f"{reason}, so the variance components are estimated by REML, and the error degrees of "
-        "freedom come from Satterthwaite's approximation."
-    ]
+        reason = "The crossed random terms are not balanced"
+    if design.terms:
+        also = "the error degrees of freedom come from Satterthwaite's approximation"
+    elif strata.has_slopes:
+        also = "tested by likelihood ratios"
+    else:
+        also = "their confidence intervals are approximate"
+    return [f"{reason}, so the variance components are estimated by REML, and {also}."]
 
 
 def _f_test(

@@ -173,7 +173,9 @@ class MarginalMeans(Selection):
     def _se_and_df(self, variance_from: Callable[[Floats], Any]) -> tuple[Floats, Floats]:
         """`variance_from` is linear in the covariance, so it also converts the derivatives."""
         variance = variance_from(self.covariance)
-        if self.model.units and np.any(variance <= 1e-11 * self.model.mse / self.model.n):
+        model, least = self.model, 1e11 * self.model.n * np.min(variance)
+        # The total variance is compared first, because the MSE is slow with many crossed effects.
+        if model.units and least <= model.centered.var() and least <= model.mse:
             raise DataError(
                 "The unit means do not vary, so these estimates have a standard error of 0. If the "
                 "values were centred or ranked within each unit, use the raw values."

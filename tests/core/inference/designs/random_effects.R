@@ -72,7 +72,7 @@ short <- finish(d, effect(2, d$s) + effect(1, d$s) * d$x, 6)
 short <- short[short$s != "a" | !duplicated(short$s), ]  # one subject has a single observation
 out$slopes_unbalanced <- mixed(centred(short), "y ~ A * x + (x | s)")
 out$slopes_uncentred <- mixed(short, "y ~ A + x + (x | s)")
-out$slopes_singular <- mixed(finish(d, effect(0.5, d$s) * d$x), "y ~ A + x + (x | s)")
+out$slopes_small <- mixed(finish(d, effect(0.5, d$s) * d$x), "y ~ A + x + (x | s)")
 
 d <- grid(item = 8, s = 10); d$A <- group_of(d$s, 2)
 d$x <- round(rnorm(80), 1); d$z <- round(rnorm(80), 1); d$half <- group_of(d$item, 2)
@@ -88,6 +88,12 @@ fit <- gls(y ~ A, d, corAR1(0.3, form = ~ time | A))
 fitted <- emmeans(fit, "A", mode = "satterthwaite")
 out$serial <- list(data = d, means = columns(summary(fitted), c("emmean", "SE", "df")),
                    pairs = columns(pairs(fitted), c("estimate", "SE", "df", "p.value")))
+
+# Draw until the fit is on the boundary: a correlation of ±1, or a crossed variance of 0.
+singular <- function(draw, text) repeat { case <- mixed(draw(), text); if (case$singular) return(case) }
+d <- grid(time = 5, s = 9); d$A <- group_of(d$s, 3); d$x <- as.integer(d$time)
+out$slopes_singular <- singular(function() finish(d, effect(2, d$s), 3), "y ~ A + x + (x | s)")
+out$crossed_singular <- singular(function() finish(d, effect(2, d$s), 3), "y ~ A + (1 | time) + (1 | s)")
 
 cases <- sapply(out, jsonlite::toJSON, dataframe = "columns", digits = I(9), auto_unbox = TRUE)
 writeLines(c("{", paste0('"', names(out), '": ', cases, collapse = ",\n"), "}"), "random_effects.json")

@@ -46,7 +46,7 @@ def test_fits_agree_with_lmertest_and_emmeans(name):
     result = ts.anova(m)
     assert result.method == ("strata" if name in BALANCED else "REML")
     assert result.is_singular == expected["singular"]
-    assert_allclose(result.components, expected["components"], 1e-4)
+    assert_allclose(result.components, expected["components"], 1e-4, 1e-7)
     assert_allclose(result.correlations["correlation"].tolist(), expected["correlations"], 0, 1e-4)
     if "tests" in expected:
         tests = result.table.loc[expected["terms"], ["df", "df_error", "F"]]
