@@ -32,7 +32,7 @@ def _peer(data: pd.DataFrame) -> np.ndarray:
 
 
 def _growth_curves(subjects: int) -> pd.DataFrame:
-    """Two groups of subjects with their own lines, measured 8 times. A tenth of the rows are lost."""
+    """Two groups of subjects with their own lines, measured 8 times, with 10% of rows lost."""
     rng = np.random.default_rng(0)
     subject, time = np.divmod(np.arange(8 * subjects), 8)
     level, slope = rng.multivariate_normal([20, 2], [[4, 0.6], [0.6, 1]], subjects).T

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from teachstat.core.arrays import Floats
+from teachstat.core.arrays import EPSILON, Floats
 from teachstat.core.display.wording import listing, quoted
 from teachstat.core.errors import DataError
 from teachstat.core.fixes import Fix
@@ -84,9 +84,7 @@ def mixed_fit(model: Model) -> MixedFit:
     model.design.require_estimable()
     strata, grand_mean = Strata.of(model.design), model.centered.mean()
     values = model.centered - grand_mean
-    if not _clearly_varies(strata, values):
-        model.require_variation()
-    estimates = _fit_balanced(strata, values) if strata.is_balanced else _fit_reml(strata, values)
+    estimates = _checked_estimates(model, strata, values)
 
     # Convert from the orthonormal basis to the columns of the model matrix.
     to_beta = strata.to_beta
@@ -105,17 +103,27 @@ def mixed_fit(model: Model) -> MixedFit:
     )
 
 
-def _clearly_varies(strata: Strata, values: Floats) -> bool:
-    """Whether a crossed design is seen to have a residual variance, without fitting its effects.
+def _checked_estimates(model: Model, strata: Strata, values: Floats) -> _Estimates:
+    """The estimates. Raise DataError if the model leaves no residual variance.
 
-    `Model.require_variation` fits them all as fixed effects, which is slow for many subjects.
+    `Model.require_variation` fits every crossed effect as fixed, which is slow for many subjects.
+    So for crossed terms it is called only if the residual variance appears to be 0.
     """
-    hierarchy = strata.hierarchy
-    if strata.is_nested or len(hierarchy.crossed_columns):
-        return False
-    within = hierarchy.regression.residuals(np.vstack([strata.basis.T, values]))
-    residuals = within[-1] - np.linalg.lstsq(within[:-1].T, within[-1])[0] @ within[:-1]
-    return bool(residuals @ residuals > 1e-9 * (values @ values))
+    negligible = 1e-9 * values.var()
+    if strata.is_nested or (
+        strata.is_balanced and strata.sums_of_squares(values)[-1] <= negligible * model.n
+    ):
+        model.require_variation()
+    if strata.is_balanced:
+        return _fit_balanced(strata, values)
+    try:
+        estimates = _fit_reml(strata, values)
+    except DataError:
+        model.require_variation()  # its message is more exact, if it applies
+        raise
+    if estimates.residual_variance <= max(negligible, EPSILON * abs(model.centered).max() ** 2):
+        model.require_variation()
+    return estimates
 
 
 def _fit_balanced(strata: Strata, values: Floats) -> _Estimates:
@@ -151,7 +159,8 @@ def _fit_reml(strata: Strata, values: Floats) -> _Estimates:
     beta, covariance, variance = (part.real for part in likelihood.solve(optimum.theta))
     ratios = likelihood.covariance_ratios(optimum.theta[None])
     derivatives = likelihood.covariance_derivatives(optimum)
-    return _Estimates(beta, covariance, derivatives, [variance * r[0] for r in ratios], variance)
+    covariances = [variance * ratio[0] for ratio in ratios]
+    return _Estimates(beta, covariance, derivatives, covariances, float(variance))
 
 
 def _not_converged_error(strata: Strata) -> DataError:

@@ -148,7 +148,7 @@ class Strata:
             within = units.deviations(values)
             fitted = units.deviations(within @ self.basis @ self._inverses[i] @ self.basis.T)
             steps.append(within - fitted)
-        changes = np.array([outer - inner for outer, inner in pairwise([*steps, 0.0])])
+        changes = np.array([outer - inner for outer, inner in pairwise([*steps, np.zeros(1)])])
         return changes[np.argsort(order)]
 
     @property

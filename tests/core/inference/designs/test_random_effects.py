@@ -189,6 +189,15 @@ def test_variances_that_cannot_be_estimated_are_refused(formula, rows, words):
         ts.anova(ts.Model.from_formula(formula, data))
 
 
+@pytest.mark.parametrize("name", ["crossed", "crossed_unbalanced", "slopes"])
+@pytest.mark.parametrize("sd", [0, 1])
+def test_an_exact_fit_is_refused(name, sd):
+    m = model(name)
+    y = np.random.default_rng(0).normal(5, sd, m.n)[m.design.random[0].factor.codes]
+    with pytest.raises(ts.DataError, match="exactly"):
+        ts.anova(m.with_response(y))
+
+
 def test_a_fit_that_does_not_converge_names_the_cause():
     m = model("crossed_unbalanced")
     rng = np.random.default_rng(0)
