@@ -1,6 +1,6 @@
 """A student's answers to one lesson, kept in a file beside the notebook.
 
-The file is ``{"format": 1, "answers": {id: record}}``. The site stores the same data in the
+The file is ``{"format": 2, "answers": {id: record}}``. The site stores the same data in the
 browser. A record may contain:
 
 ``answer``    the latest answer that was committed
@@ -12,18 +12,21 @@ browser. A record may contain:
 ``cell``      the answer that the item's cell gave when it was last run
 
 A choice is saved as the text of its option. If that option has since been reworded, the record is
-translated when it is read, by the item's ``formerly`` table. The layout of the file is the same.
+translated when it is read, by the item's ``formerly`` table. Format 1 has the same layout, with the
+first wordings. A release that knows only those would misjudge the later ones, so it must refuse
+the file: that is why the format was raised.
 """
 
 import json
 from pathlib import Path
 from typing import Any
 
-from teachstat.assign.files.versions import FORMAT, require_format
+from teachstat.assign.files.versions import require_format
 from teachstat.core.errors import DataError
 from teachstat.data.saving import save
 from teachstat.lessons import items
 
+FORMAT = 2
 FOLDER = "my-answers"
 Record = dict[str, Any]
 
@@ -52,16 +55,16 @@ def _read_as_saved(path: Path) -> dict[str, Record]:
         version = stored.get("format")
     except (OSError, ValueError, AttributeError):
         raise _damaged_file_error(path) from None
-    require_format(version, path)
+    require_format(version, path, FORMAT)
     records = stored.get("answers")
     if not isinstance(records, dict) or not all(isinstance(r, dict) for r in records.values()):
         raise _damaged_file_error(path)
     return records
 
 
-def write(path: Path, records: dict[str, Record]) -> None:
+def write(path: Path, records: dict[str, Record], source: items.LessonItems | None = None) -> None:
     """Save these records. Other records in the file are kept, since another notebook may use it."""
-    stored = {"format": FORMAT, "answers": _read_as_saved(path) | records}
+    stored = {"format": FORMAT, "answers": read(path, source) | records}
     save(path, json.dumps(stored, indent=1) + "\n", overwrite=True)
 
 

@@ -13,7 +13,7 @@ from IPython.utils.capture import capture_output
 from teachstat.assign.files.error_locations import locating_errors
 from teachstat.assign.questions import Number
 from teachstat.core.errors import DataError, one_of
-from teachstat.lessons import glossary, items
+from teachstat.lessons import cards, glossary, items
 
 QUESTION = "teachstat_question"  # in the metadata of a cell that `prepare` wrote
 _START = re.compile(r"lessons\.start\(\s*[\"']([^\"']+)")
@@ -35,6 +35,13 @@ def is_explorer(output: Any) -> bool:
     """Whether a cell's output is an explorer."""
     html = output.get("data", {}).get("text/html", "")
     return html.startswith('<div class="teachstat-explorer"')
+
+
+def can_be_covered(cell: Any) -> bool:
+    """Whether a prediction may hide this cell's outputs. It never hides an explorer or a card."""
+    outputs = cell.get("outputs", [])
+    is_interactive = any(is_explorer(o) or cards.CARD in o.get("metadata", {}) for o in outputs)
+    return bool(outputs) and not is_interactive and "ts.explore." not in cell.source
 
 
 def insert_questions(notebook: Any, folder: Path) -> None:
@@ -87,7 +94,7 @@ def check_solutions(name: str, variables: dict[str, Any]) -> None:
     for item in items.load(name).items.values():
         if item.shows:
             with locating_errors(f"[{item.id}], shows"), capture_output():
-                _last_value(item.shows, dict(variables))
+                shown_value(name, item.id, variables)
         if not item.problem.code:
             continue
         with (
@@ -97,6 +104,16 @@ def check_solutions(name: str, variables: dict[str, Any]) -> None:
             value = _last_value(item.problem.code, dict(variables))
             if isinstance(item.problem, Number) and not item.problem.check(value).correct:
                 raise DataError(f"Its last line gives {value}, not {item.problem.answer}.")
+
+
+def shows_source(name: str, item: str) -> str:
+    """The source of a cell that displays what an item `shows`, when run after the other cells."""
+    return f"from {__name__} import shown_value\nshown_value({name!r}, {item!r}, globals())"
+
+
+def shown_value(name: str, item: str, variables: dict[str, Any]) -> Any:
+    """Run an item's `shows` with a copy of the lesson's `variables`, and return its last value."""
+    return _last_value(items.load(name).items[item].shows, dict(variables))
 
 
 def _last_value(code: str, variables: dict[str, Any]) -> Any:

@@ -6,6 +6,7 @@ A card has two forms: data for the script that draws it, and static HTML for a s
 import base64
 import json
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,7 @@ from teachstat.assign.questions import Choice, Number, Problem, Text
 from teachstat.assign.questions.answer_types import shown
 from teachstat.core.display import Code, escape
 from teachstat.core.errors import one_of
+from teachstat.explore.player.page import joined
 from teachstat.lessons.answers import Record
 from teachstat.lessons.items import Item, LessonItems
 from teachstat.lessons.markup import blocks, inline
@@ -21,7 +23,9 @@ from teachstat.lessons.markup import blocks, inline
 FRONT = Path(__file__).parent / "front"
 CARD = "teachstat_card"  # in an output's metadata: the lesson and the item that it shows
 SUMMARY = ""  # the id that stands for the lesson's summary
-_RUN_TO_ANSWER = "<div><i>To answer here, run the cells: Run ▸ Run All Cells.</i></div>"
+_RUN_TO_ANSWER = (
+    '<div class="ts-run-to-answer"><i>To answer here, run the cells: Run ▸ Run All Cells.</i></div>'
+)
 _ENABLE_SCRIPTS = "<div><i>To answer here, turn on JavaScript.</i></div>"
 STATUS_WORDS = {
     "": "to do",
@@ -57,7 +61,6 @@ def problem_data(problem: Problem, markup: Callable[[str], str]) -> dict[str, An
         "hints": [markup(hint) for hint in problem.hints],
         "solution": "",
         "checklist": [markup(p) for p in problem.rubric] if isinstance(problem, Text) else [],
-        "covers": 0,
     }
 
 
@@ -72,7 +75,7 @@ def card_data(item: Item) -> dict[str, Any]:
     data.update(name=item.label, correctReply=inline(item.correct_reply), solution=solution)
     if item.kind == "prediction":
         data.update(kind=item.kind, heading=item.label, question=blocks(problem.text))
-        data.update(request=_PREDICTION_REQUEST, covers=item.covers)
+        data.update(request=_PREDICTION_REQUEST)
     return data
 
 
@@ -84,7 +87,7 @@ def encode_data(data: object) -> str:
 def summary_data(source: LessonItems) -> dict[str, Any]:
     """A lesson as ``front/summary.js`` takes it."""
     rows = [
-        {"id": item.id, "name": item.label, "title": inline(item.title), "practice": item.practice}
+        {"id": item.id, "name": item.name, "title": inline(item.title), "practice": item.practice}
         for item in source.items.values()
     ]
     return {"rows": rows, "practice": list(source.practice), "statusLabels": STATUS_WORDS}
@@ -102,7 +105,7 @@ def static_html(source: LessonItems, item: str, records: dict[str, Record]) -> s
         body = _summary(source, records)
     else:
         found = source.items[one_of("The item", item, source.items)]
-        body = _card(found, records.get(item, {}), key)
+        body = _card(found, records.get(item, {}))
     return (
         f'<div class="ts-static" data-static="{key}" style="{_BORDER_STYLE}">{body}'
         f"<style>{_HIDE_DEAD_WIDGET}</style></div>"
@@ -118,7 +121,7 @@ def site_html(source: LessonItems, item: str) -> str:
     return f'<div class="ts-static" style="{_BORDER_STYLE}">{body}</div>'
 
 
-def _card(item: Item, record: Record, key: str) -> str:
+def _card(item: Item, record: Record) -> str:
     answer, is_revealed = record.get("answer"), record.get("revealed")
     parts = [_question(item), _request(item) if answer is None else _answer_and_reply(item, answer)]
     if is_revealed:
@@ -126,7 +129,9 @@ def _card(item: Item, record: Record, key: str) -> str:
     if answer is None or (item.kind != "prediction" and not is_revealed):
         parts.append(_RUN_TO_ANSWER)
     if answer is None and item.covers:
-        parts.append(_blur_next_cells(item.covers, key))
+        parts.append(_covers(item))
+    if item.kind == "prediction":
+        parts.append(_style("slides.css"))
     return "".join(parts)
 
 
@@ -164,22 +169,22 @@ def _solution(item: Item) -> str:
     return f"<b>{heading}</b>{solution}"
 
 
-def _blur_next_cells(cells: int, key: str) -> str:
-    """Blur the cells that give the answer away, until the student commits or asks to see them."""
-    card = f'.jp-NotebookPanel .jp-Cell:has([data-static="{key}"])'
-    card += ":not(:has([data-uncovers]:checked,[data-committed]))"
-    later = ",".join(card + "+.jp-Cell" * count for count in range(1, cells + 1))
+def _covers(item: Item) -> str:
+    """What covers the outputs that give the answer away, in JupyterLab."""
     return (
-        f"<style>@media screen{{{later}{{filter:blur(9px);opacity:0.6;pointer-events:none}}}}"
-        ".jp-NotebookPanel label.ts-uncover{display:block!important}</style>"
-        '<label class="ts-uncover" style="display:none"><input type="checkbox" data-uncovers> '
-        "Show what follows without predicting</label>"
+        f'<div data-covers="{item.covers}" data-name="{item.label}">{_style("cover.css")}'
+        f"<script>(() => {{\n{joined(FRONT / 'notebook_covers.js')}\n}})()</script></div>"
     )
+
+
+@cache
+def _style(name: str) -> str:
+    return f"<style>{' '.join((FRONT / name).read_text(encoding='utf-8').split())}</style>"
 
 
 def _summary(source: LessonItems, records: dict[str, Record]) -> str:
     lines = "".join(
-        f"<li>{item.label}, {inline(item.title)}: "
+        f"<li>{item.name}, {inline(item.title)}: "
         f"{STATUS_WORDS.get(records.get(item.id, {}).get('status', ''), '')}</li>"
         for item in source.items.values()
     )

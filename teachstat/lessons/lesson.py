@@ -157,7 +157,7 @@ class Lesson:
         self._unsaved[item] = record
         error_message = ""
         try:
-            answers.write(self._file, self._unsaved)
+            answers.write(self._file, self._unsaved, self._source)
             self._unsaved.clear()
         except DataError as error:
             error_message = f"{error} Until that is fixed, Run All will forget this answer."

@@ -79,7 +79,7 @@ def test_format_1_opens_and_run_all_keeps_it(start):
     [
         ("{", "move it away"),
         ('{"format": 1, "answers": 3}', "move it"),
-        ('{"format": 2}', "Upgrade"),
+        ('{"format": 3}', "Upgrade"),
     ],
 )
 def test_answers_that_cannot_be_read_are_left_alone(start, text, words):

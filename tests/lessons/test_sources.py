@@ -13,7 +13,7 @@ from teachstat.lessons.editions import lessons
 from teachstat.lessons.markup import inline
 
 FOLDER = lessons()[0].parent
-NAMES = sorted(path.stem for path in items.SOURCES.glob("*.toml"))
+NAMES = items.lesson_names()
 each_lesson = pytest.mark.parametrize("name", NAMES)
 
 

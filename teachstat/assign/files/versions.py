@@ -7,7 +7,7 @@ import re
 from teachstat.core.display.wording import quoted
 from teachstat.core.errors import DataError
 
-FORMAT = 1  # of every file but the key
+FORMAT = 1  # of every file but the key and a lesson's answers
 KEY_FORMAT = 3
 
 

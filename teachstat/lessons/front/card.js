@@ -64,8 +64,6 @@ export function drawCard(parent, item, work, save) {
     <div class="ts-buttons">
       <button name="commit" type="button">${commit}</button>
       <button name="help" type="button"></button>
-      <label class="ts-skip"><input type="checkbox" data-uncovers>
-        Show what follows without predicting</label>
     </div>
     <div aria-live="polite">
       <div class="ts-reply"></div><div class="ts-hints"></div><div class="ts-solution"></div>
@@ -95,7 +93,6 @@ export function drawCard(parent, item, work, save) {
     for (const box of boxes) box.disabled = isFinal;
     part("[name=commit]").hidden = isFinal;
     if (item.kind === "text" && isAnswered) part("[name=commit]").textContent = "Save my changes";
-    part(".ts-skip").hidden = !item.covers || isAnswered;
   }
 
   function showHints() {

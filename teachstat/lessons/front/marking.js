@@ -17,7 +17,6 @@
  * @property {string[]} hints
  * @property {string} solution
  * @property {string[]} checklist
- * @property {number} covers
  *
  * @typedef {object} AnswerRecord  One record, as answers.py describes it.
  * @property {Value} [answer]
