@@ -173,6 +173,7 @@ def _read_model(options: argparse.Namespace) -> "Model":
     from teachstat.core.errors import DataError
     from teachstat.core.tables.metadata import file_notes
     from teachstat.data.reading import read
+    from teachstat.report.checking import require_something_to_test
 
     source = sys.stdin.buffer if options.file == "-" else options.file
     sheets = "all" if options.sheets == ["all"] else options.sheets
@@ -185,7 +186,7 @@ def _read_model(options: argparse.Namespace) -> "Model":
             model = _model_from_formula(frame, options)
         else:
             model = _model_from_long_table(frame, options)
-        model.require_variation()  # no test can be run on a constant response
+        require_something_to_test(model)
     except DataError as error:
         # The way in which the file was read may be the cause, so add the notes on that, once each.
         notes = [note for note in file_notes(frame) if note not in error.message]

@@ -183,7 +183,7 @@ class SlopePanel:
         ax.plot(grid, slope(grid), color=style.DATA)
         ax.set(xlim=view, ylim=ax.get_ylim(), ylabel="slope")
         ax.set_xlabel("λ (orange: starts; green: root)", size=10, labelpad=2)
-        ax.set_title("Goal: where is the slope 0?", size=12)
+        ax.set_title("Slope of the log-likelihood: where is it 0?", size=12)
         ax.locator_params(axis="x", nbins=5, steps=[1, 2, 5, 10])
         ax.locator_params(axis="y", nbins=2)
         shorten_ticks(ax.xaxis)

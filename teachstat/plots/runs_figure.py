@@ -83,7 +83,7 @@ class RunsFigure:
         self.observed.show(signs)
         self.lag.show(self._centered, serial.rho if serial else None)
         self._lag_title.show(
-            f"Lag plot, r = {round(serial.rho, 2) + 0:.2f}" if serial else "Lag plot"
+            f"Data's lag plot, r = {round(serial.rho, 2) + 0:.2f}" if serial else "Lag plot"
         )
         # The position in the sequence of each point that is drawn.
         self.observed_rows = thin_rows(signs.deviations)

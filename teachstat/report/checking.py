@@ -1,11 +1,11 @@
 """`check`: the recommended analysis of a model, and the evidence on its assumptions."""
 
 from teachstat.core.decision.decide import decide
-from teachstat.core.errors import one_of, probability
-from teachstat.core.model import Sample, as_model
+from teachstat.core.errors import DataError, one_of, probability
+from teachstat.core.model import Model, Sample, as_model
 from teachstat.report.report import Report
 
-__all__ = ["Report", "check"]
+__all__ = ["Report", "check", "require_something_to_test"]
 
 
 def check(m: Sample, alpha: float = 0.05, *, compare: str | None = None) -> Report:
@@ -55,3 +55,12 @@ def check(m: Sample, alpha: float = 0.05, *, compare: str | None = None) -> Repo
     if compare is not None:
         one_of("compare", compare, ["means"])
     return Report(decide(model, alpha, wants_means=compare is not None))
+
+
+def require_something_to_test(model: Model) -> None:
+    """Raise DataError for a model on which the report would have no result at all."""
+    try:
+        model.require_variation()
+    except DataError:
+        if not decide(model, 0.05, wants_means=False).factorial_effects:
+            raise

@@ -241,3 +241,16 @@ def test_a_suggested_formula_works_when_it_is_typed(run, folder):
     ts.datasets.poisons().rename(columns={"time": "time (h)"}).to_csv("a.csv", index=False)
     typed = shlex.split(check_flag(Fix("formula", "`time (h)` ~ C(poison) + treatment")))
     assert json.loads(run("a.csv --json", *typed)[1])["model"]["by"] == ["poison", "treatment"]
+
+
+def test_an_unreplicated_two_level_factorial_is_reported_by_its_effects(run, folder):
+    rows = [
+        f"{a},{b},{c},{10 * a + (a + 3 * b + 5 * c) % 4 / 10}"
+        for a in (0, 1)
+        for b in (0, 1)
+        for c in (0, 1)
+    ]
+    (folder / "a.csv").write_text("a,b,c,y\n" + "\n".join(rows))
+    status, printed, *_ = run("a.csv --y y --by a b c")
+    assert status == 0
+    assert "Lenth" in printed

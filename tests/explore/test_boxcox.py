@@ -142,7 +142,7 @@ def test_one_group_of_two_still_has_brown_forsythe():
 def test_a_test_that_cannot_run_says_why(groups, reason):
     explorer = ts.explore.boxcox(ts.Model.from_groups(groups))
     assert "brown_forsythe" not in explorer.values
-    assert explorer.readout.tiles["Brown-Forsythe"] == "not run"
+    assert explorer.readout.tiles["variances: Brown-Forsythe"] == "not run"
     assert reason in explorer.readout.html()
 
 

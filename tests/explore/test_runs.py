@@ -33,7 +33,7 @@ def test_it_opens_on_site_3_with_five_runs_shaded_and_numbered():
     assert sorted(sequence.collections[0].get_offsets()[:, 0]) == [5.5, 11, 15, 20.5, 24]
     assert explorer.values["one_sided_pvalue"] == pytest.approx(975 / 53130)
     tiles = explorer.readout.tiles
-    assert (tiles["exact, one-sided"], tiles["exact, two-sided"]) == ("p = 0.018", "p = 0.037")
+    assert list(tiles.values())[1:3] == ["p = 0.018", "p = 0.037"]  # one-sided and two-sided
 
 
 def test_the_shuffles_pile_up_into_the_exact_distribution():

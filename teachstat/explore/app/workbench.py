@@ -28,7 +28,7 @@ from teachstat.explore.app.tabs import LazyTabs
 from teachstat.explore.app.views import REPORT, ExplorerTab, ReportView, explorer_tabs
 from teachstat.plots.canvas import encode, new_figure
 from teachstat.plots.style import house_style
-from teachstat.report.checking import Report, check
+from teachstat.report.checking import Report, check, require_something_to_test
 
 _STYLE = """<style>
 .teachstat-bench .widget-html-content { min-width: 0 }
@@ -246,7 +246,7 @@ class Workbench:
         if self._loaded is None:
             raise DataError("Upload a file, paste some cells or pick a data set.")
         model, self._model_code = self._model_panel.model(self._loaded.frame)
-        model.require_variation()
+        require_something_to_test(model)
         transform = self._model_panel.transform(model)
         if transform is not None:
             model = model.transformed(transform)

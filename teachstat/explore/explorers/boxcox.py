@@ -23,13 +23,16 @@ from teachstat.explore.explorers.notes import residual_notes
 from teachstat.explore.explorers.tiles import statistic_tile
 from teachstat.plots.boxcox_likelihood import LikelihoodPanel
 from teachstat.plots.numbers import readable
-from teachstat.plots.power_curve import PowerCurvePanel
 from teachstat.plots.qq import QQPanel
+from teachstat.plots.transformation_curve import PowerCurvePanel
 from teachstat.plots.verdict import Verdict
 from teachstat.report.outcomes import reason
 
 _ALPHA = 0.05
-_TEST_NAMES = {"brown_forsythe": "Brown-Forsythe", "shapiro": "Shapiro-Wilk"}
+_TEST_NAMES = {
+    "brown_forsythe": "variances: Brown-Forsythe",
+    "shapiro": "normality: Shapiro-Wilk",
+}
 _NOTES = (
     "The log-likelihood measures how well normal errors with equal variances fit the data after "
     "the transformation. Higher is better.",
@@ -250,7 +253,8 @@ def _readout(
     low, high = (readable(end, 3) for end in fit.interval)
     sentences = [
         _describe_power(lmbda),
-        f"The log-likelihood is highest at λ = {readable(fit.lmbda, 3)} (95% CI {low} to {high}).",
+        f"The log-likelihood scores normality and equal variances together. It peaks at λ = "
+        f"{readable(fit.lmbda, 3)} (95% CI {low} to {high}).",
     ]
     if one_sample is not None:
         values["best_ignoring_groups"] = one_sample.lmbda

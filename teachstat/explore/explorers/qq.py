@@ -127,8 +127,8 @@ class _Sample:
 class QQExplorer(Explorer):
     title = "Reading a QQ plot"
     hint = (
-        "Move Point: both orange areas are always the same percentage. Then bend the plot with the "
-        "other sliders."
+        "Move Point: both orange areas are always the same percentage. Then reshape these data with "
+        "the other sliders."
     )
     hint_actions = (("set", "point"), ("set", "skewness"))
     size = (9.6, 4.1)
@@ -229,9 +229,9 @@ class QQExplorer(Explorer):
     ) -> Readout:
         n, point = len(sample.z), self["point"]
         sentence = (
-            f"Point {point} of {n} has {percent_text(proportion)} of the data below it. Its height "
-            f"is its value, {value:.2f}. It lies above z = {quantile:.2f}, which has the same "
-            "percentage of the normal curve below it. For normal data, the two numbers are close."
+            f"Point {point} of {n} has {percent_text(proportion)} of the data below it, counting "
+            f"half of itself. Its value, {value:.2f}, is plotted against z = {quantile:.2f}, which "
+            "cuts off that share of the normal curve. Normal data stay mostly in the grey band."
         )
         if self["shape"] == _OWN:
             notes = [*residual_notes(self.model), *self.model.notes]
@@ -244,7 +244,7 @@ class QQExplorer(Explorer):
         tiles = {
             "Shapiro-Wilk": statistic_tile("W", number(sample.w, 3), sample.pvalue),
             "skewness (normal: 0)": f"{sample.skewness:.2f}",
-            "excess kurtosis (normal: 0)": f"{sample.kurtosis:.2f}",
+            "tail weight: excess kurtosis (normal: 0)": f"{sample.kurtosis:.2f}",
         }
         folded = {"Notes": [Paragraph(" ".join([*notes, *_NOTES]))]}
         return Readout(sentence, values, tiles, folded=folded)

@@ -17,7 +17,7 @@ _FAILURES = {
     "undefined": "diverged",
 }
 _PLANS = {
-    "bisection": "Find two points with slopes of opposite signs, and then try their middle.",
+    "bisection": "Step outwards until two slopes have opposite signs. Then try their middle.",
     "quarter-step": "Find two such points, and then try ¼ of the way from the one nearer slope 0.",
     "secant": "Then follow the line through the last two points to slope 0.",
     "newton": "Then follow the curve's tangent to slope 0.",

@@ -121,7 +121,8 @@ class _Search:
 class RootRaceExplorer(Explorer):
     title = "The root finder race"
     hint = (
-        "Press Play, or go one step at a time. Which method reaches slope 0 in fewer evaluations?"
+        "Press Play. Each method zooms in on the best λ, where the log-likelihood has slope 0. "
+        "Which is quicker?"
     )
     hint_actions = (("play", "step"),)
     size = (9.6, 4.1)
@@ -264,7 +265,7 @@ class RootRaceExplorer(Explorer):
         overview = SlopePanel(overview_ax, fit.score, fit.lmbda, view, methods)
         size = min(_PUBLISHED_AVERAGES, key=lambda n: abs(math.log(n / self.model.n)))
         averages = _PUBLISHED_AVERAGES[size]
-        caption = f"◆ the paper's averages (n = {size}): "
+        caption = f"◆ published mean for samples of {size}: "
         caption += " and ".join(f"{average:.1f}" for average in averages.values())
         counts = count_ax and CountPanel(count_ax, methods, self.controls["step"].max, averages)
         for panel in filter(None, (*panels, overview, counts)):

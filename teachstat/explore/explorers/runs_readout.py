@@ -30,12 +30,12 @@ def values_of(test: RunsTest, serial: DurbinWatsonTest | None) -> dict[str, Any]
 def tiles(test: RunsTest, serial: DurbinWatsonTest | None) -> dict[str, str]:
     """The tests of the observed order."""
     shown = {
-        "runs (expected)": f"{test.runs:,} ({test.expected:,.1f})",
-        "exact, one-sided": p_text(Tail.of(test).pvalue),
-        "exact, two-sided": p_text(test.pvalue),
+        "runs": f"{test.runs:,}; expected {test.expected:,.1f}",
+        "all possible shuffles, one-sided": p_text(Tail.of(test).pvalue),
+        "two-sided, for the verdict": p_text(test.pvalue),
     }
     if serial:
-        shown["Durbin-Watson, two-sided"] = statistic_tile(
+        shown["another test: Durbin-Watson, two-sided"] = statistic_tile(
             "d", f"{serial.statistic:.2f}", serial.pvalue
         )
     return shown

@@ -1,6 +1,9 @@
 """The analysis of variance, with sums of squares of types I, II and III."""
 
 import math
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, TypeVar, cast
 
 import numpy as np
 import pandas as pd
@@ -24,8 +27,26 @@ from teachstat.core.inference.anova.result import (
 from teachstat.core.model import Model, Sample, as_model
 from teachstat.core.model.design import Design, cells_of
 
+_Function = TypeVar("_Function", bound=Callable[..., Any])
 
-def anova(m: Sample, ss_type: int = 3, *others: object) -> Anova:
+
+def _refusing_separate_groups(function: _Function) -> _Function:
+    """Explain a call such as ``anova(a, b, c)``, which is how scipy's f_oneway takes groups."""
+
+    @wraps(function)
+    def checked(*arguments: Any, **options: Any) -> Any:
+        if len(arguments) > 2 or any(map(pd.api.types.is_list_like, arguments[1:])):
+            raise DataError(
+                "anova takes one model, not a separate argument for each group. Build the model "
+                "first, as in ts.anova(ts.Model.from_groups({'a': a, 'b': b, 'c': c}))."
+            )
+        return function(*arguments, **options)
+
+    return cast(_Function, checked)
+
+
+@_refusing_separate_groups
+def anova(m: Sample, ss_type: int = 3) -> Anova:
     """The analysis of variance: an F test for each factor, interaction and covariate.
 
     Use it to test whether means differ when the errors are independent and normal with equal
@@ -46,8 +67,6 @@ def anova(m: Sample, ss_type: int = 3, *others: object) -> Anova:
         the earlier terms, as R's ``anova`` does. Type II adjusts for every term that does not
         contain it. Type III adjusts for every other term, in sum-to-zero coding, as SAS does. The
         types agree for one factor, and for balanced designs without covariates.
-    *others
-        Not accepted. To compare several lists of numbers, use `Model.from_groups`.
 
     Returns
     -------
@@ -131,11 +150,6 @@ def anova(m: Sample, ss_type: int = 3, *others: object) -> Anova:
     Kuznetsova, Brockhoff and Christensen (2017), lmerTest package: tests in linear mixed effects
     models, Journal of Statistical Software 82(13), 1–26.
     """
-    if others or pd.api.types.is_list_like(ss_type):
-        raise DataError(
-            "anova takes one model, not a separate argument for each group. Build the model first, "
-            "as in ts.anova(ts.Model.from_groups({'a': a, 'b': b, 'c': c}))."
-        )
     model = as_model(m)
     ss_type = parse_ss_type(ss_type)
     if not (model.design.terms or model.units):

@@ -35,7 +35,7 @@ _MOST_LABELS = 12
 _MOST_BOXES = 40
 _BAND_COLORS = (style.SERIES[1]["color"], style.SERIES[2]["color"])
 _CAPTION = "A steep curve spreads values;\na flat curve squeezes them.\n"
-_KEY_FOR_GROUPS = "Box: a group's middle half.\nShaded: two boxes' paths."
+_KEY_FOR_GROUPS = "Box: a group's middle half.\nBands follow two of the boxes."
 _KEY_FOR_ONE_SAMPLE = "Shaded: the two halves."
 
 
