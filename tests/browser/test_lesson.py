@@ -28,7 +28,7 @@ def test_a_student_works_through_lesson_1(lab):
         cell = page.locator(".jp-CodeCell .cm-content", has_text='check("sprays"')
         cell.fill('lesson.check("sprays", 30 + 4.7)')
         cell.press("Control+Enter")
-        student.expect(student.card(page, "Exercise 2")).to_contain_text("for the raw counts")
+        student.expect(student.card(page, "Exercise 5")).to_contain_text("for the raw counts")
         student.expect(page.locator(".ts-summary")).to_contain_text("3 to look at again")
         student.assert_accessible(page, ".ts-card")
         driver.command(page, "docmanager:save")
