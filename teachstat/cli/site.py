@@ -22,6 +22,7 @@ def add_commands(commands: Any) -> None:
         "only those that have no saved outputs. --no-execute does not run the lessons either",
     )
     add("--repository", metavar="URL", help="the git URL from which students install teachstat")
+    add("--docs", action="store_true", help="link to the documentation, which you put in DIR/docs")
     add("--overwrite", action="store_true", help="replace pages even if you have edited them")
     site.set_defaults(run=_site)
 
@@ -36,6 +37,7 @@ def _site(options: argparse.Namespace) -> None:
         repository=options.repository,
         only=options.only,
         execute=options.execute,
+        docs=options.docs,
     )
     folder = Path(options.folder).expanduser().resolve()
     build(

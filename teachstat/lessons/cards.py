@@ -60,6 +60,7 @@ def problem_data(problem: Problem, markup: Callable[[str], str]) -> dict[str, An
         "mistakes": [{"value": v, "html": markup(reply)} for reply, v in problem.mistakes.items()],
         "hints": [markup(hint) for hint in problem.hints],
         "solution": "",
+        "formerly": [],
         "checklist": [markup(p) for p in problem.rubric] if isinstance(problem, Text) else [],
     }
 
@@ -73,6 +74,9 @@ def card_data(item: Item) -> dict[str, Any]:
         solution += Code(problem.code).html()
     data = problem_data(problem, inline)
     data.update(name=item.label, correctReply=inline(item.correct_reply), solution=solution)
+    data.update(formerly=list(item.formerly.items()))
+    if item.advanced:
+        data.update(heading="Advanced")
     if item.kind == "prediction":
         data.update(kind=item.kind, heading=item.label, question=blocks(problem.text))
         data.update(request=_PREDICTION_REQUEST)

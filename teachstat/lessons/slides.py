@@ -61,7 +61,7 @@ def problems(slides: list[Slide]) -> list[str]:
     """What an author must change to make a good deck."""
     found = []
     if not MIN_SLIDES <= len(slides) <= MAX_SLIDES:
-        found.append(f"There are {len(slides)} slides, not {MIN_SLIDES} to {MAX_SLIDES}.")
+        found.append(f"A deck needs {MIN_SLIDES} to {MAX_SLIDES} slides, but has {len(slides)}.")
     for slide in slides:
         if slide.height > HEIGHT:
             start = slide.cells[0].source[:50]

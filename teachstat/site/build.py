@@ -4,7 +4,7 @@ import copy
 import io
 import os
 import zipfile
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -18,7 +18,7 @@ from pygments.formatters import HtmlFormatter
 from teachstat.core.display.wording import plural
 from teachstat.core.errors import DataError
 from teachstat.explore.player.page import joined
-from teachstat.lessons import cards, editions, glossary
+from teachstat.lessons import cards, data_files, editions, glossary
 from teachstat.site import (
     cells,
     explorers,
@@ -50,7 +50,9 @@ class SiteOptions:
         Whether to leave out the lessons, the gallery and the practice.
     execute : bool or None
         Whether to run `notebooks`. If None, only those that have never been run are run. Unless
-        it is False, the lessons are run too, so that every control of their explorers works.
+        it is False, the lessons are run too, for their explorers and their exercises' outputs.
+    docs : bool
+        Whether to link to the documentation, which is published in the site's folder ``docs``.
     draws : int
         How many problems of each kind the practice page has.
     """
@@ -60,6 +62,7 @@ class SiteOptions:
     repository: str | None = None
     only: bool = False
     execute: bool | None = None
+    docs: bool = False
     lessons: Sequence[Path] = field(default_factory=editions.lessons)
     explorers: Sequence[str] = field(default_factory=gallery.explorer_names)
     kinds: Sequence[str] = field(default_factory=practice.kinds)
@@ -81,7 +84,7 @@ def build(
     def for_page(notebook: notebooks.Notebook) -> notebooks.Notebook:
         if notebook.path in own or options.execute is False:
             return replace(notebook, node=copy.deepcopy(notebook.node))
-        return notebooks.with_explorers_recorded(notebook)
+        return notebooks.run_for_page(notebook)
 
     # Each thread waits for a kernel that records a lesson, while this one records the gallery.
     pool = ThreadPoolExecutor(min(os.cpu_count() or 1, _MAX_KERNELS))
@@ -130,12 +133,15 @@ class _Site:
         self._glossary = editions.lessons()[0].with_name(glossary.FILE)
         self._pages = {n.path.name: quote(f"{n.path.stem}.html") for n in sources}
         self._pages[glossary.FILE] = "glossary.html"
+        self._pages[cells.DATA_ARCHIVE] = cells.DATA_ARCHIVE
 
     def add_notebooks(self, page_versions: Sequence[notebooks.Notebook]) -> None:
         """A page from each notebook's version in `page_versions`, and the files to download."""
         for notebook, page_version in zip(self.notebooks, page_versions, strict=True):
             path = notebook.path
-            self.files |= explorers.move_variants_to_files(page_version.node)
+            self.files |= explorers.move_variants_to_files(
+                [*page_version.node.cells, *page_version.shown.values()]
+            )
             explorers.drop_variants(notebook.node)
             page = self._make_page(path, cells.to_html(page_version))
             page.download = quote(f"{_DOWNLOADS}/{path.name}")
@@ -146,17 +152,9 @@ class _Site:
                 if name.endswith(".toml"):
                     self._publish(path.parent, name)
         self.files[f"{_DOWNLOADS}/{glossary.FILE}"] = self._glossary.read_bytes()
-        self.files[f"{_DOWNLOADS}.zip"] = self._zip_of_downloads()
-
-    def _zip_of_downloads(self) -> bytes:
-        archive = io.BytesIO()
-        with zipfile.ZipFile(archive, "w") as zipped:
-            for name, content in self.files.items():
-                if name.startswith(f"{_DOWNLOADS}/"):
-                    entry = zipfile.ZipInfo(name)  # with no date, so that builds are reproducible
-                    entry.external_attr = 0o644 << 16
-                    zipped.writestr(entry, content, zipfile.ZIP_DEFLATED)
-        return archive.getvalue()
+        downloads = {n: file for n, file in self.files.items() if n.startswith(f"{_DOWNLOADS}/")}
+        self.files[f"{_DOWNLOADS}.zip"] = _zipped(downloads)
+        self.files[cells.DATA_ARCHIVE] = _zipped(data_files.csv_files())
 
     def _make_page(self, path: Path, html: str) -> Page:
         def relink(address: str) -> str | None:
@@ -221,6 +219,16 @@ class _Site:
         }
 
 
+def _zipped(files: Mapping[str, str | bytes]) -> bytes:
+    archive = io.BytesIO()
+    with zipfile.ZipFile(archive, "w") as zipped:
+        for name, content in files.items():
+            entry = zipfile.ZipInfo(name)  # with no date, so that builds are reproducible
+            entry.external_attr = 0o644 << 16
+            zipped.writestr(entry, content, zipfile.ZIP_DEFLATED)
+    return archive.getvalue()
+
+
 def _stylesheet() -> str:
     light, dark = (
         "\n".join(HtmlFormatter(style=style).get_token_style_defs(".highlight"))
@@ -229,6 +237,7 @@ def _stylesheet() -> str:
     sheets = [
         (_FRONT / "site.css").read_text("utf-8"),
         (cards.FRONT / "card.css").read_text("utf-8"),
+        (cards.FRONT / "cover.css").read_text("utf-8"),
     ]
     schemes = f"@media (prefers-color-scheme: light) {{\n{light}\n}}\n"
     schemes += f"@media (prefers-color-scheme: dark) {{\n{dark}\n}}\n"

@@ -7,13 +7,12 @@ notebook is run with `FOR_SITE_VARIABLE` set. Each explorer's output then has it
 import copy
 import hashlib
 import json
-import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
 from teachstat.explore.player.page import FOR_SITE_VARIABLE, VARIANTS_MIME_TYPE
-from teachstat.lessons import running
+from teachstat.lessons import authoring, running
 
 # Notebooks run side by side, so each has one thread for its linear algebra.
 _ENVIRONMENT = {FOR_SITE_VARIABLE: "1", "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
@@ -24,29 +23,19 @@ def run(node: Any, folder: str | Path) -> None:
     running.run(node, folder, _ENVIRONMENT)
 
 
-def rerecorded(node: Any) -> Any:
-    """A copy of a saved lesson, in which only the explorers' outputs are new."""
+def with_recordings_from(fresh: Any, node: Any) -> Any:
+    """A copy of a saved notebook, with the explorers' outputs of a `fresh` run of it."""
     node = copy.deepcopy(node)
-    with_explorers = [i for i, cell in enumerate(node.cells) if any(_explorer_outputs(cell))]
-    if not with_explorers:
-        return node
-    fresh = copy.deepcopy(node)
-    del fresh.cells[with_explorers[-1] + 1 :]
-    with tempfile.TemporaryDirectory() as empty:  # so that no saved answers are read or written
-        run(fresh, empty)
-    for i in with_explorers:
-        pairs = zip(
-            _explorer_outputs(node.cells[i]), _explorer_outputs(fresh.cells[i]), strict=False
-        )
-        for saved, new in pairs:
+    for cell, fresh_cell in zip(node.cells, fresh.cells, strict=True):
+        for saved, new in zip(_explorer_outputs(cell), _explorer_outputs(fresh_cell), strict=False):
             saved.data = new.data
     return node
 
 
-def move_variants_to_files(node: Any) -> dict[str, str]:
+def move_variants_to_files(cells: Iterable[Any]) -> dict[str, str]:
     """Replace the variants in each output by the address of a script, and return those scripts."""
     files = {}
-    for cell in node.cells:
+    for cell in cells:
         for output in _explorer_outputs(cell):
             if VARIANTS_MIME_TYPE not in output.data:
                 continue
@@ -66,10 +55,4 @@ def drop_variants(node: Any) -> None:
 
 
 def _explorer_outputs(cell: Any) -> Iterator[Any]:
-    for output in cell.get("outputs", []):
-        if (
-            output.get("data", {})
-            .get("text/html", "")
-            .startswith('<div class="teachstat-explorer"')
-        ):
-            yield output
+    return filter(authoring.is_explorer, cell.get("outputs", []))

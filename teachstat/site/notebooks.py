@@ -1,6 +1,8 @@
 """Find, read and, if necessary, run the notebooks that a site is made of."""
 
+import copy
 import re
+import tempfile
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -12,7 +14,7 @@ from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernel
 
 from teachstat.core.errors import DataError
 from teachstat.lessons import authoring, cards, items, running
-from teachstat.site import explorers
+from teachstat.site import explorers, shown_outputs
 
 _REMOVE_TAGS = {"remove-cell", "remove_cell"}
 
@@ -25,11 +27,14 @@ class Notebook:
     ----------
     sources : dict
         The items that its cards show, under the name that it passes to ``ts.lessons.start``.
+    shown : dict
+        If the notebook was run, a cell for each exercise that `shows` an output, by its id.
     """
 
     path: Path
     node: Any
     sources: dict[str, items.LessonItems] = field(default_factory=dict)
+    shown: dict[str, Any] = field(default_factory=dict)
 
 
 def find(locations: Sequence[Path]) -> list[Path]:
@@ -59,16 +64,17 @@ def read(path: Path, execute: bool | None, progress: Callable[[str], None]) -> N
         )
     except (ValueError, AttributeError, TypeError, nbformat.ValidationError):
         raise DataError(f"{path} is not a notebook that Jupyter can open.") from None
+    shown = {}
     if execute or (execute is None and was_never_run):
         progress(f"Running {path.name}")
         with _reporting_errors(path):
-            explorers.run(node, path.parent)
+            shown = shown_outputs.run_with_exercises(node, path.parent)
     running.drop_widgets(node)
     authoring.insert_questions(node, path.parent)
     node.cells = [
         cell for cell in node.cells if not _REMOVE_TAGS & set(cell.metadata.get("tags", ()))
     ]
-    return Notebook(path, node, _reset_cards(node, path.parent))
+    return Notebook(path, node, _reset_cards(node, path.parent), shown)
 
 
 def _reset_cards(node: Any, folder: Path) -> dict[str, items.LessonItems]:
@@ -86,10 +92,13 @@ def _reset_cards(node: Any, folder: Path) -> dict[str, items.LessonItems]:
     return sources
 
 
-def with_explorers_recorded(lesson: Notebook) -> Notebook:
-    """A saved lesson with its explorers recorded again, so that all their controls work."""
-    with _reporting_errors(lesson.path):
-        return replace(lesson, node=explorers.rerecorded(lesson.node))
+def run_for_page(lesson: Notebook) -> Notebook:
+    """A saved lesson with all its explorers' controls recorded, and its exercises' outputs."""
+    fresh = copy.deepcopy(lesson.node)
+    # In an empty folder, no saved answers are read or written.
+    with _reporting_errors(lesson.path), tempfile.TemporaryDirectory() as empty:
+        shown = shown_outputs.run_with_exercises(fresh, empty)
+    return replace(lesson, node=explorers.with_recordings_from(fresh, lesson.node), shown=shown)
 
 
 @contextmanager

@@ -1,5 +1,11 @@
 """What a student does with lesson 1's cards. It is the same in JupyterLab and on the site."""
 
+import re
+
+from teachstat.lessons import items
+
+ITEMS = items.load("01-start-here").items
+ANSWERED = ("shape", "share", "no-remedy", "best-power", "by-hand", "classmate")
 WRITTEN = 'No evidence is <b>not</b> "evidence of none", at $5 or $10.\nSo.'
 
 
@@ -22,52 +28,90 @@ def type_in(form, answer):
     form.get_by_role("textbox").press("Enter")
 
 
+def card_of(page, item):
+    return card(page, ITEMS[item].name)
+
+
+def option(page, item, text):
+    """The radio button of the option with this text."""
+    position = list(ITEMS[item].problem.options).index(text)
+    return card_of(page, item).get_by_role("radio").nth(position)
+
+
 def work_through_lesson_1(page):
-    shape = card(page, "Prediction 1")
+    reply, wrong_text = next(iter(ITEMS["shape"].problem.mistakes.items()))
+    shape, wrong = card_of(page, "shape"), option(page, "shape", wrong_text)
     press(shape, "Commit")
     expect(shape).to_contain_text("Give an answer first")
-    shape.get_by_label("a few are huge").check()
+    wrong.check()
     page.keyboard.press("ArrowUp")
-    expect(shape).not_to_contain_text("symmetric")
+    expect(wrong).not_to_be_checked()
+    page.keyboard.press("ArrowDown")
+    expect(shape).not_to_contain_text("Not correct")
     press(shape, "Commit")
-    expect(shape).to_contain_text("Not correct. A bell curve is symmetric")
-    expect(shape.get_by_label("a few are huge")).to_be_disabled()
+    before_any_markup = re.split(r"[$*`]", reply)[0]
+    expect(shape).to_contain_text(f"Not correct. {before_any_markup}")
+    expect(wrong).to_be_disabled()
 
-    for name, option in [("Prediction 2", "a tenth"), ("Prediction 3", "Neighbouring")]:
-        card(page, name).get_by_label(option).check()
-        press(card(page, name), "Commit")
-        expect(card(page, name)).to_contain_text("✓ Correct")
+    for item in ("share", "no-remedy"):
+        option(page, item, ITEMS[item].problem.answer).check()
+        press(card_of(page, item), "Commit")
+        expect(card_of(page, item)).to_contain_text("✓ Correct")
 
-    power = card(page, "Exercise 1")
-    for typed, reply in [("low", "one number"), ("0", "is the logarithm"), ("−0,16", "✓ Correct")]:
+    power = card_of(page, "best-power")
+    for typed, reply in [("low", "one number"), ("0", "logarithm"), ("−0,16", "✓ Correct")]:
         type_in(power, typed)
-        expect(power).to_contain_text(reply)
+        expect(power.locator(".ts-reply")).to_contain_text(reply)
 
-    by_hand = card(page, "Exercise 3")
-    for hint in (1, 2, 3):
+    by_hand, hints = card_of(page, "by-hand"), len(ITEMS["by-hand"].problem.hints)
+    for hint in range(1, hints + 1):
         expect(by_hand.get_by_role("button", name="solution")).to_have_count(0)
-        press(by_hand, f"Hint {hint} of 3")
+        press(by_hand, f"Hint {hint} of {hints}")
     press(by_hand, "Show the solution")
     expect(by_hand).to_contain_text("Answer: 21")
     type_in(by_hand, "21")  # too late to count
 
-    written = card(page, "Exercise 6")
+    written = card_of(page, "classmate")
     written.get_by_role("textbox").fill(WRITTEN.removesuffix("\nSo."))
     page.keyboard.type("\nSo.")
-    expect(written).not_to_contain_text("The test found no evidence")
+    expect(written).not_to_contain_text("A model answer")
     press(written, "Compare")
-    written.get_by_label("A large p-value").check()
+    written.get_by_role("checkbox").first.check()
 
-    summary = page.locator(".ts-summary")
-    expect(summary).to_contain_text("3 right, 1 written, 2 to look at again, 3 still to do")
+    summary, to_do = page.locator(".ts-summary"), len(ITEMS) - len(ANSWERED)
+    expect(summary).to_contain_text(f"3 right, 1 written, 2 to look at again, {to_do} still to do")
     expect(summary.locator("p", has_text="For what you missed")).to_contain_text("anova")
 
 
 def assert_lesson_1_is_remembered(page):
-    expect(card(page, "Prediction 1").get_by_label("A bell curve")).to_be_checked()
-    expect(card(page, "Exercise 6").get_by_role("textbox")).to_have_value(WRITTEN)
-    expect(card(page, "Exercise 6").get_by_label("A large p-value")).to_be_checked()
+    wrong_text = next(iter(ITEMS["shape"].problem.mistakes.values()))
+    expect(option(page, "shape", wrong_text)).to_be_checked()
+    expect(card_of(page, "classmate").get_by_role("textbox")).to_have_value(WRITTEN)
+    expect(card_of(page, "classmate").get_by_role("checkbox").first).to_be_checked()
     expect(page.locator(".ts-summary")).to_contain_text("3 right, 1 written")
+
+
+def assert_a_cover_can_be_lifted(page):
+    """The first cover hides an output, names its prediction, and has a button that shows it."""
+    covers = page.locator(".ts-cover")
+    expect(covers.first).to_contain_text(re.compile(r"until you answer Prediction \d"))
+    count = covers.count()
+    output = page.locator(".ts-covered > :is(.output, .jp-OutputArea)").first.element_handle()
+    assert not output.is_visible()
+    expect(page.locator(".ts-covered .teachstat-explorer")).to_have_count(0)
+    press(covers.first, "Show it anyway")
+    expect(covers).to_have_count(count - 1)
+    assert output.is_visible()
+
+
+def assert_released_answers_are_shown(page, saved):
+    """Each choice that was saved with its old wording is selected, and has its old verdict."""
+    for item, record in saved.items():
+        if ITEMS[item].kind in ("prediction", "choice"):
+            present = ITEMS[item].current_wording(record["answer"])
+            expect(option(page, item, present)).to_be_checked()
+            verdict = {"right": "true", "wrong": "false"}[record["status"]]
+            expect(card_of(page, item)).to_have_attribute("data-verdict", verdict)
 
 
 def assert_accessible(page, context=None):

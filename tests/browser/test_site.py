@@ -1,5 +1,7 @@
 """A student uses the site from its files, on a phone, with no server."""
 
+import json
+
 import pytest
 
 import teachstat as ts
@@ -7,9 +9,11 @@ from teachstat.lessons import cards
 from teachstat.lessons.editions import FIRST_LESSON, lessons
 from tests.browser import student
 from tests.browser.student import card, expect, press
+from tests.released.test_lesson_answers import FILES
 
 pytestmark = pytest.mark.browser
 PHONE = {"width": 390, "height": 800}
+STORE = "([name, entry]) => { localStorage[`teachstat:${name}`] = JSON.stringify(entry) }"
 
 
 @pytest.fixture(scope="module")
@@ -56,24 +60,24 @@ def test_a_student_works_through_lesson_1(page, visit, site):
     page.get_by_role("link", name="Start the course").click()
     assert_the_slider_moves_the_picture(page)
 
-    anova = page.locator(".cell", has_text="Analysis of variance of count").first
-    expect(anova).to_have_css("filter", "blur(9px)")
+    expect(page.locator(".ts-cover").first).to_be_visible()
+    assert_fits_and_is_accessible(page)
     student.work_through_lesson_1(page)
-    expect(anova).to_have_css("filter", "none")
+    expect(page.locator(".ts-cover")).to_have_count(0)
     page.emulate_media(color_scheme="dark")
     assert_fits_and_is_accessible(page)
 
     page.get_by_role("link", name="QQ plot", exact=True).first.click()
     expect(page.get_by_role("heading", name="QQ plot")).to_be_in_viewport()
     page.locator(".home").click()
-    expect(page.locator(".lessons")).to_contain_text("6 of 9 answered")
+    expect(page.locator(".lessons")).to_contain_text(f"6 of {len(student.ITEMS)} answered")
     page.locator(".lessons a").click()
     student.assert_lesson_1_is_remembered(page)
     assert (site / page.get_by_text("Download this notebook").get_attribute("href")).is_file()
 
     page.once("dialog", lambda question: question.accept())
     press(page, "Start this lesson again")
-    expect(page.locator(".ts-summary")).to_contain_text("9 still to do")
+    expect(page.locator(".ts-summary")).to_contain_text(f"{len(student.ITEMS)} still to do")
 
 
 def test_a_lessons_switch_works_and_its_variants_load_only_when_needed(page, visit, site):
@@ -82,7 +86,6 @@ def test_a_lessons_switch_works_and_its_variants_load_only_when_needed(page, vis
     visit("01-start-here.html")
     player = Player(page)
     assert page.evaluate("window.teachstatVariants") is None
-    page.evaluate("document.querySelectorAll('.cell').forEach(cell => cell.inert = false)")
     expect(player.control("shift")).to_be_hidden()
     before = player.sentence.text_content()
     player.control("ignore_groups").click()
@@ -127,12 +130,46 @@ def test_search_and_the_gallery(page, visit):
     assert_the_slider_moves_the_picture(page)
 
 
+def test_a_cover_can_be_lifted_and_an_exercises_output_unfolded(page, visit):
+    visit("01-start-here.html")
+    student.assert_a_cover_can_be_lifted(page)
+    fold = page.locator(".folded:has(> .highlight)").first
+    expect(fold.locator(".output").first).to_be_hidden()
+    fold.get_by_text("Show the output").click()
+    expect(fold.locator(".output").first).to_be_visible()
+    assert_fits_and_is_accessible(page)
+
+
+@pytest.mark.parametrize("name", [name for name in FILES if "01-start-here" in name])
+def test_answers_from_a_release_open_and_keep_their_verdicts(page, visit, name):
+    released = json.loads(FILES[name])
+    page.evaluate(STORE, ["lesson:01-start-here", released])
+    visit("01-start-here.html")
+    student.assert_released_answers_are_shown(page, released["answers"])
+    student.type_in(student.card_of(page, "sprays"), "1")
+    stored = json.loads(page.evaluate("localStorage['teachstat:lesson:01-start-here']"))
+    assert stored["format"] == 2
+    assert stored["answers"].keys() == {*released["answers"], "sprays"}
+    page.reload()
+    student.assert_released_answers_are_shown(page, released["answers"])
+
+
+def test_practice_of_format_1_keeps_its_score_and_replaces_an_answered_choice(page, visit):
+    work = {"answer": "A", "status": "right", "revealed": True}
+    topics = {"normality": {"turn": 0, "kind": "qq-plot", "draw": 0, "work": work}}
+    progress = {"topics": topics, "dealt": {"qq-plot": 1}, "tried": 3, "solved": 2}
+    page.evaluate(STORE, ["practice", {"format": 1, "answers": progress}])
+    visit("practice.html#normality")
+    expect(page.get_by_role("status")).to_have_text("Solved 2 of 3 tried.")
+    expect(card(page, "Practice problem")).to_have_attribute("data-verdict", "")
+
+
 def test_answers_of_a_later_format_are_left_alone(page, visit):
-    later = '{"format":2,"answers":{}}'
+    later = '{"format":3,"answers":{}}'
     page.evaluate("text => localStorage['teachstat:lesson:01-start-here'] = text", later)
     visit("01-start-here.html")
-    student.type_in(card(page, "Exercise 1"), "0")
-    expect(card(page, "Exercise 1")).to_contain_text("will not keep your answers")
+    student.type_in(student.card_of(page, "best-power"), "0")
+    expect(student.card_of(page, "best-power")).to_contain_text("will not keep your answers")
     assert page.evaluate("localStorage['teachstat:lesson:01-start-here']") == later
 
 

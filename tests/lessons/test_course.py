@@ -1,4 +1,4 @@
-"""What a lecturer can rely on across the course: terms, endings, R code, slides and fair options."""
+"""What holds across the course: exam terms, endings, R code, slides and fair options."""
 
 import copy
 import re

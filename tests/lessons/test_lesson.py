@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 
 import pytest
+from nbformat.v4 import new_code_cell, new_notebook
 
 import teachstat as ts
 from teachstat.assign.questions.answer_types import clean
@@ -74,6 +75,34 @@ def test_format_1_opens_and_run_all_keeps_it(start):
     assert stored().items() >= answers.items()
 
 
+def test_a_reworded_option_is_translated_in_the_answer_and_the_cell(start, capsys):
+    old = {"answer": "It is halved.", "cell": "It is halved.", "status": "right"}
+    STORED.parent.mkdir()
+    STORED.write_text(json.dumps({"format": 1, "answers": {"spread": old}}))
+    lesson = start()
+    lesson.predict("spread", "It is halved.")
+    assert "Correct" in capsys.readouterr().out
+    lesson.check("sd", 1)
+    assert stored()["spread"] == {"answer": "It halves.", "cell": "It halves.", "status": "right"}
+    assert json.loads(STORED.read_text())["format"] == 2
+
+
+def test_an_old_wording_in_a_cell_is_matched_as_loosely_as_an_option(start):
+    start().predict("spread", "it is halved.")
+    assert (stored()["spread"]["answer"], stored()["spread"]["status"]) == ("It halves.", "right")
+
+
+def test_an_advanced_exercise_says_so_in_its_heading_card_and_summary(start, capsys):
+    start("[sd]", "[sd]\nadvanced = true").summary()
+    notebook = new_notebook(
+        cells=[new_code_cell('lesson = ts.lessons.start("own.toml")\nlesson.check("sd", ...)')]
+    )
+    authoring.insert_questions(notebook, Path())
+    assert notebook.cells[0].source.startswith("### Exercise 1 (advanced): ")
+    assert cards.card_data(items.load("own.toml").items["sd"])["heading"] == "Advanced"
+    assert "Exercise 1 (advanced)" in capsys.readouterr().out
+
+
 @pytest.mark.parametrize(
     ("text", "words"),
     [
@@ -104,6 +133,8 @@ def test_an_answer_that_cannot_be_saved_gives_a_warning(start, capsys):
         ("0.816", "1.001", "too near"),
         ('answer = "It halves."', 'answer = "It doubles."', "answer must be"),
         ('"The *variance* does."', '""', "a reply of its own"),
+        ('halved." = "It halves."', 'halved." = "It is half."', "present wording in formerly"),
+        ('"It is halved." =', '"It falls to a quarter." =', "cannot also be an option"),
         ("format = 1", "", "must have format = 1"),
         ("[sd]", "[sd", "not TOML"),
     ],
@@ -125,6 +156,15 @@ def test_a_solution_must_give_its_answer(start):
     authoring.check_solutions("own.toml", {})
     start("ddof=1", "ddof=0")
     with pytest.raises(ts.DataError, match=r"solution of \[sd\].*gives 0.816"):
+        authoring.check_solutions("own.toml", {})
+
+
+def test_the_code_that_an_exercise_shows_must_run_and_leaves_the_variables_alone(start):
+    start("print(deviations)", "print(deviations + unknown)")
+    variables = {"unknown": 0}
+    authoring.check_solutions("own.toml", variables)
+    assert variables == {"unknown": 0}
+    with pytest.raises(ts.DataError, match=r"\[sd\], shows.*unknown"):
         authoring.check_solutions("own.toml", {})
 
 

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from teachstat.lessons import answers, items
+from teachstat.lessons import answers, items, start
 
 ARCHIVE = Path(__file__).with_name("lesson_answers_8f817cd.zip")
 with zipfile.ZipFile(ARCHIVE) as archive:
@@ -29,3 +29,34 @@ def test_every_saved_answer_keeps_its_verdict(lesson, tmp_path):
             assert record["status"] == saved[item]["status"]
             correct = source.items[item].problem.check(record["answer"]).correct
             assert {True: "right", False: "wrong", None: "written"}[correct] == record["status"]
+
+
+@pytest.mark.parametrize("name", FILES)
+def test_run_all_in_an_old_notebook_changes_no_verdict(name, tmp_path, monkeypatch):
+    """The student's cells still pass the old wording of each option."""
+    monkeypatch.chdir(tmp_path)
+    saved = json.loads(FILES[name])["answers"]
+    source, path = items.load(Path(name).stem), Path(answers.FOLDER, Path(name).name)
+    lesson = start(source.name)
+    for item, record in saved.items():
+        lesson.check(item, record["answer"])
+    from_cells = answers.read(path)
+
+    path.write_bytes(FILES[name])
+    from_file = answers.read(path)
+    for item, record in saved.items():
+        assert from_cells[item]["answer"] == from_file[item]["answer"]
+        assert from_cells[item]["status"] == record["status"]
+        lesson.check(item, record.get("cell", ...))
+    assert answers.read(path) == from_file
+
+
+@pytest.mark.parametrize("lesson", sorted({Path(name).stem for name in FILES}))
+def test_different_options_stay_different(lesson):
+    students = [json.loads(text)["answers"] for n, text in FILES.items() if Path(n).stem == lesson]
+    for item in items.load(lesson).items.values():
+        if item.formerly:
+            chosen = {records[item.id]["answer"] for records in students if item.id in records}
+            present = {item.current_wording(option) for option in chosen}
+            assert len(present) == len(chosen)
+            assert present <= set(item.problem.options)

@@ -5,9 +5,11 @@ import zipfile
 from urllib.parse import unquote
 
 import nbformat
+import pandas as pd
 import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 
+import teachstat as ts
 from teachstat.cli import main
 from teachstat.lessons import items
 from teachstat.lessons.editions import lessons
@@ -72,17 +74,33 @@ def test_every_formula_is_mathml(pages):
         assert not re.findall(r".{0,20}(?:\\[a-zA-Z(\[]|\$[^\d\s]).{0,20}", words), name
 
 
-def test_a_page_gives_no_answer_away_and_says_what_needs_the_notebook(site, pages):
+def test_a_page_gives_no_answer_away_and_says_what_needs_the_notebook(site, pages, sweeps):
     source = (site / "01-start-here.html").read_text(encoding="utf-8")
     known = items.load("01-start-here").items.values()
     assert not [
         words for item in known for words in item.problem.mistakes if inline(words) in source
     ]
     page = pages["01-start-here.html"]
-    marks = [mark.text for mark in page.select(".needs-notebook")]
-    assert marks == ["needs the notebook" for item in known if item.needs_notebook] != []
+    marks, folds = page.select(".needs-notebook"), page.select(".folded > .highlight")
+    assert len(marks) + len(folds) == sum(bool(i.needs_notebook or i.shows) for i in known)
+    if sweeps:  # the lessons were run
+        assert len(marks) == sum(item.needs_notebook for item in known)
     for name, page in pages.items():
         assert not re.search(r"Run All|lesson\.check|Your work goes", page.main.get_text()), name
+
+
+def test_an_explorer_or_a_card_is_never_covered(pages):
+    covered = [part for page in pages.values() for part in page.select("[data-covered-by]")]
+    assert covered
+    assert all(part.select(".output") for part in covered)
+    assert not any(part.select(".teachstat-explorer, [data-card], .prose") for part in covered)
+
+
+def test_the_data_files_for_r_can_be_downloaded(site, pages):
+    archive = zipfile.ZipFile(site / "data.zip")
+    assert pd.read_csv(archive.open("crabs.csv")).equals(ts.datasets.crabs())
+    assert pages["index.html"].select('[href="data.zip"]')
+    assert not [name for name, page in pages.items() if "save_data" in page.main.get_text()]
 
 
 def write(path, *cells):
@@ -103,16 +121,26 @@ def test_an_instructors_notebook_is_run_and_published_with_its_own_items(tmp_pat
         new_code_cell('import teachstat as ts\nlesson = ts.lessons.start("own.toml")'),
         new_code_cell('print("<i>" + open("yield.csv").read())'),
         new_code_cell('print("secret")', metadata={"tags": ["remove-cell"]}),
-        new_code_cell('lesson.check("sd", ...)'),
+        new_code_cell("print(6 * 7)", metadata={"tags": ["try"]}),
+        new_code_cell('values = [1, 2, 3]\nlesson.check("sd", ...)'),
     )
     site = tmp_path / "site"
-    assert main(["site", str(site), str(home), "--only", "--title", "Stats <101>"]) == 0
+    assert main(["site", str(site), str(home), "--only", "--title", "Stats <101>", "--docs"]) == 0
     assert "Running week #1.ipynb" in capsys.readouterr().out
     page = parse(site / "week #1.html")
     assert page.title.text == "A <b> title · Stats <101>"
     for words in ("$5 or $6", "<i>a", "Find the SD of 1, 2 and 3"):
         assert words in page.main.get_text()
     assert len(page.select("[data-card]")) == 1
+    to_try, shown = page.select("details.folded")
+    assert (to_try.pre.text, to_try.select(".highlight")) == ("42\n", [])
+    assert "deviations" in shown.select_one(".highlight").text
+    assert shown.select_one(".output").text == "[-1  0  1]\n"
+    assert "values" in shown.find_previous(class_="highlight").text
+    assert shown.find_next(attrs={"data-card": True})
+    assert not page.select(".needs-notebook")
+    assert page.header.select('[href="docs/index.html"]')
+    assert "deviations" not in (site / "notebooks" / "week #1.ipynb").read_text(encoding="utf-8")
     assert parse(site / "index.html").select_one(".button")["href"] == "week%20%231.html"
     published = sorted(path.name for path in (site / "notebooks").iterdir())
     assert published == ["glossary.md", "own.toml", "week #1.ipynb", "yield.csv"]
@@ -127,7 +155,7 @@ def test_own_notebooks_follow_the_course_or_replace_a_lesson_and_saved_outputs_a
     own = [tmp_path / "a.ipynb", tmp_path / lessons()[0].name]
     for path in own:
         write(path, saved)
-    monkeypatch.setattr("teachstat.site.explorers.rerecorded", lambda lesson: lesson)
+    monkeypatch.setattr("teachstat.site.notebooks.run_for_page", lambda lesson: lesson)
     build(
         tmp_path / "site", SiteOptions(notebooks=own, lessons=lessons()[:2], explorers=[], kinds=[])
     )

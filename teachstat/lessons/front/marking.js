@@ -17,6 +17,7 @@
  * @property {string[]} hints
  * @property {string} solution
  * @property {string[]} checklist
+ * @property {[string, string][]} formerly Each earlier wording of an option, and its present one.
  *
  * @typedef {object} AnswerRecord  One record, as answers.py describes it.
  * @property {Value} [answer]

@@ -1,6 +1,7 @@
-// A lesson's cards, the cells that they blur, and the progress shown beside each lesson's name.
+// A lesson's cards, the outputs that they cover, and the progress shown beside each lesson's name.
 
 import { drawCard } from "../../lessons/front/card.js";
+import { coverBox } from "../../lessons/front/cover.js";
 import { decodeData } from "../../lessons/front/marking.js";
 import { drawSummary } from "../../lessons/front/summary.js";
 import { element } from "./loading.js";
@@ -15,10 +16,21 @@ const forms = new Map();
 /** @param {string} lesson */
 const entryName = (lesson) => `lesson:${lesson}`;
 
+/**
+ * A saved record, with the present wording of an option that has been reworded.
+ * @param {import("../../lessons/front/marking.js").AnswerRecord} work
+ * @param {import("../../lessons/front/marking.js").Item} item
+ */
+function inCurrentWording(work, item) {
+  const present = item.formerly.find(([old]) => old === work.answer)?.[1];
+  return present === undefined ? work : { ...work, answer: present };
+}
+
 /** @param {HTMLElement} parent @param {string} lesson @param {string} id @param {any} item */
 function openCard(parent, lesson, id, item) {
   const errorBox = element("div", { className: "ts-error", role: "alert" });
-  const form = drawCard(parent, item, loadEntry(entryName(lesson))[id] ?? {}, (work) => {
+  const saved = inCurrentWording(loadEntry(entryName(lesson))[id] ?? {}, item);
+  const form = drawCard(parent, item, saved, (work) => {
     const records = { ...loadEntry(entryName(lesson)), [id]: work };
     const isSaved = saveEntry(entryName(lesson), records);
     errorBox.textContent = isSaved ? "" : NOT_SAVED;
@@ -28,13 +40,19 @@ function openCard(parent, lesson, id, item) {
   forms.set(id, form);
 }
 
-/** A cell stays blurred while it would give away the answer to an unanswered prediction. */
-function updateBlur() {
-  const isOpen = (/** @type {string} */ id) =>
-    forms.get(id)?.matches("[data-committed], :has([data-uncovers]:checked)");
-  for (const cell of document.querySelectorAll("[data-covered-by]")) {
-    const ids = JSON.parse(cell.getAttribute("data-covered-by") ?? "[]");
-    cell.toggleAttribute("inert", !ids.every(isOpen));
+/** An output stays covered while it would give away the answer to an unanswered prediction. */
+function updateCovers() {
+  for (const outputs of document.querySelectorAll("[data-covered-by]")) {
+    /** @type {string[]} */
+    const ids = JSON.parse(outputs.getAttribute("data-covered-by") ?? "[]");
+    const open = ids.map((id) => forms.get(id)).find((form) => !form?.matches("[data-committed]"));
+    const uncover = () => {
+      outputs.setAttribute("data-covered-by", "[]");
+      updateCovers();
+    };
+    outputs.querySelector(".ts-cover")?.remove();
+    outputs.classList.toggle("ts-covered", Boolean(open));
+    if (open) outputs.append(coverBox(open.ariaLabel ?? "", uncover));
   }
 }
 
@@ -79,9 +97,8 @@ export function openLesson() {
     if (id) openCard(container, lesson, id, data);
     else openSummary(container, lesson, data);
   }
-  document.addEventListener(CHANGED, updateBlur);
-  document.addEventListener("change", updateBlur);
-  updateBlur();
+  document.addEventListener(CHANGED, updateCovers);
+  updateCovers();
   document.addEventListener(CHANGED, showProgress);
   window.addEventListener("pageshow", showProgress);
   showProgress();

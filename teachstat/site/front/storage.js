@@ -1,6 +1,6 @@
 // The site's storage in the browser. Each entry is `{format, answers}`, as in answers.py.
 
-const FORMAT = 1;
+const FORMAT = 2;
 
 /** Entries that the browser refused to store. They last until the page is closed. */
 const unsaved = new Map();
@@ -19,7 +19,19 @@ function entry(name) {
 /** @param {string} name @returns {Record<string, any>} */
 export function loadEntry(name) {
   const { format, answers } = entry(name);
-  return unsaved.get(name) ?? (format === FORMAT ? answers : {});
+  if (format === 1 && name === "practice") dropStaleChoices(answers);
+  return unsaved.get(name) ?? (format <= FORMAT ? answers : {});
+}
+
+/**
+ * The practice problems' options have changed since format 1, so a choice that was saved then
+ * would be marked against other options. Such a problem is replaced, and the score is kept.
+ * @param {Record<string, any>} progress
+ */
+function dropStaleChoices({ topics = {} }) {
+  for (const [topic, { work }] of Object.entries(topics)) {
+    if (typeof work.answer === "string" && work.status !== "written") delete topics[topic];
+  }
 }
 
 /**
@@ -30,7 +42,7 @@ export function loadEntry(name) {
 export function saveEntry(name, answers) {
   unsaved.set(name, answers);
   try {
-    if (entry(name).format === FORMAT) {
+    if (entry(name).format <= FORMAT) {
       localStorage.setItem(`teachstat:${name}`, JSON.stringify({ format: FORMAT, answers }));
       unsaved.delete(name);
     }
