@@ -10,6 +10,7 @@ import math
 import re
 import struct
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 from teachstat.lessons import authoring, glossary, r_code
@@ -26,7 +27,7 @@ _PROSE_LINE, _CODE_LINE, _OUTPUT_LINE, _TABLE_ROW = 32, 22, 26, 40
 _HEADING, _FORMULA, _GAP = 70, 80, 20
 
 
-@dataclass
+@dataclass(eq=False)
 class Slide:
     """The cells of one slide, and whether it only continues the slide before it."""
 
@@ -70,13 +71,23 @@ def problems(slides: list[Slide]) -> list[str]:
 
 
 def _slides_for_notes(slides: list[Slide]) -> list[Slide]:
-    """The continuation slides that are too tall, and as many more as the deck has no room for."""
+    """The continuation slides that are too tall, and as many more as the deck has no room for.
+
+    Prose goes first, then results, and last the results that answer a prediction.
+    """
     continuations = [slide for slide in slides if slide.is_continuation]
     too_tall = [slide for slide in continuations if slide.height > HEIGHT]
     others = [slide for slide in continuations if slide.height <= HEIGHT]
-    others.sort(key=lambda slide: (slide.has_output, slide.height))
+    answers = _answers_to_predictions(slides)
+    others.sort(key=lambda slide: (slide in answers, slide.has_output, slide.height))
     excess = len(slides) - len(too_tall) - MAX_SLIDES
     return too_tall + others[: max(excess, 0)]
+
+
+def _answers_to_predictions(slides: list[Slide]) -> list[Slide]:
+    """The first slide with a result after each prediction."""
+    results = [slide for slide in slides if slide.has_output]
+    return [after for before, after in pairwise(results) if _is_prediction(before.cells[0])]
 
 
 def _set_type(cell: Any, slide_type: str) -> None:

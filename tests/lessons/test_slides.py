@@ -1,8 +1,11 @@
 """How cells are divided into slides."""
 
+import nbformat
+import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 
 from teachstat.lessons import slides
+from teachstat.lessons.editions import FIRST_LESSON, lessons
 
 HALF_A_SLIDE = "word " * 230
 
@@ -54,3 +57,21 @@ def test_too_few_slides_and_a_slide_that_is_too_tall_are_reported():
     too_few, too_tall = slides.problems(deck)
     assert "but has 1" in too_few
     assert "# Title" in too_tall
+
+
+def test_the_answer_to_a_prediction_is_kept_before_other_results():
+    results = [code("x\n" * 28) for _ in range(30)]
+    types = types_of([prose("# Title"), code('lesson.predict("a")'), code("answer"), *results])
+    assert types[2] == "slide"
+    assert "notes" in types
+
+
+def test_nbconvert_makes_the_deck_with_the_explorers_script():
+    exporter = pytest.importorskip("nbconvert").SlidesExporter()
+    path = lessons()[0].with_name(FIRST_LESSON)
+    notebook = nbformat.read(path, as_version=4)
+    count = len(slides.assign(notebook))
+    page = pytest.importorskip("bs4").BeautifulSoup(exporter.from_filename(path)[0], "html.parser")
+    assert len(page.select(".slides > section")) == count
+    assert page.select(".slides .teachstat-explorer > script")
+    assert not page.select(".notes .teachstat-explorer")
