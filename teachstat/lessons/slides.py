@@ -64,7 +64,7 @@ def problems(slides: list[Slide]) -> list[str]:
     if not MIN_SLIDES <= len(slides) <= MAX_SLIDES:
         found.append(f"A deck needs {MIN_SLIDES} to {MAX_SLIDES} slides, but has {len(slides)}.")
     for slide in slides:
-        if slide.height > HEIGHT:
+        if slide.height > HEIGHT and not slide.is_continuation:
             start = slide.cells[0].source[:50]
             found.append(f"Split or tag this cell, which is too tall for a slide: {start!r}")
     return found
@@ -73,12 +73,13 @@ def problems(slides: list[Slide]) -> list[str]:
 def _slides_for_notes(slides: list[Slide]) -> list[Slide]:
     """The continuation slides that are too tall, and as many more as the deck has no room for.
 
-    Prose goes first, then results, and last the results that answer a prediction.
+    Prose goes first, then results, and last the results that answer a prediction. Those are kept
+    even if they are too tall, and then they scroll.
     """
     continuations = [slide for slide in slides if slide.is_continuation]
-    too_tall = [slide for slide in continuations if slide.height > HEIGHT]
-    others = [slide for slide in continuations if slide.height <= HEIGHT]
     answers = _answers_to_predictions(slides)
+    too_tall = [s for s in continuations if s.height > HEIGHT and s not in answers]
+    others = [slide for slide in continuations if slide not in too_tall]
     others.sort(key=lambda slide: (slide in answers, slide.has_output, slide.height))
     excess = len(slides) - len(too_tall) - MAX_SLIDES
     return too_tall + others[: max(excess, 0)]
