@@ -1,4 +1,4 @@
-"""Run the topics and print their table. A run of all of them rewrites the table in the docs."""
+"""Run the topics and print their table. The topic "page" rewrites the table in the docs."""
 
 import os
 import platform
@@ -28,6 +28,8 @@ TOPICS = [
     "cluster",
     "memory",
 ]
+# The topics whose rows a user would choose by.
+PAGE_TOPICS = ["keypress", "command", "boxcox", "resampling", "units", "assignments"]
 PAGE = Path(__file__).parents[1] / "docs" / "benchmarks.md"
 
 
@@ -66,6 +68,9 @@ def describe_machine() -> str:
 
 
 def main(topics: list[str]) -> int:
+    is_for_page = topics == ["page"]
+    if is_for_page:
+        topics = PAGE_TOPICS
     unknown = set(topics) - set(TOPICS)
     if unknown:
         sys.exit(f"There is no topic {unknown.pop()!r}. The topics are {', '.join(TOPICS)}.")
@@ -75,10 +80,11 @@ def main(topics: list[str]) -> int:
     holds = True
     for topic in topics or TOPICS:
         for row in import_module(f"benchmarks.{topic}").rows():
-            lines.append(table_line(row))
             holds &= row.holds
-            print(lines[-1], flush=True)
-    if not topics:
+            print(table_line(row), flush=True)
+            if not row.at_most or row.limit:  # the other rows check how the cost scales
+                lines.append(table_line(row))
+    if is_for_page:
         before, _, after = PAGE.read_text(encoding="utf-8").split("<!-- table -->")
         table = "\n".join(["", describe_machine(), "", *lines, ""])
         PAGE.write_text("<!-- table -->".join([before, table, after]), encoding="utf-8")

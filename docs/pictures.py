@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 import tempfile
 from pathlib import Path
 
@@ -23,9 +24,17 @@ def compact(image: Image.Image) -> Image.Image:
     return image.quantize(200, method=Image.Quantize.FASTOCTREE, dither=Image.Dither.NONE)
 
 
+def first_example() -> str:
+    """The code of the getting-started page, as far as its model, without what it prints."""
+    page = (IMAGES.parent / "getting-started.md").read_text(encoding="utf-8")
+    code = "".join(re.findall(r"```python\n(.*?)```", page, flags=re.DOTALL)[:2])
+    return re.sub(r"(?m)^print.*$", "", code)
+
+
 def stills(lab: driver.Lab) -> None:
     calls = {name: f"ts.explore.{name}()" for name in ts.explore.__all__}
     calls["check"] = 'ts.check(ts.Model(ts.datasets.crabs(), "count", by="site"))'
+    calls["getting-started"] = f"{first_example()}\nts.check(model)"
     notebook = lab.write("import teachstat as ts", *calls.values())
     with lab.open(notebook, width=WIDTH, height=3400) as page:
         page.wait_for_timeout(3000)
