@@ -69,7 +69,7 @@ def medians(m: Sample, level: float = 0.95) -> Medians:
     Returns
     -------
     Medians
-        With `table`. A group of fewer than 6 has no 95% interval, so its limits are NaN.
+        With `table`. A group of fewer than 6 has no 95% CI, so its limits are NaN.
 
     See Also
     --------

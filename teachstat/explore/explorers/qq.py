@@ -127,8 +127,8 @@ class _Sample:
 class QQExplorer(Explorer):
     title = "Reading a QQ plot"
     hint = (
-        "Move Point: both orange areas are always the same percentage. Then reshape these data with "
-        "the other sliders."
+        "Move Point: both orange areas are always the same percentage. Then reshape these data "
+        "with the other sliders."
     )
     hint_actions = (("set", "point"), ("set", "skewness"))
     size = (9.6, 4.1)
