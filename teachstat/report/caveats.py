@@ -85,7 +85,7 @@ def _normality(decision: Decision, found: Assessment) -> str:
     if isinstance(outliers, Outliers) and outliers.is_problem and len(outliers.outlying) == 1:
         return "This may be due to the outlier."
     if found.shape is Shape.SHORT_TAILS:
-        return "Two peaks in the histogram would suggest that a factor is missing from the model."
+        return "Short tails do little harm, but two peaks may mean that a factor is missing."
     model, analysis = decision.chosen, decision.recommended
     if analysis and analysis.is_t_test and found.robustness is Robustness.NOT_ROBUST:
         test = "rank_sum" if model.design.is_cell_means else "signed_rank"
