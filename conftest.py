@@ -4,6 +4,8 @@
 """
 
 import gc
+import os
+import shutil
 import sys
 from contextlib import ExitStack
 from importlib.util import find_spec
@@ -57,3 +59,16 @@ def pytest_xdist_make_scheduler(config, log):
 def sweeps(request):
     """Whether a test that runs either way should take its full number of samples."""
     return request.config.option.sweeps
+
+
+@pytest.fixture(scope="session")
+def r_is_missing():
+    """Call this with what R lacks. The test is skipped, or fails if TEACHSTAT_NEEDS_R is set."""
+    return pytest.fail if os.environ.get("TEACHSTAT_NEEDS_R") else pytest.skip
+
+
+@pytest.fixture(scope="session")
+def needs_r(r_is_missing):
+    """For a test that runs Rscript."""
+    if not shutil.which("Rscript"):
+        r_is_missing("R is not installed")

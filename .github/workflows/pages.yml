@@ -1,5 +1,7 @@
-# Publishes the course. In the repository's settings, set Pages ▸ Source to "GitHub Actions".
-name: Course site
+# Publishes the course, with the manual at docs/, after the tests pass. It has been checked with
+# actionlint, but it has not been run. In the repository's settings, set
+# Pages ▸ Source to "GitHub Actions".
+name: Course and manual
 
 on:
   push:
@@ -14,7 +16,11 @@ concurrency:
   cancel-in-progress: false
 
 jobs:
+  tests:
+    uses: ./.github/workflows/tests.yml
+
   build:
+    needs: tests
     runs-on: ubuntu-latest
     steps:
       - uses: actions/checkout@v4
@@ -23,6 +29,8 @@ jobs:
           python-version: "3.12"
       - run: pip install ".[site]"
       - run: teachstat site _site --repository "$GITHUB_SERVER_URL/$GITHUB_REPOSITORY"
+      - run: python run.py docs
+      - run: cp -r build/docs _site/docs
       - uses: actions/upload-pages-artifact@v3
         with:
           path: _site

@@ -1,7 +1,6 @@
 """The manual's R lines run."""
 
 import re
-import shutil
 import subprocess
 from pathlib import Path
 
@@ -22,18 +21,16 @@ data <- list(p = 1:3, q = 4:6); f <- function(x) x - 2; k <- 3; n <- 200; p <- 0
 
 
 @pytest.mark.sweep
-def test_every_r_line_runs(tmp_path):
+def test_every_r_line_runs(tmp_path, needs_r, r_is_missing):
     rows = [re.split(r"(?<!\\)\|", row) for row in PAGE.read_text(encoding="utf-8").splitlines()]
     cells = [row[3].replace(r"\|", "|") for row in rows if len(row) == 6]
     lines = [line for cell in cells for line in re.findall("`([^`]+)`", cell)]
     assert len(lines) > 60
-    if not shutil.which("Rscript"):
-        pytest.skip("R is not installed")
     pd.DataFrame({"y": [1]}).to_excel(tmp_path / "a.xlsx", sheet_name="Data")
     script = SETUP + "\n".join(f"print({{{x}}})" for x in lines)
     done = subprocess.run(
         ["Rscript", "-"], input=script, cwd=tmp_path, capture_output=True, text=True
     )
     if "there is no package called" in done.stderr:
-        pytest.skip(done.stderr.strip().splitlines()[-2])
+        r_is_missing(done.stderr.strip())
     assert done.returncode == 0, done.stderr

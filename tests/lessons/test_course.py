@@ -2,7 +2,6 @@
 
 import copy
 import re
-import shutil
 from functools import cache
 
 import nbformat
@@ -79,7 +78,7 @@ def test_each_lesson_ends_with_a_summary_and_the_same_analysis_in_r(name):
 
 
 @pytest.mark.sweep
-@pytest.mark.skipif(not shutil.which("Rscript"), reason="R is not installed")
+@pytest.mark.usefixtures("needs_r")
 @each_lesson
 def test_the_r_code_gives_the_saved_output(name):
     assert r_code.with_outputs(prose_of(name)) == prose_of(name)
