@@ -5,6 +5,7 @@ python run.py lab [FOLDER]         copy the course to a working folder and open 
 python run.py app                  open the workbench and the explorers, with no code to write
 python run.py test [OPTIONS]       run the tests, the doctests, the lessons and the browser tests
 python run.py lint                 run ruff and mypy; with Node, also ESLint and TypeScript
+python run.py docs [OPTIONS]       build the manual in build/docs; needs Python 3.11 and Node
 python run.py refresh [NOTEBOOKS]  run the lessons and save their outputs
 python run.py pictures             take the pictures in the docs again
 python run.py bench [TOPICS]       measure speed and memory, and rewrite the table in the docs
@@ -40,6 +41,7 @@ USER_JOBS = {
 DEVELOPER_JOBS = {
     "test": [["-m", "pytest", "--nbval", "-n", "auto", "--maxprocesses=4"]],
     "lint": [["-m", "ruff", "check"], ["-m", "ruff", "format", "--check"], ["-m", "mypy"]],
+    "docs": [["-m", "sphinx", "--fail-on-warning", "-d", "build/doctrees", "docs", "build/docs"]],
     "refresh": [["notebooks/refresh.py"]],
     "pictures": [["-m", "docs.pictures"]],
     "bench": [["-m", "benchmarks"]],
@@ -102,7 +104,7 @@ def main(job: str = "--help", *options: str) -> int:
         prepare(USER_JOBS[job])
         return run(["-m", "teachstat", job, *options])
     if job in DEVELOPER_JOBS:
-        prepare("dev")
+        prepare("docs" if job == "docs" else "dev")
         os.environ.setdefault("OMP_NUM_THREADS", "1")  # the tests run one process to a core
         os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or each of them compiles the package
         status = max(abs(run([*step, *options], ROOT)) for step in DEVELOPER_JOBS[job])

@@ -2,6 +2,7 @@
 
 import ast
 import inspect
+import pkgutil
 import re
 import subprocess
 import sys
@@ -12,6 +13,7 @@ from pathlib import Path
 import pytest
 
 import teachstat as ts
+from docs.site.reference import listed_names
 
 PACKAGE = Path(ts.__file__).parent
 LAYERS = ["core", "data", "plots", "report", "explore", "assign", "lessons", "site", "cli"]
@@ -84,16 +86,57 @@ def test_slow_libraries_stay_unloaded(code, unwanted):
     assert not unwanted & set(loaded.stdout.split())
 
 
-@pytest.mark.parametrize(
-    "namespace", ["", "explore", "extend", "plots", "roots", "simulate", "transforms"]
-)
-def test_every_public_name_loads_and_is_documented(namespace):
-    module = getattr(ts, namespace) if namespace else ts
-    pages = (PACKAGE.parent / "docs").glob("explorers.md" if namespace == "explore" else "*.md")
-    reference = "".join(page.read_text(encoding="utf-8") for page in pages)
-    for name in module.__all__:
-        assert getattr(module, name).__doc__, name
-        assert name in reference, name
+def public_objects():
+    """Everything that users can name, such as ``teachstat.plots.qq_plot``, by that name."""
+    found = {}
+    for name in ts.__all__:
+        value = getattr(ts, name)
+        if inspect.ismodule(value):
+            found |= {f"teachstat.{name}.{each}": getattr(value, each) for each in value.__all__}
+        else:
+            found[f"teachstat.{name}"] = value
+    del found["teachstat.extend.Sample"]  # a type alias, which has no docstring of its own
+    return found
+
+
+def docstring_faults(function):
+    """What a function's docstring lacks. The text after its summary says when to use it."""
+    introduction, *rest = re.split(r"\n\n(\w[\w ]+)\n-{3,}\n", inspect.getdoc(function) or "")
+    sections = dict(zip(rest[::2], rest[1::2], strict=True))
+    described = re.findall(r"^\S[^:\n]*", sections.get("Parameters", ""), flags=re.MULTILINE)
+    documented = set(re.findall(r"\w+", " ".join(described)))
+    faults = sorted(documented ^ set(inspect.signature(function).parameters))
+    if "\n\n" not in introduction:
+        faults.append("when to use it")
+    if "See Also" not in sections:
+        faults.append("See Also")
+    return faults
+
+
+def test_every_public_function_says_when_to_use_it_and_documents_its_parameters():
+    functions = {name: f for name, f in public_objects().items() if inspect.isfunction(f)}
+    for constructor in (ts.Model, ts.Model.from_formula, ts.Model.from_groups):
+        functions[constructor.__qualname__] = constructor
+    faults = {}
+    for name, function in functions.items():
+        if name.startswith("teachstat.datasets.") and not inspect.signature(function).parameters:
+            assert "Column" in function.__doc__, name  # a data set describes its table instead
+        elif lacking := docstring_faults(function):
+            faults[name] = lacking
+    assert faults == {}
+
+
+def test_the_reference_lists_every_public_name_and_result():
+    listed = listed_names()
+    assert len(listed) == len(set(listed))
+    assert all(inspect.getdoc(pkgutil.resolve_name(name)) for name in listed)
+    expected = set(public_objects())
+    for function in filter(inspect.isfunction, public_objects().values()):
+        result = inspect.signature(function).return_annotation
+        is_ours = inspect.isclass(result) and result.__module__.startswith("teachstat.")
+        if is_ours and result not in public_objects().values():
+            expected.add(f"{result.__module__}.{result.__name__}")
+    assert expected - set(listed) == set()
 
 
 @pytest.mark.parametrize(

@@ -14,8 +14,8 @@ from teachstat.cli import app, assignment, check, course, site
 COMMANDS = [course, site, app, check, assignment]
 
 
-def main(arguments: Sequence[str] | None = None) -> int:
-    """Run the command line and return its exit status: 2 for bad input."""
+def make_parser() -> argparse.ArgumentParser:
+    """The parser of every command. The manual lists the flags from it."""
     parser = argparse.ArgumentParser(
         prog="teachstat", description="Check whether the assumptions of an ANOVA hold."
     )
@@ -24,6 +24,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for module in COMMANDS:
         module.add_commands(commands)
+    return parser
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command line and return its exit status: 2 for bad input."""
+    parser = make_parser()
     options, extra = parser.parse_known_args(arguments)
     if extra and not getattr(options, "takes_extra", False):
         parser.error(f"unrecognized arguments: {' '.join(extra)}")

@@ -30,6 +30,8 @@ _STYLE = f"""<style>
 def practice(topic: str | Sequence[str] | None = None, seed: int | None = None) -> "Practice":
     """Practise on new problems, with hints, feedback and worked solutions, in a notebook.
 
+    Use it to revise a topic after its lesson. Each problem has new data, and nothing is graded.
+
     Parameters
     ----------
     topic : str or list of str, optional

@@ -231,6 +231,8 @@ def find(name: object) -> Kind:
 def kinds() -> pd.DataFrame:
     """List the kinds of question that can be drawn, practised or set in an assignment.
 
+    Use it to find the names that an assignment's spec, `draw` and `teachstat.practice` accept.
+
     Returns
     -------
     DataFrame
@@ -273,7 +275,9 @@ def draw(
     tolerance: float | None = None,
     **options: Any,
 ) -> Problem:
-    """Draw one problem of a kind, to preview it or to use it in your own material.
+    """Draw one problem of a kind.
+
+    Use it to preview a kind of question, or to put a problem in your own material.
 
     Parameters
     ----------

@@ -84,7 +84,15 @@ Content = Block | str  # a string is a paragraph
 
 @dataclass(frozen=True)
 class Paragraph(Block):
-    """Prose, with an optional bold lead-in. It may hold formulas: see `prose`."""
+    """A paragraph of a worked solution or a readout.
+
+    Parameters
+    ----------
+    words : str
+        The text. LaTeX between ``$`` and ```$`` is typeset.
+    lead : str, optional
+        Words to put first, in bold.
+    """
 
     words: str
     lead: str = ""
@@ -118,7 +126,13 @@ class Heading(Block):
 
 @dataclass(frozen=True)
 class Bullets(Block):
-    """A list of short statements."""
+    """A list of short statements.
+
+    Parameters
+    ----------
+    items : list of str
+        The statements. Each gets a bullet.
+    """
 
     items: Sequence[str]
 
@@ -132,7 +146,13 @@ class Bullets(Block):
 
 @dataclass(frozen=True)
 class Math(Block):
-    """A displayed formula in LaTeX. Put numbers in with `tex`, and never a user's text."""
+    """A displayed formula.
+
+    Parameters
+    ----------
+    latex : str
+        The formula in LaTeX. Put numbers in with `tex`, and never put in a user's text.
+    """
 
     latex: str
 

@@ -45,7 +45,15 @@ class Displayable:
 
 
 class Document(Displayable, Block):
-    """Blocks under an optional title. A document is itself a block, so documents nest."""
+    """Blocks under an optional title. A document is itself a block, so documents nest.
+
+    Parameters
+    ----------
+    title : str, optional
+        The heading.
+    blocks : list of blocks or str
+        The contents, in order. A string becomes a `Paragraph`.
+    """
 
     def __init__(self, title: str = "", blocks: Iterable[Content] = ()) -> None:
         self.title = title

@@ -23,8 +23,27 @@ _SCRIPTS = {
 
 
 def tex(value: float, digits: int = 4) -> str:
-    r"""A number for use inside a formula.
+    r"""Write a number in LaTeX.
 
+    Use it to put a computed number into the formula of a worked solution.
+
+    Parameters
+    ----------
+    value : float
+        The number. A very large or very small one is written with a power of 10.
+    digits : int
+        The number of significant figures.
+
+    Returns
+    -------
+    str
+
+    See Also
+    --------
+    Math : A displayed formula.
+
+    Examples
+    --------
     >>> tex(15339.008), tex(1.5e-9)
     ('15339', '1.5 \\times 10^{-9}')
     """

@@ -83,6 +83,8 @@ def parameter(
 ) -> Any:
     """Declare a field of a `Family` as a parameter to be estimated by maximum likelihood.
 
+    Use it in a family of your own, as the default value of each field that `normalize` should fit.
+
     Parameters
     ----------
     default : float

@@ -28,6 +28,19 @@ class Pair(Result):
 
     After a log transformation, `ratio` is `a` divided by `b`, with the confidence limits
     `ratio_low` and `ratio_high`. Otherwise these three are None.
+
+    Attributes
+    ----------
+    difference, se : float
+        The difference and its standard error.
+    critical : float
+        The critical difference.
+    statistic, pvalue : float
+        The test statistic, and the method's p-value.
+    significant : bool
+        Whether the groups differ significantly.
+    low, high : float
+        The confidence limits of the difference. They are NaN for a stepwise method.
     """
 
     a: Any

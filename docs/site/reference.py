@@ -1,0 +1,61 @@
+"""Link the generated reference together. The pages in docs/reference/ say what it holds."""
+
+import re
+from pathlib import Path
+
+PAGES = Path(__file__).resolve().parents[1] / "reference"
+TABLE = re.compile(r"currentmodule:: (\S+)\n\n\.\. autosummary::\n(?: +:.*\n)*\n((?: +\S+\n)+)")
+
+
+def listed_names():
+    """The full name of everything that the reference lists."""
+    return [
+        f"{module}.{name.lstrip('~')}"
+        for page in sorted(PAGES.glob("*.md"))
+        for module, names in TABLE.findall(page.read_text(encoding="utf-8"))
+        for name in names.split()
+    ]
+
+
+def public_name(name):
+    """What a user types, such as ``ts.plots.qq_plot``, or only the class's name for a result."""
+    parts = name.split(".")
+    return ".".join(["ts", *parts[1:]]) if len(parts) <= 3 else parts[-1]
+
+
+def configure(app, config):
+    config.autosummary_context["public_name"] = public_name
+    names = listed_names()
+    # Power is both a result and a transformation, and as a type it means the result.
+    for name in sorted(names, key=lambda name: name.count(".")):
+        short = name.rpartition(".")[2]
+        if short[0].isupper():
+            config.numpydoc_xref_aliases[short] = f":py:class:`~{name}`"
+    # autosummary does not delete the page of a name that is no longer listed.
+    for stub in (PAGES / "generated").glob("*.rst"):
+        if stub.stem not in names:
+            stub.unlink()
+
+
+def hide_constructor(app, what, name, obj, options, signature, annotation):
+    """Users are given results, and never construct them."""
+    if what == "class" and not public_name(name).startswith("ts."):
+        return "", None
+    return None
+
+
+def resolve_in_package(app, env, node, content):
+    """Let `anova` in a docstring mean `teachstat.anova`, whatever module the docstring is in."""
+    if node.get("refdomain") != "py":
+        return None
+    name = f"teachstat.{node['reftarget']}"
+    return env.get_domain("py").resolve_xref(
+        env, node["refdoc"], app.builder, "obj", name, node, content
+    )
+
+
+def setup(app):
+    app.connect("config-inited", configure, priority=100)
+    app.connect("autodoc-process-signature", hide_constructor, priority=100)
+    app.connect("missing-reference", resolve_in_package)
+    return {"parallel_read_safe": True}
