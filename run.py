@@ -8,7 +8,7 @@ python run.py lint                 run ruff and mypy; with Node, also ESLint and
 python run.py docs [OPTIONS]       build the manual in build/docs; needs Python 3.11 and Node
 python run.py refresh [NOTEBOOKS]  run the lessons and save their outputs
 python run.py pictures             take the pictures in the docs again
-python run.py bench [TOPICS]       measure speed and memory, and rewrite the table in the docs
+python run.py bench [TOPICS]       measure speed and memory; "page" rewrites the manual's table
 
 The commands of teachstat itself work too: python run.py check, assignment, course or site.
 """

@@ -28,7 +28,7 @@ jobs:
         with:
           python-version: "3.12"
       - run: pip install ".[site]"
-      - run: teachstat site _site --repository "$GITHUB_SERVER_URL/$GITHUB_REPOSITORY"
+      - run: teachstat site _site --docs --repository "$GITHUB_SERVER_URL/$GITHUB_REPOSITORY"
       - run: python run.py docs
       - run: cp -r build/docs _site/docs
       - uses: actions/upload-pages-artifact@v3
