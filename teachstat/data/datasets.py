@@ -8,6 +8,8 @@ from teachstat.data.simulated import simulated_microarray, simulated_scores
 
 __all__ = [
     "cherry_trees",
+    "chick_weights",
+    "co2_uptake",
     "crabs",
     "exponential_sample",
     "gas",
@@ -27,6 +29,7 @@ __all__ = [
     "sugar_cane_reconstructed",
     "sugar_cane_summary",
     "tooth_growth",
+    "warp_breaks",
 ]
 
 
@@ -233,3 +236,36 @@ def recovery() -> pd.DataFrame:
     System*, as distributed with R's multcomp (``recovery``).
     """
     return _load("recovery")
+
+
+def warp_breaks() -> pd.DataFrame:
+    """Breaks in a fixed length of yarn on 54 looms, with two types of wool at three tensions.
+
+    Columns: ``breaks``, ``wool`` (A or B), ``tension`` (L low, M medium, H high).
+
+    Source: Tippett (1950), *Technological Applications of Statistics*, page 106, as distributed
+    with R (``warpbreaks``).
+    """
+    return _load("warp_breaks")
+
+
+def chick_weights() -> pd.DataFrame:
+    """The weight at six weeks of 71 chicks, randomly assigned to six feed supplements.
+
+    Columns: ``weight`` (grams), ``feed``.
+
+    Source: Anonymous (1948), Biometrika 35, 214, as distributed with R (``chickwts``).
+    """
+    return _load("chick_weights")
+
+
+def co2_uptake() -> pd.DataFrame:
+    """The CO₂ uptake of 12 grass plants, each measured at 7 concentrations of CO₂.
+
+    Columns: ``Plant``, ``Type`` (its origin: Quebec or Mississippi), ``Treatment`` (chilled
+    overnight, or not), ``conc`` (the concentration), ``uptake`` (µmol per m² per second).
+
+    Source: Potvin, Lechowicz and Tardif (1990), Ecology 71, 1389–1400, as distributed with R
+    (``CO2``).
+    """
+    return _load("co2_uptake")
