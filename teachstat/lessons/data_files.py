@@ -19,6 +19,8 @@ def csv_files() -> dict[str, str]:
 def save_data(folder: str | Path = FOLDER) -> None:
     """Save every data set of ``ts.datasets`` as a CSV file, for use in R or another program.
 
+    Use it before you run the R code at the end of a lesson.
+
     Parameters
     ----------
     folder : str or path, default "data"
