@@ -24,8 +24,8 @@ def public_name(name):
 
 
 def configure(app, config):
-    config.autosummary_context["public_name"] = public_name
     names = listed_names()
+    config.autosummary_context["titles"] = {name: public_name(name) for name in names}
     # Power is both a result and a transformation, and as a type it means the result.
     for name in sorted(names, key=lambda name: name.count(".")):
         short = name.rpartition(".")[2]

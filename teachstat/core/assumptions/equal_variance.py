@@ -182,6 +182,9 @@ def equal_variance(
     cannot be tested, because their two residuals are equal and opposite. If each unit lies within
     one group, the test compares independent (Helmert) contrasts within the units.
 
+    With small blocks the test is conservative. In simulations with 24 blocks of 3 rows, its Type I
+    error rate at α = 0.05 is about 0.01. With 24 units of 3 rows within groups, it is about 0.04.
+
     Examples
     --------
     >>> import teachstat as ts
