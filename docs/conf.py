@@ -34,6 +34,7 @@ myst_enable_extensions = [
     "strikethrough",
 ]  # site/links.py writes attributes
 myst_heading_anchors = 4
+myst_ref_domains = ["std"]
 myst_fence_as_directive = ["mermaid"]
 
 # In a docstring, `name` links to that function or class if there is one.

@@ -24,6 +24,10 @@ def public_name(name):
 
 
 def configure(app, config):
+    from numpydoc.xref import DEFAULT_LINKS  # here, so that the tests do not need numpydoc
+
+    # numpydoc would link these words to the manuals of Python and numpy, which needs a network.
+    config.numpydoc_xref_aliases = {word: f":emphasis:`{word}`" for word in DEFAULT_LINKS}
     names = listed_names()
     config.autosummary_context["titles"] = {name: public_name(name) for name in names}
     # Power is both a result and a transformation, and as a type it means the result.
@@ -54,7 +58,14 @@ def resolve_in_package(app, env, node, content):
     )
 
 
+def shorten_sidebar(app, page, template, context, doctree):
+    """List the reference's groups in the sidebar, but not its 200 functions and classes."""
+    toctree = context["toctree"]
+    context["toctree"] = lambda **options: toctree(**options | {"maxdepth": 2})
+
+
 def setup(app):
+    app.connect("html-page-context", shorten_sidebar, priority=100)
     app.connect("config-inited", configure, priority=100)
     app.connect("autodoc-process-signature", hide_constructor, priority=100)
     app.connect("missing-reference", resolve_in_package)
