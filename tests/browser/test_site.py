@@ -105,7 +105,7 @@ def test_practice_marks_and_remembers(page, visit):
     expect(form).to_contain_text("✓ Correct")
 
     page.get_by_label("Topic").select_option("normality")
-    expect(form.get_by_role("img")).to_be_visible()
+    expect(form.locator("img")).to_be_visible()
     press(page, "Next problem")
     expect(page.get_by_role("heading", name="Problem 2")).to_be_visible()
     problem = ts.questions.draw("qq-plot", 1)
