@@ -149,8 +149,8 @@ class DurbinWatsonTest(SidedTest):
             columns=["α", "dL", "dU", "decision"],
         )
         return [
-            f"A printed table uses only n = {self.n} and the {plural(self.k, 'regressor')} other "
-            "than the intercept, so it gives two bounds on the critical value. Reject H₀ if "
+            f"A printed table uses only n = {self.n} and k = {self.k}, the number of coefficients "
+            "besides the intercept, so it gives two bounds on the critical value. Reject H₀ if "
             f"{symbol} = {number(value)} is below dL, and do not reject H₀ if it is above dU. "
             "Between the bounds the table is inconclusive, so use the p-value.",
             Table(table, index=False),

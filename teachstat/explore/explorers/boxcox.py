@@ -216,12 +216,12 @@ def _describe_power(lmbda: float) -> str:
     """What this power does to the data."""
     name = f" ({CONVENTIONAL_POWERS[lmbda]})" if lmbda in CONVENTIONAL_POWERS else ""
     if lmbda == 1:
-        effect = "is a straight line, so the data keep their shape"
+        effect = "is linear, so the data keep their shape"
     elif lmbda < 1:
         effect = "spreads out the small values and squeezes the large ones"
     else:
         effect = "squeezes the small values and spreads out the large ones"
-    return f"At λ = {readable(lmbda, 3)}{name}, the curve {effect}."
+    return f"At λ = {readable(lmbda, 3)}{name}, the transformation {effect}."
 
 
 def _readout(

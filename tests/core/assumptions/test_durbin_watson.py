@@ -146,7 +146,7 @@ def test_the_three_way_decision(trees):
 def test_explain_shows_the_numbers(crabs):
     text = ts.durbin_watson(crabs).explain().text()
     assert "/744493 = 1.243" in text
-    assert "5 regressors" in text
+    assert "k = 5" in text
 
 
 @pytest.mark.parametrize(

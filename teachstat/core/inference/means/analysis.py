@@ -55,9 +55,9 @@ class Means(Result):
         if isinstance(scale, LinkScale):
             return [
                 text,
-                f"The column mean is on the {scale.fit.link} scale. The inverse link gives back, "
-                f"the estimated {scale.quantity} of {quoted(self.model.name)}, and its confidence "
-                "limits, which need not be symmetric.",
+                f"The column mean is on the {scale.fit.link} scale. The column back holds "
+                f"the estimated {scale.quantity} of {quoted(self.model.name)}, from the inverse of "
+                "the link. Its confidence limits need not be symmetric.",
             ]
         is_unshifted_log = scale.logarithm is not None and scale.logarithm[1] == 0
         kind = "are geometric means, which estimate" if is_unshifted_log else "estimate"
