@@ -118,7 +118,8 @@ def test_the_page_is_self_contained_and_replaces_a_file_only_with_overwrite(run,
         ("", "poisons.csv --rows poison --blocks treatment", "leave out --blocks"),
         ("", "poisons.csv --wide --units poison treatment", "only one column"),
         ("1,2,3,4\n", "a.csv --wide", "put its values in a column"),
-        ("a,b,y\n1,1,1\n1,2,5\n2,1,2\n2,2,3\n3,1,4\n3,2,4\n", "a.csv --y y --by a b", "--no-interaction"),
+        ("a,b,y\n1,1,1\n1,2,5\n2,1,2\n2,2,3\n3,1,4\n3,2,4\n", "a.csv --y y --by a b",
+         "--no-interaction"),
     ],
 )  # fmt: skip
 def test_bad_input_gives_one_line_and_status_2(run, folder, content, arguments, message):
