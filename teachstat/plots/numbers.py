@@ -71,6 +71,6 @@ def _tick_label(origin: float, unit: float, span: float, value: float, _: object
 
 def shorten_all_ticks(figure: FigureBase) -> None:
     """Apply `shorten_ticks` to every axis of a finished figure."""
-    for ax in figure.get_axes():
+    for ax in figure.axes:
         shorten_ticks(ax.xaxis)
         shorten_ticks(ax.yaxis)

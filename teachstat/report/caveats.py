@@ -31,6 +31,7 @@ from teachstat.report.reasons import compares_typical_values, transformation_rea
 from teachstat.report.verdicts import is_assumed, second_test_words
 from teachstat.report.violations import violation
 
+_CHECK_OUTLIERS = "Check the data for mistakes, but keep values that are real."
 _FEW_DF = 15
 _ROBUSTNESS = {
     Robustness.MILD_DEPARTURE: "The test is robust to a departure of this size.",
@@ -50,7 +51,7 @@ def caveats(decision: Decision) -> list[str]:
     if decision.recommended:
         if not decision.is_binary:
             found += _remaining_violations(decision)
-        found.append(_arithmetic_means(decision))
+        found += [_outliers_under_ranks(decision), _arithmetic_means(decision)]
     elif not decision.given.design.terms:
         found.append(_one_sample(decision))
         if (outliers := decision.after["outliers"]).is_problem:
@@ -137,7 +138,7 @@ def _sphericity(decision: Decision, found: Assessment) -> str:
 
 def _outliers(decision: Decision, found: Assessment) -> str:
     recommended, without = decision.recommended, decision.sensitivity.without_outliers
-    words = "Check the data for mistakes, but keep values that are real."
+    words = _CHECK_OUTLIERS
     is_pooled = decision.choice.method.pools_variances
     if not is_pooled and decision.after["equal_variance"].is_doubtful:
         words = f"A group with a large variance can look like this. {words}"
@@ -151,6 +152,15 @@ def _outliers(decision: Decision, found: Assessment) -> str:
     if changed_conclusions(recommended, without, decision.alpha):
         return f"Without {them} the conclusion changes ({pvalues}), so report both results. {words}"
     return f"Without {them} the conclusion is the same ({pvalues}). {words}"
+
+
+def _outliers_under_ranks(decision: Decision) -> str:
+    """A rank test tolerates outliers, but a mistyped value should still be corrected."""
+    found = decision.after["outliers"]
+    if not (decision.choice.method.uses_ranks and found.is_problem):
+        return ""
+    fault = violation(found, decision.choice.revision.untransformed)
+    return f"{sentence(fault)} Outliers have little influence on a rank test. {_CHECK_OUTLIERS}"
 
 
 _ADVICE: dict[str, Callable[[Decision, Assessment], str]] = {

@@ -15,6 +15,11 @@ def outlier_blocks(decision: Decision) -> list[Content]:
     words = "These rows are too extreme for normal errors with one variance."
     if found.outlying.reached_limit:
         words += f" The search stops at {len(found.outlying)}, so there may be more."
+    if len(found.outlying) > 1:
+        words += (
+            " Each is judged with the more extreme ones left out, so its studentized residual in "
+            "the full data can be small."
+        )
     if len(rows) > len(found.outlying):
         words += " Some have equally large residuals, and the data cannot show which is at fault."
     if not decision.after["outliers"].is_problem and decision.choice.revision.transformation:

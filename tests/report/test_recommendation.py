@@ -116,10 +116,21 @@ def test_each_term_is_quoted_and_never_all_of_them_together():
     assert "F(1, 16) = 6.16," in report.write_up().results
 
 
-def test_an_interaction_is_shown_by_its_largest_and_smallest_simple_effect():
+def test_an_interaction_is_shown_by_its_simple_effects_with_the_largest_first():
     chosen = ts.check(Model(d.tooth_growth(), "len", ["supp", "dose"])).recommended
     # R: pairs(emmeans(lm(len ~ supp * factor(dose), ToothGrowth), ~ supp | dose))
-    assert [estimate.numbers[0] for estimate in chosen.estimates] == pytest.approx([5.93, 0.08])
+    sizes = [estimate.numbers[0] for estimate in chosen.estimates]
+    assert sizes == pytest.approx([5.93, 0.08, 5.25])
+
+
+def test_a_mistyped_value_is_named_even_when_a_rank_test_tolerates_it():
+    sprays = d.insect_sprays()
+    sprays["root"] = np.sqrt(sprays["count"])
+    sprays.loc[30, "root"] *= 10
+    report = ts.check(Model(sprays, "root", "spray"))
+    assert report.recommended.method == "Kruskal-Wallis"
+    text = " ".join(str(report).split())
+    assert "Row 30 (value" in text and "Check the data for mistakes" in text
 
 
 def test_the_pvalue_is_the_factors_beside_blocks_or_a_covariate():

@@ -133,7 +133,7 @@ def _largest_differences(tables: list[GroupEstimates]) -> list[Comparison]:
 
 
 def _simple_effects(analysis: Analysis, term: Term, post_hoc: PostHoc) -> list[Comparison]:
-    """Compare the levels of the term's smallest factor at two settings of its other columns."""
+    """Compare the levels of the term's smallest factor at a few settings of its other columns."""
     design = analysis.revision.model.design
     if term.is_covariate and term.columns[-1] not in design.covariates:  # such as I(x^2)
         return []
@@ -165,7 +165,10 @@ def _quartiles(analysis: Analysis, covariate: Hashable) -> list[dict[Hashable, A
 def _extreme_settings(
     analysis: Analysis, factor: Hashable, others: list[Hashable]
 ) -> list[dict[Hashable, Any]]:
-    """The levels of the other factors at which this factor's effect is largest, and smallest."""
+    """The levels of the other factors at which this factor's effect is largest, and smallest.
+
+    If that would leave out only one level, it is given too.
+    """
     design = analysis.revision.model.design
     cells = islice(product(*(design.named[name].levels for name in others)), MOST_COMPARED)
     settings = [dict(zip(others, cell, strict=True)) for cell in cells]
@@ -173,4 +176,5 @@ def _extreme_settings(
     # With two levels the effect has a sign, so an effect that reverses is shown in both directions.
     effects = means[:, 0] - means[:, 1] if means.shape[1] == 2 else np.ptp(means, axis=1)
     effects *= np.sign(effects[np.abs(effects).argmax()])
-    return [settings[i] for i in dict.fromkeys([effects.argmax(), effects.argmin()])]
+    others_shown = range(3) if len(settings) == 3 else ()
+    return [settings[i] for i in dict.fromkeys([effects.argmax(), effects.argmin(), *others_shown])]
