@@ -121,8 +121,8 @@ with session.LOCK:
     notebook.cells[0].source += "\n# from someone else"
     nbformat.write(notebook, lab.folder / "untrusted.ipynb")
     with lab.open("untrusted.ipynb", run=False) as page:
-        picture = page.get_by_alt_text("Box-Cox transformation. λ = 1")
-        expect(picture).to_have_js_property("naturalWidth", 900)
+        picture = page.get_by_alt_text("Box-Cox transformation. At λ = 1")
+        expect(picture).to_have_js_property("naturalWidth", 960)
         expect(picture).to_be_visible()
         assert page.locator(".teachstat-player").count() == 0
         assert "openOutput" not in page.inner_text(".jp-OutputArea")

@@ -105,7 +105,7 @@ def test_a_slider_among_the_explorers_moves_the_picture(page):
     slider.wait_for()  # the kernel shows the section, and a hidden slider cannot take a key
     slider.press("ArrowLeft")
     status = page.locator(".teachstat-player [role=status]", has_text="λ = 0.99")
-    assert status.inner_text().startswith("λ = 0.99")
+    assert status.inner_text().startswith("At λ = 0.99")
 
 
 def test_an_upload_over_jupyters_usual_limit_arrives(page):

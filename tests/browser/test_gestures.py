@@ -75,7 +75,7 @@ def test_what_needs_python_says_so_and_does_not_move(offline):
     offline.drag(offline.point("move"), offline.within("move", 0.3, 0.9))
     offline.page.mouse.move(*offline.point("move"))
     expect(offline.tip).to_contain_text("This needs Python. Open this explorer in Jupyter")
-    expect(offline.notice).to_contain_text("Python has more options")
+    expect(offline.notice).to_contain_text("Python offers more settings")
     expect(offline.control("start")).to_be_hidden()
     assert offline.frame() == before
 

@@ -58,7 +58,7 @@ def test_a_handle_follows_the_mouse_a_finger_and_the_keys(offline, name, control
     assert low < player.value(control) < high
 
 
-def test_a_click_picks_a_point_of_the_qq_plot_and_highhighlights_its_row(offline, page, poisons):
+def test_a_click_picks_a_point_of_the_qq_plot_and_highlights_its_row(offline, page, poisons):
     player = offline(ts.explore.qq(poisons), frames=48)
     page.mouse.move(*player.point("pick", -1))
     expect(player.tip).to_contain_text("poison × treatment: 2 × B\ntime: 1.24")

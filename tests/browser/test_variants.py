@@ -64,3 +64,15 @@ def test_on_a_phone_a_button_brings_the_panel_that_it_moves_into_view(page, play
     player.control("add").click()
     expect(player.node.locator("[data-gesture=move]")).to_be_in_viewport(ratio=0.98)
     expect(player.control("add")).to_be_in_viewport()
+
+
+def test_the_notice_names_a_setting_only_when_a_change_has_undone_it(player):
+    player.control("x").press("End")
+    player.control("colour").select_option("blue")
+    player.says("x 3, count 0, blue,")
+    expect(player.notice).not_to_contain_text("reset")
+    player.drag(player.point("move", 0), player.within("move", 0.6, 0.75))
+    player.says("red, size 10, heights [9 5]")  # drags are recorded only in the opening state
+    expect(player.notice).to_contain_text("it reset “colour”")
+    player.control("colour").select_option("green")
+    expect(player.notice).not_to_contain_text("reset")

@@ -35,7 +35,7 @@ def tiles(test: RunsTest, serial: DurbinWatsonTest | None) -> dict[str, str]:
         "two-sided, for the verdict": p_text(test.pvalue),
     }
     if serial:
-        shown["another test: Durbin-Watson, two-sided"] = statistic_tile(
+        shown["another test: Durbin-Watson"] = statistic_tile(
             "d", f"{serial.statistic:.2f}", serial.pvalue
         )
     return shown
@@ -94,7 +94,7 @@ def notes_on(test: RunsTest, center: str) -> list[str]:
         notes.append("The runs are too many to shade.")
     notes.append(
         "The dashed line in the lag plot has the lag 1 autocorrelation, r, as its slope. The "
-        "Durbin-Watson test assumes normal errors."
+        "Durbin-Watson test is two-sided, and assumes normal errors."
     )
     return notes
 

@@ -242,17 +242,21 @@ class Session:
     def handle_request(self, request: Mapping[str, Any]) -> None:
         """Carry out a player's request. The player gets its reply even if this raises an error."""
         with LOCK:
+            player_values = self._values() | request.get("values", {})
             try:
                 if "values" in request or "action" in request:
                     self._apply_and_draw(partial(self._apply, request))
                 if request.get("record") and not self._is_recording_finished():
                     self._record_slice()
             finally:
-                self._reply(request)
+                self._reply(request, player_values)
 
-    def _reply(self, request: Mapping[str, Any]) -> None:
+    def _reply(self, request: Mapping[str, Any], player_values: Mapping[str, Any]) -> None:
         known = {"sceneId": request.get("sceneId")} if request.get("sync") else self._last_sent
-        needs_frame = request.get("frameVersion") != self._version
+        # A button, or the explorer's `changed`, may move a recorded control within one version.
+        values, recorded = self._values(), self.current_drawing().declarations.recorded
+        has_moved = any(values[name] != player_values[name] for name in recorded)
+        needs_frame = has_moved or request.get("frameVersion") != self._version
         content, parts = self._message(known, with_frame=needs_frame)
         if request.get("record"):
             is_finished = self._is_recording_finished()

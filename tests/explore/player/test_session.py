@@ -48,6 +48,13 @@ def test_a_small_frame_is_sent_only_if_the_player_lacks_it():
     assert set(parts) == {"scene", "frame"}
 
 
+def test_a_button_that_moves_a_recorded_control_sends_its_frame():
+    ask = requester(ts.explore.boxcox())
+    version = ask(sync=True)[0]["version"]
+    assert set(ask(action={"button": "best"}, frameVersion=version)[1]) == {"frame"}
+    assert ask(action={"button": "best"}, frameVersion=version)[1] == {}  # it is there already
+
+
 def test_a_control_hidden_from_python_is_hidden_in_the_player():
     explorer, messages = ts.explore.boxcox(), []
     explorer._session.listeners.append(messages.append)

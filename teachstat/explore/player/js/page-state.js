@@ -144,8 +144,23 @@ export class PageState extends State {
     return this.variants.all[this.variants.forDrag(gesture, index)]?.stops[DRAGGED];
   }
 
+  /**
+   * Note the user's settings that a change has reset, because no variant combines them with it.
+   * @param {Values} before the values before the change
+   * @param {Values} intended the values that the change was meant to set
+   */
+  noteUndone(before, intended) {
+    const opening = this.variants.all[0].values;
+    const { hidden } = this.variants.current;
+    const isReset = (/** @type {string} */ name) =>
+      !(name in intended) && !hidden.includes(name) && this.values[name] === opening[name];
+    const changed = Object.keys(opening).filter((name) => before[name] !== opening[name]);
+    this.undone = (changed.some(isReset) ? changed : this.undone).filter(isReset);
+  }
+
   /** @param {Values} values */
   set(values) {
+    const before = { ...this.values };
     for (const [name, wanted] of Object.entries(values)) {
       const { variants } = this;
       const spec = this.specs[name];
@@ -156,6 +171,7 @@ export class PageState extends State {
       if (index === variants.index) this.values[name] = value;
       else this.open(index, { ...variants.keptValues(index, this.values), [name]: value });
     }
+    this.noteUndone(before, values);
     this.updateFrame();
   }
 
@@ -179,7 +195,9 @@ export class PageState extends State {
     const isReset = !jump && variants.all[index].origin === index;
     const kept = isReset ? {} : variants.keptValues(index, this.values);
     for (const name of Object.keys(jump ?? {})) delete kept[name];
+    const before = this.values;
     this.open(index, kept);
+    this.noteUndone(before, isReset ? before : (jump ?? {}));
   }
 
   /**
@@ -191,8 +209,10 @@ export class PageState extends State {
     const index = this.variants.forDrag(gesture, point);
     if (index < 0) return;
     const position = { [DRAGGED]: this.scene?.gestures[gesture].along === "x" ? x : y };
+    const before = this.values;
     if (index === this.variants.index) Object.assign(this.values, position);
-    else this.open(index, position);
+    else this.open(index, { ...this.variants.keptValues(index, before), ...position });
+    this.noteUndone(before, position);
     this.updateFrame();
   }
 }

@@ -223,13 +223,16 @@ export class Player {
     this.notice.classList.toggle("ts-busy", status === "busy");
   }
 
-  /** What a page cannot do. It stays once it has been shown, so that the picture does not move. */
+  /** What a page cannot do. Once there is a notice, one stays, so that the picture does not move. */
   pageNotice() {
-    if (this.notice.textContent) return this.notice.textContent;
+    const { undone, specs } = this.state;
+    if (undone.length) {
+      const labels = undone.map((name) => `“${specs[name].label || name}”`).join(" and ");
+      return `This page cannot combine those settings, so it reset ${labels}.`;
+    }
     const hasVariants = (this.info.variants?.length ?? 0) > 2;
-    if (!hasVariants && !this.missingPythonNotice()) return "";
-    const resets = hasVariants ? ", so one change may undo another" : "";
-    return `This page is a recording${resets}. Python has more options. ${this.pythonHelp}`;
+    if (!hasVariants && !this.notice.textContent && !this.missingPythonNotice()) return "";
+    return `Python offers more settings. ${this.pythonHelp}`;
   }
 
   /** A sentence that lists what does not work without Python, or "" if everything works. */

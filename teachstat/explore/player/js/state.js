@@ -35,6 +35,8 @@ export class State {
   recording;
   /** @type {string[]} the names of the recorded controls */
   recorded = [];
+  /** @type {string[]} in a web page, the controls that were reset to allow another change */
+  undone = [];
   version = -1;
   sceneId = -1;
   recordingFinished = false;
