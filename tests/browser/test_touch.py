@@ -16,6 +16,7 @@ def offline(page, tmp_path, monkeypatch):
 
     def opened(explorer, frames):
         monkeypatch.setattr("teachstat.explore.player.recording.MAX_FRAMES", frames)
+        explorer.page_variants = 0  # these gestures need only the opening recording
         page.goto(explorer.to_html(tmp_path / "page.html").as_uri())
         player = Player(page)
         player.wait_for_python("absent")
@@ -107,6 +108,10 @@ def test_real_runs_are_clicked_and_shuffled(offline, page):
     player.says("of 1 shuffle had")
     player.control("shuffle_1000").click()
     player.says("of 1,001 shuffles had")
+    player.control("restore").click()
+    for _ in range(11):  # 11 shuffles are not recorded, so the last press goes to the next stop
+        player.control("shuffle").click()
+    player.says("of 100 shuffles had")
 
 
 def test_any_observation_in_ranks_can_be_dragged(lab):
