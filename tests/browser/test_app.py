@@ -115,4 +115,4 @@ def test_an_upload_over_jupyters_usual_limit_arrives(page):
     with page.expect_file_chooser() as chooser:
         page.get_by_role("button", name="Upload a file").click()
     chooser.value.set_files(file)
-    assert "a (n = 50) and b (n = 50)" in page.get_by_text("100 values of y").first.inner_text()
+    assert "2 groups of 50" in page.get_by_text("100 observations").first.inner_text()

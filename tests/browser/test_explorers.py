@@ -26,6 +26,7 @@ def show(page, tmp_path, monkeypatch):
     monkeypatch.setattr("teachstat.explore.player.recording.MAX_FRAMES", 9)
 
     def opened(explorer):
+        explorer.page_variants = 2  # test_instructions.py opens the whole pages
         page.set_viewport_size({"width": round(100 * explorer.size[0]) + 24, "height": 1100})
         page.goto(explorer.to_html(tmp_path / "page.html", overwrite=True).as_uri())
         return Player(page)
@@ -76,8 +77,9 @@ def test_it_is_painted_as_its_png_plays_fits_a_phone_and_passes_axe(show, page, 
         assert player.sentence.text_content() == explorer.readout.sentence
         assert explorer.error or mismatch(painted(player), png_image(explorer)) < 0.01
 
-    page.set_viewport_size({"width": 390, "height": 800})
     page.emulate_media(color_scheme="dark")
+    player.until("player.view?.theme.dark")  # with no resize to cause a repaint
+    page.set_viewport_size({"width": 390, "height": 800})
     player.until("player.view?.layout.stacked && player.view.theme.dark")
     assert player.smallest_text() >= 11
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
@@ -128,17 +130,18 @@ def test_what_the_renderer_does_not_support_becomes_an_image(show):
     assert mismatch(painted(player), png_image(explorer)) < 0.01
 
 
-def test_pointing_names_the_row_and_highlights_it_in_both_panels(show, page, crabs):
+def test_pointing_names_the_row_and_highlights_it_in_every_panel(show, page, crabs):
     player = show(ts.explore.boxcox(crabs, shift=1))
     row = int(crabs.residuals.argmin())
-    page.mouse.move(*player.point("hover", 0, nth=1))  # the lowest point of the QQ plot
+    page.mouse.move(*player.point("hover", 0, nth=2))  # the lowest point of the QQ plot
     expect(player.tip).to_contain_text(f"site: {crabs.data['site'][row]}\ncount: 0")
-    player.node.get_by_label("Residual. Arrow keys").press("ArrowRight")
+    player.node.get_by_label("Raw value. Arrow keys").press("ArrowRight")
     expect(player.tip).to_have_text(f"row 1\nsite: 1\ncount: {crabs.data['count'][1]}")
     rank = int((crabs.residuals < crabs.residuals[1] - 1e-9).sum())
-    left, right = (ring.bounding_box() for ring in player.node.locator(".ts-rings > *").all())
-    assert left["x"] + 10 == pytest.approx(player.point("hover", 1)[0], abs=1)
-    assert right["y"] + 10 == pytest.approx(player.point("hover", rank, nth=1)[1], abs=1)
+    raw, transformed, qq = (r.bounding_box() for r in player.node.locator(".ts-rings > *").all())
+    assert raw["x"] + 10 == pytest.approx(player.point("hover", 1)[0], abs=1)
+    assert transformed["y"] + 10 == pytest.approx(player.point("hover", 1, nth=1)[1], abs=1)
+    assert qq["y"] + 10 == pytest.approx(player.point("hover", rank, nth=2)[1], abs=1)
 
 
 def test_labels_stay_text_and_the_page_asks_for_nothing(show, page):
@@ -162,7 +165,7 @@ def test_on_a_phone_a_band_stretches_with_its_line_and_the_slider_stays_in_sight
     player = show(ts.explore.boxcox())
     page.set_viewport_size({"width": 390, "height": 500})
     player.until("player.view?.layout.stacked")
-    first, last = (player.point("hover", index, nth=1)[0] for index in (0, -1))
+    first, last = (player.point("hover", index, nth=2)[0] for index in (0, -1))
     band = player.node.locator("[fill='#e3e3e3ff']").last.bounding_box()
     assert (band["x"], band["x"] + band["width"]) == pytest.approx((first, last), abs=1)
     player.sentence.scroll_into_view_if_needed()

@@ -16,7 +16,7 @@ def test_it_fits_a_laptop_and_plays_with_no_kernel(page, tmp_path, monkeypatch):
     page.goto(ts.explore.root_race().to_html(tmp_path / "race.html").as_uri())
     player = Player(page)
     player.says("At step 1,")
-    assert player.node.bounding_box()["height"] < 680
+    assert player.node.bounding_box()["height"] <= 640
     expect(player.node.locator("table")).to_be_hidden()
 
     def press(label):

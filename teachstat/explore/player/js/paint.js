@@ -170,7 +170,9 @@ export function paintFrame(context, marks, layout, theme, onImageLoad) {
       context.font = font;
       context.translate(x, y);
       context.rotate((-(style.angle ?? 0) * Math.PI) / 180);
-      context.fillText(style.text, 0, 0, length + 1);
+      // Give the text the length that matplotlib measured, as textLength does in the scene.
+      context.scale(length / context.measureText(style.text).width, 1);
+      context.fillText(style.text, 0, 0);
     } else {
       paintPath(context, style, layout.points(mark), zoom);
     }
