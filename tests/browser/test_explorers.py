@@ -67,8 +67,8 @@ def test_it_is_painted_as_its_png_plays_fits_a_phone_and_passes_axe(show, page, 
     recorded = player.node.evaluate("node => node.player.state.recorded")
     sliders = [key for key in recorded if hasattr(explorer.controls[key], "min")]
     for key in sliders[:1]:
-        before, top = player.frame(), player.picture.bounding_box()["y"]
         slider = player.control(key)
+        before, top = player.frame(), player.picture.bounding_box()["y"]
         slider.press("Home" if slider.evaluate("s => s.max - s.value < s.value - s.min") else "End")
         assert player.frame() != before
         assert player.picture.bounding_box()["y"] == top
