@@ -12,6 +12,8 @@ _HEADING_SIZES = {1: 26, 2: 18}  # pixels, by level
 
 def text(body: str) -> str:
     """HTML in the font size and colour that the explorers use."""
+    # The keyboard must be able to scroll a wide table.
+    body = body.replace('<div style="overflow:auto', '<div tabindex="0" style="overflow:auto')
     return f'<div style="{_TEXT_STYLE}">{body}</div>'
 
 
