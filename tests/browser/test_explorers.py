@@ -70,6 +70,7 @@ def test_it_is_painted_as_its_png_plays_fits_a_phone_and_passes_axe(show, page, 
         slider = player.control(key)
         before, top = player.frame(), player.picture.bounding_box()["y"]
         slider.press("Home" if slider.evaluate("s => s.max - s.value < s.value - s.min") else "End")
+        slider.blur()  # its focus ring may touch the edge of the picture
         assert player.frame() != before
         assert player.picture.bounding_box()["y"] == top
         control = explorer.controls[key]
