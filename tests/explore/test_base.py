@@ -53,7 +53,8 @@ def test_a_released_explorer_still_updates():
 
 
 def test_double_density_doubles_the_pixels():
-    assert pixels(ts.explore.boxcox(density=2)).shape[:2] == (820, 1920)
+    size = pixels(ts.explore.boxcox(density=2)).shape[:2]
+    assert size == pytest.approx((820, 1920), abs=1)  # matplotlib 3.10 rounds 819.99… down
 
 
 def test_an_error_in_the_readout_keeps_its_fixes():

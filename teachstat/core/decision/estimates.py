@@ -80,7 +80,8 @@ def estimate(analysis: Analysis, alpha: float, lacks_sphericity: bool) -> Estima
         t for t in ranked if t.factors and len(t.columns) > 1 and pvalues[t.name] < alpha
     ]
 
-    tables, post_hoc = [], PostHoc(analysis, alpha, lacks_sphericity)
+    tables: list[GroupEstimates] = []
+    post_hoc = PostHoc(analysis, alpha, lacks_sphericity)
     for factors in _factors_to_tabulate(analysis, interactions):
         with suppress(DataError):  # as for a factor that is confounded with blocks
             # Without an interaction, the comparisons that matter are those of each factor.

@@ -97,6 +97,6 @@ def _subject_slopes_pvalue(model: Model, covariate: Hashable) -> float:
     if df < 2 or df_error < 1 or not model.has_variation:
         return 1.0
     residuals = model.residuals
-    ss = np.sum(subjects.sums(x * residuals)[varies] ** 2 / sxx[varies])
-    ss_error = max(residuals @ residuals - ss, 1e-300)
+    ss = float(np.sum(subjects.sums(x * residuals)[varies] ** 2 / sxx[varies]))
+    ss_error = max(float(residuals @ residuals) - ss, 1e-300)
     return float(f_sf(ss / df / (ss_error / df_error), df, df_error))
