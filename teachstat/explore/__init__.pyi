@@ -1,4 +1,4 @@
-from .app import workbench as workbench
+from .app.workbench import workbench as workbench
 from .explorers.anova import anova as anova
 from .explorers.boxcox import boxcox as boxcox
 from .explorers.clusters import clusters as clusters

@@ -33,7 +33,8 @@ def test_users_labels_are_drawn_as_they_are():
         legend = style.legend(ax, [(ax.plot([0, 1])[0], label) for label in labels])
         figure.canvas.draw()
     for texts in (ax.get_xticklabels(), legend.get_texts()):
-        assert [text.get_text().replace(r"\$", "$") for text in texts] == labels
+        unwrapped = [" ".join(text.get_text().split()) for text in texts]
+        assert [text.replace(r"\$", "$") for text in unwrapped] == labels
 
 
 def test_thinning_keeps_both_tails():

@@ -61,11 +61,11 @@ def test_omissions_keep_their_type_and_fixes_through_pandas_and_pickle():
 
 
 def test_an_unknown_column_suggests_the_header_row_if_none_was_found():
-    text = b"10,20\n1.5,2.5\n3.5,1.5\n"
+    text = b"10,20\n15,25\n35,15\n"
     with pytest.raises(ts.DataError) as error:
         ts.Model(ts.read(text), "10")
     (fix,) = error.value.fixes
-    assert ts.Model(ts.read(text, **{fix.name: fix.value}), "10").y.tolist() == [1.5, 3.5]
+    assert ts.Model(ts.read(text, **{fix.name: fix.value}), "10").y.tolist() == [15, 35]
 
 
 @pytest.mark.parametrize(
