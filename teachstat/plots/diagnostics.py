@@ -42,12 +42,12 @@ def main_charts(versions: Sequence[Residuals]) -> list[Chart]:
     if not first.has_variation:
         return [_chart("Box plots", "The data, group by group.", _boxes, versions[:1])]
     versions = [version for version in versions if version.model.has_variation]
-    caption = "Normal QQ plot. Normal errors stay near the line, mostly inside the grey band."
+    caption = "QQ plot. If the errors are normal, most points are inside the grey band."
     if first.n > MOST_POINTS:
         caption += " The plots show a sample of the points, and the tests use them all."
     charts = [_chart("Normality", caption, _qq, versions)]
     if first.design.terms:
-        caption = "Equal variances give the same vertical scatter from left to right."
+        caption = "If the variances are equal, the vertical scatter is similar from left to right."
         if not first.design.is_cell_means:
             caption += " The dashed average should stay near 0."
         if any(version.outliers for version in versions):
@@ -55,7 +55,7 @@ def main_charts(versions: Sequence[Residuals]) -> list[Chart]:
         charts.append(_chart("Equal variances", caption, _against_fitted, versions))
     else:
         charts.append(_chart("Histogram", "The curve is the normal.", _histogram, versions))
-    caption = "Independent errors show no trend, and no long runs on one side of 0."
+    caption = "If the errors are independent, there is no trend or long run on one side of 0."
     return [*charts, _chart("Independence", caption, _in_order, versions)]
 
 
