@@ -4,7 +4,7 @@ import math
 from functools import partial
 
 from matplotlib.axis import Axis
-from matplotlib.figure import FigureBase
+from matplotlib.figure import Figure, SubFigure
 from matplotlib.ticker import ScalarFormatter
 
 from teachstat.core.display.wording import number
@@ -69,8 +69,8 @@ def _tick_label(origin: float, unit: float, span: float, value: float, _: object
     return f"{round((value - origin) / unit, decimals) + 0.0:.8g}".replace("-", "−")
 
 
-def shorten_all_ticks(figure: FigureBase) -> None:
+def shorten_all_ticks(figure: Figure | SubFigure) -> None:
     """Apply `shorten_ticks` to every axis of a finished figure."""
-    for ax in figure.axes:
+    for ax in figure.get_axes():
         shorten_ticks(ax.xaxis)
         shorten_ticks(ax.yaxis)
