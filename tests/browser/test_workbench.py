@@ -18,9 +18,11 @@ def test_a_semicolon_file_gives_its_verdict_and_a_report_to_download(lab, tmp_pa
         with page.expect_file_chooser() as chooser:
             page.get_by_role("button", name="Upload a file").click()
         chooser.value.set_files(file)
+        # The report on the crabs stays on the page until the report on the file replaces it.
+        page.get_by_text("48 observations in 4 groups").first.wait_for()
         verdict = page.locator("details").filter(has_text="Notes on the tests")
         assert report.verdicts["equal_variance"].words in verdict.first.text_content()
-        assert page.locator("td.teachstat-names", has_text="$5 to $10 <b>").first.is_visible()
+        page.locator("td.teachstat-names", has_text="$5 to $10 <b>").first.wait_for()
         assert page.locator(".jp-OutputArea mjx-container").count() == 0
 
         with page.expect_download() as download:

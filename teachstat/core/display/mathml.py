@@ -41,7 +41,7 @@ def mathml(latex: str, display: bool = False) -> str:
         (row,) = convert_to_element(latex, display="block" if display else "inline")
     except Exception:  # latex2mathml's errors have no base class
         safe = html.escape(latex).replace("$", "<span>$</span>").replace("\\", "<span>\\</span>")
-        return f"<code>{safe}</code>"
+        return f'<code class="teachstat-raw-latex">{safe}</code>'
     _mend(row)
     if not display:
         return _math(list(row), f'style="{_FONTS}"')

@@ -99,8 +99,22 @@ def test_the_solution_shows_its_working_and_its_code_gets_the_answer(kind, sweep
         if problem.code:
             assert problem.check(solved_by_its_code(problem)).correct
     assert to_record(from_record(to_record(problem)))["data"] == to_record(problem)["data"]
-    shown = ts.extend.Document("", [problem.document(), *problem.hints, problem.explain()])
-    assert not re.search(r"SS_|\$`|\\[a-z]|<code>", shown.page())
+
+
+# The signs of a formula that was not typeset. The last marks one that could not be converted.
+RAW_LATEX = re.compile(r"SS_|\$(</span>)?`|\\(</span>)?[a-z]|teachstat-raw-latex")
+
+
+@pytest.mark.parametrize("text", ["$`x^2^3`$", "$`x^2", r"\sqrt{n}"])
+def test_raw_latex_is_recognised(text):
+    assert RAW_LATEX.search(ts.extend.Document("", [text]).page())
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_every_formula_is_typeset(kind, sweeps):
+    for problem in drawn(kind, 6 if sweeps else 2):
+        shown = ts.extend.Document("", [problem.document(), *problem.hints, problem.explain()])
+        assert not RAW_LATEX.search(shown.page())
 
 
 def parts(problem):
