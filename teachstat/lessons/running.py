@@ -1,6 +1,7 @@
 """Run a notebook, and keep only the outputs that display without a kernel."""
 
 import os
+import tempfile
 from pathlib import Path
 from typing import Any
 
@@ -12,16 +13,21 @@ _ENVIRONMENT = {"TQDM_DISABLE": "1", "TEACHSTAT_RECORDING_SECONDS": "60"}
 def run(notebook: Any, folder: str | Path, environment: dict[str, str] | None = None) -> None:
     """Run every cell with `folder` as the working folder. Raises nbclient's errors."""
     from nbclient import NotebookClient
+    from traitlets.config import Config
 
-    client = NotebookClient(
-        notebook,
-        kernel_name="python3",
-        timeout=600,
-        record_timing=False,
-        store_widget_state=False,
-        coalesce_streams=True,
-    )
-    client.execute(cwd=str(folder), env=os.environ | _ENVIRONMENT | (environment or {}))
+    with tempfile.TemporaryDirectory() as sockets:
+        # A kernel on TCP warns that it is not encrypted, so use Unix sockets where they exist.
+        transport = {} if os.name == "nt" else {"transport": "ipc", "ip": f"{sockets}/kernel"}
+        client = NotebookClient(
+            notebook,
+            config=Config(KernelManager=transport),
+            kernel_name="python3",
+            timeout=600,
+            record_timing=False,
+            store_widget_state=False,
+            coalesce_streams=True,
+        )
+        client.execute(cwd=str(folder), env=os.environ | _ENVIRONMENT | (environment or {}))
     drop_widgets(notebook)
 
 
