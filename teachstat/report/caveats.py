@@ -37,7 +37,8 @@ _ROBUSTNESS = {
     Robustness.MILD_DEPARTURE: "The test is robust to a departure of this size.",
     Robustness.LARGE_GROUPS: "With groups this large, the test is robust to this.",
     Robustness.EXPLAINED_BY_VARIANCES: (
-        "Unequal variances can explain this, and normality within the groups is not rejected."
+        "Unequal variances can explain this: normality is not rejected after each residual is "
+        "divided by its group's SD."
     ),
     Robustness.NOT_ROBUST: "The p-values are therefore only approximate.",
 }
@@ -51,7 +52,7 @@ def caveats(decision: Decision) -> list[str]:
     if decision.recommended:
         if not decision.is_binary:
             found += _remaining_violations(decision)
-        found += [_outliers_under_ranks(decision), _arithmetic_means(decision)]
+        found.append(_arithmetic_means(decision))
     elif not decision.given.design.terms:
         found.append(_one_sample(decision))
         if (outliers := decision.after["outliers"]).is_problem:
@@ -66,7 +67,8 @@ def caveats(decision: Decision) -> list[str]:
 def _remaining_violations(decision: Decision) -> Iterator[str]:
     for key, advise in _ADVICE.items():
         found = decision.after.get(key)
-        if found is None or not is_assumed(decision, key):
+        # An outlier may be a mistyped value, so it is mentioned even if the method tolerates it.
+        if found is None or not (key == "outliers" or is_assumed(decision, key)):
             continue
         if not (found.is_doubtful or (key == "normality" and found.status is Status.MINOR)):
             continue
@@ -139,6 +141,8 @@ def _sphericity(decision: Decision, found: Assessment) -> str:
 def _outliers(decision: Decision, found: Assessment) -> str:
     recommended, without = decision.recommended, decision.sensitivity.without_outliers
     words = _CHECK_OUTLIERS
+    if recommended and decision.choice.method.uses_ranks:
+        return f"Outliers have little influence on a rank test. {words}" if found.is_problem else ""
     is_pooled = decision.choice.method.pools_variances
     if not is_pooled and decision.after["equal_variance"].is_doubtful:
         words = f"A group with a large variance can look like this. {words}"
@@ -152,15 +156,6 @@ def _outliers(decision: Decision, found: Assessment) -> str:
     if changed_conclusions(recommended, without, decision.alpha):
         return f"Without {them} the conclusion changes ({pvalues}), so report both results. {words}"
     return f"Without {them} the conclusion is the same ({pvalues}). {words}"
-
-
-def _outliers_under_ranks(decision: Decision) -> str:
-    """A rank test tolerates outliers, but a mistyped value should still be corrected."""
-    found = decision.after["outliers"]
-    if not (decision.choice.method.uses_ranks and found.is_problem):
-        return ""
-    fault = violation(found, decision.choice.revision.untransformed)
-    return f"{sentence(fault)} Outliers have little influence on a rank test. {_CHECK_OUTLIERS}"
 
 
 _ADVICE: dict[str, Callable[[Decision, Assessment], str]] = {

@@ -5,8 +5,11 @@ import re
 from functools import cache
 
 import nbformat
+import numpy as np
+import pandas as pd
 import pytest
 
+import teachstat as ts
 from teachstat.lessons import authoring, glossary, items, r_code, slides
 from teachstat.lessons.editions import lessons
 from tests import guessing
@@ -139,3 +142,16 @@ def test_each_lesson_is_a_deck_of_12_to_20_slides_that_shows_its_explorers(name)
         if any(map(authoring.is_explorer, cell.get("outputs", [])))
     ]
     assert not with_explorers or "slide" in with_explorers
+
+
+@pytest.mark.sweep
+def test_lesson_17s_table_of_error_rates_is_what_its_code_gives():
+    """The table is typed into the lesson, because its simulation takes too long for a cell."""
+    cells = notebook_of("17-permutation-and-bootstrap-tests").cells
+    names = {"np": np, "pd": pd, "ts": ts}
+    exec(next(cell.source for cell in cells if "def percent_rejected" in cell.source), names)
+    table = next(cell.source for cell in cells if "| situation |" in cell.source)
+    for situation in names["situations"]:
+        rates = names["percent_rejected"](situation, experiments=2000)["percent rejected"]
+        row = next(line for line in table.splitlines() if line.startswith(f"| {situation} |"))
+        assert row.endswith("| " + " | ".join(map(str, rates)) + " |")

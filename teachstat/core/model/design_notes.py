@@ -154,7 +154,8 @@ def dependent_covariate_notes(design: Design) -> Iterator[str]:
         )
     yield DesignWarning(
         f"{'; '.join(statements)}. One of these covariates cannot change while the others stay "
-        "fixed, so their slopes cannot be read separately. To fit them as one curve, use ",
+        "fixed, so their slopes cannot be read separately, and the adjusted means may be far from "
+        "the fitted curve. To fit them as one curve, use ",
         Fix("formula", str(formula)),
         ".",
     )

@@ -239,7 +239,7 @@ def term_claim(term: Term) -> str:
         slope = f"the slope on {quoted(term.columns[-1])}"
         return f"that {slope} depends on {factors}" if factors else f"that {slope} differs from 0"
     if term.is_block:
-        return f"that the blocks of {factors} differ"
+        return f"of an effect of the blocking factor {factors}"
     return f"that {factors} interact" if len(term.columns) > 1 else f"of an effect of {factors}"
 
 
