@@ -52,7 +52,7 @@ class GroupsPanel:
         xy = self.axis.xy
         self.grand.set_data(xy(np.array([-0.6, len(means) - 0.4]), grand[:1].repeat(2)))
         if len(shown) <= _MOST_STEMS:
-            own = self.groups.spread(means)[self.rows]
+            own = self.groups.per_row(means)[self.rows]
             self.stems.set_data(xy(*segments(self.x, self.x, own, shown)))
         self.levels.set_data(xy(*segments(at - 0.42, at + 0.34, means, means)))
         self.gaps.set_data(xy(*segments(at + 0.34, at + 0.34, grand, means)))

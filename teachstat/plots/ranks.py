@@ -36,7 +36,7 @@ class RanksPanel:
         self._rows = strip * (1 - (np.arange(t) + 0.5) / t)  # the height of each group's ranks
         # The offsets keep tied points apart.
         offsets = (np.arange(model.n) * 0.618 % 1 - 0.5) * 0.5 * strip / t
-        self._heights = model.groups.spread(self._rows) + offsets
+        self._heights = model.groups.per_row(self._rows) + offsets
         self.rows = thin_rows(model.centered, _MOST_DOTS)
         distinct = np.unique(model.y, return_index=True)[1]  # ties share a link
         self._links = distinct[thin_rows(model.y[distinct], _MOST_LINKS)]

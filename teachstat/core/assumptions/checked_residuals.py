@@ -139,7 +139,7 @@ def find_pairs(model: Model) -> Pairs | None:
         for factor in two_levels:
             if np.all(groups.sums(factor.codes)[is_complete] == 1):
                 rows = np.lexsort((factor.codes, units.codes))
-                first, second = rows[groups.spread(is_complete)[rows]].reshape(-1, 2).T
+                first, second = rows[groups.per_row(is_complete)[rows]].reshape(-1, 2).T
                 in_order = first.argsort()
                 return Pairs(units, factor, first[in_order], second[in_order])
     return None

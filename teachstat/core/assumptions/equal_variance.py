@@ -226,14 +226,14 @@ def _absolute_deviations(model: Model, center: str) -> Floats:
         z = np.abs(model.groups.deviations(model.centered))
     else:
         z = absolute_deviations(model.centered, model.groups)
-    return np.where(model.groups.spread(model.variances > 0), z, 0.0)
+    return np.where(model.groups.per_row(model.variances > 0), z, 0.0)
 
 
 def _hajek_sidak_correction(z: Floats, groups: Groups) -> Floats:
     """If a group has exactly one z = 0, replace it by the group's next smallest z."""
     has_one_zero = groups.sums((z == 0).astype(float)) == 1
     smallest = np.minimum.reduceat(groups.gather(np.where(z == 0, np.inf, z)), groups.starts)
-    return np.where((z == 0) & groups.spread(has_one_zero), groups.spread(smallest), z)
+    return np.where((z == 0) & groups.per_row(has_one_zero), groups.per_row(smallest), z)
 
 
 def _require_varying_deviations(model: Model, z: Floats, center: str) -> None:

@@ -42,7 +42,7 @@ class Series:
         if model.design.is_cell_means:
             groups = model.groups
             largest = np.maximum.reduceat(groups.gather(np.abs(model.centered)), groups.starts)
-            fit_error = groups.spread(groups.means(data_error) + 8 * EPSILON * largest)
+            fit_error = groups.per_row(groups.means(data_error) + 8 * EPSILON * largest)
         else:
             fit_error = data_error.mean() + model.design.full.rounding(model.centered)
         return cls("residuals", model.residuals, data_error + fit_error, are_residuals=True)

@@ -170,7 +170,7 @@ def _inner_candidates(model: Model, columns: _Columns) -> Iterator[Candidate]:
     factors, seen = {**design.named, **columns}, set()
     for names in combinations:
         groups = cells_of(model.n, [*design.units[-1:], *(factors[name] for name in names)])
-        partition = groups.spread(groups.first_rows).tobytes()
+        partition = groups.per_row(groups.first_rows).tobytes()
         if partition in seen:
             continue
         seen.add(partition)
@@ -238,6 +238,6 @@ def _robust_residuals(model: Model) -> Floats:
     residuals = model.residuals
     if model.design.is_cell_means and model.groups.sizes.min() >= 4:
         sds = np.sqrt(np.where(model.variances > 0, model.variances, np.inf))
-        residuals = residuals / model.groups.spread(sds)
+        residuals = residuals / model.groups.per_row(sds)
     limit = 2.5 * np.sqrt(residuals @ residuals / model.design.df_residual)
     return model.design.residuals(np.clip(residuals, -limit, limit))

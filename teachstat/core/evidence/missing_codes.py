@@ -29,7 +29,7 @@ def suspect_values(model: Model) -> list[SuspectValue]:
     low, high = quantiles(values, 0.25, 0.75)
     typical = values[np.abs(values - (low + high) / 2) <= 2 * (high - low)]
     is_typical = (model.y >= typical[0]) & (model.y <= typical[-1])
-    group_has_typical = model.groups.spread(model.groups.sums(is_typical.astype(float)) > 0)
+    group_has_typical = model.groups.per_row(model.groups.sums(is_typical.astype(float)) > 0)
 
     suspects = []
     for place in np.flatnonzero(_is_extreme(values, counts, typical)):

@@ -107,7 +107,7 @@ def _robustness(model: Model, pvalue: float, skewness: float, kurtosis: float) -
         return Robustness.LARGE_GROUPS
     if model.design.is_cell_means and np.all(model.variances > 0):
         # Normal groups with unequal variances give heavy-tailed residuals when they are pooled.
-        group_sd = model.groups.spread(np.sqrt(model.variances))
+        group_sd = model.groups.per_row(np.sqrt(model.variances))
         standardized = model.with_response(model.residuals / group_sd)
         if not try_to_run(normality, standardized).pvalue < 0.2:
             return Robustness.EXPLAINED_BY_VARIANCES

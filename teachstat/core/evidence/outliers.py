@@ -87,7 +87,7 @@ def in_varying_group(model: Model) -> Bools:
     """Whether each row is outside the groups that are fixed at one value, as a control may be."""
     groups = model.groups
     is_fixed = (model.variances == 0) & (groups.sizes > 2) & model.design.is_cell_means
-    return ~groups.spread(is_fixed)
+    return ~groups.per_row(is_fixed)
 
 
 def outlying_rows(model: Model, alpha: float) -> OutlyingRows:

@@ -21,8 +21,8 @@ def is_whole(model: Model) -> bool:
 
 def is_discrete(model: Model) -> bool:
     """Whether values are tied so often that a group can be constant by chance."""
-    varying = model.centered[model.groups.spread(model.variances > 0)]
-    constant = model.centered[model.groups.spread(model.variances == 0)]
+    varying = model.centered[model.groups.per_row(model.variances > 0)]
+    constant = model.centered[model.groups.per_row(model.variances == 0)]
     return bool(
         (model.variances == 0).sum() > 1
         or np.isin(varying, constant).mean() > 0.1

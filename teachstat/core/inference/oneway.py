@@ -42,5 +42,5 @@ def overall_f(values: Floats, design: Design) -> tuple[Any, Any]:
 
 def absolute_deviations(values: Floats, groups: Groups) -> Floats:
     """Each value's distance from its group's median, as used by the Brown-Forsythe test."""
-    shifted = values - groups.spread(values[..., groups.first_rows])
-    return np.abs(shifted - groups.spread(groups.medians(shifted)))
+    shifted = values - groups.per_row(values[..., groups.first_rows])
+    return np.abs(shifted - groups.per_row(groups.medians(shifted)))

@@ -76,11 +76,13 @@ class Groups:
         """One array for each group."""
         return np.split(self.gather(values), self.starts[1:], axis=-1)
 
-    def spread(self, per_group: np.ndarray) -> np.ndarray:
+    def per_row(self, per_group: np.ndarray) -> np.ndarray:
         """Each group's value repeated for its rows."""
         if self._sorter is None:
             return per_group.repeat(self.sizes, axis=-1)
         return per_group.take(self.codes, axis=-1)
+
+    spread = per_row  # the name in version 1.0
 
     def sums(self, values: np.ndarray) -> Floats:
         """Each group's total."""
@@ -107,8 +109,8 @@ class Groups:
         One member of the group is subtracted first. A constant group then gives exact zeros, and
         values near 1e12 keep their digits.
         """
-        shifted = values - self.spread(values[..., self.first_rows])
-        return shifted - self.spread(self.means(shifted))
+        shifted = values - self.per_row(values[..., self.first_rows])
+        return shifted - self.per_row(self.means(shifted))
 
     def variances(self, values: np.ndarray) -> Floats:
         """Each group's sample variance, or NaN for a group of one."""

@@ -73,14 +73,16 @@ class Projection:
         lengths = np.sqrt(groups.sums(residual**2))
         noise = _COLLINEAR * np.ptp(values) + 4 * EPSILON * np.sqrt(groups.sums(values**2))
         varies = lengths > noise
-        self.own_directions.append(residual / groups.spread(np.where(varies, lengths, np.inf)))
+        self.own_directions.append(residual / groups.per_row(np.where(varies, lengths, np.inf)))
         return int(varies.sum())
 
     def _absorb(self, values: np.ndarray) -> Floats:
         """Subtract each absorbed group's mean, and its own slopes."""
         residuals = self.absorbed.deviations(values)
         for direction in self.own_directions:
-            residuals -= self.absorbed.spread(self.absorbed.sums(residuals * direction)) * direction
+            residuals -= (
+                self.absorbed.per_row(self.absorbed.sums(residuals * direction)) * direction
+            )
         return residuals
 
     def _orthonormal_cell_basis(self, cell_matrix: Floats | None) -> Floats:
@@ -89,7 +91,7 @@ class Projection:
             return np.empty((len(self.cells), 0))
         cells_by_group = Groups(self.absorbed.labels, self.absorbed.codes[self.cells.first_rows])
         means = cells_by_group.sums(cell_matrix.T * self.cells.sizes) / self.absorbed.sizes
-        centered = (cell_matrix.T - cells_by_group.spread(means)) * self._weights
+        centered = (cell_matrix.T - cells_by_group.per_row(means)) * self._weights
         if self.own_directions:
             centered = self._absorb(centered)
         basis, singular_values, _ = np.linalg.svd(centered.T, full_matrices=False)
@@ -113,7 +115,7 @@ class Projection:
             fitted = (
                 self.cells.means(residuals) * self._weights @ self.cell_basis @ self.cell_basis.T
             )
-            residuals -= self.cells.spread(fitted / self._weights)
+            residuals -= self.cells.per_row(fitted / self._weights)
         for direction in self.directions:
             residuals -= (residuals @ direction)[..., None] * direction
         return residuals
@@ -139,8 +141,8 @@ class Projection:
     @cached_property
     def leverage(self) -> Floats:
         """The diagonal of the hat matrix."""
-        leverage = self.absorbed.spread(1 / self.absorbed.sizes)
-        leverage += self.cells.spread((self.cell_basis**2).sum(axis=1) / self.cells.sizes)
+        leverage = self.absorbed.per_row(1 / self.absorbed.sizes)
+        leverage += self.cells.per_row((self.cell_basis**2).sum(axis=1) / self.cells.sizes)
         directions = (*self.directions, *self.own_directions)
         return read_only(leverage + sum(direction**2 for direction in directions))
 

@@ -57,7 +57,7 @@ class Term:
 
 def is_constant(values: np.ndarray, groups: Groups) -> bool:
     """Whether every row has the same value as the others in its group."""
-    return bool((values == groups.spread(values[groups.first_rows])).all())
+    return bool((values == groups.per_row(values[groups.first_rows])).all())
 
 
 def cells_of(n: int, factors: Sequence[Factor]) -> Groups:

@@ -54,7 +54,7 @@ def f_critical(df: tuple[int, int], alpha: float) -> float:
 
 def scale_group_effects(values: Floats, groups: Groups, factor: float) -> Floats:
     """The values, with each group's mean `factor` times as far from the grand mean."""
-    return values + (factor - 1) * groups.spread(groups.means(values) - values.mean())
+    return values + (factor - 1) * groups.per_row(groups.means(values) - values.mean())
 
 
 class Shuffles:

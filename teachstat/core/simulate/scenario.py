@@ -92,7 +92,7 @@ class Scenario:
         if self.rho:
             parts = [correlated(part, self.rho, self.structure) for part in self.groups.split(z)]
             z = np.concatenate(parts, axis=-1)
-        return self.groups.spread(self.sds) * self.errors(z)
+        return self.groups.per_row(self.sds) * self.errors(z)
 
     def log_transformed(self, noise: Floats) -> Floats:
         """The log of each observation's distance from the bound of the possible values.
@@ -103,7 +103,7 @@ class Scenario:
         """
         # Group j is the one with the most extreme bound.
         j = np.argmax(self.sds - self._cv * (self.means - self.means[0]))
-        x = (noise + self.groups.spread(self.means - self.means[j])) / self.sds[j]
+        x = (noise + self.groups.per_row(self.means - self.means[j])) / self.sds[j]
         return np.log1p(self._cv * x) / self._cv if self._cv else x
 
 

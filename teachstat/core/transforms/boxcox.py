@@ -391,7 +391,7 @@ def _clip_constant_groups(model: Model, logs: Floats) -> tuple[Floats, list[str]
     groups, varies = model.groups, model.variances > 0
     if varies.all():
         return logs, []
-    others = logs[groups.spread(varies)]
+    others = logs[groups.per_row(varies)]
     clipped = np.clip(logs, others.min(), others.max())
     moved = (clipped != logs)[groups.first_rows] & (groups.sizes > 1)
     if not moved.any():

@@ -83,7 +83,9 @@ class _Start:
         variances = np.where(varies, variances, np.nan)
         least, most = np.nanargmin(variances), np.nanargmax(variances)
         ratio = variances[most] / max(variances[least], variances[most] / _MAX_RATIO)
-        standardized = (model.residuals / groups.spread(np.sqrt(variances)))[groups.spread(varies)]
+        standardized = (model.residuals / groups.per_row(np.sqrt(variances)))[
+            groups.per_row(varies)
+        ]
         skewness, _ = skewness_and_kurtosis(standardized)
         return cls(
             groups=min(len(groups), _MAX_GROUPS),

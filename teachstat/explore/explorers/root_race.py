@@ -203,7 +203,7 @@ class RootRaceExplorer(Explorer):
         if not self._samples_drawn:
             return fit
         groups, rng = self.model.groups, np.random.default_rng([self._seed, self._samples_drawn])
-        means = groups.spread(groups.means(self.model.y + self["shift"]))
+        means = groups.per_row(groups.means(self.model.y + self["shift"]))
         return boxcox(self.model.with_response(rng.exponential(means)))
 
     def _start(self) -> tuple[float, float]:

@@ -67,7 +67,7 @@ def test_the_errors_have_the_moments_asked_for(skew):
 def test_each_pvalue_is_that_of_the_test_on_its_own():
     scenario = Scenario.of((6, 7, 9), means=(1, 2, 4), sds=(1, 2, 4), skew=4, rho=0.3)
     pvalues = _simulate_chunk(scenario, None, 5, np.random.default_rng(0))
-    data = scenario.draw(5, np.random.default_rng(0)) + scenario.groups.spread(scenario.means)
+    data = scenario.draw(5, np.random.default_rng(0)) + scenario.groups.per_row(scenario.means)
     for y, found in zip(data, pvalues.T, strict=True):
         parts = scenario.groups.split(y)
         welch = ts.welch(ts.Model.from_groups(dict(enumerate(parts))))

@@ -70,7 +70,7 @@ def _boundary_causes(fit: GLM, on_boundary: Bools) -> list[str]:
             sentences.append(f"{cause} in {listing(labels)} of {quoted(model.group_name)}.")
         is_named |= is_whole_group
 
-    others = on_boundary & ~model.groups.spread(is_named)
+    others = on_boundary & ~model.groups.per_row(is_named)
     if others.any():
         first = quoted(model.data.index[others][0])
         rows = f"{plural(int(others.sum()), 'row')}, starting with row {first}"

@@ -113,7 +113,7 @@ class UnitRegression:
         if len(self._columns) > 1:
             coefficients = self.coefficients(residuals).transpose(1, 2, 0)
             for column, coefficient in zip(self._columns, coefficients, strict=True):
-                residuals -= column * self._groups.spread(coefficient)
+                residuals -= column * self._groups.per_row(coefficient)
         return residuals
 
 

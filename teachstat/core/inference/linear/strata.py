@@ -135,7 +135,7 @@ class Strata:
         if self.is_nested:
             errors = self._nested_errors(values, residuals)
         else:
-            means = [e.groups.spread(e.groups.means(residuals)) for e in self.effects]
+            means = [e.groups.per_row(e.groups.means(residuals)) for e in self.effects]
             errors = np.tensordot(self._to_strata, [*means, residuals], 1)
         return np.vecdot(errors, errors).T
 

@@ -45,7 +45,7 @@ def _simulate_chunk(
     scenario: Scenario, transform: Function | None, samples: int, rng: np.random.Generator
 ) -> Floats:
     groups, noise = scenario.groups, scenario.draw(samples, rng)
-    y = noise + groups.spread(scenario.means - scenario.means[0])
+    y = noise + groups.per_row(scenario.means - scenario.means[0])
     if transform is None:
         transformed = scenario.log_transformed(noise)
     else:

@@ -138,7 +138,7 @@ def _simulate_chunk(
     """For each method and sample: evaluations after bracketing, all evaluations, and success."""
     (a, b), tol, rule, safeguard = options
     logs = np.log(rng.standard_exponential((size, len(groups.codes))))
-    logs += groups.spread(np.log(scales))
+    logs += groups.per_row(np.log(scales))
     logs -= logs.mean(axis=-1, keepdims=True)
     max_log = np.abs(logs).max(axis=-1)
     block = max(1, 2**14 // logs.shape[-1])  # few enough rows to fit in the processor's cache

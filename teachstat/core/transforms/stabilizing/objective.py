@@ -124,7 +124,7 @@ class BartlettObjective:
         # The pairs whose transformed difference is needed: each value with its group's middle
         # value, and then each middle value with the largest of the middle values.
         middles = np.array([values[len(values) // 2] for values in distinct])
-        start = np.append(self._groups.spread(middles), np.full(len(middles), middles.max()))
+        start = np.append(self._groups.per_row(middles), np.full(len(middles), middles.max()))
         end = np.append(x, middles)
         self._pairs = start / self._scale, end / self._scale, (end - start) / self._scale
 
@@ -156,7 +156,7 @@ class BartlettObjective:
             differences = difference(*self._pairs, c / self._scale, b)
             within, middles = differences[..., : self.size], differences[..., self.size :]
             means = self._groups.sums(self._frequencies * within) / (self.df + 1)
-            squares = self._frequencies * (within - self._groups.spread(means)) ** 2
+            squares = self._frequencies * (within - self._groups.per_row(means)) ** 2
             return middles + means, self._groups.sums(squares) / self.df
 
     def scores(self, means: Floats, variances: Floats) -> tuple[Floats, Floats]:
