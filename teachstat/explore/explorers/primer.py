@@ -90,7 +90,7 @@ class LikelihoodExplorer(Explorer):
         left.set(xlim=(2, 18), ylim=(0, 0.23))
         left.set(xlabel="weight (made up)", ylabel="density")
         left.plot(weights, 0 * weights, "o", color=style.DATA, ms=7, clip_on=False, zorder=4)
-        right.set(xlim=(5, 15), xlabel="mean μ")
+        right.set(xlim=(4.7, 15.3), xlabel="mean μ")  # with room for the handle at each end
         right.set(ylabel="log-likelihood", ylim=(peak - 17, peak + 3))
         right.axvspan(low, high, color=style.BAND, lw=0)
         right.text(best, peak - 16, "95% CI", ha="center")
