@@ -52,7 +52,7 @@ def test_a_student_works_through_lesson_1(lab):
 
 def test_a_cover_can_be_lifted_and_answers_from_a_release_open(lab):
     folder = copy_lesson_1(lab.folder / "returning")
-    released = FILES["student-1/my-answers/01-start-here.json"]
+    released = FILES["format-1/student-1/my-answers/01-start-here.json"]
     with lab.open(f"returning/{FIRST_LESSON}", fresh=True) as page:
         student.assert_a_cover_can_be_lifted(page)
         (folder / "my-answers").mkdir()

@@ -1,7 +1,7 @@
-"""Answers that were saved with release 8f817cd open whole, and are judged as they were then.
+"""Answers that were saved in each format open whole, and are judged as they were then.
 
-The archive is a fixture, and is never edited. Its made-up student k chose the k-th option of every
-choice, so together the students chose every option.
+The archives are fixtures, and are never edited. In each, the made-up student k chose the k-th
+option of every choice, so together the students chose every option.
 """
 
 import json
@@ -12,9 +12,11 @@ import pytest
 
 from teachstat.lessons import answers, items, start
 
-ARCHIVE = Path(__file__).with_name("lesson_answers_8f817cd.zip")
-with zipfile.ZipFile(ARCHIVE) as archive:
-    FILES = {name: archive.read(name) for name in archive.namelist()}
+ARCHIVES = {"format-1": "lesson_answers_8f817cd.zip", "format-2": "lesson_answers_format_2.zip"}
+FILES = {}
+for version, file_name in ARCHIVES.items():
+    with zipfile.ZipFile(Path(__file__).with_name(file_name)) as archive:
+        FILES |= {f"{version}/{name}": archive.read(name) for name in archive.namelist()}
 
 
 @pytest.mark.parametrize("lesson", sorted({Path(name).stem for name in FILES}))
@@ -51,9 +53,12 @@ def test_run_all_in_an_old_notebook_changes_no_verdict(name, tmp_path, monkeypat
     assert answers.read(path) == from_file
 
 
-@pytest.mark.parametrize("lesson", sorted({Path(name).stem for name in FILES}))
-def test_different_options_stay_different(lesson):
-    students = [json.loads(text)["answers"] for n, text in FILES.items() if Path(n).stem == lesson]
+@pytest.mark.parametrize(
+    ("version", "lesson"), sorted({(Path(name).parts[0], Path(name).stem) for name in FILES})
+)
+def test_different_options_stay_different(version, lesson):
+    names = [name for name in FILES if name.startswith(version) and Path(name).stem == lesson]
+    students = [json.loads(FILES[name])["answers"] for name in names]
     for item in items.load(lesson).items.values():
         if item.formerly:
             chosen = {records[item.id]["answer"] for records in students if item.id in records}
