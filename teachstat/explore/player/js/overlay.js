@@ -9,6 +9,7 @@ import { Target } from "./targets.js";
 
 const CURSORS = { drag: "grab", move: "grab", pick: "pointer", hover: "" };
 const TOOLTIP_GAP = 16; // pixels between a point and its tooltip
+const HEADING_HEIGHT = 50; // figure pixels at the top, which hold the panels' titles and verdicts
 
 export class Overlay {
   /** @type {Target[]} */
@@ -129,7 +130,7 @@ export class Overlay {
   }
 
   /**
-   * Show the tooltip above a box, or below it if there is no room above.
+   * Show the tooltip above a box, or below it if it would cover the headings.
    * @param {string} text
    * @param {Box} box
    */
@@ -141,7 +142,8 @@ export class Overlay {
     const { offsetWidth: width, offsetHeight: height } = tooltip;
     const x = clamp((left + right - width) / 2, 0, this.picture.offsetWidth - width);
     const above = top - height - TOOLTIP_GAP;
+    const fitsAbove = above > HEADING_HEIGHT * this.scale;
     tooltip.style.left = `${x}px`;
-    tooltip.style.top = `${above > 0 ? above : bottom + TOOLTIP_GAP}px`;
+    tooltip.style.top = `${fitsAbove ? above : bottom + TOOLTIP_GAP}px`;
   }
 }
