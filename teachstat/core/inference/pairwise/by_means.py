@@ -262,17 +262,6 @@ def _unpooled_errors(model: Model, i: Ints, j: Ints) -> tuple[Floats, Floats, tu
     return np.sqrt(v[i] + v[j]), satterthwaite(v[i], n[i], v[j], n[j]), notes
 
 
-def pair_interval(means: MarginalMeans, a: int, b: int, alpha: float, is_pooled: bool) -> Floats:
-    """One pair's ``difference low high``, by Tukey's method if pooled and else by Games-Howell."""
-    i, j = np.array([a]), np.array([b])
-    if is_pooled:
-        se, df = means.difference_se_and_df(i, j)
-    else:
-        se, df, _ = _unpooled_errors(means.model, i, j)
-    margin = range_critical(alpha, len(means.groups), df) * se / math.sqrt(2)
-    return means.centres[a] - means.centres[b] + np.array([0, -1, 1]) * margin
-
-
 def games_howell(model: Model, alpha: float) -> Comparisons:
     """Tukey's method with each pair's own variances and Welch's degrees of freedom."""
     groups, variances = model.groups, model.variances
