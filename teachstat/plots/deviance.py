@@ -10,6 +10,7 @@ from teachstat.plots import style
 from teachstat.plots.canvas import axes_or_new, wrapped_title
 from teachstat.plots.group_axis import GroupAxis
 from teachstat.plots.numbers import shorten_ticks
+from teachstat.plots.requirements import require_result
 from teachstat.plots.thinning import thin_rows
 
 _RESIDUAL = "standardised deviance residual"
@@ -53,11 +54,7 @@ def deviance_residuals(fit: GLM, ax: Axes | None = None, *, against: str | None 
     >>> ts.plots.deviance_residuals(fit, Figure().subplots()).get_xlabel()
     'site'
     """
-    if not isinstance(fit, GLM):
-        raise DataError(
-            f"deviance_residuals draws the result of ts.glm(model, family), not a "
-            f"{type(fit).__name__}."
-        )
+    require_result(fit, GLM, "deviance_residuals", "ts.glm(model, family)")
     model, residuals = fit.model, fit.standardized_residuals
     default = "group" if len(model.by) == 1 and not model.covariates else "fitted"
     by_group = one_of("against", against or default, ("group", "fitted")) == "group"

@@ -8,10 +8,10 @@ from matplotlib.axes import Axes
 
 from teachstat.core.display.wording import number
 from teachstat.core.distributions import norm_ppf
-from teachstat.core.errors import DataError
 from teachstat.core.inference.effects import Effects
 from teachstat.plots import style
 from teachstat.plots.canvas import axes_or_new, wrapped_title
+from teachstat.plots.requirements import require_result
 
 _MOST_LABELS = 10
 
@@ -52,11 +52,7 @@ def half_normal_plot(result: Effects, ax: Axes | None = None) -> Axes:
     >>> ts.plots.half_normal_plot(result, Figure().subplots()).get_xlabel()
     'absolute effect on y'
     """
-    if not isinstance(result, Effects):
-        raise DataError(
-            "half_normal_plot draws the result of ts.effects(model), not a "
-            f"{type(result).__name__}."
-        )
+    require_result(result, Effects, "half_normal_plot", "ts.effects(model)")
     table = result.table.sort_values("effect", key=abs)
     x, m = table["effect"].abs().to_numpy(), len(table)
     y = norm_ppf(0.5 + (np.arange(m) + 0.5) / (2 * m))

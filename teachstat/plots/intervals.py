@@ -5,11 +5,11 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from teachstat.core.errors import DataError
 from teachstat.core.inference.pairwise import Pairwise
 from teachstat.plots import style
 from teachstat.plots.canvas import axes_or_new, wrapped_title
 from teachstat.plots.numbers import shorten_ticks
+from teachstat.plots.requirements import require_result
 
 _MOST_PAIRS = 66  # twelve groups
 
@@ -48,11 +48,7 @@ def pairwise_intervals(result: Pairwise, ax: Axes | None = None) -> Axes:
     >>> ts.plots.pairwise_intervals(result, Figure().subplots()).get_xlabel()
     'difference in mean count'
     """
-    if not isinstance(result, Pairwise):
-        raise DataError(
-            f"pairwise_intervals draws the result of ts.pairwise(model), not a "
-            f"{type(result).__name__}."
-        )
+    require_result(result, Pairwise, "pairwise_intervals", "ts.pairwise(model)")
     table = result.table.nsmallest(_MOST_PAIRS, "pvalue").sort_index()
 
     with style.house_style():

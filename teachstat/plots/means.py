@@ -19,6 +19,7 @@ from teachstat.plots.canvas import axes_or_new
 from teachstat.plots.group_axis import GroupAxis
 from teachstat.plots.log_axis import log_spacing
 from teachstat.plots.numbers import shorten_ticks
+from teachstat.plots.requirements import require_result
 
 _MOST_GROUPS = 200
 _MOST_DOTS = 3000
@@ -67,10 +68,7 @@ def means_plot(result: Means | Model, ax: Axes | None = None, *, data: bool = Tr
     'dose'
     """
     result = means(result) if isinstance(result, Model) else result
-    if not isinstance(result, Means):
-        raise DataError(
-            f"means_plot draws the result of ts.means(model), not a {type(result).__name__}."
-        )
+    require_result(result, Means, "means_plot", "ts.means(model)")
     marginal, model, scale = result._marginal, result.model, result._marginal.scale
 
     # The factor with the most levels goes on the x axis. The others define the lines.

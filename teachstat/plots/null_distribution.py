@@ -8,10 +8,10 @@ from matplotlib.patches import Patch
 
 from teachstat.core.display.wording import number, p_text
 from teachstat.core.distributions import f_sf
-from teachstat.core.errors import DataError
 from teachstat.core.inference.resampling.result import ResamplingTest
 from teachstat.plots import style
 from teachstat.plots.canvas import axes_or_new, wrapped_title
+from teachstat.plots.requirements import require_result
 
 _BINS = 40
 
@@ -50,11 +50,12 @@ def null_distribution_plot(result: ResamplingTest, ax: Axes | None = None) -> Ax
     >>> ts.plots.null_distribution_plot(result, Figure().subplots()).get_xlabel()
     'F when H₀ is true (the last bar includes all larger values)'
     """
-    if not isinstance(result, ResamplingTest):
-        raise DataError(
-            "null_distribution_plot draws the result of ts.permutation_test(model) or "
-            f"ts.bootstrap_test(model), not a {type(result).__name__}."
-        )
+    require_result(
+        result,
+        ResamplingTest,
+        "null_distribution_plot",
+        "ts.permutation_test(model) or ts.bootstrap_test(model)",
+    )
     null, observed = np.sort(result.null_distribution), result.statistic
     edges = _bin_edges(null, observed)
     is_extreme = np.arange(len(null)) >= len(null) - result.as_extreme

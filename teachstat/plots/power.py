@@ -5,10 +5,10 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from teachstat.core.display.wording import number
-from teachstat.core.errors import DataError
 from teachstat.core.inference.power import MAX_GROUP_SIZE, Power, smallest_group_size
 from teachstat.plots import style
 from teachstat.plots.canvas import axes_or_new
+from teachstat.plots.requirements import require_result
 
 
 def power_curve(result: Power, ax: Axes | None = None) -> Axes:
@@ -43,11 +43,7 @@ def power_curve(result: Power, ax: Axes | None = None) -> Axes:
     >>> ts.plots.power_curve(result, Figure().subplots()).get_ylabel()
     'power'
     """
-    if not isinstance(result, Power):
-        raise DataError(
-            "power_curve draws the result of ts.power(...) or ts.sample_size(...), not a "
-            f"{type(result).__name__}."
-        )
+    require_result(result, Power, "power_curve", "ts.power(...) or ts.sample_size(...)")
     n, target = float(np.mean(result.n)), result.target or 0.8
     needed = smallest_group_size(result.table["mean"].to_numpy(), result.sd, 0.98, result.alpha)
     largest = max(1.2 * n, 10, needed if needed <= MAX_GROUP_SIZE else 0)

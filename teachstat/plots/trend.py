@@ -6,10 +6,10 @@ from matplotlib.axes import Axes
 
 from teachstat.core.display.wording import p_text
 from teachstat.core.distributions import t_ppf
-from teachstat.core.errors import DataError
 from teachstat.core.inference.means.trend import DEGREES, Trend
 from teachstat.plots import style
 from teachstat.plots.canvas import axes_or_new, wrapped_title
+from teachstat.plots.requirements import require_result
 
 _MOST_TICKS = 10
 
@@ -48,10 +48,7 @@ def trend_plot(result: Trend, ax: Axes | None = None, *, degree: int | None = No
     >>> ts.plots.trend_plot(result, Figure().subplots()).get_xlabel()
     'dose'
     """
-    if not isinstance(result, Trend):
-        raise DataError(
-            f"trend_plot draws the result of ts.trend(model), not a {type(result).__name__}."
-        )
+    require_result(result, Trend, "trend_plot", "ts.trend(model)")
     means, x = result._marginal, result.scores.to_numpy()
     se, df = means.se_and_df()
     grid = np.linspace(x.min(), x.max(), 200)
